@@ -1,0 +1,1 @@
+"""Samples, and what is done to them before any model: cleaning, transforms, compositing, files."""

@@ -1,0 +1,194 @@
+"""From columns as users have them to samples: the one place that converts, skips and merges, and says so."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from ..errors import InputError
+from ..monitor import Monitor
+from ..rounding import counted, readable
+from .samples import Samples, group_means, location_keys
+
+VOID_VALUES = (-999.0, -999.25, -9999.0, -32768.0, -99999.0, -999999.0)
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+def to_numbers(cells: Sequence[Any] | np.ndarray, name: str, monitor: Monitor) -> np.ndarray:
+    """A column as float64, with NaN for what is empty, not a number or a void marker such as -9999."""
+    numbers = np.asarray(cells) if isinstance(cells, np.ndarray) or not _has_text(cells) else None
+    if numbers is not None and numbers.dtype.kind in "fiub":
+        numbers = numbers.astype(np.float64)
+    else:
+        numbers = _parse(cells, name, monitor)
+    numbers[np.isinf(numbers)] = np.nan
+    return _without_voids(numbers, name, monitor)
+
+
+def _has_text(cells: Sequence[Any]) -> bool:
+    return not set(map(type, cells)) <= {float, int, bool}
+
+
+def _parse(cells: Sequence[Any] | np.ndarray, name: str, monitor: Monitor) -> np.ndarray:
+    numbers = np.full(len(cells), np.nan)
+    unreadable = []
+    for row, cell in enumerate(cells):
+        if isinstance(cell, (int, float, np.number)):
+            numbers[row] = cell
+        elif cell is not None:
+            text = str(cell).strip().replace("\N{MINUS SIGN}", "-")
+            if _NUMBER.fullmatch(text):
+                numbers[row] = float(text)
+            elif text and text.lower() not in ("nan", "null"):
+                unreadable.append(text)
+    if unreadable:
+        examples = ", ".join(repr(text[:20]) for text in list(dict.fromkeys(unreadable))[:3])
+        monitor.warn(
+            f"'{name}': {counted(len(unreadable), 'value')} could not be read as a number, such as {examples}, "
+            "and will be treated as missing. Use plain numbers with a decimal point to keep them."
+        )
+    return numbers
+
+
+def _without_voids(numbers: np.ndarray, name: str, monitor: Monitor) -> np.ndarray:
+    suspect = np.isin(numbers, VOID_VALUES)
+    if not suspect.any():
+        return numbers
+    others = numbers[~suspect & np.isfinite(numbers)]
+    for void in np.unique(numbers[suspect]):
+        matches = numbers == void
+        found = f"'{name}' has {counted(int(matches.sum()), 'value')} of {void:g}"
+        # A sea bed can really lie at -999 m, but then other values lie near it.
+        if len(others) and others.min() < void / 2:
+            monitor.warn(f"{found}, kept because other values are as low. Set them to NULL if they mean no data.")
+        else:
+            numbers[matches] = np.nan
+            monitor.warn(f"{found}, treated as missing: that is a usual marker for no data.")
+    return numbers
+
+
+def hole_labels(cells: Sequence[Any] | np.ndarray, coordinates: np.ndarray, monitor: Monitor) -> np.ndarray:
+    """Hole ids as trimmed text. A sample with no id belongs to whatever stands at its x, y."""
+    codes, distinct = pd.factorize(np.array(cells, dtype=object))
+    names = [f"{name:.15g}" if isinstance(name, float) else str(name).strip() for name in distinct]
+    labels = np.array([*names, ""], dtype=object)[codes]
+    missing = np.array([not name for name in names] + [True])[codes]
+    if missing.any():
+        monitor.warn(f"No hole id for {counted(int(missing.sum()), 'sample')}: those at one x, y count as one hole.")
+        keys = location_keys(coordinates[:, :2])
+        known = dict(zip(keys[~missing].tolist(), labels[~missing]))
+        for row in np.flatnonzero(missing):
+            labels[row] = known.get(int(keys[row])) or "{:.10g} {:.10g}".format(*coordinates[row, :2].round(3))
+    return labels
+
+
+def clean_samples(
+    coordinates: np.ndarray,
+    values: Sequence[Any] | np.ndarray,
+    *,
+    name: str,
+    vertical: str | None,
+    holes: Sequence[Any] | np.ndarray | None,
+    ground: np.ndarray | None,
+    crs: str | None,
+    monitor: Monitor,
+) -> Samples:
+    """Samples from the rows that have a position and a value. ``coordinates`` has NaN where one is missing."""
+    numbers = to_numbers(values, name, monitor)
+    usable = np.ones(len(numbers), dtype=bool)
+    for reason, present in (
+        ("no value", np.isfinite(numbers)),
+        ("no position", np.isfinite(coordinates[:, :2]).all(axis=1)),
+        (f"no {vertical}", np.isfinite(coordinates[:, 2:]).all(axis=1)),
+    ):
+        skipped = int((usable & ~present).sum())
+        if skipped:
+            tell = monitor.note if reason == "no value" else monitor.warn
+            tell(f"'{name}': skipped {counted(skipped, 'row')} with {reason}.")
+        usable &= present
+    if not usable.any():
+        raise InputError(
+            f"'{name}' has no usable sample: none of its {counted(len(numbers), 'row')} has both a position and a "
+            "number. Check the fields, and any filter or selection."
+        )
+    rows = np.flatnonzero(usable)
+    if vertical == "depth" and (coordinates[rows, 2] < 0).mean() > 0.5:
+        monitor.warn(
+            f"Most depths of '{name}' are negative. Depth is positive downward: if these are elevations, say so, "
+            "or sections will be upside down."
+        )
+    return Samples(
+        coordinates[rows],
+        numbers[rows],
+        holes=None if holes is None else hole_labels(np.array(holes, dtype=object)[rows], coordinates[rows], monitor),
+        vertical=vertical,
+        ground=None if ground is None else ground[rows],
+        name=name,
+        crs=crs,
+        rows=rows,
+    )
+
+
+def merge_coincident(samples: Samples, monitor: Monitor) -> tuple[Samples, np.ndarray]:
+    """Average the samples at each location, and sort them so that no result depends on the order of the rows.
+
+    Also returns, for each given sample, the position of the merged sample that stands for it.
+    """
+    x, y, z = samples.coordinates.T
+    order = np.lexsort((z, y, x))
+    codes, distinct = pd.factorize(location_keys(samples.coordinates[order]))
+    merged_index = np.empty(len(samples), dtype=np.int64)
+    merged_index[order] = codes
+    if len(distinct) == len(samples):
+        merged = samples.take(order)
+        merged.__dict__["hole_index"] = samples.hole_index[order]
+        return merged, merged_index
+    counts = np.bincount(codes)
+    monitor.note(
+        f"'{samples.name}': {counted(int(counts[counts > 1].sum()), 'coincident sample')} (duplicates) averaged "
+        f"at {counted(int((counts > 1).sum()), 'location')}."
+    )
+    if samples.vertical is None and len(distinct) < len(samples) / 2:
+        monitor.warn(
+            f"Most samples of '{samples.name}' share their x, y with others, so each hole is reduced to its mean. "
+            "Give the depth or elevation field to work in 3D."
+        )
+    by_name = np.lexsort((samples.hole_index, merged_index))
+    first = by_name[np.unique(merged_index[by_name], return_index=True)[1]]
+    return samples.take(first).changed(values=group_means(merged_index, samples.values)), merged_index
+
+
+def linked_holes(samples: Samples, merged_index: np.ndarray) -> np.ndarray:
+    """A group for each sample: its hole, joined with any hole with which it shares a sample location."""
+    holes = samples.hole_count
+    size = holes + int(merged_index.max()) + 1
+    links = coo_matrix((np.ones(len(samples)), (samples.hole_index, holes + merged_index)), shape=(size, size))
+    return connected_components(links, directed=False)[1][samples.hole_index]
+
+
+def require_samples(samples: Samples, minimum: int, purpose: str) -> None:
+    """Refuse too few samples, stating the minimum."""
+    if len(samples) < minimum:
+        raise InputError(
+            f"Too few samples: '{samples.name}' has {len(samples)} usable, and {purpose} needs at least {minimum} "
+            "at different locations. Add data, or check any filter or selection."
+        )
+
+
+def is_constant(values: np.ndarray) -> bool:
+    return bool(np.ptp(values) <= 1e-12 * np.abs(values).max())
+
+
+def require_variation(samples: Samples) -> None:
+    """Refuse a constant field, which has no spatial structure to measure."""
+    if is_constant(samples.values):
+        raise InputError(
+            f"'{samples.name}' is constant: every sample is {readable(samples.values[0], 6)}, so there is no "
+            "variation to model. Choose another field."
+        )

@@ -1,0 +1,64 @@
+"""Averages of samples over equal lengths of hole."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..monitor import Monitor
+from ..rounding import counted, readable, round_down
+from .samples import Samples, group_means
+from .spacing import vertical_spacing
+
+
+def interval_index(z: np.ndarray, length: float) -> np.ndarray:
+    """The interval of each z. Intervals start at multiples of ``length``, so those of different holes line up."""
+    return np.floor(z / length + 1e-9).astype(np.int64)
+
+
+def composite_index(holes: np.ndarray, z: np.ndarray, length: float) -> np.ndarray:
+    """The composite of each sample, numbered by hole and then by z."""
+    intervals = interval_index(z, length)
+    intervals -= intervals.min()
+    return np.unique(holes * (intervals.max() + 1) + intervals, return_inverse=True)[1]
+
+
+@dataclass(frozen=True, eq=False)
+class Composites:
+    """Composites at the centroids of their readings, with each one's interval, count and standard deviation."""
+
+    samples: Samples
+    z_from: np.ndarray
+    length: float
+    count: np.ndarray
+    std: np.ndarray
+
+
+def composite(samples: Samples, length: float | None = None, *, monitor: Monitor | None = None) -> Composites:
+    """Average the samples of each hole over vertical intervals of ``length`` metres."""
+    monitor = monitor or Monitor()
+    if samples.vertical is None:
+        raise InputError("Compositing averages down holes, so it needs a depth or elevation field. Choose one.")
+    if length is None:
+        length = round_down(max(5 * vertical_spacing(samples), np.ptp(samples.z) / 100) or 1.0)
+        monitor.note(f"Composite length: {readable(length)} m, from the spacing of the samples.")
+    if not length >= 1e-4:
+        raise InputError(f"The composite length is {length:g} m. Give one of at least 0.0001 m.")
+    groups = composite_index(samples.hole_index, samples.z, length)
+    first = np.unique(groups, return_index=True)[1]
+    count = np.bincount(groups)
+    values = group_means(groups, samples.values)
+    squares = np.bincount(groups, (samples.values - values[groups]) ** 2)
+    # Averaging offsets keeps the x, y of a vertical hole exact.
+    origins = samples.coordinates[first]
+    centroids = origins + group_means(groups, samples.coordinates - origins[groups])
+    monitor.note(f"{counted(len(samples), 'sample')} averaged into {counted(len(count), 'composite')}.")
+    return Composites(
+        samples.take(first).changed(coordinates=centroids, values=values),
+        interval_index(samples.z[first], length) * length,
+        length,
+        count,
+        np.sqrt(squares / np.where(count > 1, count - 1, np.nan)),
+    )

@@ -1,0 +1,101 @@
+"""Whether a coordinate system measures true metres at a site, and which one to use if it does not."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..monitor import Monitor
+
+SCALE_TOLERANCE = 0.01
+ToDegrees = Callable[[float, float], "tuple[float, float]"]
+
+
+def choose_metric_crs(
+    points: np.ndarray, *, crs_name: str, geographic: bool, to_degrees: ToDegrees, monitor: Monitor
+) -> str | None:
+    """The UTM zone to work in, or None if the points' own CRS is in metres and true to scale within 1 %.
+
+    ``to_degrees`` gives WGS 84 longitude and latitude, or NaN where it cannot. It is a parameter because
+    scripts use pyproj, which is not safe in QGIS's worker threads.
+    """
+    if geographic and (np.abs(points[:, 0]).max() > 360 or np.abs(points[:, 1]).max() > 90):
+        raise InputError(
+            f"The CRS is {crs_name}, in degrees, but the coordinates reach {np.abs(points).max():,.0f}: they are not "
+            "longitude and latitude. Assign the projected CRS that they were surveyed in, or swap x and y."
+        )
+    x, y = np.median(points, axis=0)
+    if geographic and abs(to_degrees(x, y)[1]) <= 90:
+        reason = "is in degrees"
+    else:
+        _refuse_degrees(points, crs_name, monitor)
+        scales = [_ground_distance(to_degrees(x, y), to_degrees(x + dx, y + dy)) for dx, dy in ((1, 0), (0, 1))]
+        if not np.isfinite(scales).all():
+            raise InputError(
+                f"The coordinates, around {x:,.0f}, {y:,.0f}, cannot be placed on the Earth in {crs_name}. "
+                "Assign the CRS that they were surveyed in."
+            )
+        worst = max(scales, key=lambda scale: abs(scale - 1))
+        if abs(worst - 1) <= SCALE_TOLERANCE:
+            return None
+        reason = f"has units of {worst:.3f} m on the ground here"
+    longitude, latitude = to_degrees(x, y)
+    zone = int((longitude + 180) // 6) % 60 + 1
+    crs = f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}"
+    monitor.note(
+        f"{crs_name} {reason}, so the data were reprojected to UTM zone {zone}{'N' if latitude >= 0 else 'S'} "
+        f"({crs}). Lengths are metres, and rasters are written in that CRS. Depths and elevations are not converted."
+    )
+    return crs
+
+
+def _refuse_degrees(points: np.ndarray, crs_name: str, monitor: Monitor) -> None:
+    span = np.ptp(points, axis=0).max()
+    centre = np.abs(points.mean(axis=0))
+    # A local grid starts near its origin; a site given in degrees is tiny and far from it.
+    if span == 0 or np.abs(points[:, 0]).max() > 180 or np.abs(points[:, 1]).max() > 90 or centre.max() < 5 * span:
+        return
+    text = (
+        f"The coordinates look like degrees of longitude and latitude (around {points[0, 0]:.4f}, "
+        f"{points[0, 1]:.4f}), but the CRS is {crs_name}, which is projected. Assign a geographic CRS such as EPSG:4326."
+    )
+    if span < 2:
+        raise InputError(text)
+    monitor.warn(text)
+
+
+def _ground_distance(start: tuple[float, float], end: tuple[float, float]) -> float:
+    """Metres between two nearby positions on the WGS 84 ellipsoid."""
+    if not np.isfinite([start, end]).all():
+        return math.nan
+    latitude = math.radians(start[1])
+    squared_eccentricity = 0.00669438
+    term = 1 - squared_eccentricity * math.sin(latitude) ** 2
+    east = math.radians((end[0] - start[0] + 180) % 360 - 180) * math.cos(latitude) / math.sqrt(term)
+    north = math.radians(end[1] - start[1]) * (1 - squared_eccentricity) / term**1.5
+    return 6378137 * math.hypot(east, north)
+
+
+def to_metres(points: np.ndarray, crs: Any, monitor: Monitor) -> tuple[np.ndarray, str]:
+    """For scripts: x, y in a CRS that is in true metres, and that CRS."""
+    import pyproj  # noqa: PLC0415 - never loaded inside QGIS, where it can crash worker threads
+
+    try:
+        source = pyproj.CRS.from_user_input(crs)
+        degrees = pyproj.Transformer.from_crs(source, "EPSG:4326", always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(f"{crs!r} is not a usable CRS. Give a code such as 'EPSG:32614', or none.") from error
+    target = choose_metric_crs(
+        points[np.isfinite(points).all(axis=1)],
+        crs_name=source.name,
+        geographic=source.is_geographic,
+        to_degrees=degrees.transform,
+        monitor=monitor,
+    )
+    if target is None:
+        return points, source.to_string()
+    return np.column_stack(pyproj.Transformer.from_crs(source, target, always_xy=True).transform(*points.T)), target

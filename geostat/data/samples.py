@@ -1,0 +1,180 @@
+"""The one type that holds measurements, in 1D, 2D or 3D."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+
+VERTICALS = ("depth", "elevation")
+_KEY_FACTORS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659FD93], dtype=np.uint64)
+
+
+def location_keys(coordinates: np.ndarray) -> np.ndarray:
+    """One integer for each location, equal for locations that agree to a micrometre."""
+    micrometres = np.rint(coordinates * 1e6).astype(np.int64).view(np.uint64)
+    keys = micrometres[..., 0] * _KEY_FACTORS[0]
+    for axis in range(1, coordinates.shape[-1]):
+        keys += micrometres[..., axis] * _KEY_FACTORS[axis]
+    return keys
+
+
+def as_coordinates(points: Any) -> np.ndarray:
+    """A float64 copy of rows of x, y or x, y, z, always with three columns."""
+    array = np.array(points, dtype=np.float64, ndmin=2)
+    if array.ndim != 2 or array.shape[1] not in (2, 3):
+        raise InputError(f"Coordinates must be rows of x, y or of x, y, z, not an array of shape {array.shape}.")
+    return array if array.shape[1] == 3 else np.column_stack([array, np.zeros(len(array))])
+
+
+def group_means(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The mean of ``values`` (a vector, or one column a quantity) for each of the groups 0, 1, 2..."""
+    counts = np.bincount(groups)
+    if values.ndim == 1:
+        return np.bincount(groups, values) / counts
+    means = np.empty((len(counts), values.shape[1]))
+    for column in range(values.shape[1]):
+        means[:, column] = np.bincount(groups, values[:, column]) / counts
+    return means
+
+
+def members(groups: np.ndarray) -> list[np.ndarray]:
+    """The positions of each distinct label, in order of label."""
+    order = np.argsort(groups, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(groups[order])) + 1) if len(order) else []
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Samples:
+    """Measurements of one variable. Immutable.
+
+    ``coordinates`` are rows of easting, northing and, for 3D data, z, in metres; ``vertical`` says whether z is a
+    ``"depth"`` (the default) or an ``"elevation"``. Without ``holes``, samples at one x, y are one hole.
+    ``ground`` is the ground elevation at each sample, NaN where unknown. ``rows`` are the samples' positions in
+    their source.
+
+    >>> Samples([[0, 0, 1], [0, 0, 2], [30, 0, 1]], [5, 6, 7], name="N").hole_count
+    2
+    """
+
+    coordinates: np.ndarray
+    values: np.ndarray
+    holes: np.ndarray | None
+    vertical: str | None
+    ground: np.ndarray | None
+    name: str
+    crs: str | None
+    rows: np.ndarray
+
+    def __init__(
+        self,
+        coordinates: Any,
+        values: Any,
+        *,
+        holes: Any = None,
+        vertical: str | None = None,
+        ground: Any = None,
+        name: str = "value",
+        crs: str | None = None,
+        rows: Any = None,
+    ) -> None:
+        points = as_coordinates(coordinates)
+        if vertical is None and np.shape(coordinates)[-1] == 3:
+            vertical = "depth"
+        if vertical is not None and vertical not in VERTICALS:
+            raise InputError(f"vertical must be 'depth' or 'elevation', not {vertical!r}.")
+        arrays = {
+            "coordinates": points,
+            "values": np.array(values, dtype=np.float64),
+            "holes": None if holes is None else np.array(holes, dtype=object),
+            "ground": None if ground is None else np.array(ground, dtype=np.float64),
+            "rows": np.arange(len(points)) if rows is None else np.array(rows, dtype=np.int64),
+        }
+        for key, array in arrays.items():
+            if array is not None:
+                if key != "coordinates" and array.shape != (len(points),):
+                    raise InputError(f"There are {len(points)} locations, but '{key}' has the shape {array.shape}.")
+                array.flags.writeable = False
+        self.__dict__.update(arrays, vertical=vertical, name=name, crs=crs)
+        if not (np.isfinite(points).all() and np.isfinite(self.values).all()):
+            raise InputError(f"The coordinates and values of '{name}' must be finite. Leave out the missing ones.")
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        return f"<Samples '{self.name}': {len(self)} in {self.hole_count} holes, {self.dimension}D>"
+
+    @property
+    def hole_count(self) -> int:
+        return int(self.hole_index.max()) + 1 if len(self) else 0
+
+    @cached_property
+    def hole_index(self) -> np.ndarray:
+        """The hole of each sample as a number from 0, in order of name, or of position where holes have none."""
+        if self.holes is None:
+            return np.unique(_plan_positions(self.coordinates), return_inverse=True)[1]
+        codes, names = pd.factorize(self.holes)
+        if (codes < 0).any():
+            raise InputError(f"Some samples of '{self.name}' have no hole id. Give every sample one, or none.")
+        return np.unique(np.array([str(name) for name in names]), return_inverse=True)[1][codes]
+
+    @cached_property
+    def hole_names(self) -> list[str]:
+        """One name a hole. A hole with no id is named by its position."""
+        first = np.unique(self.hole_index, return_index=True)[1]
+        if self.holes is None:
+            return [f"{x:.10g} {y:.10g}" for x, y in self.coordinates[first, :2].round(3)]
+        return [str(name) for name in self.holes[first]]
+
+    @cached_property
+    def collars(self) -> np.ndarray:
+        """Easting and northing of the uppermost sample of each hole."""
+        order = np.lexsort((-self.upward, self.hole_index))
+        return self.coordinates[order[np.unique(self.hole_index[order], return_index=True)[1]], :2]
+
+    @cached_property
+    def dimension(self) -> int:
+        """1 for a single vertical hole, 2 without z, else 3."""
+        if self.vertical is None:
+            return 2
+        return 1 if len(self) and np.ptp(self.coordinates[:, :2], axis=0).max() < 1e-6 else 3
+
+    @property
+    def z(self) -> np.ndarray:
+        return self.coordinates[:, 2]
+
+    @property
+    def upward(self) -> np.ndarray:
+        """z with its sign turned, if need be, so that it grows upward."""
+        return -self.z if self.vertical == "depth" else self.z
+
+    def take(self, selection: np.ndarray) -> Samples:
+        """The samples picked by an index array or a mask."""
+        return self.changed(
+            **{
+                key: getattr(self, key)[selection]
+                for key in ("coordinates", "values", "holes", "ground", "rows")
+                if getattr(self, key) is not None
+            }
+        )
+
+    def changed(self, **changes: Any) -> Samples:
+        """A copy with some attributes replaced."""
+        if self.vertical is None:
+            changes["coordinates"] = changes.get("coordinates", self.coordinates)[:, :2]
+        result = replace(self, **changes)
+        if not changes.keys() & {"coordinates", "holes"} and "hole_index" in self.__dict__:
+            result.__dict__["hole_index"] = self.hole_index
+        return result
+
+
+def _plan_positions(coordinates: np.ndarray) -> np.ndarray:
+    # Complex numbers sort by easting, then northing.
+    micrometres = np.rint(coordinates[:, :2] * 1e6)
+    return micrometres[:, 0] + 1j * micrometres[:, 1]

@@ -1,0 +1,107 @@
+"""Samples from a delimited text file, for scripts."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..monitor import Monitor
+from .cleaning import clean_samples, to_numbers
+from .files import read_text
+from .projection import to_metres
+from .samples import Samples
+
+_DELIMITERS = (",", ";", "\t", "|", " ")
+_HEADER_WITHIN = 50
+
+
+def read_samples(
+    path: str | os.PathLike[str],
+    value: str,
+    *,
+    x: str = "x",
+    y: str = "y",
+    hole: str | None = None,
+    depth: str | None = None,
+    elevation: str | None = None,
+    ground: str | None = None,
+    crs: Any = None,
+    monitor: Monitor | None = None,
+) -> Samples:
+    """Read the named columns of a CSV or other delimited text file, in any letter case.
+
+    With neither ``depth`` nor ``elevation`` the samples are 2D. Coordinates in degrees, feet or Web Mercator are
+    reprojected to UTM, and the result's ``crs`` says to which zone; with no ``crs`` they are taken as metres.
+    """
+    monitor = monitor or Monitor()
+    if depth and elevation:
+        raise InputError("Give depth or elevation, not both. The ground's elevation goes in 'ground'.")
+    axes = [name for name in (x, y, depth or elevation) if name]
+    numeric = [*axes, value, *filter(None, [ground])]
+    columns = _read_columns(path, [*numeric, *filter(None, [hole])], numeric)
+    coordinates = np.column_stack([to_numbers(columns[name], name, monitor) for name in axes])
+    if crs is not None and np.isfinite(coordinates[:, :2]).all(axis=1).any():
+        coordinates[:, :2], crs = to_metres(coordinates[:, :2], crs, monitor)
+    return clean_samples(
+        coordinates,
+        columns[value],
+        name=value,
+        vertical="depth" if depth else "elevation" if elevation else None,
+        holes=columns[hole] if hole else None,
+        ground=to_numbers(columns[ground], ground, monitor) if ground else None,
+        crs=crs,
+        monitor=monitor,
+    )
+
+
+def _read_columns(path: str | os.PathLike[str], names: list[str], numeric: list[str]) -> dict[str, list[str]]:
+    lines = read_text(path).split("\n")
+    start, delimiter, header = _find_header(lines, names, path)
+    reader = csv.reader(io.StringIO("\n".join(lines[start + 1 :])), delimiter=delimiter, skipinitialspace=True)
+    positions = {name: header.index(name.casefold()) for name in names}
+    columns: dict[str, list[str]] = {name: [] for name in names}
+    try:
+        for row in reader:
+            filled = [cell for cell in row if cell.strip()]
+            if not filled or row[0].startswith("#") and len(filled) == 1:
+                continue
+            where = f"{path}, line {start + 1 + reader.line_num}"
+            if any(cell.strip() for cell in row[len(header) :]) or (delimiter == " " and len(filled) < len(header)):
+                raise InputError(
+                    f"{where} has {len(filled)} values under {len(header)} column names. Use decimal points, and put "
+                    "quotation marks around text that holds the separator."
+                )
+            for name, position in positions.items():
+                cell = row[position].strip() if position < len(row) else ""
+                if name in numeric and "," in cell and cell.strip("+-").replace(",", "").replace(".", "").isdigit():
+                    raise InputError(
+                        f"{where}: '{cell}' in '{name}' has a comma, which could mark decimals or thousands. "
+                        "Save the file with decimal points and no thousands separators."
+                    )
+                columns[name].append(cell)
+    except csv.Error as error:
+        raise InputError(f"{path}, line {start + 1 + reader.line_num}: {error}. Check its quotation marks.") from error
+    return columns
+
+
+def _find_header(lines: list[str], names: list[str], path: str | os.PathLike[str]) -> tuple[int, str, list[str]]:
+    """The first line that holds all the names, under any of the usual separators."""
+    wanted = {name.casefold() for name in names}
+    closest: list[str] = []
+    for number, line in enumerate(lines[:_HEADER_WITHIN]):
+        for delimiter in _DELIMITERS:
+            cells = next(csv.reader([line[:100_000].rstrip(" ")], delimiter=delimiter, skipinitialspace=True), [])
+            header = [cell.strip().casefold() for cell in cells]
+            if wanted <= set(header):
+                for name in wanted:
+                    if header.count(name) > 1:
+                        raise InputError(f"{path} has two columns named '{name}'. Rename one.")
+                return number, delimiter, header
+            closest = max(closest, header, key=lambda own: len(wanted & set(own)))
+    missing = ", ".join(f"'{name}'" for name in names if name.casefold() not in closest)
+    raise InputError(f"{path} has no column {missing}. Name one of its columns" + (f": {', '.join(closest)}." if closest else "."))

@@ -1,0 +1,175 @@
+"""Log and normal-score transforms, and the way back from a Gaussian estimate to the data's units."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..errors import InputError
+from ..monitor import Monitor
+from ..rounding import counted
+from .cleaning import merge_coincident
+from .samples import Samples
+
+TRANSFORMS = ("none", "log", "normal_score")
+Z_90 = float(ndtri(0.95))
+_SCORE_LIMIT = 12.0
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """Kriging results in the data's units, NaN where nothing was estimated.
+
+    ``estimate`` is the mean of the predicted distribution, and ``lower`` and ``upper`` bound its central 90 %.
+    ``median`` differs from ``estimate`` only under a transform.
+    """
+
+    estimate: np.ndarray
+    std: np.ndarray
+    median: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+    @property
+    def variance(self) -> np.ndarray:
+        return self.std**2
+
+
+QUANTITIES = tuple(field.name for field in fields(Estimates))
+
+
+class Transform:
+    """No transform; the others override the two directions and the moments."""
+
+    def forward(self, values: np.ndarray) -> np.ndarray:
+        return values
+
+    def backward(self, scores: np.ndarray) -> np.ndarray:
+        return scores
+
+    def estimates(self, mean: np.ndarray, variance: np.ndarray, dispersion: float = 0.0) -> Estimates:
+        """Transform a Gaussian prediction back.
+
+        For a block, ``dispersion`` is the variance of points within it. The result is then the average of the
+        variable itself over the block, and not, say, its geometric mean.
+        """
+        deviation = np.sqrt(variance)
+        estimate, std = self._moments(mean, deviation, dispersion)
+        median, lower, upper = (self._averaged(mean + z * deviation, dispersion) for z in (0.0, -Z_90, Z_90))
+        return Estimates(estimate, std, median, lower, upper)
+
+    def _averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
+        return scores
+
+    def _moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+        return mean, deviation
+
+
+class LogTransform(Transform):
+    """Natural logarithm. Back: mean exp(m + s²/2), variance mean²·(exp(s²) − 1)."""
+
+    def forward(self, values: np.ndarray) -> np.ndarray:
+        return np.log(values)
+
+    def backward(self, scores: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            return np.exp(scores)
+
+    def _averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
+        return self.backward(scores + dispersion / 2)
+
+    def _moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+        estimate = self._averaged(mean + deviation**2 / 2, dispersion)
+        with np.errstate(over="ignore"):
+            return estimate, estimate * np.sqrt(np.expm1(deviation**2))
+
+
+class NormalScoreTransform(Transform):
+    """Ranks mapped to a standard normal; ties share a score. The tails continue in straight lines."""
+
+    def __init__(self, values: np.ndarray) -> None:
+        distinct, counts = np.unique(values, return_counts=True)
+        if len(distinct) < 2:
+            raise InputError("A normal-score transform needs values that differ. Choose another field.")
+        scores = ndtri((np.cumsum(counts) - counts / 2) / len(values))
+        # The outer tenth sets the slope of each tail: the last two values alone would be erratic.
+        inner = max(1, len(distinct) // 10)
+        low = distinct[0] - (_SCORE_LIMIT + scores[0]) * (distinct[inner] - distinct[0]) / (scores[inner] - scores[0])
+        high_slope = (distinct[-1] - distinct[-1 - inner]) / (scores[-1] - scores[-1 - inner])
+        high = distinct[-1] + (_SCORE_LIMIT - scores[-1]) * high_slope
+        self._scores = np.concatenate([[-_SCORE_LIMIT], scores, [_SCORE_LIMIT]])
+        self._values = np.concatenate([[low], distinct, [high]])
+        self._floor = 0.0 if distinct[0] >= 0 else -np.inf
+
+    def forward(self, values: np.ndarray) -> np.ndarray:
+        return np.interp(values, self._values, self._scores)
+
+    def backward(self, scores: np.ndarray) -> np.ndarray:
+        return np.maximum(np.interp(scores, self._scores, self._values), self._floor)
+
+    def _table(self, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+        if dispersion <= 0:
+            return self._scores, self._values
+        scores = np.linspace(-_SCORE_LIMIT, _SCORE_LIMIT, 961)
+        return scores, self.backward(scores[:, None] + np.sqrt(dispersion) * _NODES) @ _WEIGHTS
+
+    def _averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
+        return np.maximum(np.interp(scores, *self._table(dispersion)), self._floor)
+
+    def _moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+        table = self._table(dispersion)
+        # Sums about the median keep a zero variance exactly zero.
+        median = np.maximum(np.interp(mean, *table), self._floor)
+        first, second = np.zeros_like(mean), np.zeros_like(mean)
+        for node, weight in zip(_NODES, _WEIGHTS):
+            offset = np.maximum(np.interp(mean + node * deviation, *table), self._floor) - median
+            first += weight * offset
+            second += weight * offset**2
+        return median + first, np.sqrt(np.maximum(second - first**2, 0))
+
+
+# Even steps suit a table with corners better than Gauss-Hermite nodes do.
+_NODES = np.linspace(-4.5, 4.5, 61)
+_WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
+
+
+@dataclass(frozen=True, eq=False)
+class PreparedSamples:
+    """Samples made ready for a model.
+
+    ``given`` are those that the transform can take, ``scores`` are merged, sorted and transformed, and
+    ``merged_index`` leads from the first to the second.
+    """
+
+    given: Samples
+    scores: Samples
+    merged_index: np.ndarray
+    transform: Transform
+
+
+def prepare(samples: Samples, transform: str, monitor: Monitor) -> PreparedSamples:
+    """Drop what the transform cannot take, merge coincident samples and transform them."""
+    if transform not in TRANSFORMS:
+        raise InputError(f"Unknown transform {transform!r}. Use one of: {', '.join(TRANSFORMS)}.")
+    if transform == "log" and (samples.values <= 0).any():
+        positive = samples.values > 0
+        if not positive.any():
+            raise InputError(f"'{samples.name}' has no value above zero, so it has no log. Use another transform.")
+        monitor.warn(
+            f"'{samples.name}': skipped {counted(int((~positive).sum()), 'value')} of zero or less, which have no "
+            "log. If they are real, the estimates near them are too high: use the normal-score transform instead."
+        )
+        samples = samples.take(positive)
+    merged, merged_index = merge_coincident(samples, monitor)
+    if transform == "normal_score":
+        function: Transform = NormalScoreTransform(merged.values)
+    else:
+        function = LogTransform() if transform == "log" else Transform()
+    return PreparedSamples(samples, merged.changed(values=function.forward(merged.values)), merged_index, function)
+
+
+def transformed_name(name: str, transform: str) -> str:
+    """How figures label a transformed variable."""
+    return {"none": name, "log": f"ln {name}", "normal_score": f"normal score of {name}"}[transform]

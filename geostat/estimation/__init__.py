@@ -1,0 +1,1 @@
+"""Kriging: one solver, its neighbourhoods and targets, and validation."""

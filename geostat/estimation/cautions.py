@@ -1,0 +1,91 @@
+"""Warnings for results that are computed correctly but would mislead."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..data.samples import Samples
+from ..data.spacing import plan_spacing
+from ..data.transforms import Estimates
+from ..errors import InputError
+from ..monitor import Monitor
+from ..rounding import counted, readable
+from ..structure.model import Model, rotation
+
+
+def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> None:
+    """Before kriging: is the model one for these data, and does it reach from one hole to the next?"""
+    primary = scores[0]
+    fitted_vertical = model.details.get("vertical")
+    if fitted_vertical in ("depth", "elevation") and primary.vertical not in (None, fitted_vertical):
+        monitor.warn(f"The model was fitted with z as {fitted_vertical}, and is used with z as {primary.vertical}.")
+    names = [variable.name for variable in model.variables]
+    given = [part.name for part in scores]
+    if names != given:
+        tell = monitor.warn if "fit" in model.details or sorted(names) == sorted(given) else monitor.note
+        tell("The model's variables bind by position: " + ", ".join(f"'{a}' to '{b}'" for a, b in zip(names, given)) + ".")
+    for index, part in enumerate(scores):
+        if len(part) >= 10 and part.values.var() > 0 and model.variables[index].trend == "constant":
+            ratio = model.sill[index, index] / part.values.var()
+            if not 0.02 < ratio < 200 and not model.variables[index].external_drift:
+                monitor.warn(
+                    f"The model's sill for '{part.name}' is {readable(ratio, 2)} times the variance of the data, so the "
+                    "standard deviations are suspect. Check its units and transform, or fit the model again."
+                )
+    spacing = min(filter(None, map(plan_spacing, scores)), default=0)
+    if spacing and model.covariance(rotation(model.azimuth)[:1] * spacing / 2)[0] < 0.05 * model.sill[0, 0]:
+        monitor.warn(
+            f"The map will be flat, showing only the mean or trend: the samples stand about {readable(spacing)} m apart, "
+            f"and the model's correlation is gone within half of that (δ = {readable(model.correlation_distance(model.azimuth))} m). "
+            "Check the range and the nugget; if they are right, only closer samples can add detail."
+        )
+
+
+class Tally:
+    """Watches estimates as they are finished, and speaks once at the end."""
+
+    def __init__(self, samples: Samples, model: Model) -> None:
+        self._samples, self._transform = samples, model.variables[0].transform
+        self._lowest, self._highest = math.inf, -math.inf
+        self.estimated = self._negative = self._unreached = 0
+
+    def add(self, estimates: Estimates, wanted: int) -> None:
+        """``wanted`` counts the targets that were not masked."""
+        values = estimates.estimate[~np.isnan(estimates.estimate)]
+        self.estimated += len(values)
+        self._unreached += wanted - len(values)
+        if len(values):
+            self._negative += int((values < -1e-9 * np.abs(self._samples.values).max()).sum())
+            self._lowest, self._highest = min(self._lowest, values.min()), max(self._highest, values.max())
+            if max(self._highest, -self._lowest, np.nanmax(estimates.std)) > 1e38:
+                raise InputError(
+                    "The estimates overflow. Check that the model's sills are in transformed units, and that the "
+                    "targets do not lie far outside the data under a trend."
+                )
+
+    def conclude(self, monitor: Monitor) -> None:
+        if not self.estimated:
+            raise InputError(
+                "The output would be empty: no target has enough samples in its neighbourhood or a value of the drift. "
+                "Widen the radius, lower the minimum number of samples, or check the extent."
+                if self._unreached
+                else "The output would be empty: every target is masked, above the ground or without a position. "
+                "Check the extent, the mask and the vertical range."
+            )
+        if self._unreached:
+            monitor.warn(f"{counted(self._unreached, 'target')} left empty: too few samples in reach, or no drift there.")
+        low, high = self._samples.values.min(), self._samples.values.max()
+        if self._negative and low >= 0:
+            monitor.warn(
+                f"{counted(self._negative, 'estimate')} came out negative (down to {readable(self._lowest)}), though no "
+                "sample is. Use the log or normal-score transform, or a rougher model such as the exponential."
+            )
+        if high > low and (self._lowest < low - (high - low) / 2 or self._highest > high + (high - low) / 2):
+            monitor.warn(
+                f"Estimates run from {readable(self._lowest)} to {readable(self._highest)}, far outside the samples "
+                f"({readable(low)} to {readable(high)}). A trend is being extrapolated, or the model is too smooth: "
+                "mask the output to the data, use a constant trend, or add a nugget."
+            )

@@ -1,0 +1,164 @@
+"""Covariances between samples, composites and targets, whatever their support."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from itertools import product
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..data.samples import location_keys
+from ..errors import InputError
+from ..structure.model import Model, rotation
+
+_MOST_BLOCK_NODES = 600
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """What is measured where. A composite of ``count`` readings acts as two nodes, ``spread`` above and below it."""
+
+    coordinates: np.ndarray
+    variable: np.ndarray
+    keys: np.ndarray
+    spread: np.ndarray
+    count: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.variable)
+
+    def take(self, index: np.ndarray | slice) -> Sites:
+        return Sites(self.coordinates[index], self.variable[index], self.keys[index], self.spread[index], self.count[index])
+
+    @staticmethod
+    def of_points(coordinates: np.ndarray, variable: int) -> Sites:
+        size = len(coordinates)
+        return Sites(coordinates, np.full(size, variable), location_keys(coordinates), np.zeros(size), np.ones(size))
+
+    @staticmethod
+    def joined(parts: Sequence[Sites]) -> Sites:
+        return Sites(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Sites)))
+
+    def nodes(self) -> list[np.ndarray]:
+        if not self.spread.any():
+            return [self.coordinates]
+        shift = self.spread[:, None] * [0, 0, 1]
+        return [self.coordinates - shift, self.coordinates + shift]
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    """A target as a weighted average of nodes about its centre. A point is a single node."""
+
+    offsets: np.ndarray
+    weights: np.ndarray
+
+    @property
+    def is_point(self) -> bool:
+        return len(self.weights) == 1
+
+
+def block_support(size: Sequence[float] | None, model: Model) -> Support:
+    """Gauss-Legendre nodes in a box: four along each side, as in gstat, and more along a side longer than 2δ."""
+    sides = [*(size or ()), 0.0, 0.0, 0.0][:3]
+    if not all(0 <= side < math.inf for side in sides):
+        raise InputError(f"The block size is {tuple(sides)}. Give lengths of zero or more, in metres.")
+    distances = [model.correlation_distance(azimuth) or math.inf for azimuth in (90, 0, None)]
+    counts = [min(max(4, math.ceil(2 * side / own)), 64) if side else 1 for side, own in zip(sides, distances)]
+    while math.prod(counts) > _MOST_BLOCK_NODES:
+        counts[int(np.argmax(counts))] -= 1
+    rules = [np.polynomial.legendre.leggauss(count) for count in counts]
+    offsets = np.array(list(product(*(nodes * side / 2 for (nodes, _), side in zip(rules, sides)))))
+    return Support(offsets, np.prod(list(product(*(weights / 2 for _, weights in rules))), axis=1))
+
+
+def model_axes(model: Model) -> np.ndarray:
+    """Rows that scale a separation by the correlation ellipse, leaving lengths along its major axis as they are."""
+    distances = np.array([model.correlation_distance(azimuth) for azimuth in (model.azimuth, model.azimuth + 90, None)])
+    known = np.isfinite(distances) & (distances > 0)
+    if not known.any():
+        return np.eye(3)
+    distances[~known] = 100 * distances[known].max()
+    return rotation(model.azimuth) * (distances[0] / distances)[:, None]
+
+
+class Covariance:
+    """A model's covariance between sites, and from sites to targets of the first variable."""
+
+    def __init__(self, model: Model, support: Support, filter_nugget: bool = False) -> None:
+        self.support = support
+        self._structures = [(part.sill_matrix, part._parts()) for part in model.structures if part.type != "nugget"]
+        self._nugget = model.nugget
+        self._errors = np.array([variable.measurement_error**2 for variable in model.variables])
+        self.sills = np.diag(model.sill)
+        self._target_nugget = self._nugget[:, 0] * (support.is_point and not filter_nugget)
+        nodes = Sites.of_points(support.offsets, 0)
+        within = support.weights @ self._correlated(nodes, nodes.coordinates, 0) @ support.weights
+        self.target_variance = float(within + self._target_nugget[0])
+        point_variance = self.sills[0] - self._nugget[0, 0] * filter_nugget
+        self.dispersion = 0.0 if support.is_point else float(point_variance - self.target_variance)
+
+    def among(self, sites: Sites, rows: slice = slice(None)) -> np.ndarray:
+        """The covariance matrix of the sites, or some of its rows, with measurement error on the diagonal."""
+        own = sites.take(rows)
+        nodes = sites.nodes()
+        matrix = self._correlated(own, nodes[0], sites.variable)
+        if len(nodes) > 1:
+            matrix += self._correlated(own, nodes[1], sites.variable)
+            matrix /= 2
+        position = np.arange(len(sites))[rows]
+        diagonal = (np.diag(self._nugget) + self._errors)[own.variable] / own.count
+        matrix[np.arange(len(own)), position] += diagonal
+        if len(self._nugget) > 1:
+            row, column = np.nonzero(own.keys[:, None] == sites.keys)
+            shared = (position[row] != column) & (own.count[row] == 1) & (sites.count[column] == 1)
+            row, column = row[shared], column[shared]
+            matrix[row, column] += self._nugget[own.variable[row], sites.variable[column]]
+        return matrix
+
+    def to_targets(self, sites: Sites, targets: np.ndarray) -> np.ndarray:
+        """One row a site, one column a target."""
+        if self.support.is_point:
+            matrix = self._correlated(sites, targets, 0)
+        else:
+            matrix = np.zeros((len(sites), len(targets)))
+            for offset, weight in zip(self.support.offsets, self.support.weights):
+                matrix += weight * self._correlated(sites, targets + offset, 0)
+        if self._target_nugget.any():
+            self._add_nugget(matrix, sites, location_keys(targets))
+        return matrix
+
+    def _add_nugget(self, matrix: np.ndarray, sites: Sites, keys: np.ndarray) -> None:
+        ordered = np.sort(sites.keys)
+        columns = np.flatnonzero(ordered.take(np.searchsorted(ordered, keys), mode="clip") == keys)
+        if len(columns):
+            row, column = np.nonzero((sites.keys[:, None] == keys[columns]) & (sites.count == 1)[:, None])
+            matrix[row, columns[column]] += self._target_nugget[sites.variable[row]]
+
+    def _correlated(self, sites: Sites, points: np.ndarray, variable: np.ndarray | int) -> np.ndarray:
+        """Everything but the nugget, averaged over each site's nodes."""
+        # Map coordinates are in the millions; rotating them as they are would cost digits.
+        origin = sites.coordinates[0]
+        points = points - origin
+        nodes = sites.nodes()
+        total = None
+        for sill, parts in self._structures:
+            correlation = None
+            for node in nodes:
+                term = None
+                for shape, axes in parts:
+                    distance = cdist((node - origin) @ axes.T, points @ axes.T, "sqeuclidean")
+                    factor = shape.correlation(np.sqrt(distance, out=distance))
+                    term = factor if term is None else np.multiply(term, factor, out=term)
+                correlation = _accumulated(correlation, term)
+            weights = sill[0, 0] if len(sill) == 1 else sill[sites.variable[:, None], variable]
+            correlation *= weights / len(nodes)
+            total = _accumulated(total, correlation)
+        return np.zeros((len(sites), len(points))) if total is None else total
+
+
+def _accumulated(total: np.ndarray | None, term: np.ndarray) -> np.ndarray:
+    return term if total is None else np.add(total, term, out=total)

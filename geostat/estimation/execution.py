@@ -1,0 +1,72 @@
+"""Running windows of work on threads, or on any executor, with even progress and bounded memory."""
+
+from __future__ import annotations
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from typing import Any
+
+from ..errors import CancelledError
+from ..monitor import Monitor
+from ..threads import processor_count, single_threaded_blas
+from .targets import Window
+
+Job = Callable[[Window, Callable[[int], object]], Any]
+_MOST_THREADS = 8
+_REMOTE_WINDOWS = 64
+
+
+class _Counter:
+    """Counts finished targets from worker threads, and stops those threads when told."""
+
+    def __init__(self) -> None:
+        self.done = 0
+        self.stopped = False
+        self._lock = threading.Lock()
+
+    def __call__(self, count: int) -> None:
+        if self.stopped:
+            raise CancelledError
+        with self._lock:
+            self.done += count
+
+
+def _run_remotely(job: Job, window: Window) -> Any:
+    with single_threaded_blas():
+        return job(window, lambda count: None)
+
+
+def run_windows(
+    job: Job, windows: Sequence[Window], size: int, monitor: Monitor, threads: int | None, executor: Executor | None
+) -> Iterator[tuple[Window, Any]]:
+    """Yield each window with its result, in order. Only a few are in hand at a time. ``size`` counts all targets."""
+    counter = _Counter()
+    pending: deque[tuple[Window, Future[Any]]] = deque()
+    with ExitStack() as stack:
+        if executor is None:
+            held = stack.enter_context(single_threaded_blas())
+            # Where BLAS cannot be held to one thread, it is left to do the threading alone.
+            workers = threads or (min(processor_count(), _MOST_THREADS) if held else 1)
+            pool = stack.enter_context(ThreadPoolExecutor(workers, thread_name_prefix="sitekrige"))
+        ahead = _REMOTE_WINDOWS if executor else 2 * workers
+        submitted = 0
+        try:
+            for finished in range(len(windows)):
+                for window in windows[submitted : finished + ahead]:
+                    future = executor.submit(_run_remotely, job, window) if executor else pool.submit(job, window, counter)
+                    pending.append((window, future))
+                    submitted += 1
+                while True:
+                    monitor.progress(finished / len(windows) if executor else counter.done / size)
+                    if wait([pending[0][1]], timeout=0.05).done:
+                        break
+                window, future = pending.popleft()
+                yield window, future.result()
+            monitor.progress(1)
+        finally:
+            counter.stopped = True
+            for _, future in pending:
+                future.cancel()

@@ -1,0 +1,279 @@
+"""Samples and a model made ready to predict anywhere. Kriging is cokriging with one variable."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Union
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ..data.cleaning import linked_holes, require_samples
+from ..data.samples import Samples, location_keys
+from ..data.spacing import evenly, vertical_spacing
+from ..data.surface import Surface
+from ..data.transforms import Estimates, PreparedSamples, prepare
+from ..errors import InputError
+from ..monitor import Monitor
+from ..rounding import counted, readable
+from ..structure.model import Model, require_fit_for
+from ..structure.pair_sums import matching_holes
+from ..structure.trend import TREND_LABELS, TrendBasis, least_squares
+from .cautions import check_model
+from .covariance import Covariance, Sites, block_support, model_axes
+from .neighbourhood import DEFAULT_POINTS, MOST_FOR_ALL_DATA, MOST_POINTS, Neighbourhood
+from .pool import Pool, composite_length, composited, vertical_strings
+from .stability import stabilised
+from .strategies import AllData, Nearest, Request, Tiled, factored
+from .tiles import TilePlanner
+
+METHODS = ("model", "simple", "residual")
+FEW_SAMPLES = 1000
+_DRIFT_SAMPLES = 600
+_Strategy = Union[AllData, Tiled, Nearest]
+
+
+class Kriger:
+    """Holds no monitor and no open file, so that it can be sent to another process.
+
+    A least-squares trend is taken out of the data and put back into every estimate. The solver then adjusts
+    whichever of its terms the method leaves free, which gives the same answer as the textbook systems.
+    """
+
+    def __init__(
+        self,
+        variables: Sequence[Samples],
+        model: Model,
+        monitor: Monitor,
+        *,
+        neighbourhood: Neighbourhood | None = None,
+        method: str = "model",
+        block: Sequence[float] | None = None,
+        filter_nugget: bool = False,
+        drift: Surface | None = None,
+        hide_secondary: bool = False,
+    ) -> None:
+        require_fit_for(model, variables)
+        _require_method_and_drift(model, method, drift)
+        self.prepared = [prepare(part, variable.transform, monitor) for part, variable in zip(variables, model.variables)]
+        scores = [part.scores for part in self.prepared]
+        for part in scores:
+            require_samples(part, 2 if part is scores[0] else 1, "kriging")
+        if block and scores[0].vertical is None:
+            block = block[:2]
+        self.groups = _validation_groups(self.prepared[0])
+        check_model(model, scores, monitor)
+        pool = self._detrended(scores, model, method, drift, hide_secondary, monitor)
+        self.model = stabilised(model, pool.sites, pool.table[:, -1], monitor)
+        self.covariance = Covariance(self.model, block_support(block, model), filter_nugget)
+        self._in_hole: Nearest | None = None
+        self._strategy = self._choose(pool, scores, neighbourhood or Neighbourhood(), monitor)
+
+    def scores(
+        self, targets: np.ndarray, columns: int, tick: Callable[[int], object], hidden: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Mean and variance in transformed units, NaN where a coordinate or the drift is, or the search fails."""
+        result = np.full((2, len(targets)), np.nan)
+        usable = np.flatnonzero(np.isfinite(targets @ np.ones(3)))
+        points = targets if len(usable) == len(targets) else targets[usable]
+        drift = self._drift_columns(points)
+        trend = drift @ self._coefficients
+        route = np.isfinite(trend) * 1
+        if self._in_hole is not None and hidden is None:
+            route *= 1 + self._lies_in_hole(points)
+        tick(len(targets) - np.count_nonzero(route))
+        for number, strategy in enumerate((self._strategy, self._in_hole), start=1):
+            chosen = route == number
+            if strategy is not None and chosen.any():
+                own = slice(None) if chosen.all() else chosen
+                free = np.zeros((self._free_total, np.count_nonzero(chosen)))
+                free[: self._free] = drift[own, : self._free].T
+                request = Request(points[own], free, None if hidden is None else hidden[usable[own]], columns, tick)
+                estimate, variance = strategy.predict(request)
+                result[0, usable[own]], result[1, usable[own]] = estimate + trend[own], variance
+        sill = self.covariance.sills[0]
+        if (result[1] < -1e-5 * sill).any():
+            raise InputError(
+                "Kriging gave a negative variance, so the model is not a valid covariance for these positions. "
+                "Use another model type, or add a nugget."
+            )
+        result[1, result[1] < 1e-12 * sill] = 0
+        return result[0], result[1]
+
+    def estimates(self, mean: np.ndarray, variance: np.ndarray) -> Estimates:
+        return self.prepared[0].transform.estimates(mean, variance, self.covariance.dispersion)
+
+    def _drift_columns(self, points: np.ndarray) -> np.ndarray:
+        support = self.covariance.support
+        if support.is_point:
+            return self._basis.columns(points)
+        total = np.zeros((len(points), len(self._coefficients)))
+        for offset, weight in zip(support.offsets, support.weights):
+            total += weight * self._basis.columns(points + offset)
+        return total
+
+    def _detrended(
+        self,
+        scores: list[Samples],
+        model: Model,
+        method: str,
+        drift: Surface | None,
+        hide_secondary: bool,
+        monitor: Monitor,
+    ) -> Pool:
+        free, residuals, groups = [], [], []
+        for index, (part, variable) in enumerate(zip(scores, model.variables)):
+            basis = TrendBasis(part, variable.trend, monitor, drift if variable.external_drift else None)
+            columns = basis.columns(part.coordinates)
+            known = variable.mean is not None
+            coefficients = np.array([variable.mean]) if known else least_squares(columns, part.values)
+            free.append(columns[:, : 0 if known or method == "simple" else 1 if method == "residual" else None])
+            residuals.append(part.values - columns @ coefficients)
+            groups.append(self.groups if not index else self._groups_of(part, hide_secondary))
+            if not index:
+                self._basis, self._coefficients, self._free = basis, coefficients, free[0].shape[1]
+                self.description = _method_in_words(model, method, columns.shape[1], coefficients[0])
+                monitor.note(self.description + ".")
+        table = np.column_stack([block_diag(*free), np.concatenate(residuals)])
+        self._free_total = table.shape[1] - 1
+        sites = Sites.joined([Sites.of_points(part.coordinates, index) for index, part in enumerate(scores)])
+        return Pool(sites, table, np.concatenate([part.hole_index for part in scores]), np.concatenate(groups))
+
+    def _groups_of(self, secondary: Samples, hide: bool) -> np.ndarray:
+        """The primary's validation group that each secondary sample leaves with, or -1 if it always stays."""
+        primary = self.prepared[0].scores
+        if not hide:
+            return np.full(len(secondary), -1)
+        if primary.dimension != 3:
+            at = dict(zip(location_keys(primary.coordinates).tolist(), self.groups.tolist()))
+            return np.array([at.get(key, -1) for key in location_keys(secondary.coordinates).tolist()])
+        group_of_hole = np.full(primary.hole_count + 1, -1)
+        group_of_hole[primary.hole_index] = self.groups
+        return group_of_hole[matching_holes(secondary, primary)][secondary.hole_index]
+
+    def _choose(self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor) -> _Strategy:
+        if limits.mode == "all" and (limits.has_limits or limits.min_points):
+            monitor.warn("The neighbourhood is all data, so its limits on samples and radius are not used.")
+        elif (limits.min_points or 0) > len(scores[0]):
+            raise InputError(f"The minimum of {limits.min_points} samples is more than there are. Lower it.")
+        if limits.mode == "nearest" or (limits.mode == "automatic" and limits.has_limits):
+            return self._choose_nearest(pool, scores, limits, monitor)
+        if limits.mode == "all" and len(pool) > MOST_FOR_ALL_DATA:
+            raise InputError(
+                f"The all-data neighbourhood takes up to {MOST_FOR_ALL_DATA:,} samples, and there are {len(pool):,}. "
+                "Use the automatic neighbourhood."
+            )
+        if limits.mode == "all" or len(pool) <= FEW_SAMPLES:
+            monitor.note(f"Neighbourhood: all {len(pool):,} samples.")
+            return AllData(pool, self.covariance, monitor.check)
+        return self._choose_automatic(pool, scores, monitor)
+
+    def _choose_nearest(self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor) -> _Strategy:
+        most = limits.max_points or max(DEFAULT_POINTS, limits.min_points or 0)
+        per_hole = limits.max_per_hole
+        if limits.mode == "automatic" and per_hole is None and scores[0].dimension == 3 and scores[0].hole_count > 1:
+            per_hole = max(1, -(-most // min(6, scores[0].hole_count)))
+        if most >= max(map(len, scores)) and not (per_hole or limits.radius or limits.min_points):
+            return self._choose(pool, scores, Neighbourhood("all"), monitor)
+        if sum(min(most, len(part)) for part in scores) > MOST_POINTS:
+            raise InputError(
+                f"A search for each target takes up to {MOST_POINTS:,} samples in all, not {most:,} of each variable. "
+                "Ask for fewer, or use the automatic neighbourhood."
+            )
+        monitor.note(
+            f"Neighbourhood: the nearest {counted(most, 'sample')} of each target"
+            + (f", at most {per_hole} from a hole" if per_hole else "")
+            + (f", within {readable(limits.radius)} m" if limits.radius else "")
+            + (", along the correlation ellipse." if limits.ellipse else ".")
+        )
+        if per_hole is None and scores[0].dimension == 3 and len(scores[0]) > most * scores[0].hole_count > most:
+            monitor.warn(
+                "The nearest samples of a dense sounding all lie in one hole, so the result will jump between holes. "
+                "Limit the samples from each hole, or use the automatic neighbourhood."
+            )
+        prior = self._site_drift(pool, [pool], monitor)
+        limits = replace(limits, max_points=most, max_per_hole=per_hole)
+        return Nearest(pool, self.covariance, limits, model_axes(self.model), prior, trust_prior=False)
+
+    def _choose_automatic(self, readings: Pool, scores: list[Samples], monitor: Monitor) -> _Strategy:
+        axes, pool, strings = model_axes(self.model), readings, None
+        if scores[0].vertical:
+            self._length = composite_length(self.model)
+            strings = vertical_strings(pool, self._length * axes[2, 2] / np.linalg.norm(axes[1]))
+            several_holes = scores[0].dimension == 3
+            dense = np.array([0 < 2 * vertical_spacing(part) <= self._length for part in scores])
+            dense &= [several_holes or part is not scores[0] for part in scores]
+            if dense.any():
+                pool, strings = composited(pool, strings, self._length, dense)
+                monitor.note(
+                    f"Dense readings were composited to {readable(self._length)} m ({len(readings):,} samples became "
+                    f"{len(pool):,}). The covariances allow for the averaging, so the results are for the support asked."
+                )
+        monitor.check()
+        prior = self._site_drift(pool, list({id(part): part for part in (pool, readings)}.values()), monitor)
+        if pool.sites.count[pool.of_variable(0)].max() > 1 and self.covariance.support.is_point:
+            self._readings = scores[0]
+            self._hole_keys = np.unique(location_keys(scores[0].coordinates[:, :2]))
+            self._in_hole = Nearest(readings, self.covariance, Neighbourhood(ellipse=True), axes, prior, trust_prior=True)
+        if len(pool) <= FEW_SAMPLES:
+            monitor.note(f"Neighbourhood: all {len(pool):,} composites.")
+            return AllData(pool, self.covariance, monitor.check)
+        monitor.note("Neighbourhood: shared by nearby targets" + (", and balanced over the holes." if scores[0].vertical else "."))
+        half_block = np.abs(self.covariance.support.offsets).max(axis=0)
+        return Tiled(pool, self.covariance, TilePlanner(pool, strings, axes, half_block), prior)
+
+    def _site_drift(self, pool: Pool, tables: list[Pool], monitor: Monitor) -> np.ndarray:
+        """Refit the free terms to samples from the whole site, shift the ``tables`` to them, and give their precision."""
+        if not self._free_total:
+            return np.empty((0, 0))
+        variables = pool.by_variable()
+        data = np.concatenate([own[evenly(len(own), _DRIFT_SAMPLES // min(len(variables), 2))] for own in variables])
+        ridge = 1e-9 * np.eye(self._free_total) / self.covariance.sills.max()
+        drift = factored(pool, self.covariance, data, ridge, monitor.check).drift
+        for part in tables:
+            part.table[:, -1] -= part.table[:, :-1] @ drift.coefficients[:, 0]
+        self._coefficients[: self._free] += drift.coefficients[: self._free, 0]
+        return drift.precision
+
+    def _lies_in_hole(self, points: np.ndarray) -> np.ndarray:
+        """Targets among the readings of a composited hole. They use the readings, so that the data are honoured."""
+        keys = location_keys(points[:, :2])
+        inside = self._hole_keys.take(np.searchsorted(self._hole_keys, keys), mode="clip") == keys
+        if inside.any():
+            readings = self._readings.coordinates
+            cells = location_keys(np.floor(readings / [1, 1, self._length]) * [0, 0, 1] + readings * [1, 1, 0])
+            own = np.floor(points[inside] / [1, 1, self._length]) * [0, 0, 1] + points[inside] * [1, 1, 0]
+            inside[inside] = np.isin(location_keys(own), cells)
+        return inside
+
+
+def _require_method_and_drift(model: Model, method: str, drift: Surface | None) -> None:
+    if method not in METHODS:
+        raise InputError(f"Unknown method {method!r}. Use one of: {', '.join(METHODS)}.")
+    if drift is None and any(variable.external_drift for variable in model.variables):
+        raise InputError("The model was made with an external drift. Give the same drift raster here.")
+    if drift is not None and not any(variable.external_drift for variable in model.variables):
+        raise InputError("A drift was given, but no variable of the model has 'external_drift'. Fit it with the drift.")
+
+
+def _validation_groups(primary: PreparedSamples) -> np.ndarray:
+    """What validation leaves out together: a hole in 3D, and otherwise a point."""
+    if primary.scores.dimension != 3:
+        return np.arange(len(primary.scores))
+    if len(primary.given) == len(primary.scores):
+        return primary.scores.hole_index
+    groups = np.empty(len(primary.scores), dtype=np.int64)
+    groups[primary.merged_index] = linked_holes(primary.given, primary.merged_index)
+    return groups
+
+
+def _method_in_words(model: Model, method: str, terms: int, mean: float) -> str:
+    variable = model.variables[0]
+    kind = "cokriging" if len(model.variables) > 1 else "kriging"
+    if terms == 1:
+        simple = variable.mean is not None or method == "simple"
+        return f"Simple {kind} with a mean of {readable(mean, 4)}" if simple else f"Ordinary {kind}"
+    name = {"model": "Universal", "simple": "Simple", "residual": "Residual"}[method]
+    drifts = [f"a trend that is {TREND_LABELS[variable.trend]}"] * (variable.trend != "constant")
+    return f"{name} {kind} with {' and '.join(drifts + ['an external drift'] * variable.external_drift)}"

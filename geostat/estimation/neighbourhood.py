@@ -1,0 +1,43 @@
+"""What a user may say about the data used for each target."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..errors import InputError
+
+MODES = ("automatic", "all", "nearest")
+DEFAULT_POINTS = 32
+MOST_POINTS = 2000
+MOST_FOR_ALL_DATA = 10_000
+
+
+@dataclass(frozen=True)
+class Neighbourhood:
+    """Which samples inform a target. Each limit applies to each variable separately.
+
+    ``"automatic"`` uses all the data when they are few, and otherwise lets nearby targets share a neighbourhood that
+    is balanced over the holes, compositing dense soundings. ``"all"`` and ``"nearest"`` use the samples as given.
+    Distances are plain metres, as in gstat, unless ``ellipse`` measures them along the correlation ellipse.
+    A target with fewer than ``min_points`` of the first variable within ``radius`` is left empty.
+    """
+
+    mode: str = "automatic"
+    max_points: int | None = None
+    min_points: int | None = None
+    max_per_hole: int | None = None
+    radius: float | None = None
+    ellipse: bool = False
+
+    def __post_init__(self) -> None:
+        if self.mode not in MODES:
+            raise InputError(f"Unknown neighbourhood {self.mode!r}. Use one of: {', '.join(MODES)}.")
+        for name in ("max_points", "min_points", "max_per_hole", "radius"):
+            if getattr(self, name) is not None and not getattr(self, name) > 0:
+                raise InputError(f"The neighbourhood's {name} is {getattr(self, name)}. Give a value above zero, or none.")
+        if (self.min_points or 1) > (self.max_points or MOST_POINTS):
+            raise InputError(f"The minimum of {self.min_points} samples is above the maximum. Lower it.")
+
+    @property
+    def has_limits(self) -> bool:
+        return any(limit is not None for limit in (self.max_points, self.max_per_hole, self.radius))

@@ -1,0 +1,171 @@
+"""The kriging equations, written once.
+
+With C = LLᵀ the covariance of the data, F their drift columns and z their values, everything follows from the
+*whitened* quantities L⁻¹F, L⁻¹z and v = L⁻¹c₀:
+
+    G = FᵀC⁻¹F + P        β = G⁻¹FᵀC⁻¹z        g = f₀ − FᵀC⁻¹c₀
+    estimate = c₀ᵀC⁻¹z + gᵀβ        variance = C(0) − vᵀv + gᵀG⁻¹g
+
+No drift column is simple kriging, a constant is ordinary kriging, more is universal, and a block of columns for each
+variable is cokriging. P is what data outside the neighbourhood say about the drift; the classical systems have P = 0.
+A *table* is F with z as a last column.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..data.samples import members
+from ..errors import InputError
+
+_PANEL = 128
+_ONE_CALL = 1500
+_STRIP = 64
+_UNSOLVABLE = (
+    "The kriging system cannot be solved: the model is too smooth for samples this close together. "
+    "Add a small nugget, or use the exponential model."
+)
+
+
+class Drift:
+    """The generalized least-squares drift of whitened tables. Leading axes, if any, are separate systems.
+
+    ``fallback`` is a prior used only for systems whose own data cannot fix every term.
+    """
+
+    def __init__(self, table: np.ndarray, prior: np.ndarray | None = None, fallback: np.ndarray | None = None) -> None:
+        products = table.swapaxes(-1, -2) @ table
+        self.precision = products[..., :-1, :-1] + (0 if prior is None else prior)
+        if fallback is not None and fallback.size:
+            self.precision = self.precision + _is_singular(self.precision)[..., None, None] * fallback
+        self.inverse = np.linalg.inv(self.precision) if self.precision.shape[-1] > 1 else 1 / self.precision
+        self.coefficients = self.inverse @ products[..., :-1, -1:]
+
+    def combine(self, projected: np.ndarray, unexplained: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Estimate, variance and G⁻¹g, from tableᵀv, C(0) − vᵀv and f₀, each with one column a target."""
+        gap = drift - projected[..., :-1, :]
+        spread = self.inverse @ gap
+        estimate = projected[..., -1, :] + (self.coefficients * gap).sum(axis=-2)
+        return estimate, unexplained + (gap * spread).sum(axis=-2), spread
+
+
+def _is_singular(precision: np.ndarray) -> np.ndarray:
+    diagonal = np.diagonal(precision, axis1=-2, axis2=-1)
+    if precision.shape[-1] == 1:
+        return diagonal[..., 0] <= 0
+    # A column that is zero but for round-off must not be scaled up into a real one.
+    scale = np.sqrt(np.maximum(diagonal, 1e-300))
+    return np.linalg.eigvalsh(precision / scale[..., :, None] / scale[..., None, :])[..., 0] < 1e-11
+
+
+class System:
+    """One neighbourhood, factored once and used for any number of targets. ``matrix`` is overwritten."""
+
+    def __init__(
+        self, matrix: np.ndarray, table: np.ndarray, prior: np.ndarray | None, check: Callable[[], object]
+    ) -> None:
+        self._whitening = _inverse_factor(matrix, check)
+        self.table = self._whitening @ table
+        self.drift = Drift(self.table, prior)
+
+    def whiten(self, covariances: np.ndarray) -> np.ndarray:
+        return _lower_product(self._whitening, covariances)
+
+    def predict(self, whitened: np.ndarray, variance: float, drift: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Estimate, variance and G⁻¹g of the targets that are the columns of ``whitened`` and ``drift``."""
+        return self.drift.combine(self.table.T @ whitened, variance - np.einsum("km,km->m", whitened, whitened), drift)
+
+    def predict_without(
+        self, whitened: np.ndarray, variance: float, drift: np.ndarray, groups: np.ndarray, hidden: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Predict each target as if the data whose ``groups`` equal its ``hidden`` were absent.
+
+        No new factorization is needed. With Q the inverse of the kriging matrix, λ the weights and B the hidden data,
+        the estimate falls by λ_BᵀQ_BB⁻¹(Qz)_B and the variance rises by λ_BᵀQ_BB⁻¹λ_B.
+        """
+        estimate, result, spread = self.predict(whitened, variance, drift)
+        columns = self.table[:, :-1]
+        residuals = self.table[:, -1] - columns @ self.drift.coefficients[:, 0]
+        weights = whitened + columns @ spread
+        for targets in members(hidden):
+            block = self._whitening[:, groups == hidden[targets[0]]]
+            if not block.size:
+                continue
+            projected = block.T @ columns
+            plain = block.T @ block
+            inverse = plain - projected @ self.drift.inverse @ projected.T
+            own = block.T @ weights[:, targets]
+            # If the other data cannot fix the drift, Q_BB is singular and nothing can be estimated.
+            if np.linalg.slogdet(inverse)[1] - np.linalg.slogdet(plain)[1] < -23 and _loses_rank(plain, inverse):
+                estimate[targets] = result[targets] = np.nan
+                continue
+            solved = np.linalg.solve(inverse, own)
+            estimate[targets] -= (residuals @ block) @ solved
+            result[targets] += (own * solved).sum(axis=0)
+        return estimate, result
+
+
+def _loses_rank(plain: np.ndarray, inverse: np.ndarray) -> bool:
+    return bool(np.abs(np.linalg.eigvals(np.linalg.solve(plain, inverse))).min() < 1e-10)
+
+
+def predict_each(
+    bordered: np.ndarray, size: int, variance: float, drift: np.ndarray, prior: np.ndarray | None, fallback: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Solve a small system for each target at once.
+
+    Each of ``bordered`` has C in its first ``size`` rows, then the rows of Fᵀ, zᵀ and c₀ᵀ. The Cholesky factor of such a
+    matrix has their whitened forms in the same rows, and numpy, which has no stacked triangular solve, can stack that.
+    """
+    border = np.arange(size, bordered.shape[1])
+    bordered[:, size:, size:] = 0
+    bordered[:, border, border] = 1e150
+    whitened = _cholesky(bordered, size)[:, size:, :size]
+    table, own = whitened[:, :-1], whitened[:, -1]
+    estimate, result, _ = Drift(table.swapaxes(1, 2), prior, fallback).combine(
+        table @ own[:, :, None], variance - np.einsum("mk,mk->m", own, own)[:, None], drift.T[:, :, None]
+    )
+    return estimate[:, 0], result[:, 0]
+
+
+def _cholesky(matrix: np.ndarray, size: int) -> np.ndarray:
+    """The model was stabilised beforehand, so only round-off in the last digits is made good here."""
+    diagonal = np.arange(size)
+    for lift in (1e-12, 1e-10, 1e-8, 0):
+        try:
+            return np.linalg.cholesky(matrix)
+        except np.linalg.LinAlgError:
+            matrix[..., diagonal, diagonal] *= 1 + lift
+    raise InputError(_UNSOLVABLE)
+
+
+def _inverse_factor(matrix: np.ndarray, check: Callable[[], object]) -> np.ndarray:
+    """L⁻¹. A large matrix is done in place, a panel at a time, so that a cancel is heard."""
+    size = len(matrix)
+    if size <= _ONE_CALL:
+        return lapack.dtrtri(_cholesky(matrix, size).T, lower=0, overwrite_c=1)[0].T
+    for start in range(0, size, _PANEL):
+        check()
+        end = min(start + _PANEL, size)
+        done = matrix[:start, :start]
+        beside = _lower_product(done, matrix[start:end, :start].T)
+        corner = _inverse_factor(matrix[start:end, start:end] - beside.T @ beside, check)
+        scaled = -corner @ beside.T
+        for column in range(0, start, _PANEL):
+            matrix[start:end, column : column + _PANEL] = scaled[:, column:] @ done[column:, column : column + _PANEL]
+        matrix[start:end, start:end] = corner
+        matrix[start:end, end:] = 0
+    return matrix
+
+
+def _lower_product(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Strips skip the zeros of a triangular matrix. Unlike scipy's own routine, numpy's product frees the GIL."""
+    result = np.empty((len(lower), right.shape[1]))
+    step = max(_STRIP, len(lower) // 12)
+    for start in range(0, len(lower), step):
+        end = min(start + step, len(lower))
+        np.matmul(lower[start:end, :end], right[:end], out=result[start:end])
+    return result

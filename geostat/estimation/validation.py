@@ -1,0 +1,142 @@
+"""Leave-a-hole-out validation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..data.cleaning import require_samples
+from ..data.samples import Samples, members
+from ..data.surface import Surface
+from ..data.transforms import Z_90, Estimates
+from ..errors import InputError
+from ..monitor import Monitor
+from ..rounding import counted, readable
+from ..structure.model import Model
+from .execution import run_windows
+from .kriger import Kriger
+from .neighbourhood import Neighbourhood
+
+_WINDOW = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """For each of the ``samples``, what the other holes predict.
+
+    ``rmse`` and ``mean_error`` (estimated minus measured) are in the data's units. ``standardized`` errors, their mean
+    square ``msse`` and ``rmse_transformed`` are in the model's units. ``coverage_90`` runs from 0 to 1.
+    """
+
+    samples: Samples
+    estimates: Estimates
+    standardized: np.ndarray
+    rmse: float
+    mean_error: float
+    rmse_transformed: float
+    msse: float
+    coverage_90: float
+
+    @property
+    def error(self) -> np.ndarray:
+        return self.estimates.estimate - self.samples.values
+
+
+def cross_validate(
+    samples: Samples,
+    model: Model,
+    secondary: Sequence[Samples] = (),
+    *,
+    hide_secondary: bool = False,
+    neighbourhood: Neighbourhood | None = None,
+    method: str = "model",
+    drift: Surface | None = None,
+    threads: int | None = None,
+    monitor: Monitor | None = None,
+) -> Validation:
+    """Leave out each hole in turn (each point, for 2D data or a single hole), and predict its samples as given.
+
+    The model is not refitted. Secondary samples of the hidden hole stay, unless ``hide_secondary``.
+    """
+    monitor = monitor or Monitor()
+    require_samples(samples, 3, "validation")
+    kriger = Kriger(
+        [samples, *secondary],
+        model,
+        monitor,
+        neighbourhood=neighbourhood,
+        method=method,
+        drift=drift,
+        hide_secondary=hide_secondary,
+    )
+    primary = kriger.prepared[0]
+    scores = primary.scores
+    if scores.dimension == 1:
+        monitor.warn("There is one hole, so single readings are left out. That says nothing about ground away from it.")
+    elif not np.ptp(kriger.groups):
+        raise InputError("Validation leaves out a whole hole, and all the samples are in one. Check the hole id field.")
+    result = np.empty((2, len(scores)))
+    job = partial(_predict_hidden, kriger)
+    for window, part in run_windows(job, _windows(scores), len(scores), monitor, threads, None):
+        result[:, window] = part
+    mean, variance = result[:, primary.merged_index]
+    scored = np.isfinite(mean)
+    if not scored.any():
+        raise InputError(
+            "No sample can be predicted once its hole is left out: the others are out of reach, or too few to fix the "
+            "trend. Use a constant trend, or a wider neighbourhood."
+        )
+    if not scored.all():
+        monitor.warn(f"{counted(int((~scored).sum()), 'sample')} could not be predicted without its hole, and is not scored.")
+    # What is compared is a measurement, so its own error belongs in the interval.
+    variance = variance + model.variables[0].measurement_error ** 2
+    estimates = kriger.estimates(mean, variance)
+    misses = mean - primary.transform.forward(primary.given.values)
+    standardized = misses / np.sqrt(np.maximum(variance, 1e-12 * model.sill[0, 0]))
+    errors = (estimates.estimate - primary.given.values)[scored]
+    return Validation(
+        primary.given,
+        estimates,
+        standardized,
+        float(np.sqrt(np.mean(errors**2))),
+        float(errors.mean()),
+        float(np.sqrt(np.mean(misses[scored] ** 2))),
+        float(np.mean(standardized[scored] ** 2)),
+        float(np.mean(np.abs(standardized[scored]) <= Z_90)),
+    )
+
+
+def _predict_hidden(kriger: Kriger, window: np.ndarray, tick: Callable[[int], object]) -> tuple[np.ndarray, np.ndarray]:
+    return kriger.scores(kriger.prepared[0].scores.coordinates[window], 1, tick, kriger.groups[window])
+
+
+def _windows(scores: Samples) -> list[np.ndarray]:
+    """Levels in 3D and patches in 2D, so that few tiles are cut in two."""
+    if scores.vertical:
+        return members(np.argsort(np.argsort(scores.z, kind="stable")) * min(8, -(-len(scores) // _WINDOW)) // len(scores))
+    order = cKDTree(scores.coordinates, leafsize=64).indices
+    return [order[start : start + _WINDOW] for start in range(0, len(order), _WINDOW)]
+
+
+def verdict(validation: Validation) -> str:
+    """What the figures mean, in a sentence."""
+    figures = f"RMSE {readable(validation.rmse)}; the 90 % interval holds {validation.coverage_90:.0%} of the samples"
+    if validation.coverage_90 < 0.83:
+        return f"{figures}, so the stated uncertainty is too small."
+    if validation.coverage_90 > 0.97:
+        return f"{figures}, so the stated uncertainty is on the cautious side."
+    return f"{figures}, so the stated uncertainty is about right."
+
+
+def winner(kriging: Validation, cokriging: Validation) -> str:
+    """Which method predicted the hidden holes better, judged in the model's units."""
+    change = cokriging.rmse_transformed / max(kriging.rmse_transformed, 1e-300) - 1
+    if abs(change) < 0.02:
+        return "Neither won: the errors of kriging and cokriging are within 2 % of each other, so kriging is enough."
+    if change < 0:
+        return f"Cokriging won: its error is {-change:.0%} below kriging's."
+    return f"Kriging won: the error of cokriging is {change:.0%} higher."

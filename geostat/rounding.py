@@ -1,0 +1,29 @@
+"""Round numbers for defaults, and numbers as people read them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+
+def round_down(value: float, steps: Sequence[float] = (1, 2, 2.5, 5)) -> float:
+    """The largest of 1, 2, 2.5 and 5 times a power of ten that is not above ``value``."""
+    value *= 1 + 1e-9
+    exponent = math.floor(math.log10(value))
+    return max(float(f"{step}e{exponent}") for step in steps if step * 10.0**exponent <= value * (1 + 1e-12))
+
+
+def readable(value: float, digits: int = 3) -> str:
+    """``value`` to some significant digits, with no exponent at the sizes that engineers meet."""
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞"
+    if 10**digits - 0.5 <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    return f"{value + 0.0:.{digits}g}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 hole" or "1,200 samples"."""
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -1,0 +1,1 @@
+"""How the ground varies: statistics, trend, correlograms, models and their fitting."""

@@ -1,0 +1,306 @@
+"""Experimental correlograms and cross-correlograms, their correlation distances and the anisotropy ellipse."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import combinations_with_replacement
+
+import numpy as np
+import pandas as pd
+
+from ..data.cleaning import require_samples, require_variation
+from ..data.samples import Samples
+from ..data.spacing import plan_extent, plan_spacing, vertical_spacing
+from ..data.surface import Surface
+from ..data.transforms import prepare, transformed_name
+from ..errors import InputError
+from ..monitor import Monitor
+from ..rounding import readable
+from .model import require_compatible
+from .pair_sums import COUNT, PRODUCT, SEPARATION, SQUARE, LagClasses, Sector, horizontal_sums, vertical_sums
+from .pairing import nearest_pairs
+from .trend import TREND_LABELS, TrendBasis, least_squares
+
+MOST_LAGS = 2000
+_EVEN_LAGS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """One experimental curve, for the ``variables`` at those two positions. Lags with no pair are left out.
+
+    ``direction`` is "vertical", "horizontal" (all azimuths) or "azimuth". ``start`` is ρ at lag zero: 1, or r for
+    a cross-correlogram. ``distance`` is δ, and ``status`` is "measured", "at least" (ρ never reaches zero),
+    "at most" (the correlation is gone by the first lag) or "unknown".
+    """
+
+    variables: tuple[int, int]
+    direction: str
+    azimuth: float | None
+    lag: np.ndarray
+    pairs: np.ndarray
+    correlation: np.ndarray
+    covariance: np.ndarray
+    semivariance: np.ndarray
+    start: float
+    distance: float
+    status: str
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    """The greatest and least δ in plan, and the azimuth of the greatest."""
+
+    major: float
+    minor: float
+    azimuth: float
+
+
+@dataclass(frozen=True, eq=False)
+class Correlograms:
+    """All the ``curves``; the first variable's ``ellipse``, and its vertical curve in each of its ``holes``."""
+
+    names: list[str]
+    variances: list[float]
+    curves: list[Curve]
+    ellipse: Ellipse | None
+    holes: dict[str, Curve] = field(default_factory=dict)
+
+    def find(self, direction: str, variables: tuple[int, int] = (0, 0)) -> list[Curve]:
+        return [curve for curve in self.curves if curve.direction == direction and curve.variables == variables]
+
+    def table(self) -> pd.DataFrame:
+        """One row for each lag of each curve."""
+        parts = [
+            pd.DataFrame(
+                {
+                    "variable": self.names[curve.variables[0]],
+                    "with": self.names[curve.variables[1]],
+                    "direction": curve.direction,
+                    "azimuth": math.nan if curve.azimuth is None else curve.azimuth,
+                    "lag": curve.lag,
+                    "pairs": curve.pairs,
+                    "rho": curve.correlation,
+                    "covariance": curve.covariance,
+                    "semivariance": curve.semivariance,
+                    "delta": curve.distance,
+                }
+            )
+            for curve in self.curves
+            if len(curve.lag)
+        ]
+        return pd.concat(parts, ignore_index=True)
+
+
+@dataclass(frozen=True)
+class Lags:
+    """Lag classes in metres. What is left out is drawn from the data."""
+
+    width: float | None = None
+    tolerance: float | None = None
+    maximum: float | None = None
+
+
+def correlogram(
+    samples: Samples,
+    secondary: Sequence[Samples] = (),
+    *,
+    transform: str | Sequence[str] = "none",
+    trend: str | Sequence[str] = "auto",
+    azimuths: Sequence[float] = (0, 45, 90, 135),
+    lags: Lags | None = None,
+    vertical_lags: Lags | None = None,
+    angle_tolerance: float = 22.5,
+    bandwidth: float | None = None,
+    level_thickness: float | None = None,
+    drift: Surface | None = None,
+    monitor: Monitor | None = None,
+) -> Correlograms:
+    """ρ(h) = C(h)/σ² of the residuals from a least-squares trend, and δ = twice the area under ρ to its first zero.
+
+    Vertical pairs lie in one hole; horizontal pairs of 3D data lie in different holes at one level.
+    ``transform`` and ``trend`` serve every variable, or list one for each. The ``"auto"`` trend is linear.
+    """
+    monitor = monitor or Monitor()
+    variables = [samples, *secondary]
+    require_compatible(variables)
+    transforms = each_variable(transform, len(variables))
+    residuals = [
+        _residuals(part, own_transform, own_trend, drift if part is samples else None, monitor)
+        for part, own_transform, own_trend in zip(variables, transforms, each_variable(trend, len(variables)))
+    ]
+    sectors = [Sector(0, 90, None), *(Sector(azimuth % 180, angle_tolerance, bandwidth) for azimuth in azimuths)]
+    curves: list[Curve] = []
+    holes: dict[str, Curve] = {}
+    combinations = list(combinations_with_replacement(range(len(variables)), 2))
+    for done, pair in enumerate(combinations):
+        step = monitor.part(done / len(combinations), (done + 1) / len(combinations))
+        maker = _CurveMaker(residuals, pair)
+        curves += maker.horizontal(lags or Lags(), sectors, level_thickness, step.part(0, 0.5))
+        pooled, by_hole = maker.vertical(vertical_lags or Lags(), step.part(0.5, 1))
+        curves += pooled
+        holes = by_hole if pair == (0, 0) else holes
+    if not any(len(curve.lag) for curve in curves):
+        raise InputError("No pair of samples falls in any lag class. Use a wider lag, or a greater maximum distance.")
+    names = [transformed_name(part.name, own) for part, own in zip(variables, transforms)]
+    directional = [curve for curve in curves if curve.direction == "azimuth" and curve.variables == (0, 0)]
+    return Correlograms(names, [float(part.values.var()) for part in residuals], curves, _ellipse(directional), holes)
+
+
+def each_variable(choice: str | Sequence[str], count: int) -> list[str]:
+    """One choice for all the variables, or one for each."""
+    choices = [choice] * count if isinstance(choice, str) else list(choice)
+    if len(choices) != count:
+        raise InputError(f"{choices} lists {len(choices)} choices for {count} variables. Give one, or one for each.")
+    return choices
+
+
+def _residuals(samples: Samples, transform: str, trend: str, drift: Surface | None, monitor: Monitor) -> Samples:
+    scores = prepare(samples, transform, monitor).scores
+    require_samples(scores, 4, "a correlogram")
+    require_variation(samples)
+    if trend == "auto":
+        # A plane through a few holes would absorb the very differences between them that are being measured.
+        trend = "linear" if scores.hole_count >= 8 and drift is None else "depth" if scores.vertical else "constant"
+        monitor.note(f"'{samples.name}': the correlogram is of residuals from a trend that is {TREND_LABELS[trend]}.")
+    columns = TrendBasis(scores, trend, monitor, drift).columns(scores.coordinates)
+    residuals = scores.values - columns @ least_squares(columns, scores.values)
+    if residuals.std() <= 1e-9 * scores.values.std():
+        raise InputError(f"The trend explains all of '{samples.name}', leaving no residual. Use a constant trend.")
+    return scores.changed(values=residuals)
+
+
+class _CurveMaker:
+    """The curves of one variable, or of one pair of variables."""
+
+    def __init__(self, residuals: Sequence[Samples], pair: tuple[int, int]) -> None:
+        self.pair = pair
+        self.direct = pair[0] == pair[1]
+        self.first, self.second = residuals[pair[0]], residuals[pair[1]]
+        self.scale = float(self.first.values.std() * self.second.values.std())
+        self.start = 1.0
+        if not self.direct:
+            own, other = nearest_pairs(self.first, self.second)[:2]
+            enough = len(own) >= 3 and self.first.values[own].std() * self.second.values[other].std() > 0
+            self.start = np.corrcoef(self.first.values[own], self.second.values[other])[0, 1] if enough else math.nan
+
+    def horizontal(self, lags: Lags, sectors: list[Sector], thickness: float | None, monitor: Monitor) -> list[Curve]:
+        spacing = min(filter(None, (plan_spacing(part, 2) for part in {self.first, self.second})), default=0)
+        if not spacing:
+            return []
+        extent = max(plan_extent(part) for part in {self.first, self.second})
+        classes = self._classes(lags, spacing, extent, "Horizontal", monitor)
+        if self.first.vertical and thickness is None:
+            thickness = max(vertical_spacing(self.first), vertical_spacing(self.second)) or (
+                float(np.ptp(self.first.z)) / 20 or 1.0
+            )
+            monitor.note(f"Horizontal pairs lie in levels {readable(thickness)} m thick.")
+        sums = horizontal_sums(self.first, self.second, classes, sectors, thickness or 0.0, monitor)
+        return [self._curve("horizontal", None, sums[0])] + [
+            self._curve("azimuth", float(sector.azimuth), part) for sector, part in zip(sectors[1:], sums[1:])
+        ]
+
+    def vertical(self, lags: Lags, monitor: Monitor) -> tuple[list[Curve], dict[str, Curve]]:
+        if self.first.vertical is None:
+            return [], {}
+        spacing = max(vertical_spacing(self.first), vertical_spacing(self.second))
+        if not spacing:
+            return [], {}
+        longest = max(
+            pd.Series(part.z).groupby(part.hole_index).agg(["min", "max"]).diff(axis=1).max().max()
+            for part in {self.first, self.second}
+        )
+        classes = self._classes(lags, spacing, longest, "Vertical", monitor)
+        sums = vertical_sums(self.first, self.second, classes, monitor)
+        if not sums:
+            return [], {}
+        by_hole = {}
+        if self.direct:
+            variances = np.bincount(self.first.hole_index, self.first.values**2) / np.bincount(self.first.hole_index)
+            by_hole = {
+                self.first.hole_names[hole]: self._curve("vertical", None, part, variances[hole])
+                for hole, part in sums.items()
+                if variances[hole] > 0
+            }
+        return [self._curve("vertical", None, np.sum(list(sums.values()), axis=0))], by_hole
+
+    def _classes(self, lags: Lags, spacing: float, extent: float, label: str, monitor: Monitor) -> LagClasses:
+        if any(value is not None and not value > 0 for value in (lags.width, lags.tolerance, lags.maximum)):
+            raise InputError(f"{label} lag, tolerance and maximum distance must be above zero, or left empty.")
+        width = lags.width or min(spacing, 0.15 * extent)
+        maximum = max(lags.maximum or 0.6 * extent, width)
+        count = int(maximum / width + 1e-9)
+        if lags.width and count > MOST_LAGS:
+            raise InputError(
+                f"A lag of {width:g} m up to {maximum:,.0f} m makes {count:,} classes, and the limit is {MOST_LAGS:,}. "
+                f"Try a lag of {readable(max(spacing, maximum / 100), 2)} m."
+            )
+        edges = [0.5, 1.5]
+        while edges[-1] < count:
+            # Far lags widen, so that centimetre readings can be followed over tens of metres.
+            edges.append(edges[-1] + (1 if lags.width or edges[-1] < _EVEN_LAGS else round(edges[-1] / 10)))
+        lower, upper = np.array(edges[:-1]) * width, np.array(edges[1:]) * width
+        if lags.tolerance:
+            centres = (lower + upper) / 2
+            lower, upper = np.maximum(centres - lags.tolerance, 0), centres + lags.tolerance
+        if lower[0] > 0:
+            lower, upper = np.insert(lower, 0, 0.0), np.insert(upper, 0, lower[0])
+        if not self.direct:
+            lower[0] = -1e-6
+        if self.pair == (0, 0):
+            monitor.note(f"{label} lags: {readable(width)} m, up to {readable(maximum)} m.")
+        return LagClasses(lower, upper)
+
+    def _curve(self, direction: str, azimuth: float | None, sums: np.ndarray, scale: float | None = None) -> Curve:
+        sums = sums[:, sums[COUNT] > 0]
+        pairs = sums[COUNT]
+        lag, covariance = np.maximum(sums[SEPARATION] / pairs, 0), sums[PRODUCT] / pairs
+        correlation = covariance / (scale or self.scale)
+        semivariance = sums[SQUARE] / pairs / 2 if self.direct else self.start * self.scale - covariance
+        distance, status = area_rule(lag, correlation / (self.start or math.nan), pairs)
+        return Curve(
+            self.pair,
+            direction,
+            azimuth,
+            lag,
+            pairs.round().astype(np.int64),
+            correlation,
+            covariance,
+            semivariance,
+            float(self.start),
+            distance,
+            status,
+        )
+
+
+def area_rule(lag: np.ndarray, correlation: np.ndarray, pairs: np.ndarray) -> tuple[float, str]:
+    """δ = twice the area under ρ up to its first zero, and how far it can be trusted."""
+    # One stray pair must not end the curve.
+    usable = (pairs >= min(10, pairs.max(initial=0) / 3)) & (lag > 1e-6) & np.isfinite(correlation)
+    if not usable.any():
+        return math.nan, "unknown"
+    lag, correlation = np.append(0, lag[usable]), np.append(1, np.minimum(correlation[usable], 1))
+    status = "at least" if correlation.min() > 0 else "measured"
+    if correlation[1] < 0.15:
+        status = "at most"
+    if correlation.min() <= 0:
+        end = int(np.argmax(correlation <= 0))
+        zero = np.interp(0, correlation[[end, end - 1]], lag[[end, end - 1]])
+        lag, correlation = np.append(lag[:end], zero), np.append(correlation[:end], 0)
+    return float(np.diff(lag) @ (correlation[1:] + correlation[:-1])), status
+
+
+def _ellipse(curves: Sequence[Curve]) -> Ellipse | None:
+    """Fit 1/δ² = a + b·cos 2θ + c·sin 2θ, the polar equation of an ellipse."""
+    known = {curve.azimuth: curve.distance for curve in curves if curve.distance > 0}
+    if len(known) < 3:
+        return None
+    angles, distances = 2 * np.radians(np.array(list(known), dtype=float)), np.array(list(known.values()))
+    mean, cosine, sine = least_squares(np.column_stack([angles * 0 + 1, np.cos(angles), np.sin(angles)]), distances**-2)
+    swing = math.hypot(cosine, sine)
+    # Noise can open the ellipse into a hyperbola; an axis far longer than any measured δ is not believed.
+    major = max(mean - swing, (1.5 * distances.max()) ** -2) ** -0.5
+    minor = min(max(mean + swing, distances.max() ** -2) ** -0.5, major)
+    return Ellipse(float(major), float(minor), math.degrees(math.atan2(-sine, -cosine)) / 2 % 180)

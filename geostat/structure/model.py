@@ -1,0 +1,315 @@
+"""The model of one or more variables: transform, trend and nested covariance structures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..data.samples import Samples
+from ..data.transforms import TRANSFORMS
+from ..errors import InputError
+from ..rounding import counted
+from .shapes import SHAPE_NAMES, SMOOTHNESS_LIMITS, Shape, shape_of
+from .trend import TRENDS
+
+STRUCTURE_TYPES = ("nugget", *SHAPE_NAMES, "separable")
+
+
+def _choice(key: str, value: Any, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"'{key}' is {value!r}. Use one of: {', '.join(choices)}.")
+
+
+def _number(key: str, value: Any, low: float = -1e100, high: float = 1e100) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
+        limits = f" from {low:g}" * (low > -1e100) + f" up to {high:g}" * (high < 1e100)
+        raise InputError(f"'{key}' holds {value!r}. Give a finite number{limits}.")
+    return float(value)
+
+
+def _items(key: str, value: Any) -> Sequence[Any]:
+    if not isinstance(value, (list, tuple, np.ndarray)):
+        raise InputError(f"'{key}' holds {value!r}. Give a list in square brackets.")
+    return list(value)
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One variable of a model. ``mean`` and ``measurement_error`` (a standard deviation) are in transformed units.
+
+    A ``mean`` makes it simple kriging, a constant trend ordinary kriging, and any other trend universal kriging.
+    """
+
+    name: str = "value"
+    transform: str = "none"
+    trend: str = "constant"
+    mean: float | None = None
+    measurement_error: float = 0.0
+    external_drift: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise InputError(f"'name' holds {self.name!r}. Give text in quotation marks.")
+        _choice("transform", self.transform, TRANSFORMS)
+        _choice("trend", self.trend, tuple(TRENDS))
+        self.__dict__["measurement_error"] = _number("measurement_error", self.measurement_error, low=0)
+        if not isinstance(self.external_drift, bool):
+            raise InputError(f"'external_drift' holds {self.external_drift!r}. Give true or false.")
+        if self.mean is not None:
+            self.__dict__["mean"] = _number("mean", self.mean)
+            if self.trend != "constant" or self.external_drift:
+                raise InputError("'mean' fixes a constant mean, so it cannot go with a trend or drift. Remove one.")
+
+
+@dataclass(frozen=True)
+class Structure:
+    """One term of the covariance: ``sill`` × ρ(h).
+
+    ``sill`` is a number, or a positive semi-definite matrix with a row for each variable. ``ranges`` are the *a* of
+    the formula along the major, minor and vertical axes; a single range serves every direction, and an infinite
+    one (``None``) makes the structure zonal. ``azimuth`` is the major axis, in degrees clockwise from north.
+    A ``"separable"`` structure is the product of its ``factors``, one for each range.
+
+    >>> float(Structure("exponential", 1.0, [100, 50], azimuth=90).correlation(np.array([[100.0, 0, 0]]))[0].round(4))
+    0.3679
+    """
+
+    type: str
+    sill: Any
+    ranges: Sequence[Any] = ()
+    azimuth: float = 0.0
+    smoothness: float | None = None
+    factors: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        _choice("type", self.type, STRUCTURE_TYPES)
+        ranges = [self.ranges] if isinstance(self.ranges, Real) else _items("ranges", self.ranges)
+        self.__dict__.update(
+            sill=_checked_sill(self.sill),
+            azimuth=_number("azimuth", self.azimuth),
+            factors=tuple(_items("factors", self.factors)),
+            ranges=tuple(math.inf if a is None or a == math.inf else _number("ranges", a, low=1e-9) for a in ranges),
+        )
+        if self.type == "nugget":
+            self.__dict__.update(ranges=(), factors=())
+            return
+        if not 1 <= len(self.ranges) <= 3 or min(self.ranges) == math.inf:
+            raise InputError("'ranges' must list major, minor and (in 3D) vertical ranges, at least one finite.")
+        for factor in self.factors:
+            _choice("factors", factor, SHAPE_NAMES)
+        if len(self.factors) != (len(self.ranges) if self.type == "separable" else 0) or len(self.factors) == 1:
+            raise InputError("'factors' belongs to a separable structure, and names a model for each of 2 or 3 ranges.")
+        if "matern" in (self.type, *self.factors):
+            self.__dict__["smoothness"] = _number("smoothness", self.smoothness, *SMOOTHNESS_LIMITS)
+        if len(self.ranges) > 1:
+            self.require_valid_in(len(self.ranges))
+
+    @property
+    def sill_matrix(self) -> np.ndarray:
+        return np.array(self.sill)
+
+    @property
+    def label(self) -> str:
+        """The type in words."""
+        if self.type == "nugget":
+            return "nugget"
+        labels = dict.fromkeys(shape.label for shape, _ in self._parts())
+        prefix = "separable " * (self.type == "separable") + "zonal " * (math.inf in self.ranges)
+        return prefix + " × ".join(labels)
+
+    @property
+    def distances(self) -> tuple[float, ...]:
+        """The correlation distance δ that goes with each range."""
+        names = self.factors or [self.type] * len(self.ranges)
+        return tuple(a * shape_of(name, self.smoothness).fluctuation for a, name in zip(self.ranges, names))
+
+    def correlation(self, separations: np.ndarray) -> np.ndarray:
+        """ρ for rows of easting, northing and vertical separation."""
+        if self.type == "nugget":
+            return (np.abs(separations).max(axis=1) == 0).astype(float)
+        return np.prod(
+            [shape.correlation(np.linalg.norm(separations @ axes.T, axis=1)) for shape, axes in self._parts()], axis=0
+        )
+
+    def require_valid_in(self, dimension: int) -> None:
+        """Refuse a shape that is not a covariance in so many dimensions."""
+        if self.type in SHAPE_NAMES:
+            shape = shape_of(self.type, self.smoothness)
+            if dimension - self.ranges.count(math.inf) > shape.dimensions:
+                raise InputError(
+                    f"The {shape.label} model is a valid covariance only up to {shape.dimensions}D, not in "
+                    f"{dimension}D. Make it separable, or choose another 'type'."
+                )
+
+    def _axes(self) -> np.ndarray:
+        """Rows that turn a separation into scaled distances along the major, minor and vertical axes."""
+        ranges = [*self.ranges * 3][:3] if len(self.ranges) == 1 else [*self.ranges, math.inf][:3]
+        return rotation(self.azimuth) / np.array(ranges)[:, None]
+
+    def _parts(self) -> list[tuple[Shape, np.ndarray]]:
+        """The shapes to multiply, each with the rows of ``_axes`` that it uses."""
+        axes = self._axes()
+        if self.type == "separable":
+            return [(shape_of(name, self.smoothness), axes[[axis]]) for axis, name in enumerate(self.factors)]
+        return [(shape_of(self.type, self.smoothness), axes[axes.any(axis=1)])]
+
+
+def rotation(azimuth: float) -> np.ndarray:
+    """Unit vectors along an azimuth, across it and vertical, as rows."""
+    sine, cosine = math.sin(math.radians(azimuth)), math.cos(math.radians(azimuth))
+    return np.array([[sine, cosine, 0], [cosine, -sine, 0], [0, 0, 1]])
+
+
+def _checked_sill(sill: Any) -> tuple[tuple[float, ...], ...]:
+    rows = [[sill]] if isinstance(sill, Real) else [_items("sill", row) for row in _items("sill", sill)]
+    if not rows or any(len(row) != len(rows) for row in rows):
+        raise InputError("'sill' must be a square matrix with a row for each variable, such as [[2.5]].")
+    matrix = np.array([[_number("sill", entry) for entry in row] for row in rows])
+    scale = np.sqrt(np.maximum(np.abs(np.diag(matrix)), 1e-200))
+    scaled = np.clip(matrix / scale[:, None], -1e100, 1e100) / scale
+    if np.abs(scaled - scaled.T).max() > 1e-8:
+        raise InputError(f"'sill' {matrix.tolist()} is not symmetric. Give each cross-sill twice, the same both times.")
+    if np.linalg.eigvalsh(scaled)[0] < -1e-8:
+        raise InputError(
+            f"'sill' {matrix.tolist()} is not positive semi-definite, so it is not a covariance. Sills cannot be "
+            "negative, and a cross-sill cannot exceed the square root of the product of its two sills."
+        )
+    return tuple(map(tuple, ((matrix + matrix.T) / 2).tolist()))
+
+
+@dataclass(frozen=True)
+class Model:
+    """Variables, the first of which is estimated, and the structures whose sum is their covariance. Immutable.
+
+    ``details`` holds what a fit recorded, and any other keys of a model file. It does not change an estimate.
+    """
+
+    variables: Sequence[Variable]
+    structures: Sequence[Structure]
+    details: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        self.__dict__.update(variables=tuple(self.variables), structures=tuple(self.structures))
+        for key in ("variables", "structures"):
+            if not getattr(self, key):
+                raise InputError(f"'{key}' is empty. A model needs at least one.")
+        for index, structure in enumerate(self.structures):
+            if len(structure.sill) != len(self.variables):
+                raise InputError(
+                    f"structures[{index}]: 'sill' has {counted(len(structure.sill), 'row')}, but 'variables' lists "
+                    f"{len(self.variables)}. Give a row and a column for each variable."
+                )
+        if {2, 3} <= {len(structure.ranges) for structure in self.structures}:
+            raise InputError("Some structures have 2 'ranges' and others 3. Give all of them the same number.")
+        for variable, sill in zip(self.variables, np.diag(self.sill)):
+            if sill <= 0:
+                raise InputError(f"Every 'sill' of '{variable.name}' is zero. Give it a variance above zero.")
+
+    @property
+    def sill(self) -> np.ndarray:
+        """The covariance of the variables at one location."""
+        return np.sum([structure.sill_matrix for structure in self.structures], axis=0)
+
+    @property
+    def nugget(self) -> np.ndarray:
+        return np.sum([part.sill_matrix * (part.type == "nugget") for part in self.structures], axis=0)
+
+    def covariance(self, separations: np.ndarray, first: int = 0, second: int = 0) -> np.ndarray:
+        """The covariance of two variables, for rows of easting, northing and vertical separation."""
+        return np.sum([part.sill[first][second] * part.correlation(separations) for part in self.structures], axis=0)
+
+    def correlation_distance(self, azimuth: float | None, first: int = 0, second: int = 0) -> float:
+        """δ along an azimuth, or vertically for ``None``: the mean over the structures, weighted by sill.
+
+        The nugget, and structures that do not vary in that direction, are left out.
+        """
+        direction = np.array([0.0, 0.0, 1.0]) if azimuth is None else rotation(azimuth)[0]
+        total = weights = 0.0
+        for structure in self.structures:
+            weight = structure.sill[first][second]
+            distance = _distance_along(structure, direction) if structure.type != "nugget" else math.inf
+            if weight and math.isfinite(distance):
+                total, weights = total + weight * distance, weights + weight
+        if weights:
+            return total / weights
+        return math.inf if (self.sill - self.nugget)[first, second] else 0.0
+
+    @property
+    def azimuth(self) -> float:
+        """The major axis of the structure that holds most of the first variable's variance."""
+        correlated = [structure for structure in self.structures if structure.type != "nugget"]
+        return max(correlated, key=lambda structure: structure.sill[0][0]).azimuth if correlated else 0.0
+
+
+def _distance_along(structure: Structure, direction: np.ndarray) -> float:
+    rates = [(shape, float(np.linalg.norm(axes @ direction))) for shape, axes in structure._parts()]
+    varying = [(shape, rate) for shape, rate in rates if rate * min(structure.ranges) > 1e-12]
+    if not varying:
+        return math.inf
+    shortest = min(shape.fluctuation / rate for shape, rate in varying)
+    if len(varying) == 1:
+        return shortest
+    steps = (np.arange(2000) + 0.5) * shortest / 100
+    return float(2 * structure.correlation(steps[:, None] * direction).sum() * shortest / 100)
+
+
+def first_variable_only(model: Model) -> Model:
+    """The model of the estimated variable alone."""
+    return Model(model.variables[:1], [replace(part, sill=part.sill[0][0]) for part in model.structures])
+
+
+def with_first_variable(model: Model, **changes: Any) -> Model:
+    return replace(model, variables=[replace(model.variables[0], **changes), *model.variables[1:]])
+
+
+def require_compatible(samples: Sequence[Samples]) -> None:
+    """Refuse variables that do not share one space."""
+    for other in samples[1:]:
+        if other.vertical != samples[0].vertical:
+            raise InputError(
+                f"'{samples[0].name}' has {samples[0].vertical or 'no z'} but '{other.name}' has "
+                f"{other.vertical or 'no z'}. Give every variable the same kind of vertical coordinate."
+            )
+        if other.crs and samples[0].crs and other.crs != samples[0].crs:
+            raise InputError(f"'{other.name}' is in {other.crs}, not {samples[0].crs}. Read both in one CRS.")
+
+
+def joint_dimension(samples: Sequence[Samples]) -> int:
+    """1 if all the variables lie in one vertical hole, 2 without z, else 3."""
+    if all(part.dimension == 1 for part in samples):
+        return 1 if np.ptp([part.coordinates[0, :2] for part in samples], axis=0).max() < 1e-6 else 3
+    return 2 if samples[0].vertical is None else 3
+
+
+def require_fit_for(model: Model, samples: Sequence[Samples]) -> None:
+    """Refuse a model made for another number of variables or dimensions."""
+    require_compatible(samples)
+    if len(model.variables) != len(samples):
+        names = ", ".join(variable.name for variable in model.variables)
+        raise InputError(
+            f"The model has {counted(len(model.variables), 'variable')} ({names}), but the data have "
+            f"{len(samples)}. Kriging takes a model of one variable, and cokriging one with a variable for each field."
+        )
+    dimension = joint_dimension(samples)
+    ranges = max(len(structure.ranges) for structure in model.structures)
+    if ranges == 3 and dimension == 2:
+        raise InputError(
+            "The model is 3D (it has three 'ranges'), but the data are 2D. Choose the depth or elevation field, "
+            "or use a 2D model."
+        )
+    if ranges == 2 and dimension != 2:
+        raise InputError(
+            "The model is 2D (its 'ranges' have no vertical range), but the data have depths or elevations. "
+            "Use a 3D model."
+        )
+    if ranges == 1 and model.details.get("dimension") == 1 and dimension != 1:
+        raise InputError(
+            f"The model is 1D, made for a single hole, but the data are {dimension}D. Use a model with horizontal ranges."
+        )
+    for structure in model.structures:
+        structure.require_valid_in(dimension)

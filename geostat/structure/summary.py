@@ -1,0 +1,69 @@
+"""A model in an engineer's terms: correlation distances, with their uncertainty, and plain sentences."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..data.transforms import Z_90, transformed_name
+from ..rounding import readable
+from .model import Model, Structure
+from .trend import TREND_LABELS
+
+
+def _directions(model: Model, dimension: int) -> dict[str, float | None]:
+    directions: dict[str, float | None] = {}
+    if dimension > 1:
+        major, minor = model.azimuth, (model.azimuth + 90) % 180
+        isotropic = all(len(set(part.ranges[:2])) <= 1 and not part.factors for part in model.structures)
+        directions = {"horizontal": major} if isotropic else {"major": major, "minor": minor}
+    return directions if dimension == 2 else {**directions, "vertical": None}
+
+
+def distance_entries(model: Model, dimension: int, nearby: Sequence[tuple[Model, Model]] = ()) -> list[dict[str, Any]]:
+    """δ of each variable in each direction. ``nearby`` models, 0.01 standard deviations off, give a 90 % interval."""
+    entries = []
+    for index, variable in enumerate(model.variables):
+        for direction, azimuth in _directions(model, dimension).items():
+            distance = model.correlation_distance(azimuth, index, index)
+            entry = {"variable": variable.name, "direction": direction, "azimuth": azimuth, "delta": distance}
+            if nearby and 0 < distance < math.inf:
+                logs = np.log([[part.correlation_distance(azimuth, index, index) for part in pair] for pair in nearby])
+                factor = math.exp(min(Z_90 * float(np.linalg.norm(np.diff(logs))) / 0.02, 7))
+                entry.update(lower_90=distance / factor, upper_90=distance * factor)
+            entries.append(entry)
+    return entries
+
+
+def structure_distances(structure: Structure) -> str:
+    """Such as "700 × 500 m at 30°, 3.5 m vertically"."""
+    distances = [readable(distance) for distance in structure.distances]
+    if len(distances) < 2:
+        return "".join(f"{distance} m" for distance in distances)
+    plan = f"{distances[0]} m in plan"
+    if distances[0] != distances[1]:
+        plan = f"{distances[0]} × {distances[1]} m at {structure.azimuth:.0f}°"
+    return plan + "".join(f", {distance} m vertically" for distance in distances[2:])
+
+
+def model_in_words(model: Model) -> list[str]:
+    """A line for each variable, for the log and for captions."""
+    lines = []
+    for index, variable in enumerate(model.variables):
+        total = model.sill[index, index]
+        parts = [
+            f"{part.sill[index][index] / total:.0%} {part.label}"
+            + (f" (δ {structure_distances(part)})" if part.ranges else "")
+            for part in model.structures
+        ]
+        mean = f"trend {TREND_LABELS[variable.trend]}" if variable.mean is None else f"mean {readable(variable.mean)}"
+        line = f"Model of {transformed_name(variable.name, variable.transform)}: {mean}"
+        line += " with an external drift" * variable.external_drift
+        line += f"; variance {readable(total)}: {', '.join(parts)}"
+        if index:
+            line += f"; r with {model.variables[0].name} {model.sill[0, index] / math.sqrt(total * model.sill[0, 0]):.2f}"
+        lines.append(line + ".")
+    return lines
