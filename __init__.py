@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 
-def classFactory(iface: Any) -> Any:  # noqa: N802 - named by QGIS
+def classFactory(iface: Any) -> Any:
     # Imported here so that the engine can be used where QGIS is absent.
     from .plugin.life_cycle import SiteKrigePlugin  # noqa: PLC0415
 

@@ -12,7 +12,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import cache
 from itertools import product
 from pathlib import Path
 
@@ -43,7 +43,7 @@ def single_threaded_blas() -> Iterator[bool]:
                     write(count)
 
 
-@lru_cache(maxsize=None)
+@cache
 def _controls() -> list[_Control]:
     modules = [importlib.import_module(name) for name in ("numpy.linalg._umath_linalg", "scipy.linalg._flapack")]
     return _threadpoolctl_controls() or _openblas_controls([Path(module.__file__ or "") for module in modules])
@@ -59,7 +59,9 @@ def _threadpoolctl_controls() -> list[_Control]:
 
 def _openblas_controls(modules: list[Path]) -> list[_Control]:
     # Windows does not search a module's dependencies for a symbol, so the wheels' own libraries are listed too.
-    bundled = [path for module in modules for path in module.parents[2].glob(f"{module.parents[1].name}.libs/*openblas*")]
+    bundled = [
+        path for module in modules for path in module.parents[2].glob(f"{module.parents[1].name}.libs/*openblas*")
+    ]
     controls: list[_Control] = []
     for path in modules + bundled:
         try:
@@ -67,7 +69,9 @@ def _openblas_controls(modules: list[Path]) -> list[_Control]:
         except OSError:
             continue
         for prefix, suffix in product(("", "scipy_"), ("", "64_")):
-            read, write = (getattr(library, f"{prefix}openblas_{verb}_num_threads{suffix}", None) for verb in ("get", "set"))
+            read, write = (
+                getattr(library, f"{prefix}openblas_{verb}_num_threads{suffix}", None) for verb in ("get", "set")
+            )
             if read is not None and write is not None:
                 controls.append((read, write))
     return controls

@@ -68,7 +68,7 @@ def _read_columns(path: str | os.PathLike[str], names: list[str], numeric: list[
     try:
         for row in reader:
             filled = [cell for cell in row if cell.strip()]
-            if not filled or row[0].startswith("#") and len(filled) == 1:
+            if not filled or (row[0].startswith("#") and len(filled) == 1):
                 continue
             where = f"{path}, line {start + 1 + reader.line_num}"
             if any(cell.strip() for cell in row[len(header) :]) or (delimiter == " " and len(filled) < len(header)):
@@ -104,4 +104,6 @@ def _find_header(lines: list[str], names: list[str], path: str | os.PathLike[str
                 return number, delimiter, header
             closest = max(closest, header, key=lambda own: len(wanted & set(own)))
     missing = ", ".join(f"'{name}'" for name in names if name.casefold() not in closest)
-    raise InputError(f"{path} has no column {missing}. Name one of its columns" + (f": {', '.join(closest)}." if closest else "."))
+    raise InputError(
+        f"{path} has no column {missing}. Name one of its columns" + (f": {', '.join(closest)}." if closest else ".")
+    )

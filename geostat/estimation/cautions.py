@@ -26,7 +26,11 @@ def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> No
     given = [part.name for part in scores]
     if names != given:
         tell = monitor.warn if "fit" in model.details or sorted(names) == sorted(given) else monitor.note
-        tell("The model's variables bind by position: " + ", ".join(f"'{a}' to '{b}'" for a, b in zip(names, given)) + ".")
+        tell(
+            "The model's variables bind by position: "
+            + ", ".join(f"'{a}' to '{b}'" for a, b in zip(names, given))
+            + "."
+        )
     for index, part in enumerate(scores):
         if len(part) >= 10 and part.values.var() > 0 and model.variables[index].trend == "constant":
             ratio = model.sill[index, index] / part.values.var()
@@ -76,7 +80,9 @@ class Tally:
                 "Check the extent, the mask and the vertical range."
             )
         if self._unreached:
-            monitor.warn(f"{counted(self._unreached, 'target')} left empty: too few samples in reach, or no drift there.")
+            monitor.warn(
+                f"{counted(self._unreached, 'target')} left empty: too few samples in reach, or no drift there."
+            )
         low, high = self._samples.values.min(), self._samples.values.max()
         if self._negative and low >= 0:
             monitor.warn(

@@ -31,7 +31,9 @@ class Sites:
         return len(self.variable)
 
     def take(self, index: np.ndarray | slice) -> Sites:
-        return Sites(self.coordinates[index], self.variable[index], self.keys[index], self.spread[index], self.count[index])
+        return Sites(
+            self.coordinates[index], self.variable[index], self.keys[index], self.spread[index], self.count[index]
+        )
 
     @staticmethod
     def of_points(coordinates: np.ndarray, variable: int) -> Sites:

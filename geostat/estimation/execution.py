@@ -56,7 +56,9 @@ def run_windows(
         try:
             for finished in range(len(windows)):
                 for window in windows[submitted : finished + ahead]:
-                    future = executor.submit(_run_remotely, job, window) if executor else pool.submit(job, window, counter)
+                    future = (
+                        executor.submit(_run_remotely, job, window) if executor else pool.submit(job, window, counter)
+                    )
                     pending.append((window, future))
                     submitted += 1
                 while True:

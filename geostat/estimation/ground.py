@@ -31,7 +31,9 @@ class _CollarSurface:
         return self._kriger.scores(np.column_stack([points, np.zeros(len(points))]), 1, lambda count: None)[0]
 
 
-def ground_surface(samples: Samples, others: Sequence[Samples] = (), *, monitor: Monitor | None = None) -> Surface | None:
+def ground_surface(
+    samples: Samples, others: Sequence[Samples] = (), *, monitor: Monitor | None = None
+) -> Surface | None:
     """The ground through the collars of the holes, as a function of rows of x, y; None if no elevation is known."""
     monitor = monitor or Monitor()
     positions, elevations = [], []
@@ -40,7 +42,9 @@ def ground_surface(samples: Samples, others: Sequence[Samples] = (), *, monitor:
             continue
         known = part.take(np.isfinite(part.ground))
         if known.hole_count < part.hole_count:
-            monitor.note(f"{counted(part.hole_count - known.hole_count, 'hole')} without a ground elevation: interpolated.")
+            monitor.note(
+                f"{counted(part.hole_count - known.hole_count, 'hole')} without a ground elevation: interpolated."
+            )
         if known.ground is None or not len(known):
             continue
         means = group_means(known.hole_index, known.ground)

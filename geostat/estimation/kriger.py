@@ -56,7 +56,9 @@ class Kriger:
     ) -> None:
         require_fit_for(model, variables)
         _require_method_and_drift(model, method, drift)
-        self.prepared = [prepare(part, variable.transform, monitor) for part, variable in zip(variables, model.variables)]
+        self.prepared = [
+            prepare(part, variable.transform, monitor) for part, variable in zip(variables, model.variables)
+        ]
         scores = [part.scores for part in self.prepared]
         for part in scores:
             require_samples(part, 2 if part is scores[0] else 1, "kriging")
@@ -215,11 +217,16 @@ class Kriger:
         if pool.sites.count[pool.of_variable(0)].max() > 1 and self.covariance.support.is_point:
             self._readings = scores[0]
             self._hole_keys = np.unique(location_keys(scores[0].coordinates[:, :2]))
-            self._in_hole = Nearest(readings, self.covariance, Neighbourhood(ellipse=True), axes, prior, trust_prior=True)
+            self._in_hole = Nearest(
+                readings, self.covariance, Neighbourhood(ellipse=True), axes, prior, trust_prior=True
+            )
         if len(pool) <= FEW_SAMPLES:
             monitor.note(f"Neighbourhood: all {len(pool):,} composites.")
             return AllData(pool, self.covariance, monitor.check)
-        monitor.note("Neighbourhood: shared by nearby targets" + (", and balanced over the holes." if scores[0].vertical else "."))
+        monitor.note(
+            "Neighbourhood: shared by nearby targets"
+            + (", and balanced over the holes." if scores[0].vertical else ".")
+        )
         half_block = np.abs(self.covariance.support.offsets).max(axis=0)
         return Tiled(pool, self.covariance, TilePlanner(pool, strings, axes, half_block), prior)
 

@@ -127,4 +127,6 @@ def _require_same_space(samples: Samples, targets: Targets) -> None:
     if samples.vertical and not targets.has_z:
         raise InputError(f"The samples are 3D, so every target needs its {samples.vertical}. Give one.")
     if targets.vertical not in (None, samples.vertical):
-        raise InputError(f"The samples' z is {samples.vertical}, so give the targets' levels as {samples.vertical}s too.")
+        raise InputError(
+            f"The samples' z is {samples.vertical}, so give the targets' levels as {samples.vertical}s too."
+        )

@@ -63,7 +63,9 @@ class NearestSearch:
     def _hole_by_hole(self, targets: np.ndarray, hidden: np.ndarray | None) -> np.ndarray:
         """Visit holes from near to far, until none can hold a nearer sample."""
         holes, trees, lows, highs = self._by_hole
-        gaps = np.linalg.norm(np.maximum(np.maximum(lows - targets.max(axis=0), targets.min(axis=0) - highs), 0), axis=1)
+        gaps = np.linalg.norm(
+            np.maximum(np.maximum(lows - targets.max(axis=0), targets.min(axis=0) - highs), 0), axis=1
+        )
         distances = np.full((len(targets), self.most), np.inf)
         found = np.full(distances.shape, -1)
         for hole in np.argsort(gaps, kind="stable"):

@@ -34,7 +34,9 @@ class Neighbourhood:
             raise InputError(f"Unknown neighbourhood {self.mode!r}. Use one of: {', '.join(MODES)}.")
         for name in ("max_points", "min_points", "max_per_hole", "radius"):
             if getattr(self, name) is not None and not getattr(self, name) > 0:
-                raise InputError(f"The neighbourhood's {name} is {getattr(self, name)}. Give a value above zero, or none.")
+                raise InputError(
+                    f"The neighbourhood's {name} is {getattr(self, name)}. Give a value above zero, or none."
+                )
         if (self.min_points or 1) > (self.max_points or MOST_POINTS):
             raise InputError(f"The minimum of {self.min_points} samples is above the maximum. Lower it.")
 

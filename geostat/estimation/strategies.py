@@ -37,7 +37,9 @@ class Request:
     tick: Callable[[int], object]
 
 
-def factored(pool: Pool, covariance: Covariance, data: np.ndarray, prior: np.ndarray | None, check: Callable[[], object]) -> System:
+def factored(
+    pool: Pool, covariance: Covariance, data: np.ndarray, prior: np.ndarray | None, check: Callable[[], object]
+) -> System:
     sites = pool.sites.take(data)
     rows = max(16, 4 * _BATCH // len(sites))
     if rows >= len(sites):
@@ -150,7 +152,13 @@ class Nearest:
     """``prior`` always informs the drift if ``trust_prior``; otherwise only where the neighbours cannot fix it."""
 
     def __init__(
-        self, pool: Pool, covariance: Covariance, limits: Neighbourhood, axes: np.ndarray, prior: np.ndarray, trust_prior: bool
+        self,
+        pool: Pool,
+        covariance: Covariance,
+        limits: Neighbourhood,
+        axes: np.ndarray,
+        prior: np.ndarray,
+        trust_prior: bool,
     ) -> None:
         self._pool, self._covariance, self._limits = pool, covariance, limits
         self._axes = axes if limits.ellipse else np.eye(3)

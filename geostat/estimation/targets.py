@@ -42,7 +42,10 @@ class Targets:
     def _windows(self) -> Sequence[Window]:
         starts = [range(0, size, step) for size, step in zip(self.shape, self._window_shape)]
         return [
-            tuple(slice(start, min(start + step, size)) for start, step, size in zip(corner, self._window_shape, self.shape))
+            tuple(
+                slice(start, min(start + step, size))
+                for start, step, size in zip(corner, self._window_shape, self.shape)
+            )
             for corner in product(*starts)
         ]
 
@@ -108,7 +111,9 @@ class Grid(Targets):
         self.west, south, east, self.north = map(float, extent)
         width, height = east - self.west, self.north - south
         if not (0 <= width < math.inf and 0 <= height < math.inf and 0 < pixel_size < math.inf):
-            raise InputError("The extent must be west, south, east, north, and the pixel size above zero. Correct them.")
+            raise InputError(
+                "The extent must be west, south, east, north, and the pixel size above zero. Correct them."
+            )
         cells = max(width / pixel_size, 1) * max(height / pixel_size, 1)
         if cells > MOST_PLAN_CELLS:
             raise InputError(

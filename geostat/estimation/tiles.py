@@ -46,7 +46,10 @@ class _Scattered:
         self._thinned: dict[int, tuple[np.ndarray, cKDTree]] = {}
 
     def is_crowded(self, low: np.ndarray, high: np.ndarray) -> bool:
-        return len(self._index) > _FEW and self._tree.query_ball_point(*_ball(low, high), return_length=True) > _MOST_INSIDE
+        return (
+            len(self._index) > _FEW
+            and self._tree.query_ball_point(*_ball(low, high), return_length=True) > _MOST_INSIDE
+        )
 
     def select(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         if len(self._index) <= _FEW:
@@ -72,7 +75,9 @@ class _Scattered:
 class _Strung:
     """Samples down holes: from each nearby hole, those in the slab and a thinning few above and below it."""
 
-    def __init__(self, index: np.ndarray, points: np.ndarray, z: np.ndarray, strings: np.ndarray, stretch: float) -> None:
+    def __init__(
+        self, index: np.ndarray, points: np.ndarray, z: np.ndarray, strings: np.ndarray, stretch: float
+    ) -> None:
         string = np.unique(strings, return_inverse=True)[1]
         order = np.lexsort((z, string))
         self._index, z, string = index[order], z[order], string[order]
@@ -139,7 +144,9 @@ class TilePlanner:
         for part, low, high in self._split(np.arange(len(targets)), points, self._strung, 2):
             for own, slab in self._slabs(part, targets[:, 2], columns):
                 strung = [selector.select(low, high, slab) for selector in self._strung] if slab else []
-                pieces = self._split(own, points, self._scattered, len(points)) if self._scattered else [(own, low, high)]
+                pieces = (
+                    self._split(own, points, self._scattered, len(points)) if self._scattered else [(own, low, high)]
+                )
                 for piece, piece_low, piece_high in pieces:
                     box = (piece_low - self._reach, piece_high + self._reach)
                     data = np.concatenate(strung + [selector.select(*box) for selector in self._scattered])
@@ -171,7 +178,8 @@ class TilePlanner:
             return
         # Many targets a level are cheapest with thin slabs; few, with thick slabs and fewer factorizations.
         thickness = min(
-            selector.spacing * (selector.margin // 3 if columns >= _WIDE else selector.margin) for selector in self._strung
+            selector.spacing * (selector.margin // 3 if columns >= _WIDE else selector.margin)
+            for selector in self._strung
         )
         level = interval_index(z[targets], thickness)
         order = np.argsort(level, kind="stable")

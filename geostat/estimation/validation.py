@@ -91,7 +91,9 @@ def cross_validate(
             "trend. Use a constant trend, or a wider neighbourhood."
         )
     if not scored.all():
-        monitor.warn(f"{counted(int((~scored).sum()), 'sample')} could not be predicted without its hole, and is not scored.")
+        monitor.warn(
+            f"{counted(int((~scored).sum()), 'sample')} could not be predicted without its hole, and is not scored."
+        )
     # What is compared is a measurement, so its own error belongs in the interval.
     variance = variance + model.variables[0].measurement_error ** 2
     estimates = kriger.estimates(mean, variance)
@@ -117,7 +119,9 @@ def _predict_hidden(kriger: Kriger, window: np.ndarray, tick: Callable[[int], ob
 def _windows(scores: Samples) -> list[np.ndarray]:
     """Levels in 3D and patches in 2D, so that few tiles are cut in two."""
     if scores.vertical:
-        return members(np.argsort(np.argsort(scores.z, kind="stable")) * min(8, -(-len(scores) // _WINDOW)) // len(scores))
+        return members(
+            np.argsort(np.argsort(scores.z, kind="stable")) * min(8, -(-len(scores) // _WINDOW)) // len(scores)
+        )
     order = cKDTree(scores.coordinates, leafsize=64).indices
     return [order[start : start + _WINDOW] for start in range(0, len(order), _WINDOW)]
 

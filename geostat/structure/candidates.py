@@ -139,7 +139,9 @@ class Fitter:
         ratio, azimuth = candidate.anisotropy()
         structures = [Structure("nugget", candidate.nugget * units)]
         for term in candidate.terms:
-            plan, vertical = (distance / shape_of(term.shape, term.smoothness).fluctuation for distance in term.distances)
+            plan, vertical = (
+                distance / shape_of(term.shape, term.smoothness).fluctuation for distance in term.distances
+            )
             ranges = [plan * math.sqrt(ratio), plan / math.sqrt(ratio)] if self.scales[0] else []
             if term.zonal:
                 ranges = [math.inf, math.inf] if self.scales[1] else [math.inf, plan]
@@ -220,7 +222,9 @@ class Fitter:
             metrics.append(np.stack(parts if term.separable else [np.sum(parts, axis=0)], axis=1))
         return np.concatenate(metrics, axis=1)
 
-    def _penalty(self, form: Candidate, sills: np.ndarray, log_distances: np.ndarray, stretch: np.ndarray) -> np.ndarray:
+    def _penalty(
+        self, form: Candidate, sills: np.ndarray, log_distances: np.ndarray, stretch: np.ndarray
+    ) -> np.ndarray:
         """Minus the log of the priors. They decide what few data cannot, and are swamped by many."""
         variances = np.diagonal(sills, axis1=2, axis2=3)
         totals = variances.sum(axis=1)

@@ -33,7 +33,8 @@ class Curve:
 
     ``direction`` is "vertical", "horizontal" (all azimuths) or "azimuth". ``start`` is ρ at lag zero: 1, or r for
     a cross-correlogram. ``distance`` is δ, and ``status`` is "measured", "at least" (ρ never reaches zero),
-    "at most" (the correlation is gone by the first lag) or "unknown".
+    "at most" (the correlation is gone by the first lag) or "unknown". ``outline`` holds the lags and the
+    values of ρ / ``start`` that bound the area.
     """
 
     variables: tuple[int, int]
@@ -47,6 +48,7 @@ class Curve:
     start: float
     distance: float
     status: str
+    outline: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -259,7 +261,7 @@ class _CurveMaker:
         lag, covariance = np.maximum(sums[SEPARATION] / pairs, 0), sums[PRODUCT] / pairs
         correlation = covariance / (scale or self.scale)
         semivariance = sums[SQUARE] / pairs / 2 if self.direct else self.start * self.scale - covariance
-        distance, status = area_rule(lag, correlation / (self.start or math.nan), pairs)
+        distance, status, outline = area_rule(lag, correlation / (self.start or math.nan), pairs)
         return Curve(
             self.pair,
             direction,
@@ -272,15 +274,16 @@ class _CurveMaker:
             float(self.start),
             distance,
             status,
+            outline,
         )
 
 
-def area_rule(lag: np.ndarray, correlation: np.ndarray, pairs: np.ndarray) -> tuple[float, str]:
-    """δ = twice the area under ρ up to its first zero, and how far it can be trusted."""
+def area_rule(lag: np.ndarray, correlation: np.ndarray, pairs: np.ndarray) -> tuple[float, str, np.ndarray]:
+    """δ = twice the area under ρ up to its first zero, how far it can be trusted, and the area's outline."""
     # One stray pair must not end the curve.
     usable = (pairs >= min(10, pairs.max(initial=0) / 3)) & (lag > 1e-6) & np.isfinite(correlation)
     if not usable.any():
-        return math.nan, "unknown"
+        return math.nan, "unknown", np.empty(0)
     lag, correlation = np.append(0, lag[usable]), np.append(1, np.minimum(correlation[usable], 1))
     status = "at least" if correlation.min() > 0 else "measured"
     if correlation[1] < 0.15:
@@ -289,7 +292,7 @@ def area_rule(lag: np.ndarray, correlation: np.ndarray, pairs: np.ndarray) -> tu
         end = int(np.argmax(correlation <= 0))
         zero = np.interp(0, correlation[[end, end - 1]], lag[[end, end - 1]])
         lag, correlation = np.append(lag[:end], zero), np.append(correlation[:end], 0)
-    return float(np.diff(lag) @ (correlation[1:] + correlation[:-1])), status
+    return float(np.diff(lag) @ (correlation[1:] + correlation[:-1])), status, np.array([lag, correlation])
 
 
 def _ellipse(curves: Sequence[Curve]) -> Ellipse | None:

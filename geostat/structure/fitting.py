@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -67,7 +67,7 @@ def fit_model(
     scales = _scales(scores)
     drifts = [drift] + [None] * len(secondary)
 
-    @lru_cache(maxsize=None)
+    @cache
     def columns(index: int, name: str) -> np.ndarray:
         return TrendBasis(scores[index], name, monitor.quiet(), drifts[index]).columns(scores[index].coordinates)
 
@@ -76,7 +76,9 @@ def fit_model(
         options[index] = _usable_trends(part, {name: columns(index, name) for name in options[index]})
     trends = tuple("depth" if "depth" in own else own[0] for own in options)
     deviations = np.array([_deviation(part, columns(index, trends[index])) for index, part in enumerate(scores)])
-    standard = [part.changed(values=(part.values - part.values.mean()) / unit) for part, unit in zip(scores, deviations)]
+    standard = [
+        part.changed(values=(part.values - part.values.mean()) / unit) for part, unit in zip(scores, deviations)
+    ]
     dimension = joint_dimension(scores)
     choices = Choices(
         _shapes(shape, smoothness, 1 if separable else dimension),
@@ -90,7 +92,7 @@ def fit_model(
         likelihood = Likelihood(standard, likelihood_blocks(standard))
         fitter = Fitter(likelihood, scales, monitor)
 
-        @lru_cache(maxsize=None)
+        @cache
         def drift_of(names: Sequence[str]) -> list[np.ndarray]:
             return likelihood.drift([columns(index, name) for index, name in enumerate(names)])
 
@@ -218,7 +220,11 @@ def _shapes(shape: str, smoothness: float | None, dimension: int) -> Sequence[tu
 
 
 def _start(
-    standard: Sequence[Samples], trends: tuple[str, ...], choices: Choices, scales: Sequence[Scales | None], monitor: Monitor
+    standard: Sequence[Samples],
+    trends: tuple[str, ...],
+    choices: Choices,
+    scales: Sequence[Scales | None],
+    monitor: Monitor,
 ) -> Candidate:
     """One structure, with the δ of the experimental correlograms of the best sampled variable."""
     index = int(np.argmax([len(part) for part in standard]))
@@ -286,7 +292,9 @@ def _cautions(model: Model, scores: Sequence[Samples], scales: Sequence[Scales |
                 "data show only that it is long. Estimates within the site are little affected."
             )
     if primary.vertical and not scales[1]:
-        cautions.append("All the samples lie at one level, so the vertical distance is a guess: 1/100 of the horizontal.")
+        cautions.append(
+            "All the samples lie at one level, so the vertical distance is a guess: 1/100 of the horizontal."
+        )
     for index, other in enumerate(scores[1:], start=1):
         offsets = other.coordinates[cKDTree(other.coordinates).query(primary.coordinates)[1]] - primary.coordinates
         if np.sum(model.covariance(offsets, index, index) > 0.2 * model.sill[index, index]) < 3:

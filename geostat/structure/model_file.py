@@ -34,7 +34,9 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     except InputError as error:
         raise InputError(f"Model file {path}: {error}") from error
     except (ValueError, RecursionError, OverflowError) as error:
-        raise InputError(f"Model file {path} is not valid JSON: {error}. Correct it, or fit the model again.") from error
+        raise InputError(
+            f"Model file {path} is not valid JSON: {error}. Correct it, or fit the model again."
+        ) from error
 
 
 def model_text(model: Model) -> str:

@@ -114,7 +114,12 @@ def _regression(primary: np.ndarray, secondary: np.ndarray) -> dict[str, float]:
         return {"pairs": len(primary), "r": math.nan, "slope": math.nan, "intercept": math.nan}
     r = float(np.corrcoef(primary, secondary)[0, 1])
     slope = r * float(primary.std() / secondary.std())
-    return {"pairs": len(primary), "r": r, "slope": slope, "intercept": float(primary.mean() - slope * secondary.mean())}
+    return {
+        "pairs": len(primary),
+        "r": r,
+        "slope": slope,
+        "intercept": float(primary.mean() - slope * secondary.mean()),
+    }
 
 
 def _sampling(first: Samples, second: Samples, vertical: float) -> str:

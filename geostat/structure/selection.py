@@ -86,7 +86,11 @@ class Selection:
         scores = {}
         for shape, smoothness, cost in self._choices.shapes:
             # Smoothness only rises along the list, so once it clearly loses the rest is not tried.
-            if shape in ("matern", "gaussian") and len(scores) > 2 and list(scores.values())[-1] > min(scores.values()) + 3:
+            if (
+                shape in ("matern", "gaussian")
+                and len(scores) > 2
+                and list(scores.values())[-1] > min(scores.values()) + 3
+            ):
                 break
             trial = best
             if (shape, smoothness) != current:
@@ -113,7 +117,9 @@ class Selection:
             trials = []
             for factors in splits:
                 halves = [
-                    replace(term, sill=term.sill / 2, distances=tuple(np.array(term.distances) * np.array(factors) ** sign))
+                    replace(
+                        term, sill=term.sill / 2, distances=tuple(np.array(term.distances) * np.array(factors) ** sign)
+                    )
                     for sign in (-1, 1)
                 ]
                 trials.append(self._fit(replace(best, terms=(*others, *halves), nugget=_lifted(best.nugget))))

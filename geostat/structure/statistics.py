@@ -60,7 +60,10 @@ def _summary(values: np.ndarray, outliers: np.ndarray) -> dict[str, float]:
 
 @dataclass(frozen=True, eq=False)
 class Description:
-    """Statistics of the ``site`` and of each of the ``holes``. ``outliers`` marks samples outside the ``fences``."""
+    """Statistics of the ``site`` and of each of the ``holes``. ``outliers`` marks samples outside the ``fences``.
+
+    ``holes`` is empty when no hole has two samples.
+    """
 
     site: dict[str, float]
     holes: pd.DataFrame
@@ -79,7 +82,7 @@ def describe(samples: Samples, *, monitor: Monitor | None = None) -> Description
     fences = (float(first - 1.5 * (third - first)), float(third + 1.5 * (third - first)))
     outliers = (samples.values < fences[0]) | (samples.values > fences[1])
     rows = []
-    for index, own in enumerate(members(samples.hole_index)):
+    for index, own in enumerate(members(samples.hole_index) if samples.hole_count < len(samples) else []):
         if index % 200 == 0:
             monitor.progress(index / samples.hole_count)
         rows.append({"hole_id": samples.hole_names[index], **_summary(samples.values[own], outliers[own])})

@@ -64,6 +64,8 @@ def model_in_words(model: Model) -> list[str]:
         line += " with an external drift" * variable.external_drift
         line += f"; variance {readable(total)}: {', '.join(parts)}"
         if index:
-            line += f"; r with {model.variables[0].name} {model.sill[0, index] / math.sqrt(total * model.sill[0, 0]):.2f}"
+            line += (
+                f"; r with {model.variables[0].name} {model.sill[0, index] / math.sqrt(total * model.sill[0, 0]):.2f}"
+            )
         lines.append(line + ".")
     return lines

@@ -45,7 +45,9 @@ def case(dimension, kind, count=1, shape="exponential", nugget=1.0, nested=False
     if nugget:
         structures.append({"type": "nugget", "sill": (np.array(nuggets) * nugget).tolist()})
     if nested:
-        structures.append({"type": "spherical", "sill": second_sills, "ranges": [300, 200, 9][:dimension], "azimuth": 115})
+        structures.append(
+            {"type": "spherical", "sill": second_sills, "ranges": [300, 200, 9][:dimension], "azimuth": 115}
+        )
     variables = [{"name": f"v{index}", "transform": "none", "trend": "constant"} for index in range(count)]
     for variable, mean in zip(variables, (6.0, -11.0, 3.0)):
         variable.update({"simple": {"mean": mean}, "ordinary": {}}.get(kind, {"trend": kind}))

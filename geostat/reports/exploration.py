@@ -1,0 +1,188 @@
+"""Reports on the data before any model: statistics, trend, and the correlation of two variables."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..data.compositing import interval_index
+from ..data.samples import Samples, group_means, members
+from ..data.spacing import evenly, vertical_spacing
+from ..monitor import Monitor
+from ..rounding import counted, readable
+from ..structure.pairing import Correlation
+from ..structure.statistics import Description, suggest_transform
+from ..structure.trend import TREND_LABELS, Trend
+from . import drawing
+from .drawing import BLUE, GREY, INK, ORANGE, cloud, finish, plain
+from .page import Page, data_in_words
+
+_STATISTICS = ("Count", "Mean", "Median", "Mode", "Std. dev.", "CV", "Minimum", "Maximum", "Skewness", "Outliers")
+_MOST_PROFILES = 48
+
+
+def description_report(samples: Samples, description: Description, monitor: Monitor) -> str:
+    page = Page(f"Statistics of {samples.name}", data_in_words(samples), monitor)
+    advice = suggest_transform(samples)
+    if advice:
+        page.paragraph(advice, "finding")
+    page.heading("The site")
+    page.table(_STATISTICS, [list(description.site.values())])
+    low, high = map(readable, description.fences)
+    means = ("Hole means" if samples.vertical else "Values") + " in plan."
+    with page.figure(f"Histogram, with the limits for outliers dashed ({low} and {high}). {means}", 3.9) as figure:
+        left, right = drawing.panels(figure, 2, 2)
+        _histogram(left, samples.values, samples.name)
+        for fence in description.fences:
+            if samples.values.min() < fence < samples.values.max():
+                left.axvline(fence, color=ORANGE, linestyle="--", linewidth=1)
+        _location_map(figure, right, samples, group_means(samples.hole_index, samples.values), samples.name)
+    if samples.vertical:
+        page.heading(f"Profiles with {samples.vertical}")
+        with page.figure("All samples, with outliers in orange and the median at each level in black.", 4.6) as figure:
+            axes = figure.subplots()
+            cloud(axes, samples.values[~description.outliers], samples.z[~description.outliers])
+            cloud(axes, samples.values[description.outliers], samples.z[description.outliers], ORANGE)
+            levels = members(interval_index(samples.z, max(np.ptp(samples.z), 1e-3) / min(40, len(samples) // 8 + 1)))
+            axes.plot(
+                *np.array([np.median([samples.values[own], samples.z[own]], axis=1) for own in levels]).T, color=INK
+            )
+            finish(axes, samples.name, drawing.vertical_axis(axes, samples.vertical))
+        if samples.hole_count > 1:
+            _hole_profiles(page, samples)
+    page.heading("Outliers")
+    flagged = np.flatnonzero(description.outliers)
+    page.paragraph(
+        f"{counted(len(flagged), 'sample')} beyond 1.5 interquartile ranges from the quartiles. None was removed: in "
+        "layered ground they are often a real layer." + (" The 20 most extreme follow." if len(flagged) > 20 else "")
+    )
+    worst = flagged[np.argsort(-np.abs(samples.values[flagged] - description.site["median"]), kind="stable")[:20]]
+    page.table(
+        ["Hole", *([samples.vertical.capitalize() + " (m)"] if samples.vertical else []), samples.name],
+        (
+            [
+                samples.hole_names[samples.hole_index[row]],
+                *[samples.z[row]] * bool(samples.vertical),
+                samples.values[row],
+            ]
+            for row in worst
+        ),
+        digits=4,
+    )
+    if samples.hole_count < len(samples):
+        page.heading("By hole")
+        page.table(["Hole", *_STATISTICS], description.holes.itertuples(index=False))
+    return page.html()
+
+
+def _histogram(axes: Any, values: np.ndarray, label: str) -> None:
+    bins = int(np.clip(2 * len(values) ** (1 / 3), 5, 50))
+    axes.hist(values.round(12), bins=bins, color=BLUE, edgecolor="white", linewidth=0.4)
+    finish(axes, label, "Samples")
+
+
+def _location_map(
+    figure: Any, axes: Any, samples: Samples, values: np.ndarray, label: str, diverging: bool = False
+) -> None:
+    scale = drawing.colour_scale(np.concatenate([values, -values]) if diverging else values)
+    size = float(np.clip(3000 / samples.hole_count, 2, 36))
+    ramp = "RdBu_r" if diverging else drawing.ESTIMATE_RAMP
+    dots = axes.scatter(
+        *samples.collars.T, c=values, s=size, norm=scale, cmap=ramp, edgecolors=INK, linewidths=size / 90
+    )
+    if samples.holes is not None and samples.hole_count <= 25:
+        for name, position in zip(samples.hole_names, samples.collars):
+            axes.annotate(plain(name, 14), position, xytext=(4, 3), textcoords="offset points", fontsize=6, color=INK)
+    drawing.frame_points(axes, samples.collars)
+    drawing.map_axes(axes)
+    drawing.colour_bar(figure, dots, label, ax=axes, shrink=0.8)
+
+
+def _hole_profiles(page: Page, samples: Samples) -> None:
+    holes = members(samples.hole_index)
+    shown = evenly(len(holes), _MOST_PROFILES)
+    columns = min(8, max(len(shown), 3))
+    caption = "Each hole, at one scale." if len(shown) == len(holes) else f"{len(shown)} of the {len(holes)} holes."
+    style = "-" if 0 < vertical_spacing(samples) < np.ptp(samples.z) / 100 else "o-"
+    with page.figure(caption, 0.5 + (2.0 if len(shown) > 8 else 3.4) * math.ceil(len(shown) / columns)) as figure:
+        for number, (axes, hole) in enumerate(zip(drawing.panels(figure, len(shown), columns), shown)):
+            own = holes[hole][np.argsort(samples.z[holes[hole]])]
+            axes.plot(samples.values[own], samples.z[own], style, color=BLUE, linewidth=0.7, ms=2)
+            drawing.small_panel(axes, samples, samples.values, samples.hole_names[hole], number, len(shown), columns)
+
+
+def trend_report(samples: Samples, trend: Trend, monitor: Monitor) -> str:
+    page = Page(f"Trend of {samples.name}", data_in_words(samples), monitor)
+    page.paragraph(
+        f"The trend is {TREND_LABELS[trend.kind]}, and has R² = {readable(trend.r_squared)}: the share of the variance "
+        f"that it explains. The residuals have a standard deviation of {readable(float(trend.residuals.std()))}.",
+        "finding",
+    )
+    page.heading("Coefficients")
+    meaning = f"x is easting and y northing{f', and z is {samples.vertical}' if samples.vertical else ''}, in metres."
+    page.paragraph(f"{meaning} Map coordinates are large, so keep every digit when you use the equation.")
+    page.table(["Term", "Coefficient"], [[name, f"{value:.15g}"] for name, value in trend.coefficients.items()])
+    page.heading("Raw values and residuals")
+    for axis in {1: [2], 2: [0, 1], 3: [2, 0, 1]}[samples.dimension]:
+        along = samples.coordinates[:, axis]
+        name = ("easting", "northing", str(samples.vertical))[axis]
+        with page.figure(
+            f"Against {name}: raw values with the trend in orange, and what is left.", 4 if axis == 2 else 2.8
+        ) as figure:
+            raw, left = drawing.panels(figure, 2, 2)
+            order = slice(None, None, -1 if axis == 2 else 1)
+            cloud(raw, *(along, samples.values)[order])
+            cloud(raw, *(along, trend.fitted)[order], colour=ORANGE)
+            cloud(left, *(along, trend.residuals)[order])
+            (left.axvline if axis == 2 else left.axhline)(0, color=INK, linewidth=0.8)
+            for axes, label in ((raw, samples.name), (left, "Residual")):
+                position = drawing.vertical_axis(axes, samples.vertical) if axis == 2 else f"{name.capitalize()} (m)"
+                finish(axes, *(position, label)[order])
+                if axis < 2:
+                    axes.locator_params(axis="x", nbins=4)
+                    drawing.plain_numbers(axes.xaxis)
+    with page.figure("The residuals, and their mean at each hole.", 3.7) as figure:
+        left, right = drawing.panels(figure, 2, 2)
+        _histogram(left, trend.residuals, "Residual")
+        _location_map(figure, right, samples, group_means(samples.hole_index, trend.residuals), "Residual", True)
+    return page.html()
+
+
+def correlation_report(correlations: list[Correlation], monitor: Monitor) -> str:
+    page = Page(
+        f"Correlation of {correlations[0].names[0]}", "With each secondary variable, on paired samples", monitor
+    )
+    for correlation in correlations:
+        primary, secondary = correlation.names
+        site, pairs = correlation.site, correlation.pairs
+        page.heading(f"{primary} with {secondary}")
+        page.paragraph(f"The sampling is {correlation.sampling}. {correlation.advice}", "finding")
+        page.table(["Pairs", "r", "Slope", "Intercept"], [list(site.values())], digits=4)
+        if len(pairs):
+            with page.figure(f"The pairs, with the regression of {primary} on {secondary}.", 4.2) as figure:
+                left, right = drawing.panels(figure, 2, 2)
+                cloud(left, pairs["secondary"].to_numpy(), pairs["primary"].to_numpy())
+                ends = np.array([pairs["secondary"].min(), pairs["secondary"].max()])
+                left.plot(ends, site["intercept"] + site["slope"] * ends, color=ORANGE)
+                finish(left, secondary, primary, f"r = {readable(site['r'], 2)}")
+                _by_hole(right, correlation)
+        if correlation.holes["r"].notna().any():
+            page.table(["Hole", "Pairs", "r", "Slope", "Intercept"], correlation.holes.itertuples(index=False))
+    return page.html()
+
+
+def _by_hole(axes: Any, correlation: Correlation) -> None:
+    holes = correlation.holes.dropna()
+    if len(holes) < 2:
+        pairs, site = correlation.pairs, correlation.site
+        residuals = (pairs["primary"] - site["intercept"] - site["slope"] * pairs["secondary"]).to_numpy()
+        cloud(axes, pairs["secondary"].to_numpy(), residuals)
+        axes.axhline(0, color=GREY, linewidth=0.8)
+        finish(axes, correlation.names[1], "Residual", "What the regression leaves")
+        return
+    axes.hist(holes["r"].to_numpy(dtype=float), bins=np.linspace(-1, 1, 21), color=BLUE, edgecolor="white")
+    axes.axvline(correlation.site["r"], color=ORANGE)
+    axes.locator_params(axis="y", integer=True)
+    finish(axes, "r", "Holes", "r within each hole; the site's in orange")

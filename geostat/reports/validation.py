@@ -1,0 +1,137 @@
+"""The validation report: how well hidden holes were predicted, and whether the stated uncertainty held."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..data.samples import members
+from ..data.spacing import vertical_spacing
+from ..data.transforms import Z_90
+from ..estimation.validation import Validation, verdict, winner
+from ..monitor import Monitor
+from ..structure.model import Model
+from . import drawing
+from .drawing import BLUE, INK, ORANGE, cloud, finish
+from .page import Page, data_in_words
+from .structure import add_model_tables
+
+_MOST_PROFILES = 24
+
+
+def validation_report(results: dict[str, Validation], model: Model, monitor: Monitor) -> str:
+    """``results`` holds "Kriging", and then "Cokriging" if there is a secondary variable."""
+    last = list(results.values())[-1]
+    samples, transformed = last.samples, model.variables[0].transform != "none"
+    logarithmic = model.variables[0].transform == "log"
+    colours = dict(zip(results, (BLUE, ORANGE)))
+    unit = "hole" if samples.dimension == 3 else "sample"
+    page = Page(f"Validation of {samples.name}", f"{data_in_words(samples)} · one {unit} left out at a time", monitor)
+    if len(results) > 1:
+        page.paragraph(winner(*results.values()), "finding")
+    page.paragraph(f"{list(results)[-1]}: {verdict(last)}", "finding")
+    page.heading("Errors")
+    page.table(
+        ["Method", "RMSE", *["RMSE, transformed"] * transformed, "Mean error", "MSSE", "Inside the 90 % interval (%)"],
+        (
+            [name, own.rmse, *[own.rmse_transformed] * transformed, own.mean_error, own.msse, 100 * own.coverage_90]
+            for name, own in results.items()
+        ),
+    )
+    page.paragraph(
+        f"Error is estimated minus measured. For scale, the data's standard deviation is {samples.values.std():.3g}. The "
+        "mean square standardized error (MSSE) is 1 when the stated standard deviations are right, and more when they are "
+        "too small. The model was not refitted for each hole.",
+        "quiet",
+    )
+    caption = "Estimated against measured; standardized errors against the normal curve; and what each interval held."
+    with page.figure(caption, 3.2) as figure:
+        scatter, spread, calibration = drawing.panels(figure, 3, 3)
+        _scatter(scatter, results, colours, logarithmic)
+        _calibration(spread, calibration, results, colours)
+    if samples.vertical:
+        _profiles(page, results, colours, logarithmic)
+    if samples.dimension == 3:
+        page.heading("By hole")
+        header = ["Hole", "Samples", *(f"{name}: {what}" for name in results for what in ("RMSE", "inside (%)"))]
+        rows = (
+            [name, len(own), *(figure for result in results.values() for figure in _hole_figures(result, own))]
+            for name, own in zip(samples.hole_names, members(samples.hole_index))
+        )
+        page.table(header, rows)
+    add_model_tables(page, model)
+    return page.html()
+
+
+def _hole_figures(result: Validation, own: np.ndarray) -> tuple[float, float]:
+    own = own[np.isfinite(result.standardized[own])]
+    if not len(own):
+        return math.nan, math.nan
+    error = result.estimates.estimate[own] - result.samples.values[own]
+    return float(np.sqrt(np.mean(error**2))), round(100 * float(np.mean(np.abs(result.standardized[own]) <= Z_90)))
+
+
+def _scatter(axes: Any, results: dict[str, Validation], colours: dict[str, str], logarithmic: bool) -> None:
+    for name, result in results.items():
+        cloud(axes, result.samples.values, result.estimates.estimate, colours[name])
+    limits = (result.samples.values.min(), result.samples.values.max())
+    axes.plot(limits, limits, color=INK, linewidth=0.8)
+    if logarithmic:
+        axes.set(xscale="log", yscale="log")
+        for axis in (axes.xaxis, axes.yaxis):
+            drawing.plain_numbers(axis, True, (limits[0], max(limits[1], 1.01 * limits[0])))
+    finish(axes, f"Measured {result.samples.name}", "Estimated")
+
+
+def _calibration(spread: Any, calibration: Any, results: dict[str, Validation], colours: dict[str, str]) -> None:
+    stated = np.linspace(0, 0.99, 34)
+    for name, result in results.items():
+        errors = result.standardized[np.isfinite(result.standardized)]
+        bins = np.linspace(-4.5, 4.5, 19 if len(errors) < 500 else 37)
+        spread.hist(np.clip(errors, -4.49, 4.49), bins=bins, density=True, color=colours[name], alpha=0.55)
+        held = np.searchsorted(np.sort(np.abs(errors)), ndtri(0.5 + stated / 2)) / len(errors)
+        calibration.plot(100 * stated, 100 * held, color=colours[name], label=name)
+    scores = np.linspace(-4.5, 4.5, 200)
+    spread.plot(scores, np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi), color=INK, linewidth=0.8)
+    finish(spread, "Standardized error", "Density")
+    calibration.plot([0, 100], [0, 100], color=INK, linewidth=0.8, label="Ideal")
+    finish(calibration, "Stated interval (%)", "Samples inside (%)")
+    drawing.legend(calibration, loc="lower right")
+
+
+def _profiles(page: Page, results: dict[str, Validation], colours: dict[str, str], logarithmic: bool) -> None:
+    samples = next(iter(results.values())).samples
+    holes = members(samples.hole_index)
+    # From the best hole to the worst, so that a selection cannot flatter.
+    errors = np.nan_to_num([np.mean(list(results.values())[-1].standardized[own] ** 2) for own in holes], nan=np.inf)
+    shown = np.argsort(errors, kind="stable")[
+        np.unique(np.linspace(0, len(holes) - 1, _MOST_PROFILES).round().astype(int))
+    ]
+    columns = min(6, len(shown))
+    dense = 0 < vertical_spacing(samples) < np.ptp(samples.z) / 100
+    bands = [bound for result in results.values() for bound in (result.estimates.lower, result.estimates.upper)]
+    limits = np.array([*np.nanpercentile(np.concatenate(bands), [2, 98]), samples.values.min(), samples.values.max()])
+    page.heading("Measured and estimated profiles")
+    methods = " and ".join(f"{name.lower()} in {word}" for name, word in zip(results, ("blue", "orange")))
+    which = "Holes" if len(shown) == len(holes) else f"{len(shown)} of the {len(holes)} holes,"
+    caption = f"Measured in black; {methods}, with the 90 % band. {which} from the best predicted to the worst."
+    with page.figure(caption, 0.4 + (2.7 if len(shown) > 6 else 4) * math.ceil(len(shown) / columns)) as figure:
+        for number, (axes, hole) in enumerate(zip(drawing.panels(figure, len(shown), columns), shown)):
+            own = holes[hole][np.argsort(samples.z[holes[hole]])]
+            z = samples.z[own]
+            for name, result in results.items():
+                lower, upper, estimate = (
+                    getattr(result.estimates, part)[own] for part in ("lower", "upper", "estimate")
+                )
+                if len(own) > 3:
+                    axes.fill_betweenx(z, lower, upper, color=colours[name], alpha=0.2, linewidth=0)
+                else:
+                    axes.hlines(z, lower, upper, color=colours[name], alpha=0.3, linewidth=4)
+                axes.plot(estimate, z, "-" if len(own) > 3 else "|", color=colours[name], linewidth=1.1)
+            axes.plot(samples.values[own], z, "-" if dense else "o", color=INK, linewidth=0.6, ms=2.2)
+            drawing.small_panel(
+                axes, samples, limits, samples.hole_names[hole], number, len(shown), columns, logarithmic
+            )

@@ -1,0 +1,40 @@
+"""Which libraries are missing, and how to get them on this system."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+
+# Module to import, and the name of its package.
+_REQUIRED = {
+    "numpy": "numpy",
+    "scipy.linalg": "scipy",
+    "pandas": "pandas",
+    "shapely.geometry": "shapely",
+    "matplotlib": "matplotlib",
+    "osgeo.gdal": "gdal",
+}
+
+
+def missing_libraries() -> list[str]:
+    return [package for module, package in _REQUIRED.items() if not _imports(module)]
+
+
+def _imports(module: str) -> bool:
+    try:
+        importlib.import_module(module)
+    # A library built for another numpy fails with a ValueError or an AttributeError.
+    except (ImportError, OSError, ValueError, AttributeError):
+        return False
+    return True
+
+
+def installation_advice(missing: list[str], platform: str = sys.platform) -> str:
+    packages = " ".join(f"python3-{name}" for name in missing)
+    if platform == "win32":
+        remedy = f"Run the OSGeo4W Setup, choose Advanced Install and select {packages}; or use the standalone QGIS installer."
+    elif platform == "darwin":
+        remedy = "Install the official QGIS package for macOS, which includes them."
+    else:
+        remedy = f"Install them with the system's package manager; on Debian or Ubuntu: sudo apt install {packages}"
+    return f"SiteKrige cannot start without {', '.join(missing)}. {remedy} (do not use pip: a second numpy breaks QGIS). Then restart QGIS."

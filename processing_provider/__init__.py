@@ -1,0 +1,1 @@
+"""The Processing provider: parameters, layers in, layers out, styles and the algorithms."""

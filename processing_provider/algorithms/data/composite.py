@@ -1,0 +1,63 @@
+"""Composites."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ....geostat.data.compositing import composite
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...layers_out import LayerContent, point_layer
+from ...outputs import Outputs
+from ...run import Run
+from ...site import read_site, sample_parameters
+
+
+class Composite(Algorithm):
+    title = "Composite"
+    keywords = "average resample interval"
+    help_text = """
+        Averages the samples of each hole over equal vertical lengths. Intervals start at multiples of the length, so
+        they line up from hole to hole; each composite stands at the centroid of its samples.
+
+        Kriging does not need this step: its automatic neighbourhood composites dense soundings by itself, and allows
+        for the averaging. Kriging these composites gives the uncertainty of such averages, not of single readings.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield from sample_parameters()
+        yield declare.number(
+            "LENGTH", "Composite length (m)", "By default at least five times the spacing of the samples."
+        )
+        yield declare.layer_output(
+            "OUTPUT", "Composites", "The chosen fields under their own names, with z_from, z_to, count and std."
+        )
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        site = read_site(run, run.monitor.part(0, 0.6), needs_z="composite")
+        result = composite(site.samples, run.length("LENGTH"), monitor=run.monitor)
+        samples = result.samples
+        from_geometry = run.choice("Z_MODE", (False, False, True))
+
+        def content() -> LayerContent:
+            columns: dict[str, Any] = {
+                run.text("HOLE_FIELD") or "hole_id": np.array(samples.hole_names, dtype=object)[samples.hole_index],
+                "elevation" if from_geometry else run.text("Z_FIELD") or "": samples.z,
+                **({} if samples.ground is None else {run.text("GROUND_FIELD") or "": samples.ground}),
+                samples.name: samples.values,
+            }
+            extras = {
+                "z_from": result.z_from,
+                "z_to": result.z_from + result.length,
+                "count": result.count,
+                "std": result.std,
+            }
+            taken = {name.lower() for name in columns}
+            columns.update({f"composite_{name}" if name in taken else name: values for name, values in extras.items()})
+            plan = site.frame.back(samples.coordinates[:, :2], site.frame.source_crs)
+            return point_layer(np.column_stack([plan, *[samples.z] * from_geometry]), site.frame.source_crs, columns)
+
+        outputs.layer("OUTPUT", f"{samples.name} composites", content)

@@ -1,0 +1,86 @@
+"""Two variables side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....geostat.reports.exploration import correlation_report
+from ....geostat.structure.pairing import correlate
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...layers_out import LayerContent, point_layer, table_layer
+from ...modelling import transform_parameters, transforms_of
+from ...outputs import Outputs
+from ...run import Run
+from ...site import read_site, sample_parameters, secondary_parameters
+
+
+class Correlate(Algorithm):
+    title = "Correlate"
+    keywords = "regression scatter pearson cokriging pairs"
+    help_text = """
+        Pairs two variables, from one layer or two, and gives their regression and r for the site and for each hole.
+        Each primary sample takes the nearest secondary sample within the tolerances.
+
+        It says whether the sampling is identical, partly shared or disjoint, and whether cokriging is likely to pay.
+        With several secondary fields, the numeric results are those of the first.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield from sample_parameters()
+        yield from secondary_parameters(required=True)
+        yield from transform_parameters(secondary=True)
+        yield declare.number(
+            "HORIZONTAL_TOLERANCE",
+            "Horizontal tolerance (m)",
+            "By default only shared holes are paired or, if those are too few, holes within a quarter of their spacing.",
+        )
+        yield declare.number(
+            "VERTICAL_TOLERANCE", "Vertical tolerance (m)", "By default half the spacing of the secondary."
+        )
+        yield declare.layer_output("OUTPUT", "Pairs", "A point at each paired primary sample, with both values.")
+        yield declare.layer_output(
+            "OUTPUT_HOLES", "Regression by hole", "r, slope and intercept.", declare.TABLE, usual=False
+        )
+        yield declare.report_output("The scatter, the regression and advice on cokriging.")
+        yield from declare.number_results(
+            R="Pearson's r",
+            SLOPE="Slope",
+            INTERCEPT="Intercept",
+            PAIRS="Pairs",
+            COKRIGING_PAYS="1 if cokriging is likely to pay",
+        )
+        yield declare.text_result("SAMPLING", "Identical, partly shared or disjoint")
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        site = read_site(run, run.monitor.part(0, 0.6), needs_secondary=True)
+        correlations = [
+            correlate(
+                site.samples,
+                secondary,
+                transform=transforms_of(run, 1),
+                horizontal_tolerance=run.number("HORIZONTAL_TOLERANCE"),
+                vertical_tolerance=run.number("VERTICAL_TOLERANCE"),
+                monitor=run.monitor,
+            )
+            for secondary in site.secondary
+        ]
+        first = correlations[0]
+        outputs.results.update({name.upper(): value for name, value in first.site.items()})
+        outputs.results.update(SAMPLING=first.sampling, COKRIGING_PAYS=int(first.cokriging_pays))
+
+        def stacked(table: str) -> dict[str, Any]:
+            return dict(pd.concat([getattr(own, table).assign(variable=own.names[1]) for own in correlations]).items())
+
+        def pairs() -> LayerContent:
+            columns = stacked("pairs")
+            plan = site.frame.back(np.column_stack([columns.pop("x"), columns.pop("y")]), site.frame.source_crs)
+            return point_layer(plan, site.frame.source_crs, columns)
+
+        outputs.layer("OUTPUT", f"{site.samples.name} pairs", pairs)
+        outputs.layer("OUTPUT_HOLES", f"{site.samples.name} regression by hole", lambda: table_layer(stacked("holes")))
+        outputs.text("REPORT", lambda: correlation_report(correlations, run.monitor))

@@ -1,0 +1,63 @@
+"""Virtual boreholes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ....geostat.errors import InputError
+from ....geostat.estimation.targets import Profile
+from ....geostat.reports.results import add_profiles
+from ....geostat.rounding import counted
+from ... import declarations as declare
+from ...kriging import Job, KrigingAlgorithm
+from ...layers_out import LayerContent, estimate_columns, level_columns, repeated_layer
+from ...outputs import Outputs
+from ...point_table import read_points
+from ...regions import ground_of, level_parameters, levels_of
+from ...run import Run
+from ...site import Site
+from ...styles import point_style
+
+
+class KrigeProfile(KrigingAlgorithm):
+    product = "a profile"
+    keywords = "virtual log"
+    needs_z = True
+    summary = """
+        Estimates a virtual borehole at each point of a layer. The output has a 3D point for each level, with the
+        target's fields, the depth and elevation, the estimate and its uncertainty. The report draws the profiles.
+    """
+
+    def declare_targets(self) -> Iterable[Any]:
+        yield declare.layer("TARGETS", "Profile positions", "One virtual borehole for each point.", required=True)
+        yield from level_parameters()
+        yield declare.layer_output("OUTPUT", "Profiles", "A point for each level of each virtual borehole.")
+
+    def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
+        source, table = run.source("TARGETS"), read_points(run, "TARGETS", [], run.monitor.part(0.1, 0.1))
+        placed = np.flatnonzero(np.isfinite(table.coordinates[:, :2]).all(axis=1))
+        if not len(placed):
+            raise InputError(f"No feature of {run.label('TARGETS')} has a position. Choose another layer.")
+        if len(placed) < len(table.ids):
+            run.monitor.warn(f"Skipped {counted(len(table.ids) - len(placed), 'target')} with no position.")
+        positions = site.frame.into(table.coordinates[placed, :2], source.sourceCrs(), run.label("TARGETS"))
+        levels = levels_of(run, site, count=100)
+        profile = Profile(positions, ground=ground_of(run, site, positions), **levels)
+        job = Job(run, outputs, site, positions, (0, next(iter(levels.values()))[2]))
+        estimates = job.in_memory(profile)
+
+        def content() -> LayerContent:
+            target, level = np.indices(profile.shape).reshape(2, -1)
+            ground = None if profile.ground is None else profile.ground[target]
+            columns, height = level_columns(profile.levels[level], site.samples.vertical, ground)
+            points = np.column_stack([table.coordinates[placed[target], :2], height])
+            columns.update(estimate_columns(estimates, (target, level)))
+            return repeated_layer(source, table.ids[placed[target]], points, columns, run.monitor)
+
+        outputs.layer("OUTPUT", job.title("profiles"), content, point_style("estimate", estimates.estimate))
+        if outputs.wants("REPORT"):
+            with job.report("Profiles", estimates.estimate, estimates.std) as page:
+                add_profiles(page, profile, estimates, job.samples, job.logarithmic)

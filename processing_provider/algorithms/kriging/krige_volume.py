@@ -1,0 +1,69 @@
+"""A volume."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ....geostat.estimation.targets import Volume
+from ....geostat.reports.results import add_maps
+from ... import declarations as declare
+from ...kriging import Job, KrigingAlgorithm, raster_outputs
+from ...outputs import Outputs
+from ...paraview import write_paraview
+from ...rasters_out import read_band
+from ...regions import ground_of, level_parameters, levels_of, plan_of, plan_parameters
+from ...run import Run
+from ...site import Site
+
+
+class KrigeVolume(KrigingAlgorithm):
+    product = "a volume"
+    keywords = "3d voxel block model paraview"
+    needs_z = True
+    summary = """
+        Estimates a variable throughout a volume, with its standard deviation. The GeoTIFF has one band for each level,
+        named by its depth or elevation. In elevation, cells above the ground are left empty.
+    """
+
+    def declare_targets(self) -> Iterable[Any]:
+        yield from plan_parameters()
+        yield from level_parameters()
+        yield from raster_outputs()
+        yield declare.file_output(
+            "OUTPUT_VTK",
+            "ParaView file",
+            "The volume in 3D, hung from the ground.",
+            "VTK structured grid (*.vts)",
+            usual=False,
+        )
+
+    def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
+        extent, size, mask = plan_of(run, site, cells_across=60)
+        bounds, levels = np.reshape(extent, (2, 2)), levels_of(run, site, count=40)
+        needs_ground = "elevations" in levels or outputs.wants("OUTPUT_VTK")
+        ground = ground_of(run, site, bounds + [[-size], [size]]) if needs_ground else None
+        volume = Volume(extent, size, mask=mask, ground=ground, **levels)
+        job = Job(run, outputs, site, bounds, (size, volume._levels.step))
+        names = [f"{volume.vertical} {round(level, 6):.10g} m" for level in volume.levels]
+        paths = job.to_rasters(volume, volume.grid, names)
+        if outputs.wants("OUTPUT_VTK"):
+            write_paraview(outputs.path("OUTPUT_VTK"), volume, paths, ground, run.monitor)
+        if outputs.wants("REPORT"):
+            shown = np.unique((np.array([0.15, 0.5, 0.85]) * len(names)).astype(int)).tolist()
+            estimate, std = (
+                np.array([read_band(paths[name], level + 1, 800) for level in shown]) for name in ("estimate", "std")
+            )
+            with job.report("Volume", estimate, std) as page:
+                page.paragraph(f"The table above and the maps are of {len(shown)} of the {len(names)} levels.", "quiet")
+                add_maps(
+                    page,
+                    volume.grid,
+                    estimate,
+                    std,
+                    [names[level].capitalize() for level in shown],
+                    job.samples,
+                    job.logarithmic,
+                )

@@ -1,0 +1,117 @@
+"""Experimental correlograms."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from ....geostat.errors import InputError
+from ....geostat.reports.structure import correlogram_report
+from ....geostat.rounding import readable
+from ....geostat.structure.correlogram import Lags, correlogram
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...layers_out import table_layer
+from ...modelling import TRENDS, transform_parameters, transforms_of, trend_parameter
+from ...outputs import Outputs
+from ...run import Run
+from ...site import read_site, sample_parameters, secondary_parameters
+
+_DEFAULT_AZIMUTHS = "0,45,90,135"
+_MOST_AZIMUTHS = 36
+
+
+class Correlogram(Algorithm):
+    title = "Correlogram"
+    keywords = "variogram semivariance anisotropy scale of fluctuation autocorrelation"
+    help_text = """
+        Measures how far the ground stays alike, along each azimuth and down the holes. It works on the residuals from
+        the trend, and gives ρ, covariance, semivariance and pair counts for each lag; the correlation distance δ
+        (twice the area under ρ up to its first zero); and the anisotropy ellipse.
+
+        Vertical pairs lie in one hole, and horizontal pairs in different holes at one level. A secondary variable
+        adds its own correlogram and the cross-correlogram.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield from sample_parameters()
+        yield from secondary_parameters(required=False)
+        yield from transform_parameters(secondary=True)
+        yield trend_parameter("is linear, or with fewer than 8 holes has no slope in plan")
+        yield declare.text("AZIMUTHS", "Azimuths (degrees from north)", "Separated by commas.", _DEFAULT_AZIMUTHS)
+        yield from declare.advanced(
+            [
+                declare.number("LAG", "Lag (m)", "By default the typical spacing, widening at long lags."),
+                declare.number("LAG_TOLERANCE", "Lag tolerance (m)", "By default half the lag."),
+                declare.number("MAX_DISTANCE", "Greatest lag (m)", "By default 60 % of the greatest separation."),
+                declare.number(
+                    "ANGLE_TOLERANCE", "Angle tolerance (degrees)", "Either side of each azimuth.", 22.5, (0, 90)
+                ),
+                declare.number(
+                    "BANDWIDTH",
+                    "Bandwidth (m)",
+                    "The farthest a pair may lie from the azimuth's line. By default no limit.",
+                ),
+                declare.number("VERTICAL_LAG", "Vertical lag (m)", "By default the spacing down the holes."),
+                declare.number(
+                    "VERTICAL_MAX_DISTANCE", "Greatest vertical lag (m)", "By default 60 % of the longest hole."
+                ),
+                declare.number(
+                    "LEVEL_THICKNESS",
+                    "Thickness of a level (m)",
+                    "For horizontal pairs. By default the spacing down the holes.",
+                ),
+            ]
+        )
+        yield declare.layer_output(
+            "OUTPUT", "Correlogram table", "A row for each lag of each direction.", declare.TABLE
+        )
+        yield declare.report_output("The correlograms, their distances and the ellipse.")
+        yield from declare.number_results(
+            DELTA_HORIZONTAL="Horizontal δ over all azimuths (m)",
+            DELTA_VERTICAL="Vertical δ (m)",
+            DELTA_MAJOR="δ along the ellipse (m)",
+            DELTA_MINOR="δ across the ellipse (m)",
+            AZIMUTH="Azimuth of the ellipse",
+        )
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        azimuths = _azimuths(run)
+        site = read_site(run, run.monitor.part(0, 0.25))
+        result = correlogram(
+            site.samples,
+            site.secondary,
+            transform=transforms_of(run, len(site.secondary)),
+            trend=run.choice("TREND", list(TRENDS)),
+            azimuths=azimuths,
+            lags=Lags(run.length("LAG"), run.length("LAG_TOLERANCE"), run.length("MAX_DISTANCE")),
+            vertical_lags=Lags(run.length("VERTICAL_LAG"), None, run.length("VERTICAL_MAX_DISTANCE")),
+            angle_tolerance=run.length("ANGLE_TOLERANCE") or 22.5,
+            bandwidth=run.length("BANDWIDTH"),
+            level_thickness=run.length("LEVEL_THICKNESS"),
+            monitor=run.monitor.part(0.25, 0.8),
+        )
+        for direction in ("horizontal", "vertical"):
+            curves = [curve for curve in result.find(direction) if curve.distance > 0]
+            outputs.results[f"DELTA_{direction.upper()}"] = curves[0].distance if curves else None
+            for curve in curves:
+                run.monitor.note(f"{direction.capitalize()} δ: {readable(curve.distance)} m ({curve.status}).")
+        for name, attribute in (("DELTA_MAJOR", "major"), ("DELTA_MINOR", "minor"), ("AZIMUTH", "azimuth")):
+            outputs.results[name] = getattr(result.ellipse, attribute, None)
+        outputs.layer("OUTPUT", f"{site.samples.name} correlogram", lambda: table_layer(dict(result.table().items())))
+        outputs.text("REPORT", lambda: correlogram_report(site.samples, result, run.monitor))
+
+
+def _azimuths(run: Run) -> list[float]:
+    text = run.text("AZIMUTHS") or _DEFAULT_AZIMUTHS
+    try:
+        azimuths = [float(word) for word in re.split(r"[,;\s°]+", text) if word]
+    except ValueError:
+        azimuths = []
+    if not 0 < len(azimuths) <= _MOST_AZIMUTHS or not all(map(math.isfinite, azimuths)):
+        raise InputError(
+            f"{run.label('AZIMUTHS')} is '{text}'. List up to {_MOST_AZIMUTHS} numbers, such as {_DEFAULT_AZIMUTHS}."
+        )
+    return list(dict.fromkeys(azimuth % 180 for azimuth in azimuths))

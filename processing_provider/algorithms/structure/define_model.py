@@ -1,0 +1,210 @@
+"""A model typed as correlation distances."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from ....geostat.data.transforms import prepare
+from ....geostat.errors import InputError
+from ....geostat.reports.structure import model_report
+from ....geostat.rounding import readable
+from ....geostat.structure.definition import TypedPair, joint_model, structure_from_distances
+from ....geostat.structure.model import Model, Structure, Variable
+from ....geostat.structure.model_file import model_text
+from ....geostat.structure.summary import distance_entries, model_in_words
+from ....geostat.structure.trend import fit_trend
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...modelling import SHAPES, TRENDS, form_parameters, transform_parameters, transforms_of, trend_parameter
+from ...outputs import Outputs
+from ...run import Run
+from ...site import read_site, sample_parameters, secondary_parameters
+
+_SHARE = (0, 1)
+
+
+class DefineModel(Algorithm):
+    title = "Define model"
+    keywords = "variogram covariance manual scale of fluctuation"
+    help_text = """
+        Makes a model file from correlation distances δ (scales of fluctuation) that you type. A horizontal δ alone gives
+        a 2D model, a vertical δ alone a model for one hole, and both a 3D model. Type the variance too, or give the
+        samples and it is taken from them: it sets the size of every standard deviation.
+
+        For cokriging, add the secondary's and the cross-correlogram's distances, and r. Three separate correlograms
+        are seldom a valid covariance, so the nearest valid model is saved; the log warns, and the report shows both.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield declare.choice("MODEL_TYPE", "Model type", "The shape of the correlogram.", list(SHAPES.values()))
+        yield declare.number("DELTA_MAJOR", "Horizontal δ (m)", "Along the azimuth.")
+        yield declare.number("DELTA_MINOR", "Horizontal δ across (m)", "By default the same as along the azimuth.")
+        yield declare.number("DELTA_VERTICAL", "Vertical δ (m)", "Leave empty for a 2D model.")
+        yield declare.number("AZIMUTH", "Azimuth (degrees from north)", "Of the major axis, clockwise.", 0, (-360, 360))
+        yield declare.number("NUGGET", "Nugget (share of the variance)", "From 0 to 1.", 0, _SHARE)
+        yield declare.number(
+            "VARIANCE", "Variance", "The total sill, nugget included, in transformed units.", limits=(0, 1e30)
+        )
+        yield from transform_parameters(secondary=True)
+        yield trend_parameter("is constant")
+        yield from declare.advanced(
+            [
+                declare.signed_number("MEAN", "Known mean", "Makes it simple kriging. In transformed units."),
+                *form_parameters(),
+                declare.number("NESTED_SHARE", "Second structure (share of the variance)", "From 0 to 1.", 0, _SHARE),
+                declare.choice(
+                    "NESTED_TYPE", "Second structure: type", "Its own shape.", ["As the first", *SHAPES.values()]
+                ),
+                declare.number(
+                    "NESTED_DELTA_MAJOR",
+                    "Second structure: horizontal δ (m)",
+                    "Empty makes it zonal: no change that way.",
+                ),
+                declare.number(
+                    "NESTED_DELTA_MINOR",
+                    "Second structure: horizontal δ across (m)",
+                    "By default as along the azimuth.",
+                ),
+                declare.number(
+                    "NESTED_DELTA_VERTICAL",
+                    "Second structure: vertical δ (m)",
+                    "Empty makes it zonal: no change with depth.",
+                ),
+                declare.number(
+                    "R",
+                    "Cokriging: r",
+                    "The correlation of the two variables. It makes the model joint.",
+                    limits=(-1, 1),
+                ),
+                declare.number(
+                    "SECONDARY_DELTA_MAJOR", "Cokriging: secondary horizontal δ (m)", "By default the primary's."
+                ),
+                declare.number(
+                    "SECONDARY_DELTA_VERTICAL", "Cokriging: secondary vertical δ (m)", "By default the primary's."
+                ),
+                declare.number("CROSS_DELTA_MAJOR", "Cokriging: cross horizontal δ (m)", "By default the primary's."),
+                declare.number("CROSS_DELTA_VERTICAL", "Cokriging: cross vertical δ (m)", "By default the primary's."),
+                declare.number(
+                    "SECONDARY_NUGGET",
+                    "Cokriging: secondary nugget (share)",
+                    "By default the primary's.",
+                    limits=_SHARE,
+                ),
+                declare.number(
+                    "SECONDARY_VARIANCE", "Cokriging: secondary variance", "In transformed units.", limits=(0, 1e30)
+                ),
+                *sample_parameters(required=False),
+                *secondary_parameters(required=False),
+            ]
+        )
+        yield declare.file_output("OUTPUT", "Model file", "For the kriging algorithms.", declare.MODEL_FILES)
+        yield declare.report_output("The model's correlograms.")
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        distances = _distances(run)
+        r = run.number("R")
+        joint = [
+            name
+            for name in run.parameters
+            if name.startswith(("SECONDARY_DELTA", "CROSS_", "SECONDARY_VAR")) and run.given(name)
+        ]
+        if r is None and (joint or run.given("SECONDARY_FIELD")):
+            raise InputError(f"A joint model needs {run.label('R')}. Give it, or clear the secondary.")
+        variables, variances = _variables(run, 1 if r is None else 2)
+        nugget, nested = run.number("NUGGET") or 0.0, run.number("NESTED_SHARE") or 0.0
+        if nugget + nested >= 1 or (nested and r is not None):
+            raise InputError(
+                "The nugget and the second structure are shares of the variance, and must leave some for the first."
+                if nugget + nested >= 1
+                else "A typed joint model has one structure for each correlogram. Clear the second structure, or use Fit model."
+            )
+        shape = run.choice("MODEL_TYPE", list(SHAPES))
+
+        def structure(own_distances: list[float], share: float = 1.0, kind: str = shape) -> Structure:
+            options = (run.number("AZIMUTH") or 0.0, run.number("SMOOTHNESS"), run.flag("SEPARABLE"))
+            return structure_from_distances(kind, share, own_distances, *options)
+
+        typed = None
+        if r is None:
+            parts = [Structure("nugget", nugget * variances[0])] * bool(nugget)
+            parts.append(structure(distances, (1 - nugget - nested) * variances[0]))
+            if nested:
+                parts.append(
+                    structure(
+                        _nested_distances(run, len(distances)),
+                        nested * variances[0],
+                        run.choice("NESTED_TYPE", [shape, *SHAPES]),
+                    )
+                )
+            model = Model(variables, parts)
+        else:
+            second_nugget = run.number("SECONDARY_NUGGET")
+            curves = [
+                structure(own)
+                for own in (distances, _like(run, "SECONDARY", distances), _like(run, "CROSS", distances))
+            ]
+            typed = TypedPair(
+                curves[0], curves[1], curves[2], r, (nugget, nugget if second_nugget is None else second_nugget)
+            )
+            model = joint_model(typed, variables, variances, run.monitor)
+        details = {"dimension": len(distances), "correlation_distances": distance_entries(model, len(distances))}
+        model = replace(model, details={**details, **model.details})
+        for line in model_in_words(model):
+            run.monitor.note(line)
+        outputs.text("OUTPUT", lambda: model_text(model))
+        outputs.text("REPORT", lambda: model_report(model, run.monitor, typed=typed))
+
+
+def _distances(run: Run) -> list[float]:
+    major, minor, vertical = (run.length(f"DELTA_{axis}") for axis in ("MAJOR", "MINOR", "VERTICAL"))
+    if major is None and (minor is not None or vertical is None):
+        raise InputError(
+            f"Type {run.label('DELTA_MAJOR')}, a vertical δ, or both. To take them from the data, use Fit model."
+        )
+    return ([major, minor or major] if major else []) + ([vertical] if vertical else [])
+
+
+def _nested_distances(run: Run, count: int) -> list[float]:
+    major, minor, vertical = (run.length(f"NESTED_DELTA_{axis}") for axis in ("MAJOR", "MINOR", "VERTICAL"))
+    distances = [major or math.inf, minor or major or math.inf] * (count > 1) + [vertical or math.inf] * (count != 2)
+    if min(distances) == math.inf:
+        raise InputError("The second structure has a share but no distance. Type at least one of its δ.")
+    return distances
+
+
+def _like(run: Run, prefix: str, primary: list[float]) -> list[float]:
+    """Another correlogram's distances, with the primary's anisotropy in plan."""
+    major, vertical = run.length(f"{prefix}_DELTA_MAJOR"), run.length(f"{prefix}_DELTA_VERTICAL")
+    plan = [distance * (major or primary[0]) / primary[0] for distance in primary[:2]] if len(primary) > 1 else []
+    return plan + [vertical or primary[-1]] * (len(primary) != 2)
+
+
+def _variables(run: Run, count: int) -> tuple[list[Variable], list[float]]:
+    trend = run.choice("TREND", ["constant", *list(TRENDS)[1:]])
+    samples = read_site(run, run.monitor).variables if run.given("INPUT") else []
+    variables, variances = [], []
+    for index, (key, transform) in enumerate(zip(("VARIANCE", "SECONDARY_VARIANCE"), transforms_of(run, count - 1))):
+        name = (
+            samples[index].name if index < len(samples) else ("primary", "secondary")[index] if count > 1 else "value"
+        )
+        variance = run.length(key)
+        if variance is None and index < len(samples):
+            variance = float(
+                fit_trend(
+                    prepare(samples[index], transform, run.monitor).scores, trend, monitor=run.monitor
+                ).residuals.var(ddof=1)
+            )
+            run.monitor.note(
+                f"The variance of '{name}' about its trend, {readable(variance)}, was taken from the samples."
+            )
+        if variance is None and transform != "normal_score":
+            run.monitor.warn(
+                f"{run.label(key)} is empty, so 1 was used. Standard deviations, back-transforms and cokriging weights "
+                "will be wrong unless that is the true variance: type it, or give the samples."
+            )
+        variables.append(Variable(name, transform, trend, None if index else run.number("MEAN")))
+        variances.append(1.0 if variance is None else variance)
+    return variables, variances

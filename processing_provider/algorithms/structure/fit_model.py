@@ -1,0 +1,129 @@
+"""The automatic model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from ....geostat.data.surface import Surface
+from ....geostat.errors import InputError
+from ....geostat.monitor import Monitor
+from ....geostat.reports.structure import model_report
+from ....geostat.structure.correlogram import Correlograms, correlogram
+from ....geostat.structure.fitting import fit_model
+from ....geostat.structure.model import Model
+from ....geostat.structure.model_file import model_text
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...modelling import (
+    SHAPES,
+    TRENDS,
+    drift_parameter,
+    error_parameter,
+    form_parameters,
+    transform_parameters,
+    transforms_of,
+    trend_parameter,
+)
+from ...outputs import Outputs
+from ...run import Run
+from ...shapes_in import read_surface
+from ...site import Site, read_site, sample_parameters, secondary_parameters
+
+
+class FitModel(Algorithm):
+    title = "Fit model"
+    keywords = "variogram covariance likelihood automatic coregionalization"
+    help_text = """
+        Fits the model that kriging needs, and saves it as a file. On its defaults it chooses the trend, the type of
+        correlogram and the nugget, and adds anisotropy or a further structure only where the data support it. The
+        same data always give the same model.
+
+        With secondary variables it fits a joint model for cokriging, which is always valid. The report draws the
+        model over the experimental correlograms, and gives each correlation distance δ with its uncertainty.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield from sample_parameters()
+        yield from secondary_parameters(required=False)
+        yield from transform_parameters(secondary=True)
+        yield trend_parameter()
+        yield from declare.advanced(
+            [
+                declare.choice(
+                    "MODEL_TYPE", "Model type", "The shape of the correlogram.", ["Automatic", *SHAPES.values()]
+                ),
+                declare.count(
+                    "STRUCTURES",
+                    "Nested structures",
+                    "Beside the nugget. By default as many as the data support.",
+                    most=3,
+                ),
+                declare.choice(
+                    "ANISOTROPY",
+                    "Anisotropy in plan",
+                    "Vertical anisotropy is always fitted.",
+                    ["Automatic", "None", "Always"],
+                ),
+                *form_parameters(),
+                declare.flag(
+                    "ZONAL",
+                    "Add a zonal structure",
+                    "Level layering across the site in 3D; stripes along the major axis in 2D.",
+                ),
+                error_parameter(),
+                drift_parameter(),
+            ]
+        )
+        yield declare.file_output("OUTPUT", "Model file", "For the kriging algorithms.", declare.MODEL_FILES)
+        yield declare.report_output("The model over the experimental correlograms.")
+        yield from declare.number_results(
+            DELTA_MAJOR="δ along the major axis (m)",
+            DELTA_MINOR="δ across it (m)",
+            DELTA_VERTICAL="Vertical δ (m)",
+            AZIMUTH="Azimuth of the major axis",
+        )
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        site = read_site(run, run.monitor.part(0, 0.1))
+        drift = read_surface(run, "DRIFT", site.frame, site.coordinates)
+        model = fit_model(
+            site.samples,
+            site.secondary,
+            transform=transforms_of(run, len(site.secondary)),
+            trend=run.choice("TREND", list(TRENDS)),
+            shape=run.choice("MODEL_TYPE", ["auto", *SHAPES]),
+            smoothness=run.number("SMOOTHNESS"),
+            structures=run.integer("STRUCTURES"),
+            anisotropy=run.choice("ANISOTROPY", (None, False, True)),
+            separable=run.flag("SEPARABLE"),
+            zonal=run.flag("ZONAL"),
+            measurement_error=run.number("MEASUREMENT_ERROR") or 0.0,
+            drift=drift,
+            monitor=run.monitor.part(0.1, 0.9),
+        )
+        distances = {entry["direction"]: entry["delta"] for entry in reversed(model.details["correlation_distances"])}
+        for direction in ("major", "minor"):
+            outputs.results[f"DELTA_{direction.upper()}"] = distances.get(direction, distances.get("horizontal"))
+        outputs.results.update(DELTA_VERTICAL=distances.get("vertical"), AZIMUTH=model.azimuth)
+        outputs.text("OUTPUT", lambda: model_text(model))
+        outputs.text(
+            "REPORT", lambda: model_report(model, run.monitor, site.samples, _curves(site, model, drift, run.monitor))
+        )
+
+
+def _curves(site: Site, model: Model, drift: Surface | None, monitor: Monitor) -> Correlograms | None:
+    """The experimental curves along the model's own axes; None if the trend leaves nothing to draw."""
+    anisotropic = any(entry["direction"] == "major" for entry in model.details["correlation_distances"])
+    try:
+        return correlogram(
+            site.samples,
+            site.secondary,
+            transform=[variable.transform for variable in model.variables],
+            trend=[variable.trend for variable in model.variables],
+            azimuths=[model.azimuth, model.azimuth + 90] * anisotropic,
+            drift=drift,
+            monitor=monitor.quiet(),
+        )
+    except InputError:
+        return None

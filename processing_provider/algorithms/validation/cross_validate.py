@@ -1,0 +1,110 @@
+"""Leave-a-hole-out validation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from ....geostat.estimation.validation import Validation, cross_validate, verdict, winner
+from ....geostat.reports.validation import validation_report
+from ....geostat.structure.model import first_variable_only
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...layers_out import LayerContent, estimate_columns, extended_layer
+from ...modelling import kriging_parameters, method_of, model_for, model_parameters, neighbourhood_of
+from ...outputs import Outputs
+from ...run import Run
+from ...shapes_in import read_surface
+from ...site import Site, read_site, sample_parameters, secondary_parameters
+from ...styles import point_style
+
+_FIGURES = {
+    "RMSE": "rmse",
+    "MEAN_ERROR": "mean_error",
+    "MSSE": "msse",
+    "COVERAGE_90": "coverage_90",
+    "RMSE_TRANSFORMED": "rmse_transformed",
+}
+
+
+class CrossValidate(Algorithm):
+    title = "Cross-validate"
+    keywords = "validation error leave-one-out calibration"
+    help_text = """
+        Hides each hole in turn, estimates it from the others, and compares. For 2D data or a single hole, one sample
+        is hidden at a time. The errors show how well a new hole would be predicted, and whether the stated
+        uncertainty holds: MSSE should be near 1, and the 90 % interval should hold about 90 % of the samples.
+
+        With a secondary variable, kriging and cokriging stand side by side, and the main figures are cokriging's.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield from sample_parameters()
+        yield from secondary_parameters(required=False)
+        yield declare.flag(
+            "HIDE_SECONDARY",
+            "Hide the secondary of the hidden hole too",
+            "Off, the test is of a hole where only the cheap variable was measured. On, of a place with no hole at all.",
+        )
+        yield from model_parameters(secondary=True)
+        yield from kriging_parameters()
+        yield declare.layer_output(
+            "OUTPUT", "Validated samples", "Each sample with its estimate and error (estimated minus measured)."
+        )
+        yield declare.report_output("Errors, calibration, and measured against estimated profiles.")
+        yield from declare.number_results(
+            RMSE="Root mean square error",
+            MEAN_ERROR="Mean error",
+            MSSE="Mean square standardized error",
+            COVERAGE_90="Share of samples inside the 90 % interval",
+            RMSE_TRANSFORMED="Root mean square error in transformed units",
+            KRIGING_RMSE="Root mean square error without the secondary",
+        )
+        yield declare.text_result("WINNER", "The better of kriging and cokriging")
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        monitor = run.monitor
+        site = read_site(run, monitor.part(0, 0.1))
+        drift = read_surface(run, "DRIFT", site.frame, site.coordinates)
+        fitted = 0.1 if run.given("MODEL") else 0.7
+        model = model_for(run, site, drift, monitor.part(0.1, fitted))
+        options = {
+            "neighbourhood": neighbourhood_of(run),
+            "method": method_of(run),
+            "drift": drift,
+            "threads": run.integer("THREADS"),
+        }
+        step = monitor.part(fitted, 0.8 if site.secondary else 0.9)
+        main = cross_validate(
+            site.samples, model, site.secondary, hide_secondary=run.flag("HIDE_SECONDARY"), monitor=step, **options
+        )
+        results = {"Kriging": main}
+        if site.secondary:
+            # Kriging gets a fit of its own, so that the contest is fair.
+            alone = (
+                first_variable_only(model)
+                if run.given("MODEL")
+                else model_for(run, replace(site, secondary=[]), drift, monitor.part(0.8, 0.85))
+            )
+            results = {
+                "Kriging": cross_validate(site.samples, alone, monitor=monitor.part(0.85, 0.9), **options),
+                "Cokriging": main,
+            }
+            monitor.note(winner(*results.values()))
+        for name, result in results.items():
+            monitor.note(f"{name}: {verdict(result)}")
+        outputs.results.update({name: getattr(main, figure) for name, figure in _FIGURES.items()})
+        outputs.results["KRIGING_RMSE"] = results["Kriging"].rmse
+        outputs.results["WINNER"] = min(results, key=lambda name: results[name].rmse_transformed).lower()
+        style = point_style("error", main.error, diverging=True)
+        outputs.layer("OUTPUT", f"{site.samples.name} validation", lambda: _layer(run, site, results), style)
+        outputs.text("REPORT", lambda: validation_report(results, model, monitor))
+
+
+def _layer(run: Run, site: Site, results: dict[str, Validation]) -> LayerContent:
+    main = list(results.values())[-1]
+    columns = {**estimate_columns(main.estimates), "error": main.error, "z_score": main.standardized}
+    if len(results) > 1:
+        columns.update(krige_est=results["Kriging"].estimates.estimate, krige_std=results["Kriging"].estimates.std)
+    return extended_layer(run.source("INPUT"), site.table.ids[main.samples.rows], columns, run.monitor)

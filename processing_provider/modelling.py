@@ -1,0 +1,221 @@
+"""The parameters that choose a model and a way of kriging, and the objects that they make."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from ..geostat.data.surface import Surface
+from ..geostat.data.transforms import TRANSFORMS
+from ..geostat.errors import InputError
+from ..geostat.estimation.neighbourhood import MODES, Neighbourhood
+from ..geostat.monitor import Monitor
+from ..geostat.structure.fitting import fit_model
+from ..geostat.structure.model import Model, with_first_variable
+from ..geostat.structure.model_file import load_model
+from ..geostat.structure.shapes import SMOOTHNESS_LIMITS
+from ..geostat.structure.summary import model_in_words
+from . import declarations as declare
+from .run import Run
+from .site import Site
+
+# Scripts hold these positions, so every list here grows only at its end.
+TRANSFORM_LABELS = ("None", "Log", "Normal score")
+TRENDS = {
+    "auto": "Automatic",
+    "constant": "Constant",
+    "linear": "Linear",
+    "quadratic": "Quadratic",
+    "depth": "Depth only",
+    "depth_quadratic": "Depth only, curved",
+    "linear_depth_quadratic": "Linear in plan, curved with depth",
+}
+SHAPES = {
+    "exponential": "Exponential",
+    "gaussian": "Gaussian (squared exponential)",
+    "markov": "Second-order Markov",
+    "spherical": "Spherical",
+    "triangular": "Triangular",
+    "cosine_exponential": "Cosine exponential",
+    "matern": "Matérn",
+    "cubic": "Cubic",
+}
+METHODS = {
+    "model": "As the model says",
+    "simple": "Simple",
+    "ordinary": "Ordinary",
+    "universal": "Universal",
+    "residual": "Residual (ordinary kriging about a least-squares trend)",
+}
+
+
+def transform_parameters(secondary: bool) -> list[Any]:
+    first = declare.choice(
+        "TRANSFORM",
+        "Transform",
+        "Log suits skewed, positive properties such as cone resistance. Normal score suits any distribution.",
+        TRANSFORM_LABELS,
+    )
+    second = declare.choice(
+        "SECONDARY_TRANSFORM",
+        "Secondary transform",
+        "For every secondary variable.",
+        ["As the primary", *TRANSFORM_LABELS],
+    )
+    return [first, *declare.advanced([second] * secondary)]
+
+
+def trend_parameter(automatic: str = "chooses the simplest that the data support") -> Any:
+    return declare.choice(
+        "TREND", "Trend", f"How the mean changes over the site. Automatic {automatic}.", list(TRENDS.values())
+    )
+
+
+def drift_parameter() -> Any:
+    return declare.raster(
+        "DRIFT", "External drift", "A raster, such as a DEM, that the variable follows. It must cover the samples."
+    )
+
+
+def error_parameter() -> Any:
+    return declare.number(
+        "MEASUREMENT_ERROR",
+        "Measurement error (standard deviation)",
+        "In transformed units: 0.1 is about 10 % under a log. Estimates are then of the true value, and smooth the samples. "
+        "A fit takes it out of the nugget; with a model file it comes on top of the file's nugget.",
+    )
+
+
+def model_parameters(secondary: bool) -> list[Any]:
+    return [
+        declare.model_file(
+            "MODEL", "Model file", "From Fit model or Define model. Leave empty to fit one automatically."
+        ),
+        *transform_parameters(secondary),
+        trend_parameter(),
+    ]
+
+
+def kriging_parameters() -> list[Any]:
+    return declare.advanced(
+        [
+            declare.choice(
+                "METHOD",
+                "Kind of kriging",
+                "By default ordinary for a constant trend, and universal for any other. The trend is always restored.",
+                list(METHODS.values()),
+            ),
+            declare.signed_number("MEAN", "Known mean", "Makes it simple kriging. In transformed units."),
+            error_parameter(),
+            drift_parameter(),
+            declare.choice(
+                "NEIGHBOURHOOD",
+                "Neighbourhood",
+                "Automatic uses all data when they are few, and otherwise balances the holes and composites dense soundings. "
+                "The other two use the samples as given.",
+                ["Automatic", "All data", "Nearest samples of each target"],
+            ),
+            declare.count("MAX_POINTS", "Most samples", "Of each variable, for each target. By default 32."),
+            declare.number(
+                "MIN_POINTS", "Fewest samples", "A target with fewer within the radius is left empty.", whole=True
+            ),
+            declare.number(
+                "MAX_PER_HOLE", "Most samples from one hole", "Stops one sounding filling the search.", whole=True
+            ),
+            declare.number(
+                "RADIUS", "Search radius (m)", "Samples farther away are not used. By default there is no limit."
+            ),
+            declare.flag(
+                "SEARCH_ELLIPSE",
+                "Search along the correlation ellipse",
+                "Nearness then follows the model's anisotropy, and the radius lies along its major axis.",
+            ),
+            declare.count(
+                "THREADS", "Threads", "By default one a processor, up to 8. The result does not depend on it.", most=256
+            ),
+        ]
+    )
+
+
+def transforms_of(run: Run, secondary_count: int) -> list[str]:
+    first = run.choice("TRANSFORM", TRANSFORMS)
+    return [first] + [run.choice("SECONDARY_TRANSFORM", (first, *TRANSFORMS))] * secondary_count
+
+
+def neighbourhood_of(run: Run) -> Neighbourhood:
+    """Zero, which a dialog's spin box reaches easily, means no limit."""
+    most, least, per_hole = (run.integer(name) or None for name in ("MAX_POINTS", "MIN_POINTS", "MAX_PER_HOLE"))
+    return Neighbourhood(
+        run.choice("NEIGHBOURHOOD", MODES),
+        most,
+        least,
+        per_hole,
+        run.number("RADIUS") or None,
+        run.flag("SEARCH_ELLIPSE"),
+    )
+
+
+def method_of(run: Run) -> str:
+    """Ordinary and universal kriging are properties of the model, and are set there by ``model_for``."""
+    method = run.choice("METHOD", list(METHODS))
+    return method if method in ("simple", "residual") else "model"
+
+
+def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> Model:
+    """The model file with the run's overrides, or else a model fitted now."""
+    method, mean, trend = run.choice("METHOD", list(METHODS)), run.number("MEAN"), run.choice("TREND", list(TRENDS))
+    error = run.number("MEASUREMENT_ERROR")
+    if mean is not None and (
+        method not in ("model", "simple") or drift is not None or trend not in ("auto", "constant")
+    ):
+        raise InputError(f"{run.label('MEAN')} is for simple kriging with no trend or drift. Clear it, or those.")
+    if (method == "ordinary" and trend not in ("auto", "constant")) or (method == "universal" and trend == "constant"):
+        raise InputError(f"{METHODS[method]} kriging cannot have the trend '{TRENDS[trend]}'. Change one of them.")
+    if run.given("MODEL"):
+        model = _overridden(load_model(run.get("File", "MODEL")), run, method, trend, drift is not None, monitor)
+        model = model if error is None else with_first_variable(model, measurement_error=error)
+    else:
+        if method == "ordinary" or mean is not None:
+            trend = "constant"
+        elif trend == "auto" and method in ("universal", "residual") and drift is None:
+            trend = "varying"
+        options = {
+            "transform": transforms_of(run, len(site.secondary)),
+            "measurement_error": error or 0.0,
+            "drift": drift,
+        }
+        model = fit_model(site.samples, site.secondary, trend=trend, monitor=monitor, **options)  # type: ignore[arg-type]
+    model = model if mean is None else with_first_variable(model, mean=mean, trend="constant")
+    if run.given("MODEL"):
+        for line in model_in_words(model):
+            monitor.note(line)
+    return model
+
+
+def _overridden(model: Model, run: Run, method: str, trend: str, has_drift: bool, monitor: Monitor) -> Model:
+    first = model.variables[0]
+    if run.choice("TRANSFORM", TRANSFORMS) not in ("none", first.transform):
+        monitor.warn(f"The transform chosen here is ignored: the model file's applies, which is '{first.transform}'.")
+    if method in ("ordinary", "universal"):
+        varying = next((own for own in (trend, first.trend) if own not in ("auto", "constant")), "linear")
+        chosen = "constant" if method == "ordinary" else varying
+        model = replace(model, variables=[replace(variable, mean=None, trend=chosen) for variable in model.variables])
+    elif trend not in ("auto", first.trend):
+        monitor.warn(f"The trend chosen here is ignored: the model file's applies, which is '{first.trend}'.")
+    if has_drift and not first.external_drift:
+        monitor.note("The external drift was added to the model file's trend.")
+        model = with_first_variable(model, external_drift=True, mean=None)
+    return model
+
+
+def form_parameters() -> list[Any]:
+    return [
+        declare.number(
+            "SMOOTHNESS", "Matérn smoothness", "0.5 is the exponential; higher is smoother.", limits=SMOOTHNESS_LIMITS
+        ),
+        declare.flag(
+            "SEPARABLE",
+            "Separable",
+            "A product of one correlogram for each axis. Needed for a triangular model in 2D or 3D.",
+        ),
+    ]

@@ -1,0 +1,107 @@
+"""A point layer as plain columns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
+
+from ..geostat.errors import InputError
+from ..geostat.monitor import Monitor
+from ..geostat.rounding import counted
+from .frame import require_crs
+from .run import Run, is_null
+
+MOST_FEATURES = 5_000_000
+_PLAIN_TYPES = {float, int, str, bool, type(None)}
+
+
+@dataclass(frozen=True, eq=False)
+class PointTable:
+    """Feature ``ids``; ``coordinates`` as x, y, z in the layer's CRS, NaN where absent; and ``columns`` by name."""
+
+    ids: np.ndarray
+    coordinates: np.ndarray
+    columns: dict[str, Any]
+
+
+def features_of(source: Any, request: Any = None) -> Any:
+    """Geometry is checked here, where a fault is counted, and not by Processing, where it would end the run."""
+    return source.getFeatures(
+        request or QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    )
+
+
+def read_points(run: Run, name: str, field_names: Sequence[str], monitor: Monitor) -> PointTable:
+    """The features of the layer parameter ``name``, under any selection or filter."""
+    source, label = run.source(name), run.label(name)
+    if QgsWkbTypes.geometryType(source.wkbType()) not in (
+        QgsWkbTypes.GeometryType.PointGeometry,
+        QgsWkbTypes.GeometryType.UnknownGeometry,
+    ):
+        raise InputError(f"{label} is not a point layer. For a table, use 'Create points layer from table' first.")
+    require_crs(source.sourceCrs(), label)
+    total = source.featureCount()
+    if total > MOST_FEATURES:
+        raise InputError(f"{label} has {total:,} features, and the limit is {MOST_FEATURES:,}. Filter it to one site.")
+    names = list(dict.fromkeys(field_names))
+    indexes = [source.fields().lookupField(own) for own in names]
+    if -1 in indexes:
+        raise InputError(
+            f"{label} has no field '{names[indexes.index(-1)]}'. Choose one of: {', '.join(source.fields().names())}."
+        )
+    ids, shapes, cells = [], [], []
+    features, feature = features_of(source, QgsFeatureRequest().setSubsetOfAttributes(indexes)), QgsFeature()
+    cell_of = feature.__getitem__
+    while features.nextFeature(feature):
+        ids.append(feature.id())
+        shapes.append(feature.geometry().asWkb().data())
+        cells.extend(map(cell_of, indexes))
+        if not len(ids) & 4095:
+            monitor.progress(len(ids) / max(total, len(ids)))
+    if not ids:
+        raise InputError(f"{label} has no features. Check any filter or selection.")
+    columns = {own: _without_nulls(cells[position :: len(names)]) for position, own in enumerate(names)}
+    return PointTable(np.array(ids, dtype=np.int64), _coordinates(shapes, label, monitor), columns)
+
+
+def _without_nulls(cells: list[Any]) -> list[Any]:
+    if set(map(type, cells)) <= _PLAIN_TYPES:
+        return cells
+    return [cell if type(cell) in _PLAIN_TYPES else None if is_null(cell) else _as_text(cell) for cell in cells]
+
+
+def _as_text(cell: Any) -> str:
+    return cell.toString() if hasattr(cell, "toString") else str(cell)
+
+
+def _coordinates(shapes: list[bytes], label: str, monitor: Monitor) -> np.ndarray:
+    """Plain points are unpacked from their well-known binary all at once; anything else goes through QGIS."""
+    coordinates = np.full((len(shapes), 3), np.nan)
+    sizes = np.fromiter(map(len, shapes), np.int64, len(shapes))
+    pending = sizes > 0
+    for size, codes in ((21, [1]), (29, [1001, 0x80000001])):
+        rows = np.flatnonzero(sizes == size)
+        layout = np.dtype([("order", "u1"), ("code", "<u4"), ("xyz", "<f8", ((size - 5) // 8,))])
+        records = np.frombuffer(b"".join(shapes if len(rows) == len(shapes) else [shapes[row] for row in rows]), layout)
+        plain = (records["order"] == 1) & np.isin(records["code"], codes)
+        coordinates[rows[plain], : (size - 5) // 8] = records["xyz"][plain]
+        pending[rows[plain]] = False
+    ambiguous = 0
+    for row in np.flatnonzero(pending):
+        geometry = QgsGeometry()
+        geometry.fromWkb(shapes[row])
+        vertices = [(vertex.x(), vertex.y(), vertex.z()) for vertex in geometry.vertices()]
+        if len({vertex[:2] for vertex in vertices}) == 1 == len({str(vertex[2]) for vertex in vertices}):
+            coordinates[row] = vertices[0]
+        ambiguous += len(vertices) > 1 and np.isnan(coordinates[row, 0])
+    if ambiguous:
+        monitor.warn(
+            f"{label}: {counted(ambiguous, 'feature')} with several points (multipoint) skipped, having no one position. "
+            "Use 'Multipart to singleparts' to keep them."
+        )
+    coordinates[np.isinf(coordinates)] = np.nan
+    return coordinates

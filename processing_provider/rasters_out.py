@@ -1,0 +1,126 @@
+"""GeoTIFFs written window by window, and contours from them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal, ogr
+from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsGeometry, QgsWkbTypes
+
+from ..geostat.errors import InputError
+from ..geostat.monitor import Monitor
+from ..geostat.rounding import readable, round_down
+from .layers_out import LayerContent, new_field
+
+NO_DATA = float(np.finfo(np.float32).min)
+_MOST_CONTOURS = 1000
+# GDAL would otherwise hold written blocks until they fill 5 % of the computer's memory.
+_FLUSH_BYTES = 32_000_000
+
+
+def crs_text(crs: Any) -> str:
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)
+
+
+@contextmanager
+def gdal_errors() -> Iterator[None]:
+    """GDAL raises or only records an error, as a global switch says; the switch is not ours to set."""
+    gdal.ErrorReset()
+    try:
+        yield
+    except RuntimeError as error:
+        raise OSError(str(error)) from None
+    if gdal.GetLastErrorType() >= gdal.CE_Failure:
+        raise OSError(gdal.GetLastErrorMsg())
+
+
+class RasterWriter:
+    """``shape`` is bands, rows, columns. Windows that match ``block`` are each compressed once."""
+
+    def __init__(
+        self, path: Path, shape: Sequence[int], placement: Sequence[float], crs: Any, names: Sequence[str], block: int
+    ) -> None:
+        options = ["COMPRESS=DEFLATE", "ZLEVEL=1", "PREDICTOR=3", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
+        if shape[1] * shape[2] > 4096:
+            options += ["TILED=YES", f"BLOCKXSIZE={block}", f"BLOCKYSIZE={block}"]
+        self._held = 0
+        with gdal_errors():
+            self._dataset = gdal.GetDriverByName("GTiff").Create(
+                str(path), shape[2], shape[1], shape[0], gdal.GDT_Float32, options
+            )
+        self._dataset.SetGeoTransform(list(placement))
+        if crs is not None:
+            self._dataset.SetProjection(crs_text(crs))
+        for number, name in enumerate(names, start=1):
+            self._dataset.GetRasterBand(number).SetDescription(name)
+            self._dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
+
+    def write(self, corner: Sequence[int], values: np.ndarray) -> None:
+        """``corner`` is the first band, row and column of ``values``."""
+        cells = values.astype(np.float32)
+        cells[np.isnan(cells)] = NO_DATA
+        bands = list(range(corner[0] + 1, corner[0] + 1 + len(cells)))
+        self._held += cells.nbytes
+        with gdal_errors():
+            self._dataset.WriteRaster(
+                corner[2], corner[1], cells.shape[2], cells.shape[1], cells.tobytes(), band_list=bands
+            )
+            # Small rasters are compressed as they come, while the solver's threads work on.
+            if self._held > _FLUSH_BYTES or self._dataset.RasterCount < 1000:
+                self._held = 0
+                self._dataset.FlushCache()
+
+    def __enter__(self) -> RasterWriter:
+        return self
+
+    def __exit__(self, kind: Any, *_: Any) -> None:
+        try:
+            if kind is None:
+                with gdal_errors():
+                    self._dataset.FlushCache()
+                    self._dataset = None
+        finally:
+            self._dataset = None
+
+
+def read_band(path: Path, band: int, longest_side: float = math.inf) -> np.ndarray:
+    """A band with NaN for no data, thinned if it is larger than ``longest_side``."""
+    dataset = gdal.Open(str(path))
+    size = np.array([dataset.RasterXSize, dataset.RasterYSize])
+    width, height = np.ceil(size / max(1, size.max() / longest_side)).astype(int).tolist()
+    content = dataset.GetRasterBand(band).ReadRaster(0, 0, *size.tolist(), width, height)
+    values = np.frombuffer(content, np.float32).reshape(height, width)
+    return np.where(values == NO_DATA, np.float32("nan"), values)
+
+
+def contour_layer(path: Path, crs: Any, interval: float | None, monitor: Monitor) -> LayerContent:
+    dataset = gdal.Open(str(path))
+    band = dataset.GetRasterBand(1)
+    low, high = band.ComputeRasterMinMax(False)
+    if interval is None:
+        interval = round_down((high - low) / 8 or 1.0)
+        monitor.note(f"Contour interval: {readable(interval)}.")
+    if (high - low) / interval > _MOST_CONTOURS:
+        raise InputError(
+            f"A contour interval of {interval:g} makes {(high - low) / interval:,.0f} levels, and the limit is "
+            f"{_MOST_CONTOURS:,}. Try {readable(round_down((high - low) / 10))}."
+        )
+    store = (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("contours")
+    lines = store.CreateLayer("contours", geom_type=ogr.wkbLineString)
+    lines.CreateField(ogr.FieldDefn("estimate", ogr.OFTReal))
+    with gdal_errors():
+        gdal.ContourGenerate(band, interval, 0, [], 1, NO_DATA, lines, -1, 0)
+    rows = []
+    for line in lines:
+        monitor.check()
+        geometry = QgsGeometry()
+        geometry.fromWkb(bytes(line.GetGeometryRef().ExportToWkb()))
+        rows.append((geometry, [float(f"{line.GetField(0):.12g}")]))
+    fields = QgsFields()
+    fields.append(new_field("estimate", "f"))
+    return LayerContent(fields, QgsWkbTypes.Type.LineString, crs or QgsCoordinateReferenceSystem(), rows)

@@ -1,0 +1,86 @@
+"""One run of an algorithm: its parameter values, with None for what was left empty, and its log."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from qgis.core import Qgis, QgsProperty
+from qgis.PyQt.QtCore import QVariant
+
+from ..geostat.errors import InputError
+from ..geostat.monitor import Monitor
+
+Choice = TypeVar("Choice")
+
+
+def is_null(value: Any) -> bool:
+    """NULL is a QVariant under Qt 5, and None under Qt 6."""
+    return value is None or (isinstance(value, QVariant) and value.isNull())
+
+
+class Run:
+    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> None:
+        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.monitor = Monitor(
+            on_note=feedback.pushInfo,
+            on_warning=feedback.pushWarning,
+            on_progress=lambda fraction: feedback.setProgress(100 * fraction),
+            is_cancelled=feedback.isCanceled,
+        )
+
+    def declares(self, name: str) -> bool:
+        return self.algorithm.parameterDefinition(name) is not None
+
+    def label(self, name: str) -> str:
+        return f"'{self.algorithm.parameterDefinition(name).description()}' ({name})"
+
+    def given(self, name: str) -> bool:
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        return self.declares(name) and not is_null(value) and not (isinstance(value, (str, list)) and not value)
+
+    def get(self, kind: str, name: str, *more: Any) -> Any:
+        """The result of QGIS's ``parameterAs<kind>``."""
+        return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context, *more)
+
+    def number(self, name: str) -> float | None:
+        if not self.given(name):
+            return self.algorithm.parameterDefinition(name).defaultValue() if self._has_default(name) else None
+        value = self.get("Double", name)
+        if not math.isfinite(value):
+            raise InputError(f"{self.label(name)} is {value}. Give a finite number.")
+        return value
+
+    def _has_default(self, name: str) -> bool:
+        return self.declares(name) and not is_null(self.algorithm.parameterDefinition(name).defaultValue())
+
+    def length(self, name: str) -> float | None:
+        value = self.number(name)
+        if value is not None and value <= 0:
+            raise InputError(f"{self.label(name)} is {value:g}. Give a value above zero, or leave it empty.")
+        return value
+
+    def integer(self, name: str) -> int | None:
+        value = self.number(name)
+        return None if value is None else round(value)
+
+    def flag(self, name: str) -> bool:
+        return self.declares(name) and self.get("Boolean", name)
+
+    def choice(self, name: str, options: Sequence[Choice]) -> Choice:
+        return options[self.get("Enum", name) if self.given(name) else 0]
+
+    def text(self, name: str) -> str | None:
+        return self.get("String", name) if self.given(name) else None
+
+    def field_names(self, name: str) -> list[str]:
+        return self.get("Strings" if Qgis.QGIS_VERSION_INT >= 33200 else "Fields", name) if self.given(name) else []
+
+    def source(self, name: str) -> Any:
+        source = self.get("Source", name)
+        if source is None:
+            raise InputError(f"{self.label(name)} could not be opened. Choose a layer that exists.")
+        return source

@@ -1,0 +1,158 @@
+"""The one place where layers become samples, and the parameters that say how."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsWkbTypes
+
+from ..geostat.data.cleaning import clean_samples, to_numbers
+from ..geostat.data.samples import Samples
+from ..geostat.errors import InputError
+from ..geostat.monitor import Monitor
+from ..geostat.rounding import counted
+from . import declarations as declare
+from .frame import Frame, crs_name
+from .point_table import PointTable, read_points
+from .run import Run
+
+Z_MODES = ("depth", "elevation", "geometry")
+
+
+def sample_parameters(required: bool = True) -> list[Any]:
+    return [
+        declare.layer("INPUT", "Samples", "A point layer with one feature for each sample.", required=required),
+        declare.field(
+            "FIELD", "Variable", "The measured property. Empty values and -9999 are skipped.", required=required
+        ),
+        declare.field("HOLE_FIELD", "Hole id", "Without it, samples at one x, y are one hole."),
+        declare.field("Z_FIELD", "Depth or elevation (m)", "Leave empty for 2D data, such as the top of a layer."),
+        declare.choice(
+            "Z_MODE",
+            "Vertical coordinate",
+            "What z means. Ground is compared at equal depth, or at equal elevation, and every other z follows this.",
+            ["Depth, positive down", "Elevation", "Elevation from the geometry's Z"],
+        ),
+        declare.field(
+            "GROUND_FIELD", "Ground elevation (m)", "The collar's level. With it, results are drawn in elevation."
+        ),
+        *declare.advanced(
+            [declare.signed_number("CAP", "Cap the variable at", "Higher values are lowered to this one.")]
+        ),
+    ]
+
+
+def secondary_parameters(required: bool) -> list[Any]:
+    return [
+        declare.layer(
+            "SECONDARY",
+            "Secondary samples",
+            "The layer of the cheap, dense variable. It may be the primary's layer, which is also the default.",
+        ),
+        # Not marked as required: the dialog has no fields to offer until a layer is chosen.
+        declare.field(
+            "SECONDARY_FIELD",
+            "Secondary variables",
+            "One or more fields that are correlated with the variable." + " Needed." * required,
+            parent="SECONDARY",
+            many=True,
+        ),
+        *declare.advanced(
+            [
+                declare.field(
+                    "SECONDARY_HOLE_FIELD", "Secondary hole id", "By default the primary's field.", "SECONDARY"
+                ),
+                declare.field(
+                    "SECONDARY_Z_FIELD",
+                    "Secondary depth or elevation (m)",
+                    "By default the primary's field.",
+                    "SECONDARY",
+                ),
+            ]
+        ),
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """The samples of a run, in the working CRS. Their ``rows`` are positions in ``table``, for the primary."""
+
+    samples: Samples
+    secondary: list[Samples]
+    frame: Frame
+    table: PointTable
+
+    @property
+    def variables(self) -> list[Samples]:
+        return [self.samples, *self.secondary]
+
+    @property
+    def coordinates(self) -> np.ndarray:
+        return np.concatenate([part.coordinates for part in self.variables])
+
+
+def read_site(run: Run, monitor: Monitor, needs_secondary: bool = False, needs_z: str | None = None) -> Site:
+    """``needs_z`` names a product that 2D data cannot give."""
+    mode = run.choice("Z_MODE", Z_MODES)
+    name, hole, ground = (run.text(key) for key in ("FIELD", "HOLE_FIELD", "GROUND_FIELD"))
+    z_field = None if mode == "geometry" else run.text("Z_FIELD")
+    vertical = "elevation" if mode == "geometry" else mode if z_field else None
+    others = run.field_names("SECONDARY_FIELD")
+    if not name:
+        raise InputError(f"{run.label('FIELD')} is empty. Choose the field to work on.")
+    if not others and (needs_secondary or run.given("SECONDARY")):
+        raise InputError(f"{run.label('SECONDARY_FIELD')} is empty. Choose the secondary layer, and then its field.")
+    if needs_z and vertical is None:
+        raise InputError(f"A {needs_z} needs 3D samples. Choose {run.label('Z_FIELD')}, or krige a map instead.")
+    if mode == "geometry" and not QgsWkbTypes.hasZ(run.source("INPUT").wkbType()):
+        raise InputError(f"{run.label('INPUT')} has no Z in its geometry. Choose a depth or elevation field instead.")
+    if mode == "geometry" and run.given("Z_FIELD"):
+        monitor.warn(f"{run.label('Z_FIELD')} is not used, because z is taken from the geometry.")
+
+    own_layer = run.given("SECONDARY")
+    second_hole, second_z = (
+        run.text("SECONDARY_HOLE_FIELD") or hole,
+        z_field and (run.text("SECONDARY_Z_FIELD") or z_field),
+    )
+    if run.given("SECONDARY_Z_FIELD") and vertical is None:
+        raise InputError(f"The secondary has a z field but the primary has none. Choose {run.label('Z_FIELD')}.")
+    if own_layer and hole and second_hole == hole and run.source("SECONDARY").fields().lookupField(hole) < 0:
+        monitor.note(f"The secondary layer has no field '{hole}', so its samples at one x, y are one hole.")
+        second_hole = None
+    second_fields = [own for own in (*others, second_hole, second_z) if own] if others else []
+    first_fields = [own for own in (name, hole, z_field, ground) if own] + ([] if own_layer else second_fields)
+    table = read_points(run, "INPUT", first_fields, monitor.part(0, 0.5 if own_layer else 1))
+    frame = Frame(run, run.source("INPUT").sourceCrs(), table.coordinates[:, :2])
+
+    def samples_of(own: PointTable, layer: str, field: str, hole_field: str | None, z: str | None) -> Samples:
+        plan = frame.into(own.coordinates[:, :2], run.source(layer).sourceCrs(), run.label(layer))
+        levels = [to_numbers(own.columns[z], z, monitor)] if z else [own.coordinates[:, 2]] * bool(vertical)
+        samples = clean_samples(
+            np.column_stack([plan, *levels]),
+            own.columns[field],
+            name=field,
+            vertical=vertical,
+            holes=own.columns[hole_field] if hole_field else None,
+            ground=to_numbers(own.columns[ground], ground, monitor) if ground and own is table else None,
+            crs=crs_name(frame.crs),
+            monitor=monitor,
+        )
+        holes = f" in {counted(samples.hole_count, 'hole')}, by {vertical}" if vertical else ", in 2D"
+        monitor.note(f"'{field}': {counted(len(samples), 'sample')}{holes}.")
+        return samples
+
+    samples = _capped(samples_of(table, "INPUT", name, hole, z_field), run.number("CAP"), monitor)
+    second = read_points(run, "SECONDARY", second_fields, monitor.part(0.5, 1)) if own_layer else table
+    secondary = [
+        samples_of(second, "SECONDARY" if own_layer else "INPUT", own, second_hole, second_z) for own in others
+    ]
+    return Site(samples, secondary, frame, table)
+
+
+def _capped(samples: Samples, cap: float | None, monitor: Monitor) -> Samples:
+    if cap is None:
+        return samples
+    monitor.note(f"'{samples.name}': {counted(int((samples.values > cap).sum()), 'value')} capped at {cap:g}.")
+    return samples.changed(values=np.minimum(samples.values, cap))

@@ -1,0 +1,46 @@
+"""Synthetic truth for tests and benchmarks, written without the engine so that it is independent of it."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+CORRELATIONS = {
+    "exponential": lambda h: np.exp(-h),
+    "gaussian": lambda h: np.exp(-(h**2)),
+    "markov": lambda h: (1 + h) * np.exp(-h),
+    "spherical": lambda h: np.where(h < 1, 1 - 1.5 * h + 0.5 * h**3, 0),
+    "rough": lambda h: np.exp(-(h**0.6)),
+}
+
+
+def scaled(points, ranges, azimuth=0):
+    angle = np.radians(azimuth)
+    east, north = points[:, 0], points[:, 1]
+    along, across = east * np.sin(angle) + north * np.cos(angle), east * np.cos(angle) - north * np.sin(angle)
+    return np.column_stack([along, across, points[:, 2:]]) / ranges
+
+
+def gaussian_field(random, points, ranges, shape="exponential", azimuth=0):
+    """An exact draw of unit variance, for up to a few thousand points."""
+    own = scaled(points, ranges, azimuth)
+    covariance = CORRELATIONS[shape](cdist(own, own)) + 1e-8 * np.eye(len(own))
+    return np.linalg.cholesky(covariance) @ random.normal(size=len(own))
+
+
+def exponential_waves(random, ranges, waves=600):
+    """A field with an exponential covariance as a function of position, for any number of points."""
+    frequencies = random.normal(size=(waves, len(ranges))) / np.abs(random.normal(size=(waves, 1))) / ranges
+    phases = random.uniform(0, 2 * np.pi, waves)
+
+    def field(points):
+        parts = np.array_split(points, max(1, len(points) // 2000))
+        return np.concatenate([np.cos(part @ frequencies.T + phases).sum(axis=1) for part in parts]) * np.sqrt(
+            2 / waves
+        )
+
+    return field
+
+
+def soundings(random, holes, depths, size=(1000, 1000)):
+    """Coordinates of vertical holes at random positions, all read at the same depths."""
+    collars = random.random((holes, 2)) * size
+    return np.column_stack([np.repeat(collars, len(depths), axis=0), np.tile(depths, holes)])
