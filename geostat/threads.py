@@ -11,18 +11,26 @@ import importlib
 import os
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from itertools import product
 from pathlib import Path
 
 _Control = tuple[Callable[[], int], Callable[[int], object]]
+_MOST_THREADS = 8
 _LOCK = threading.Lock()
 _holders: list[list[int]] = []
 
 
-def processor_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+@contextmanager
+def thread_pool(threads: int | None = None) -> Iterator[tuple[ThreadPoolExecutor, int]]:
+    """A pool and its size. Where BLAS cannot be held to one thread, it is left to do the threading alone."""
+    processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with single_threaded_blas() as held:
+        size = threads or (min(processors, _MOST_THREADS) if held else 1)
+        with ThreadPoolExecutor(size, thread_name_prefix="sitekrige") as pool:
+            yield pool, size
 
 
 @contextmanager

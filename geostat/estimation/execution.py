@@ -5,17 +5,16 @@ from __future__ import annotations
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, wait
 from contextlib import ExitStack
 from typing import Any
 
 from ..errors import CancelledError
 from ..monitor import Monitor
-from ..threads import processor_count, single_threaded_blas
+from ..threads import single_threaded_blas, thread_pool
 from .targets import Window
 
 Job = Callable[[Window, Callable[[int], object]], Any]
-_MOST_THREADS = 8
 _REMOTE_WINDOWS = 64
 
 
@@ -47,10 +46,7 @@ def run_windows(
     pending: deque[tuple[Window, Future[Any]]] = deque()
     with ExitStack() as stack:
         if executor is None:
-            held = stack.enter_context(single_threaded_blas())
-            # Where BLAS cannot be held to one thread, it is left to do the threading alone.
-            workers = threads or (min(processor_count(), _MOST_THREADS) if held else 1)
-            pool = stack.enter_context(ThreadPoolExecutor(workers, thread_name_prefix="sitekrige"))
+            pool, workers = stack.enter_context(thread_pool(threads))
         ahead = _REMOTE_WINDOWS if executor else 2 * workers
         submitted = 0
         try:

@@ -16,14 +16,13 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ..data.samples import members
 from ..errors import InputError
+from ..triangular import lower_inverse, lower_product
 
 _PANEL = 128
 _ONE_CALL = 1500
-_STRIP = 64
 _UNSOLVABLE = (
     "The kriging system cannot be solved: the model is too smooth for samples this close together. "
     "Add a small nugget, or use the exponential model."
@@ -72,7 +71,7 @@ class System:
         self.drift = Drift(self.table, prior)
 
     def whiten(self, covariances: np.ndarray) -> np.ndarray:
-        return _lower_product(self._whitening, covariances)
+        return lower_product(self._whitening, covariances)
 
     def predict(self, whitened: np.ndarray, variance: float, drift: np.ndarray) -> tuple[np.ndarray, ...]:
         """Estimate, variance and G⁻¹g of the targets that are the columns of ``whitened`` and ``drift``."""
@@ -146,12 +145,12 @@ def _inverse_factor(matrix: np.ndarray, check: Callable[[], object]) -> np.ndarr
     """L⁻¹. A large matrix is done in place, a panel at a time, so that a cancel is heard."""
     size = len(matrix)
     if size <= _ONE_CALL:
-        return lapack.dtrtri(_cholesky(matrix, size).T, lower=0, overwrite_c=1)[0].T
+        return lower_inverse(_cholesky(matrix, size))
     for start in range(0, size, _PANEL):
         check()
         end = min(start + _PANEL, size)
         done = matrix[:start, :start]
-        beside = _lower_product(done, matrix[start:end, :start].T)
+        beside = lower_product(done, matrix[start:end, :start].T)
         corner = _inverse_factor(matrix[start:end, start:end] - beside.T @ beside, check)
         scaled = -corner @ beside.T
         for column in range(0, start, _PANEL):
@@ -159,13 +158,3 @@ def _inverse_factor(matrix: np.ndarray, check: Callable[[], object]) -> np.ndarr
         matrix[start:end, start:end] = corner
         matrix[start:end, end:] = 0
     return matrix
-
-
-def _lower_product(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Strips skip the zeros of a triangular matrix. Unlike scipy's own routine, numpy's product frees the GIL."""
-    result = np.empty((len(lower), right.shape[1]))
-    step = max(_STRIP, len(lower) // 12)
-    for start in range(0, len(lower), step):
-        end = min(start + step, len(lower))
-        np.matmul(lower[start:end, :end], right[:end], out=result[start:end])
-    return result

@@ -169,7 +169,8 @@ def small_panel(
         axes.set_xscale("log")
         axes.set_xlim(low / 1.2, high * 1.2)
         plain_numbers(axes.xaxis, True, (1, 1e3 if high > 10 * low else 2))
-        axes.xaxis.set_major_locator(LogLocator(numticks=4) if high > 10 * low else MaxNLocator(3))
+        subs = (1.0,) if high > 60 * low else (1.0, 3.0)
+        axes.xaxis.set_major_locator(LogLocator(subs=subs, numticks=4) if high > 8 * low else MaxNLocator(3))
     else:
         axes.set_xlim(low - (high - low or 1) * 0.05, high + (high - low or 1) * 0.05)
         axes.xaxis.set_major_locator(MaxNLocator(2 if columns > 6 else 3))

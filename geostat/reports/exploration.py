@@ -129,12 +129,14 @@ def trend_report(samples: Samples, trend: Trend, monitor: Monitor) -> str:
         along = samples.coordinates[:, axis]
         name = ("easting", "northing", str(samples.vertical))[axis]
         with page.figure(
-            f"Against {name}: raw values with the trend in orange, and what is left.", 4 if axis == 2 else 2.8
+            f"Against {name}: raw values, with the trend through their centre in orange; and what is left.", 4 if axis == 2 else 2.8
         ) as figure:
             raw, left = drawing.panels(figure, 2, 2)
             order = slice(None, None, -1 if axis == 2 else 1)
             cloud(raw, *(along, samples.values)[order])
-            cloud(raw, *(along, trend.fitted)[order], colour=ORANGE)
+            line = np.tile(samples.coordinates.mean(axis=0), (60, 1))
+            line[:, axis] = np.linspace(along.min(), along.max(), len(line))
+            raw.plot(*(line[:, axis], trend.at(line))[order], color=ORANGE, linewidth=2)
             cloud(left, *(along, trend.residuals)[order])
             (left.axvline if axis == 2 else left.axhline)(0, color=INK, linewidth=0.8)
             for axes, label in ((raw, samples.name), (left, "Residual")):

@@ -21,8 +21,9 @@ from .drawing import GREY, INK, ORANGE, finish, plain
 
 # A4 landscape, in inches.
 WIDTH, HEIGHT = 11.69, 8.27
-_LEFT, _PANEL_WIDTH, _PANEL_HEIGHT = 0.85, 9.55, 2.2
-_TOP_OF_PANELS, _GAP = 6.62, 0.2
+_LEFT, _PANEL_WIDTH, _PANEL_HEIGHT = 0.85, 9.55, 2.27
+_TOP_OF_PANELS, _GAP = 6.7, 0.16
+_HEADROOM = 0.03
 _MOST_HOLES = 40
 
 
@@ -53,7 +54,7 @@ class Plate:
 
 def default_exaggeration(section: Section) -> float:
     """The greatest round exaggeration at which the whole section fits the panel's full width."""
-    height = len(section.elevations) * section.z_step
+    height = len(section.elevations) * section.z_step * (1 + _HEADROOM)
     return round_down(_PANEL_HEIGHT / _PANEL_WIDTH * section.length / height, steps=(1, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
 
 
@@ -101,8 +102,9 @@ def draw_plate(figure: Any, plate: Plate) -> None:
     section, estimates = plate.section, plate.estimates
     holes = nearby_holes(section, plate.samples, plate.corridor)
     top, base = section.elevations[0] + section.z_step / 2, section.elevations[-1] - section.z_step / 2
-    inches = min(_PANEL_WIDTH / section.length, _PANEL_HEIGHT / ((top - base) * plate.exaggeration))
-    width, height = section.length * inches, (top - base) * plate.exaggeration * inches
+    ceiling = top + _HEADROOM * (top - base) * (section.ground is not None)
+    inches = min(_PANEL_WIDTH / section.length, _PANEL_HEIGHT / ((ceiling - base) * plate.exaggeration))
+    width, height = section.length * inches, (ceiling - base) * plate.exaggeration * inches
     in_depth = section.vertical == "depth" and section.ground is None
     scales = (
         drawing.colour_scale(estimates.estimate, plate.logarithmic),
@@ -123,7 +125,7 @@ def draw_plate(figure: Any, plate: Plate) -> None:
         ]:
             axes.axvline(station, color=INK, linewidth=0.5, linestyle=(0, (6, 4)))
         _draw_holes(axes, holes, image if row == 0 else None, 0.028 / inches, (top - base) / 150)
-        axes.set(xlim=(0, section.length), ylim=(base, top))
+        axes.set(xlim=(0, section.length), ylim=(base, ceiling))
         finish(axes, "Chainage (m)" * row, "Depth (m)" if in_depth else "Elevation (m)", grid=False)
         axes.tick_params(labelbottom=bool(row))
         axes.yaxis.set_major_formatter(
@@ -207,7 +209,7 @@ def _draw_notes(figure: Any, plate: Plate, hole_count: int) -> None:
         holes if hole_count else f"No hole lies within {readable(plate.corridor)} m of the line.",
         *plate.notes,
     ]
-    wrapped = [part for line in lines for part in textwrap.wrap(line, 135)][:9]
+    wrapped = [part for line in lines for part in textwrap.wrap(line.replace(" m ", "\N{NO-BREAK SPACE}m "), 135)][:9]
     _write(figure, _LEFT, 1.42, "\n".join(plain(line, 200) for line in wrapped), size=7.3, va="top", linespacing=1.35)
 
 

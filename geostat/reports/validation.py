@@ -13,6 +13,7 @@ from ..data.spacing import vertical_spacing
 from ..data.transforms import Z_90
 from ..estimation.validation import Validation, verdict, winner
 from ..monitor import Monitor
+from ..rounding import readable
 from ..structure.model import Model
 from . import drawing
 from .drawing import BLUE, INK, ORANGE, cloud, finish
@@ -42,7 +43,7 @@ def validation_report(results: dict[str, Validation], model: Model, monitor: Mon
         ),
     )
     page.paragraph(
-        f"Error is estimated minus measured. For scale, the data's standard deviation is {samples.values.std():.3g}. The "
+        f"Error is estimated minus measured. For scale, the data's standard deviation is {readable(samples.values.std())}. The "
         "mean square standardized error (MSSE) is 1 when the stated standard deviations are right, and more when they are "
         "too small. The model was not refitted for each hole.",
         "quiet",

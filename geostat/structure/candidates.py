@@ -10,16 +10,16 @@ import numpy as np
 from scipy.optimize import minimize
 
 from ..monitor import Monitor
-from .likelihood import Evaluation, Likelihood
+from .likelihood import Likelihood
 from .model import Structure, rotation
 from .shapes import shape_of
 
 # Variances are relative to the data's. The floor keeps the smoothest models solvable.
 _NUGGET_FLOOR = 1e-6
-_DISTANCE_PRIOR = 1.5
-_ANISOTROPY_PRIOR = 0.8
+_DISTANCE_PRIOR = 1.2
+_ANISOTROPY_PRIOR = 0.7
 _VARIANCE_PRIOR = 1.0
-_NUGGET_PULL = 0.15
+_NUGGET_PULL = 0.25
 _CORRELATION_PULL = 0.25
 
 
@@ -56,6 +56,7 @@ class Candidate:
     """``stretch`` is the anisotropy that all terms share: (0, 0) is none, and its length is sinh(ln ratio).
 
     Separable and 2D zonal terms keep the fixed ``azimuth``, and a fit with them varies the ratio alone.
+    ``objective`` is minus the log of the restricted likelihood times the priors.
     """
 
     trends: tuple[str, ...]
@@ -63,8 +64,7 @@ class Candidate:
     terms: tuple[Term, ...]
     stretch: tuple[float, float] | None = None
     azimuth: float | None = None
-    restricted: float = math.inf
-    unrestricted: float = math.inf
+    objective: float = math.inf
 
     def anisotropy(self) -> tuple[float, float]:
         """Major over minor range, and the azimuth of the major."""
@@ -84,26 +84,23 @@ class Fitter:
 
     def fit(self, start: Candidate, drift: list[np.ndarray]) -> Candidate:
         vector, bounds = self._pack(start)
-        best = replace(start, restricted=math.inf, unrestricted=math.inf)
+        best = replace(start, objective=math.inf)
         # L-BFGS-B's first step has unit length; scaling the objective sets the size of the later ones.
         scale = math.sqrt(self.likelihood.size)
 
         def objective(trial: np.ndarray) -> tuple[float, np.ndarray]:
             nonlocal best
             try:
-                evaluation, penalty, slopes = self._evaluate(start, trial, drift)
+                value, slopes = self._evaluate(start, trial, drift)
             except np.linalg.LinAlgError:
                 return 1e10, np.zeros(len(trial))
-            if evaluation.restricted + penalty < best.restricted:
-                best = replace(
-                    self.unpack(start, trial),
-                    restricted=evaluation.restricted + penalty,
-                    unrestricted=evaluation.unrestricted + penalty,
-                )
-            values.append(best.restricted)
+            if value < best.objective:
+                best = replace(self.unpack(start, trial), objective=value)
+            values.append(best.objective)
+            # Smaller gains in log-likelihood change no decision and no estimate.
             if len(values) > 6 and values[-5] - values[-1] < 0.02:
                 raise StopIteration
-            return (evaluation.restricted + penalty) / scale, slopes / scale
+            return value / scale, slopes / scale
 
         values: list[float] = []
         options = {"maxfun": 80, "maxcor": 30, "ftol": 0, "gtol": 0.02 / scale}
@@ -113,12 +110,9 @@ class Fitter:
             return best
         return best
 
-    def score(self, candidate: Candidate, drift: list[np.ndarray]) -> Candidate:
-        """The candidate as it stands, with its objectives."""
-        evaluation, penalty, _ = self._evaluate(candidate, self._pack(candidate)[0], drift)
-        return replace(
-            candidate, restricted=evaluation.restricted + penalty, unrestricted=evaluation.unrestricted + penalty
-        )
+    def score(self, candidate: Candidate, drift: list[np.ndarray]) -> float:
+        """The objective of the candidate as it stands."""
+        return self._evaluate(candidate, self._pack(candidate)[0], drift)[0]
 
     def plausible(self, candidate: Candidate, drift: list[np.ndarray]) -> list[tuple[Candidate, Candidate]]:
         """Pairs of candidates a small step either way along each independent direction of uncertainty.
@@ -126,9 +120,9 @@ class Fitter:
         The step is 0.01 standard deviations, from the curvature of the objective.
         """
         vector, _ = self._pack(candidate)
-        centre = self._evaluate(candidate, vector, drift)[2]
+        centre = self._evaluate(candidate, vector, drift)[1]
         steps = np.eye(len(vector)) * 1e-3
-        curvature = np.array([self._evaluate(candidate, vector + step, drift)[2] - centre for step in steps]) / 1e-3
+        curvature = np.array([self._evaluate(candidate, vector + step, drift)[1] - centre for step in steps]) / 1e-3
         values, directions = np.linalg.eigh((curvature + curvature.T) / 2)
         moves = directions.T * 0.01 / np.sqrt(np.maximum(values, 0.1))[:, None]
         return [(self.unpack(candidate, vector - move), self.unpack(candidate, vector + move)) for move in moves]
@@ -242,7 +236,7 @@ class Fitter:
 
     def _evaluate(
         self, form: Candidate, vector: np.ndarray, drift: list[np.ndarray]
-    ) -> tuple[Evaluation, float, np.ndarray]:
+    ) -> tuple[float, np.ndarray]:
         self._monitor.check()
         # The cheap steps from vector to sills and metrics are differenced; the costly likelihood has exact slopes.
         size, step = len(vector), 1e-5
@@ -258,7 +252,7 @@ class Fitter:
             + np.tensordot(sills - sills[0], evaluation.sill_slopes, 3)
             + np.tensordot(metrics - metrics[0], evaluation.metric_slopes, 2)
         )
-        return evaluation, float(penalty[0]), (linear[1 : size + 1] - linear[size + 1 :]) / (2 * step)
+        return evaluation.value + float(penalty[0]), (linear[1 : size + 1] - linear[size + 1 :]) / (2 * step)
 
     def _factor_count(self, term: Term) -> int:
         return 2 * bool(self.scales[0]) + bool(self.scales[1]) if term.separable and not term.zonal else 1

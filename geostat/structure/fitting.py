@@ -19,7 +19,7 @@ from ..data.transforms import prepare
 from ..errors import InputError
 from ..monitor import Monitor
 from ..rounding import counted, readable
-from ..threads import single_threaded_blas
+from ..threads import thread_pool
 from .blocks import likelihood_blocks
 from .candidates import Candidate, Fitter, Scales, Term
 from .correlogram import correlogram, each_variable
@@ -33,6 +33,7 @@ from .trend import TrendBasis, least_squares
 
 FEWEST_SAMPLES = 5
 MOST_VARIABLES = 6
+_WIDENING = 4
 
 
 def fit_model(
@@ -88,8 +89,8 @@ def fit_model(
         separable,
         zonal and dimension > 1,
     )
-    with single_threaded_blas():
-        likelihood = Likelihood(standard, likelihood_blocks(standard))
+    with thread_pool() as (pool, _):
+        likelihood = Likelihood(standard, likelihood_blocks(standard), pool.map)
         fitter = Fitter(likelihood, scales, monitor)
 
         @cache
@@ -98,15 +99,18 @@ def fit_model(
 
         selection = Selection(fitter, choices, drift_of, monitor.part(0.05, 0.95))
         best = selection.run(_start(standard, trends, choices, scales, monitor))
-        if not math.isfinite(best.restricted):
+        if not math.isfinite(best.objective):
             raise InputError("No model of that kind fits these samples. Leave the model type automatic.")
         variables = [
             Variable(part.name, own_transform, own_trend, external_drift=own_drift is not None)
             for part, own_transform, own_trend, own_drift in zip(given, transforms, best.trends, drifts)
         ]
 
+        # Kriging takes fitted parameters as exact, which makes its intervals too narrow when samples are few.
+        widened = deviations * math.sqrt(1 + _WIDENING / len(scores[0]))
+
         def as_model(candidate: Candidate) -> Model:
-            return Model(variables, _completed(fitter.structures(candidate, deviations), dimension, scales))
+            return Model(variables, _completed(fitter.structures(candidate, widened), dimension, scales))
 
         nearby = [(as_model(low), as_model(high)) for low, high in fitter.plausible(best, drift_of(best.trends))]
     model = _with_error(as_model(best), measurement_error, monitor)

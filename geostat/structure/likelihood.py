@@ -2,131 +2,127 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import block_diag
 
 from ..data.samples import Samples, location_keys
+from ..triangular import lower_inverse
 from .blocks import Block
 from .shapes import Shape
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """Minus the log-likelihood, restricted and not, and the slopes of the first."""
+    """Minus the restricted log-likelihood, and its slopes."""
 
-    restricted: float
-    unrestricted: float
+    value: float
     sill_slopes: np.ndarray
     metric_slopes: np.ndarray
 
 
-class Likelihood:
-    """Holds the pairs within each block, so that a model costs one pass over them and a factorization a block.
+class _Pairs:
+    """One block's samples and all their pairs. It keeps what ``factor`` computed for ``slopes`` to use."""
 
-    A structure is a product of shapes. Each shape has a *metric* m, with h² = m · (Δx², ΔxΔy, Δy², Δz²).
+    def __init__(self, variables: Sequence[Samples], block: Block) -> None:
+        self.block = block
+        self.values = np.concatenate([part.values[own] for part, own in zip(variables, block)])
+        points = np.concatenate([part.coordinates[own] for part, own in zip(variables, block)])
+        row, column = np.tril_indices(len(points))
+        variable = np.repeat(np.arange(len(variables)), [len(own) for own in block])
+        east, north, down = (points[row] - points[column]).T
+        keys = location_keys(points)
+        self._count = len(variables)
+        self._triangle = row * len(points) + column
+        self._squares = np.array([east * east, east * north, north * north, down * down])
+        self._kinds = variable[row] * len(variables) + variable[column]
+        self._runs = np.flatnonzero(np.diff(self._kinds, prepend=-1))
+        self._coincident = np.flatnonzero(keys[row] == keys[column])
+
+    def factor(
+        self, table: np.ndarray, shapes: Sequence[Sequence[Shape]], sills: np.ndarray, metrics: np.ndarray
+    ) -> tuple[float, np.ndarray] | None:
+        """Half the log-determinant of C, and tableᵀC⁻¹table; None if C is singular."""
+        covariance = np.zeros(len(self._kinds))
+        covariance[self._coincident] = sills[0].ravel()[self._kinds[self._coincident]]
+        distances = iter(np.sqrt(np.maximum(metrics @ self._squares, 1e-30)))
+        self._structures = []
+        for own, sill in zip(shapes, sills[1:]):
+            values, rates = [], []
+            for shape, distance in zip(own, distances):
+                values.append(shape.correlation(distance))
+                rates.append(shape.slope(distance, values[-1]) / distance)
+            correlation = _product(values)
+            sill_of_pair = sill.ravel()[self._kinds] if self._count > 1 else sill[0, 0]
+            covariance += sill_of_pair * correlation
+            self._structures.append((values, rates, correlation, sill_of_pair))
+        matrix = np.zeros((len(table), len(table)))
+        matrix.ravel()[self._triangle] = covariance
+        try:
+            root = np.linalg.cholesky(matrix)
+        except np.linalg.LinAlgError:
+            return None
+        half_log_determinant = np.log(np.diag(root)).sum()
+        self._whitening = lower_inverse(root)
+        whitened = self._whitening @ table
+        self._solved = self._whitening.T @ whitened
+        return half_log_determinant, whitened.T @ whitened
+
+    def slopes(self, mixing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Slopes by sill and by metric. ``mixing`` turns C⁻¹table into the low-rank part that the drift adds."""
+        low_rank = self._solved @ mixing
+        matrix = self._whitening.T @ self._whitening - low_rank @ low_rank.T.copy()
+        matrix.ravel()[:: len(matrix) + 1] /= 2
+        slopes = matrix.ravel()[self._triangle]
+        size = self._count**2
+        by_sill = [np.bincount(self._kinds[self._coincident], slopes[self._coincident], size)]
+        by_metric = []
+        for values, rates, correlation, sill_of_pair in self._structures:
+            by_sill.append(np.bincount(self._kinds[self._runs], np.add.reduceat(slopes * correlation, self._runs), size))
+            for index, rate in enumerate(rates):
+                others = values[:index] + values[index + 1 :]
+                by_metric.append(self._squares @ _product([slopes * sill_of_pair, rate, *others]) / 2)
+        return np.reshape(by_sill, (-1, self._count, self._count)), np.array(by_metric)
+
+
+class Likelihood:
+    """A structure is a product of shapes. Each shape has a *metric* m, with h² = m · (Δx², ΔxΔy, Δy², Δz²).
+
+    ``each`` maps a function over the blocks, in order; a thread pool's ``map`` shares them out.
     """
 
-    def __init__(self, variables: Sequence[Samples], blocks: Sequence[Block]) -> None:
-        self._blocks = [block for block in blocks if sum(map(len, block)) > 1]
-        self._variable_count = len(variables)
-        self._values = self._stacked([part.values for part in variables])
-        self._triangles, squares, kinds, coincident, weights = [], [], [], [], []
-        for block, points in zip(self._blocks, self._stacked([part.coordinates for part in variables])):
-            row, column = np.tril_indices(len(points))
-            variable = np.repeat(np.arange(len(variables)), [len(own) for own in block])
-            east, north, down = (points[row] - points[column]).T
-            keys = location_keys(points)
-            self._triangles.append(row * len(points) + column)
-            squares.append([east * east, east * north, north * north, down * down])
-            kinds.append(variable[row] * len(variables) + variable[column])
-            coincident.append(keys[row] == keys[column])
-            weights.append(np.where(row == column, 0.5, 1.0))
-        self._squares = np.concatenate(squares, axis=1)
-        self._kinds = np.concatenate(kinds)
-        self._coincident = np.flatnonzero(np.concatenate(coincident))
-        self._weights = np.concatenate(weights)
-        self._cuts = np.cumsum([len(triangle) for triangle in self._triangles])[:-1]
-        self.size = sum(map(len, self._values))
+    def __init__(self, variables: Sequence[Samples], blocks: Sequence[Block], each: Callable[..., Iterable[Any]]) -> None:
+        self._blocks = [_Pairs(variables, block) for block in blocks if sum(map(len, block)) > 1]
+        self._each = each if len(self._blocks) > 1 else map
+        self.size = sum(len(pairs.values) for pairs in self._blocks)
         self.block_count = len(self._blocks)
 
     def drift(self, columns: Sequence[np.ndarray]) -> list[np.ndarray]:
         """Each variable's drift columns, laid out for ``evaluate`` with the values as a last column."""
-        widths = np.cumsum([0, *(part.shape[1] for part in columns)])
-        tables = []
-        for block, values in zip(self._blocks, self._values):
-            table = np.zeros((len(values), widths[-1] + 1))
-            rows = np.cumsum([0, *map(len, block)])
-            for index, own in enumerate(block):
-                table[rows[index] : rows[index + 1], widths[index] : widths[index + 1]] = columns[index][own]
-            table[:, -1] = values
-            tables.append(table)
-        return tables
+        return [
+            np.column_stack([block_diag(*(part[own] for part, own in zip(columns, pairs.block))), pairs.values])
+            for pairs in self._blocks
+        ]
 
     def evaluate(
         self, shapes: Sequence[Sequence[Shape]], sills: np.ndarray, metrics: np.ndarray, drift: list[np.ndarray]
     ) -> Evaluation:
         """``sills`` has the nugget first, then one matrix a structure; ``metrics`` has one row a shape."""
-        covariance = np.zeros(len(self._kinds))
-        covariance[self._coincident] = sills[0].ravel()[self._kinds[self._coincident]]
-        rows = iter(metrics)
-        structures = []
-        for own, sill in zip(shapes, sills[1:]):
-            factors = [self._factor(shape, next(rows)) for shape in own]
-            correlation = _product([value for value, _ in factors])
-            sill_of_pair = sill.ravel()[self._kinds] if self._variable_count > 1 else sill[0, 0]
-            covariance += sill_of_pair * correlation
-            structures.append((factors, correlation, sill_of_pair))
-        restricted, unrestricted, slopes = self._solve(covariance, drift)
-        sill_slopes = [self._by_kind(slopes[self._coincident], self._kinds[self._coincident])]
-        metric_slopes = []
-        for factors, correlation, sill_of_pair in structures:
-            sill_slopes.append(self._by_kind(slopes * correlation, self._kinds))
-            for index, (_, rate) in enumerate(factors):
-                others = [value for other, (value, _) in enumerate(factors) if other != index]
-                metric_slopes.append(self._squares @ _product([slopes * sill_of_pair, rate, *others]))
-        return Evaluation(restricted, unrestricted, np.array(sill_slopes), np.array(metric_slopes))
-
-    def _stacked(self, arrays: Sequence[np.ndarray]) -> list[np.ndarray]:
-        return [np.concatenate([array[own] for array, own in zip(arrays, block)]) for block in self._blocks]
-
-    def _factor(self, shape: Shape, metric: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """ρ of each pair, and its slope with respect to h²."""
-        distance = np.sqrt(np.maximum(metric @ self._squares, 1e-30))
-        correlation = shape.correlation(distance)
-        return correlation, shape.slope(distance, correlation) / (2 * distance)
-
-    def _by_kind(self, terms: np.ndarray, kinds: np.ndarray) -> np.ndarray:
-        count = self._variable_count
-        return (np.bincount(kinds, terms, count * count) if count > 1 else terms.sum(keepdims=True)).reshape(count, -1)
-
-    def _solve(self, covariance: np.ndarray, drift: list[np.ndarray]) -> tuple[float, float, np.ndarray]:
-        """Both likelihoods, and the slope of the restricted one with respect to each pair's covariance."""
-        half_log_determinant = 0.0
-        inverses, solved = [], []
-        for entries, triangle, table in zip(np.split(covariance, self._cuts), self._triangles, drift):
-            matrix = np.zeros((len(table), len(table)))
-            matrix.ravel()[triangle] = entries
-            # The transpose is LAPACK's own layout, so nothing is copied.
-            factor, failure = lapack.dpotrf(matrix.T, lower=0, overwrite_a=1, clean=0)
-            if failure:
-                raise np.linalg.LinAlgError("not positive definite")
-            half_log_determinant += np.log(np.diag(factor)).sum()
-            solved.append(lapack.dpotrs(factor, table, lower=0)[0])
-            inverses.append(lapack.dpotri(factor, lower=0, overwrite_c=1)[0].T)
-        products = np.sum([table.T @ part for table, part in zip(drift, solved)], axis=0)
+        factored = list(self._each(lambda pairs, table: pairs.factor(table, shapes, sills, metrics), self._blocks, drift))
+        if None in factored:
+            raise np.linalg.LinAlgError("not positive definite")
+        half_log_determinant, products = (np.sum(part, axis=0) for part in zip(*factored))
         # The ridge covers a term that the whole site fixes but the chosen blocks do not.
         root = np.linalg.cholesky(products[:-1, :-1] + 1e-9 * np.eye(len(products) - 1))
-        whitening = np.linalg.inv(root).T
-        coefficients = whitening @ (whitening.T @ products[:-1, -1])
-        unrestricted = half_log_determinant + (products[-1, -1] - products[-1, :-1] @ coefficients) / 2
-        slopes = []
-        for inverse, part, triangle in zip(inverses, solved, self._triangles):
-            low_rank = np.column_stack([part[:, :-1] @ whitening, part[:, -1] - part[:, :-1] @ coefficients])
-            slopes.append((inverse - low_rank @ low_rank.T.copy()).ravel()[triangle])
-        return unrestricted + np.log(np.diag(root)).sum(), unrestricted, np.concatenate(slopes) * self._weights
+        mixing = block_diag(np.linalg.inv(root).T, 1.0)
+        mixing[:-1, -1] = -mixing[:-1, :-1] @ (mixing[:-1, :-1].T @ products[:-1, -1])
+        value = half_log_determinant + np.log(np.diag(root)).sum() + products[-1] @ mixing[:, -1] / 2
+        slopes = self._each(lambda pairs: pairs.slopes(mixing), self._blocks)
+        by_sill, by_metric = (np.sum(part, axis=0) for part in zip(*slopes))
+        return Evaluation(float(value), by_sill, by_metric)
 
 
 def _product(arrays: Sequence[np.ndarray]) -> np.ndarray:

@@ -10,19 +10,22 @@ import numpy as np
 
 from ..monitor import Monitor
 from .candidates import Candidate, Fitter
+from .trend import TREND_LABELS
 
 # Shape, smoothness, and the log-likelihood by which it must beat the exponential. The smoothest shapes are
 # overconfident when they are wrong, so they must win clearly.
 AUTOMATIC_SHAPES = (
     ("exponential", None, 0.0),
-    ("spherical", None, 0.5),
-    ("markov", None, 0.0),
-    ("matern", 2.5, 0.5),
-    ("gaussian", None, 1.0),
+    ("spherical", None, 1.5),
+    ("markov", None, 1.0),
+    ("matern", 2.5, 2.0),
+    ("gaussian", None, 3.0),
 )
 MATERN_SHAPES = tuple(("matern", smoothness, 0.0) for smoothness in (0.5, 1.0, 1.5, 2.5))
 _ANISOTROPY_COST = 2.0
-_STRUCTURE_COST = 3.0
+_STRUCTURE_COST = 1.5
+_TERM_COST = 1.0
+_BOWL_COST = 8.0
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Choices:
 
 
 class Selection:
-    """A greedy search: shape, anisotropy, further structures, then trend. ``steps`` records each decision."""
+    """A greedy search over shape, anisotropy, structures and trend. ``steps`` records each decision."""
 
     def __init__(
         self,
@@ -58,18 +61,29 @@ class Selection:
 
     def run(self, start: Candidate) -> Candidate:
         best = self._fit(start)
-        nested = self._fitter.scales[0] and self._fitter.scales[1]
-        if nested:
-            # Layered ground nearly always has two scales, and one structure would pick its shape to mimic them.
-            best = self._more_structures(best)
-        best = self._shape(best)
-        isotropic = best
-        best = self._anisotropy(best)
-        if not nested:
+        if all(self._fitter.scales) and self._choices.structures is None:
+            best = self._anisotropy(self._layered(best))
+        else:
+            isotropic = self._shape(best)
+            best = self._anisotropy(isotropic)
             best = self._more_structures(best if best is isotropic else self._shape(best))
         for variable in range(len(start.trends)):
             best = self._trend(best, variable)
-        return self._special_forms(best)
+        return self._special_forms(self._pruned(best))
+
+    def _layered(self, single: Candidate) -> Candidate:
+        """In 3D the shape is chosen with two structures: one alone would pick its shape to mimic the two scales."""
+        double = self._shape(self._split(single))
+        term = double.terms[0]
+        if (term.shape, term.smoothness) != (single.terms[0].shape, single.terms[0].smoothness):
+            single = min(single, self._reshaped(single, term.shape, term.smoothness), key=lambda own: own.objective)
+        if self._keep("structure 2", single.objective - double.objective, _STRUCTURE_COST * self._caution):
+            return self._more_structures(double)
+        return single
+
+    def _reshaped(self, best: Candidate, shape: str, smoothness: float | None) -> Candidate:
+        terms = tuple(replace(term, shape=shape, smoothness=smoothness) for term in best.terms)
+        return self._fit(replace(best, terms=terms, nugget=_lifted(best.nugget)))
 
     def _fit(self, start: Candidate) -> Candidate:
         self._fits += 1
@@ -77,79 +91,81 @@ class Selection:
         return self._fitter.fit(start, self._drift_of(start.trends))
 
     def _keep(self, what: str, gain: float, cost: float, forced: bool = False) -> bool:
-        kept = math.isfinite(gain) and (forced or gain > cost)
-        self.steps.append({"step": what, "gain": round(gain, 2), "needed": round(cost, 2), "kept": kept})
+        kept = math.isfinite(gain) and (forced or bool(gain > cost))
+        self.steps.append({"step": what, "gain": round(float(gain), 2), "needed": round(cost, 2), "kept": kept})
         return kept
 
     def _shape(self, best: Candidate) -> Candidate:
         current = (best.terms[0].shape, best.terms[0].smoothness)
-        scores = {}
+        scores: dict[Candidate, float] = {}
+        losing = False
         for shape, smoothness, cost in self._choices.shapes:
-            # Smoothness only rises along the list, so once it clearly loses the rest is not tried.
-            if (
-                shape in ("matern", "gaussian")
-                and len(scores) > 2
-                and list(scores.values())[-1] > min(scores.values()) + 3
-            ):
-                break
-            trial = best
-            if (shape, smoothness) != current:
-                terms = tuple(replace(term, shape=shape, smoothness=smoothness) for term in best.terms)
-                trial = self._fit(replace(best, terms=terms, nugget=_lifted(best.nugget)))
-            scores[trial] = trial.restricted + cost * self._caution
+            # Smoothness rises along the list, so once it clearly loses the smoother shapes are not tried.
+            if not (losing and shape in ("matern", "gaussian")):
+                trial = best if (shape, smoothness) == current else self._reshaped(best, shape, smoothness)
+                scores[trial] = trial.objective + cost * math.sqrt(self._caution)
+                losing = shape != "spherical" and scores[trial] > min(scores.values()) + 3
         return min(scores, key=lambda trial: scores[trial])
 
     def _anisotropy(self, best: Candidate) -> Candidate:
         if self._choices.anisotropy is False or not self._fitter.scales[0]:
             return best
         trial = self._fit(replace(best, stretch=(0.0, 0.0)))
-        gain, cost = best.restricted - trial.restricted, _ANISOTROPY_COST * self._caution
+        gain, cost = best.objective - trial.objective, _ANISOTROPY_COST * self._caution
         return trial if self._keep("anisotropy in plan", gain, cost, bool(self._choices.anisotropy)) else best
 
     def _more_structures(self, best: Candidate) -> Candidate:
         wanted = self._choices.structures
-        three_dimensional = all(self._fitter.scales)
-        while len(best.terms) < (wanted or 2 + three_dimensional):
-            index = max(range(len(best.terms)), key=lambda index: np.trace(best.terms[index].sill))
-            term, others = best.terms[index], best.terms[:index] + best.terms[index + 1 :]
-            # In 3D the second scale may be longer in both directions, or (an offset of each hole) only vertically.
-            splits = [(3.0, 3.0), (0.3, 4.0)] if three_dimensional and len(best.terms) == 1 else [(3.0, 3.0)]
-            trials = []
-            for factors in splits:
-                halves = [
-                    replace(
-                        term, sill=term.sill / 2, distances=tuple(np.array(term.distances) * np.array(factors) ** sign)
-                    )
-                    for sign in (-1, 1)
-                ]
-                trials.append(self._fit(replace(best, terms=(*others, *halves), nugget=_lifted(best.nugget))))
-            trial = min(trials, key=lambda trial: trial.restricted)
-            gain, cost = best.restricted - trial.restricted, _STRUCTURE_COST * self._caution
+        while len(best.terms) < (wanted or 2 + all(self._fitter.scales)):
+            trial = self._split(best)
+            gain, cost = best.objective - trial.objective, _STRUCTURE_COST * self._caution
             if not self._keep(f"structure {len(trial.terms)}", gain, cost, wanted is not None):
                 break
             best = trial
         return best
 
-    def _trend(self, best: Candidate, variable: int) -> Candidate:
-        """Restricted likelihoods cannot compare trends, so this is the plain one, with the Bayesian criterion."""
-        cost_of_term = math.log(self._fitter.likelihood.size) / 2
+    def _split(self, best: Candidate) -> Candidate:
+        """The largest structure divided into a shorter and a longer one."""
+        *others, term = sorted(best.terms, key=lambda term: np.trace(term.sill))
+        # In 3D the second may be longer both ways, or be thin layers that run far beside an offset of each hole.
+        splits = [(3.0, 3.0), (0.3, 4.0)] if all(self._fitter.scales) and not others else [(3.0, 3.0)]
+        trials = []
+        for factors in np.array(splits):
+            halves = [replace(term, sill=term.sill / 2, distances=tuple(term.distances * factors**sign)) for sign in (-1, 1)]
+            trials.append(self._fit(replace(best, terms=(*others, *halves), nugget=_lifted(best.nugget))))
+        return min(trials, key=lambda trial: trial.objective)
 
-        def width(candidate: Candidate) -> int:
-            return self._drift_of(candidate.trends)[0].shape[1]
+    def _trend(self, best: Candidate, variable: int) -> Candidate:
+        """Values and drift columns both have unit scale, so the restricted likelihood is the evidence for a trend
+        whose terms could each be as large as the data's own scatter."""
+
+        def price(candidate: Candidate) -> float:
+            # A bowl in plan extrapolates wildly toward the corners of a map, so it has to be unmistakable.
+            bowl = _BOWL_COST * (candidate.trends[variable] == "quadratic")
+            return _TERM_COST * self._drift_of(candidate.trends)[0].shape[1] + bowl
 
         for trend in self._choices.trends[variable]:
-            start = replace(best, trends=(*best.trends[:variable], trend, *best.trends[variable + 1 :]))
             if trend == best.trends[variable]:
                 continue
-            cost = (width(start) - width(best)) * cost_of_term
-            # A trend that explains almost nothing at the present covariance is not worth a fit.
-            quick = best.unrestricted - self._fitter.score(start, self._drift_of(start.trends)).unrestricted
-            if quick < cost - abs(cost) * 0.6 - 1:
+            start = replace(best, trends=(*best.trends[:variable], trend, *best.trends[variable + 1 :]))
+            cost = price(start) - price(best)
+            # A trend that explains nothing at the present covariance is not worth a fit.
+            quick = best.objective - self._fitter.score(start, self._drift_of(start.trends))
+            if quick < min(cost, 0) - 2.5:
                 continue
             trial = self._fit(start)
-            if self._keep(f"{trend} trend of variable {variable + 1}", best.unrestricted - trial.unrestricted, cost):
+            if self._keep(f"{TREND_LABELS[trend]} trend of variable {variable + 1}", best.objective - trial.objective, cost):
                 best = trial
         return best
+
+    def _pruned(self, best: Candidate) -> Candidate:
+        """A later step can empty a structure that an earlier one paid for."""
+        total = np.diag(best.nugget + sum(term.sill for term in best.terms))
+        terms = tuple(term for term in best.terms if np.max(np.diag(term.sill) / total) > 0.005)
+        if self._choices.structures or len(terms) in (0, len(best.terms)):
+            return best
+        trial = self._fit(replace(best, terms=terms))
+        return trial if trial.objective < best.objective + _STRUCTURE_COST else best
 
     def _special_forms(self, best: Candidate) -> Candidate:
         """Separable and zonal forms are made only on request, along the axes already found."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..data.cleaning import is_constant, require_samples
-from ..data.samples import Samples
+from ..data.samples import Samples, as_coordinates
 from ..data.spacing import principal_axes
 from ..data.surface import Surface
 from ..errors import InputError
@@ -144,6 +144,12 @@ class Trend:
     r_squared: float
     fitted: np.ndarray
     residuals: np.ndarray
+    _basis: TrendBasis
+    _weights: np.ndarray
+
+    def at(self, coordinates: np.ndarray) -> np.ndarray:
+        """The trend at rows of x, y or x, y, z."""
+        return self._basis.columns(as_coordinates(coordinates)) @ self._weights
 
 
 def fit_trend(samples: Samples, trend: str = "auto", *, monitor: Monitor | None = None) -> Trend:
@@ -168,4 +174,4 @@ def fit_trend(samples: Samples, trend: str = "auto", *, monitor: Monitor | None 
     fitted = columns @ coefficients
     residuals = samples.values - fitted
     r_squared = np.nan if is_constant(samples.values) else max(1 - residuals.var() / samples.values.var(), 0.0)
-    return Trend(trend, basis.in_map_coordinates(coefficients), float(r_squared), fitted, residuals)
+    return Trend(trend, basis.in_map_coordinates(coefficients), float(r_squared), fitted, residuals, basis, coefficients)

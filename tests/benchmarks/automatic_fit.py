@@ -1,4 +1,4 @@
-"""Held-out error of the automatic model beside gstat's automatic fit, on seeded synthetic fields.
+"""Held-out error of the automatic model beside gstat's automatic fit, on synthetic fields and public data.
 
 Usage: automatic_fit.py [first seed] [seeds]
 """
@@ -56,11 +56,25 @@ def score(truth, estimate, variance):
     return np.sqrt(np.mean(error**2)), np.mean(np.abs(error) <= 1.645 * np.sqrt(np.abs(variance)))
 
 
-def measure(seeds, folder):
-    cases = {key: make_case(*key) for key in product(KINDS, SIZES, seeds)}
+def public_cases(seeds, folder):
+    """Real data, with a random half (at most 300 samples) known."""
+    subprocess.run(["Rscript", Path(__file__).with_name("public_data.R"), folder], check=True, capture_output=True)
+    cases = {}
+    for path, seed in product(sorted(folder.glob("*-data.csv")), seeds):
+        table = pd.read_csv(path)
+        size = min(len(table) // 2, 300)
+        known = np.random.default_rng(seed).permutation(len(table)) < size
+        cases[path.name.split("-")[0], size, seed] = table.assign(known=1 * known)
+    return cases
+
+
+def ask_gstat(cases, folder):
     for key, table in cases.items():
         table.to_csv(folder / "{}-{}-{}-case.csv".format(*key), index=False)
     subprocess.run(["Rscript", Path(__file__).with_suffix(".R"), folder], check=True, capture_output=True)
+
+
+def compare(cases, folder):
     for (kind, size, seed), table in cases.items():
         known, hidden = table[table["known"] == 1], table[table["known"] == 0]
         samples, truth = geostat.Samples(known[["x", "y"]], known["value"]), hidden["value"].to_numpy()
@@ -87,16 +101,25 @@ def measure(seeds, folder):
         }
 
 
-def main(first=0, count=6):
-    logging.disable(logging.WARNING)
-    with tempfile.TemporaryDirectory() as folder:
-        results = pd.DataFrame(measure(range(first, first + count), Path(folder)))
-    for group in ("kind", "size"):
+def summarise(results, groups):
+    for group in groups:
         print(results.groupby(group)[list(results.columns[2:])].mean().round(3), end="\n\n")
     ratios = results["RMSE / gstat"]
     print(f"{len(results)} cases; gstat gave no answer in {ratios.isna().sum()}, which are left out of the ratio.")
     print(f"RMSE / gstat: mean {ratios.mean():.3f}, median {ratios.median():.3f}, worst {ratios.max():.3f}")
-    print(f"90 % intervals cover {results['coverage'].mean():.1%} (gstat {results['gstat coverage'].mean():.1%})")
+    print(f"90 % intervals cover {results['coverage'].mean():.1%} (gstat {results['gstat coverage'].mean():.1%})\n")
+
+
+def main(first=0, count=6):
+    logging.disable(logging.WARNING)
+    seeds = range(first, first + count)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        synthetic = {key: make_case(*key) for key in product(KINDS, SIZES, seeds)}
+        public = public_cases(seeds, folder)
+        ask_gstat({**synthetic, **public}, folder)
+        summarise(pd.DataFrame(compare(synthetic, folder)), ("kind", "size"))
+        summarise(pd.DataFrame(compare(public, folder)), ("kind",))
 
 
 if __name__ == "__main__":

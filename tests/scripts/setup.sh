@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing on Debian 12 or 13. Usage: setup.sh qgis|tools|peers|chroot ...
+# Installs what is missing on Debian 12 or 13. Usage: setup.sh python|qgis|tools|peers|chroot ...
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 . "$here/paths.sh"
@@ -30,6 +30,7 @@ for part in "$@"; do
         install_packages qgis qgis-providers python3-qgis python3-gdal python3-numpy python3-scipy python3-pandas \
             python3-pyproj python3-shapely python3-matplotlib libopenblas0-pthread fonts-dejavu-core git
         ;;
+    python) install_packages python3 ;;
     tools) install_requirements requirements-tools.txt ;;
     peers)
         install_packages r-cran-gstat r-cran-sp r-cran-jsonlite

@@ -1,0 +1,42 @@
+# Every target installs what it lacks, on Debian 12 or 13. See docs/development.md.
+SETUP = bash tests/scripts/setup.sh
+IN_VENV = bash tests/scripts/in_venv.sh
+
+.PHONY: demo test lint pytest test-other-release zip oracle bench bench-accuracy
+
+demo:
+	$(SETUP) qgis
+	/usr/bin/python3 -B tests/scripts/demo.py build/demo
+
+test: lint pytest
+
+lint:
+	$(SETUP) qgis tools
+	$(IN_VENV) ruff check --no-cache .
+	$(IN_VENV) ruff format --no-cache --check .
+	$(IN_VENV) mypy --cache-dir=/dev/null --package sitekrige
+
+# The import-direction check is one of these tests.
+pytest:
+	$(SETUP) qgis tools
+	$(IN_VENV) pytest tests --numprocesses auto --maxprocesses 4 $(PYTEST_OPTIONS)
+
+test-other-release:
+	bash tests/scripts/other_release.sh make pytest PYTEST_OPTIONS="$(PYTEST_OPTIONS)"
+
+zip:
+	$(SETUP) python
+	/usr/bin/python3 -B tests/scripts/build_zip.py build
+
+oracle:
+	$(SETUP) qgis peers
+	$(IN_VENV) python tests/oracle/make_answers.py
+
+bench:
+	$(SETUP) qgis peers
+	$(IN_VENV) python tests/benchmarks/speed.py
+	$(IN_VENV) python tests/benchmarks/scale.py
+
+bench-accuracy:
+	$(SETUP) qgis peers
+	$(IN_VENV) python tests/benchmarks/automatic_fit.py

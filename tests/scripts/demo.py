@@ -1,0 +1,113 @@
+"""Runs the whole chain on the synthetic site through qgis_process, and leaves a project, plates and reports."""
+
+import sys
+import time
+from pathlib import Path
+
+from headless import QgisProcess, plugins_folder, scratch, start_qgis
+
+
+def run_chain(folder):
+    qgis = QgisProcess(scratch() / "demo-profile", plugins_folder())
+
+    def run(algorithm, *groups, **parameters):
+        start = time.perf_counter()
+        for group in groups:
+            parameters.update(group)
+        results = qgis.run(f"sitekrige:{algorithm}", **parameters)
+        made = [Path(value).name for value in results.values() if str(value).startswith(str(folder))]
+        print(f"{algorithm:16}{time.perf_counter() - start:5.1f} s  {', '.join(made)}", flush=True)
+        return results
+
+    def layer(name):
+        return f"{folder / 'site.gpkg'}|layername={name}"
+
+    def samples(name, field):
+        columns = {"HOLE_FIELD": "hole_id", "Z_FIELD": "depth", "GROUND_FIELD": "ground_elevation"}
+        return {"INPUT": layer(name), "FIELD": field, **columns}
+
+    def rasters(name):
+        return {"OUTPUT": folder / f"{name}.tif", "OUTPUT_STD": folder / f"{name}_std.tif"}
+
+    def report(name):
+        return {"REPORT": folder / f"{name}.html"}
+
+    def section(name, title):
+        line = {"LINE": layer("section_lines"), "LINE_NUMBER": 1, "TITLE": f"Synthetic site, west axis: {title}"}
+        return {**line, "PLATE": folder / f"{name}.png", **rasters(name)}
+
+    run("demo_site", OUTPUT=folder / "site.gpkg")
+    qc, log = samples("soundings", "qc"), {"TRANSFORM": 1}
+    run("describe", qc, report("qc_statistics"))
+    run("fit_trend", qc, log, report("qc_trend"))
+    run("correlogram", qc, log, report("qc_correlogram"), OUTPUT=folder / "qc_correlogram.csv")
+    run("fit_model", qc, log, report("qc_model"), OUTPUT=folder / "qc_model.json")
+    qc["MODEL"] = folder / "qc_model.json"
+    run("cross_validate", qc, report("qc_validation"))
+    run("krige_section", qc, section("qc_section", "cone resistance qc (kPa)"))
+    run("krige_grid", qc, rasters("qc_map"), report("qc_map"), Z_LEVEL=10, OUTPUT_CONTOURS=folder / "qc_contours.gpkg")
+    run("krige_volume", qc, rasters("qc_volume"), PIXEL_SIZE=25, Z_STEP=0.25, OUTPUT_VTK=folder / "qc_volume.vts")
+    borings = f"{layer('collars')}|subset=hole_id IN ('BH-05', 'BH-20', 'BH-35')"
+    run("krige_profile", qc, report("qc_profiles"), TARGETS=borings, OUTPUT=folder / "qc_profiles.gpkg")
+
+    for name, primary, dense, field, words in (
+        ("Cc", "oedometer", "water_content", "w", "compression index Cc"),
+        ("Vs", "shear_wave", "soundings", "qc", "shear-wave velocity Vs (m/s)"),
+    ):
+        scarce, secondary = samples(primary, name), {"SECONDARY": layer(dense), "SECONDARY_FIELD": field}
+        joint = {"MODEL": folder / f"{name}_model.json"}
+        run("correlate", scarce, secondary, log, report(f"{name}_correlation"))
+        run("fit_model", scarce, secondary, log, report(f"{name}_model"), OUTPUT=joint["MODEL"])
+        run("cross_validate", scarce, secondary, joint, report(f"{name}_validation"))
+        run("krige_section", scarce, log, section(f"{name}_kriging", f"{words} by kriging"))
+        run("cokrige_section", scarce, secondary, joint, section(f"{name}_cokriging", f"{words} by cokriging with {field}"))
+
+
+def write_project(folder):
+    start_qgis()
+    from qgis.core import QgsProject, QgsRasterLayer, QgsReferencedRectangle, QgsVectorLayer
+
+    from sitekrige.processing_provider import styles
+
+    project = QgsProject.instance()
+    project.setTitle("SiteKrige demo: a synthetic lake-clay site")
+
+    def add(group, source, title, style=None, visible=False):
+        layer = (QgsRasterLayer if source.endswith(".tif") else QgsVectorLayer)(str(folder / source), title)
+        if not layer.isValid():
+            raise RuntimeError(f"{source} does not open.")
+        if style:
+            style(layer)
+        project.addMapLayer(layer, False)
+        root = project.layerTreeRoot()
+        node = (root.findGroup(group) or root.addGroup(group)).addLayer(layer)
+        node.setItemVisibilityChecked(visible)
+        node.setExpanded(visible)
+        return layer
+
+    def add_pair(group, name, title, visible=False):
+        add(group, f"{name}_std.tif", f"{title}, standard deviation", styles.raster_style(True, True))
+        return add(group, f"{name}.tif", title, styles.raster_style(False, True), visible)
+
+    add("Synthetic site", "site.gpkg|layername=collars", "Collars", styles.collar_style, True)
+    add("Synthetic site", "site.gpkg|layername=section_lines", "Section lines", styles.line_style("name", "#d55e00", 0.5), True)
+    for name in ("soundings", "water_content", "oedometer", "shear_wave", "strata"):
+        add("Synthetic site", f"site.gpkg|layername={name}", name.replace("_", " ").capitalize())
+    add("Maps and volume", "qc_contours.gpkg", "qc contours at 10 m", styles.line_style("estimate"), True)
+    plan = add_pair("Maps and volume", "qc_map", "qc at 10 m (kPa)", True)
+    add_pair("Maps and volume", "qc_volume", "qc volume (kPa)")
+    for name in ("qc_section", "Cc_kriging", "Cc_cokriging", "Vs_kriging", "Vs_cokriging"):
+        add_pair("Sections (use Zoom to Layer)", name, name.replace("_", " "))
+    project.setCrs(plan.crs())
+    project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(plan.extent().buffered(30), plan.crs()))
+    if not project.write(str(folder / "demo.qgz")):
+        raise RuntimeError(project.error())
+    project.clear()
+
+
+if __name__ == "__main__":
+    destination = Path(sys.argv[1]).resolve()
+    destination.mkdir(parents=True, exist_ok=True)
+    run_chain(destination)
+    write_project(destination)
+    print(f"\nOpen {destination / 'demo.qgz'} in QGIS. The plates (.png) and reports (.html) lie beside it.")
