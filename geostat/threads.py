@@ -17,6 +17,8 @@ from functools import cache
 from itertools import product
 from pathlib import Path
 
+import numpy as np
+
 _Control = tuple[Callable[[], int], Callable[[int], object]]
 _MOST_THREADS = 8
 _LOCK = threading.Lock()
@@ -27,6 +29,9 @@ _holders: list[list[int]] = []
 def thread_pool(threads: int | None = None) -> Iterator[tuple[ThreadPoolExecutor, int]]:
     """A pool and its size. Where BLAS cannot be held to one thread, it is left to do the threading alone."""
     processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    # glibc hands freed memory straight back to the system until it has seen one large block freed. Without this,
+    # work arrays are paged in afresh for every batch, which can double the time.
+    np.empty(30_000_000, dtype=np.uint8)
     with single_threaded_blas() as held:
         size = threads or (min(processors, _MOST_THREADS) if held else 1)
         with ThreadPoolExecutor(size, thread_name_prefix="sitekrige") as pool:

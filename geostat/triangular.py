@@ -8,13 +8,13 @@ from scipy.linalg import lapack
 _STRIP = 64
 
 
-def lower_product(lower: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """``lower @ right``, in strips that skip the zeros."""
-    result = np.empty((len(lower), right.shape[1]))
+def lower_product(lower: np.ndarray, right: np.ndarray, first_row: int = 0) -> np.ndarray:
+    """``lower[first_row:] @ right``, in strips that skip the zeros."""
+    result = np.empty((len(lower) - first_row, right.shape[1]))
     step = max(_STRIP, len(lower) // 12)
-    for start in range(0, len(lower), step):
+    for start in range(first_row, len(lower), step):
         end = min(start + step, len(lower))
-        np.matmul(lower[start:end, :end], right[:end], out=result[start:end])
+        np.matmul(lower[start:end, :end], right[:end], out=result[start - first_row : end - first_row])
     return result
 
 

@@ -14,7 +14,10 @@ from ..data.samples import location_keys
 from ..errors import InputError
 from ..structure.model import Model, rotation
 
+# Entries of one array of covariances: few enough to stay in the processor's cache.
+BATCH = 60_000
 _MOST_BLOCK_NODES = 600
+_ANALYTIC = ("nugget", "exponential", "gaussian", "markov", "matern", "cosine_exponential")
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +97,8 @@ class Covariance:
         self.support = support
         self._structures = [(part.sill_matrix, part._parts()) for part in model.structures if part.type != "nugget"]
         self._nugget = model.nugget
+        # Smooth everywhere but at the sample itself: no kink at the range, nor along a line through the sample.
+        self.is_analytic = all(part.type in _ANALYTIC and math.inf not in part.ranges for part in model.structures)
         self._errors = np.array([variable.measurement_error**2 for variable in model.variables])
         self.sills = np.diag(model.sill)
         self._target_nugget = self._nugget[:, 0] * (support.is_point and not filter_nugget)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Union
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -31,7 +30,6 @@ from .tiles import TilePlanner
 METHODS = ("model", "simple", "residual")
 FEW_SAMPLES = 1000
 _DRIFT_SAMPLES = 600
-_Strategy = Union[AllData, Tiled, Nearest]
 
 
 class Kriger:
@@ -154,7 +152,7 @@ class Kriger:
         group_of_hole[primary.hole_index] = self.groups
         return group_of_hole[matching_holes(secondary, primary)][secondary.hole_index]
 
-    def _choose(self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor) -> _Strategy:
+    def _choose(self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor) -> AllData | Tiled | Nearest:
         if limits.mode == "all" and (limits.has_limits or limits.min_points):
             monitor.warn("The neighbourhood is all data, so its limits on samples and radius are not used.")
         elif (limits.min_points or 0) > len(scores[0]):
@@ -171,7 +169,7 @@ class Kriger:
             return AllData(pool, self.covariance, monitor.check)
         return self._choose_automatic(pool, scores, monitor)
 
-    def _choose_nearest(self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor) -> _Strategy:
+    def _choose_nearest(self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor) -> AllData | Tiled | Nearest:
         most = limits.max_points or max(DEFAULT_POINTS, limits.min_points or 0)
         per_hole = limits.max_per_hole
         if limits.mode == "automatic" and per_hole is None and scores[0].dimension == 3 and scores[0].hole_count > 1:
@@ -198,7 +196,7 @@ class Kriger:
         limits = replace(limits, max_points=most, max_per_hole=per_hole)
         return Nearest(pool, self.covariance, limits, model_axes(self.model), prior, trust_prior=False)
 
-    def _choose_automatic(self, readings: Pool, scores: list[Samples], monitor: Monitor) -> _Strategy:
+    def _choose_automatic(self, readings: Pool, scores: list[Samples], monitor: Monitor) -> AllData | Tiled | Nearest:
         axes, pool, strings = model_axes(self.model), readings, None
         if scores[0].vertical:
             self._length = composite_length(self.model)
@@ -237,7 +235,7 @@ class Kriger:
         variables = pool.by_variable()
         data = np.concatenate([own[evenly(len(own), _DRIFT_SAMPLES // min(len(variables), 2))] for own in variables])
         ridge = 1e-9 * np.eye(self._free_total) / self.covariance.sills.max()
-        drift = factored(pool, self.covariance, data, ridge, monitor.check).drift
+        drift = factored(pool.take(data), self.covariance, ridge, monitor.check).drift
         for part in tables:
             part.table[:, -1] -= part.table[:, :-1] @ drift.coefficients[:, 0]
         self._coefficients[: self._free] += drift.coefficients[: self._free, 0]

@@ -26,6 +26,10 @@ class Pool:
     def __len__(self) -> int:
         return len(self.sites)
 
+    def take(self, index: np.ndarray) -> Pool:
+        """Some of the data, in the order given."""
+        return Pool(self.sites.take(index), self.table[index], self.holes[index], self.groups[index])
+
     def of_variable(self, variable: int) -> np.ndarray:
         return np.arange(*np.searchsorted(self.sites.variable, [variable, variable + 1]))
 

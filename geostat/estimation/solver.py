@@ -70,8 +70,29 @@ class System:
         self.table = self._whitening @ table
         self.drift = Drift(self.table, prior)
 
-    def whiten(self, covariances: np.ndarray) -> np.ndarray:
-        return lower_product(self._whitening, covariances)
+    @property
+    def gain(self) -> float:
+        """How much whitening can magnify an error in a covariance."""
+        return float(np.abs(np.diag(self._whitening)).max())
+
+    def whiten(self, covariances: np.ndarray, first_row: int = 0) -> np.ndarray:
+        return lower_product(self._whitening, covariances, first_row)
+
+    def for_combinations(self, basis: np.ndarray, check: Callable[[], object]) -> Callable[..., tuple[np.ndarray, ...]]:
+        """``predict`` for covariances that are ``basis @ terms``, at a cost set by the number of terms."""
+        parts = []
+        for start in range(0, basis.shape[1], _PANEL):
+            check()
+            parts.append(self.whiten(basis[:, start : start + _PANEL]))
+        whitened = np.hstack(parts)
+        projection, squares = self.table.T @ whitened, whitened.T @ whitened
+        folded = np.tril(squares) + np.tril(squares, -1)
+
+        def predict(terms: np.ndarray, variance: float, drift: np.ndarray) -> tuple[np.ndarray, ...]:
+            explained = np.einsum("km,km->m", terms, lower_product(folded, terms))
+            return self.drift.combine(projection @ terms, variance - explained, drift)[:2]
+
+        return predict
 
     def predict(self, whitened: np.ndarray, variance: float, drift: np.ndarray) -> tuple[np.ndarray, ...]:
         """Estimate, variance and G⁻¹g of the targets that are the columns of ``whitened`` and ``drift``."""

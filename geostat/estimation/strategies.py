@@ -10,17 +10,16 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..data.samples import location_keys
-from .covariance import Covariance, Sites
+from .covariance import BATCH, Covariance
+from .far_field import FEWEST_CELLS, far_field, patches
+from .level_memory import LevelMemory
 from .nearest import NearestSearch
 from .neighbourhood import DEFAULT_POINTS, Neighbourhood
 from .pool import Pool
 from .solver import System, predict_each
 from .tiles import TilePlanner
 
-# Entries of one array of covariances: small enough to stay in the processor's cache.
-_BATCH = 60_000
-_MOST_REMEMBERED = 8_000_000
+_FAR_FIELD_FROM = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,50 +36,61 @@ class Request:
     tick: Callable[[int], object]
 
 
-def factored(
-    pool: Pool, covariance: Covariance, data: np.ndarray, prior: np.ndarray | None, check: Callable[[], object]
-) -> System:
-    sites = pool.sites.take(data)
-    rows = max(16, 4 * _BATCH // len(sites))
-    if rows >= len(sites):
-        return System(covariance.among(sites), pool.table[data], prior, check)
-    matrix = np.empty((len(sites), len(sites)))
-    for start in range(0, len(sites), rows):
+def factored(pool: Pool, covariance: Covariance, prior: np.ndarray | None, check: Callable[[], object]) -> System:
+    rows = max(16, 4 * BATCH // len(pool))
+    if rows >= len(pool):
+        return System(covariance.among(pool.sites), pool.table, prior, check)
+    matrix = np.empty((len(pool), len(pool)))
+    for start in range(0, len(pool), rows):
         check()
-        matrix[start : start + rows] = covariance.among(sites, slice(start, start + rows))
-    return System(matrix, pool.table[data], prior, check)
+        matrix[start : start + rows] = covariance.among(pool.sites, slice(start, start + rows))
+    return System(matrix, pool.table, prior, check)
 
 
-def _batches(count: int, data_count: int) -> list[slice]:
-    size = -(-count // -(-count // max(_BATCH // data_count, 128)))
-    return [slice(start, start + size) for start in range(0, count, size)]
+def _batches(targets: np.ndarray, rows: int) -> list[np.ndarray]:
+    return np.array_split(targets, -(-len(targets) // max(BATCH // rows, 128)))
 
 
-def _predict_batch(
-    system: System, covariances: np.ndarray, variance: float, groups: np.ndarray, request: Request, targets: np.ndarray
-) -> tuple[np.ndarray, ...]:
-    request.tick(len(targets))
-    arguments = (system.whiten(covariances), variance, request.drift[:, targets])
-    if request.hidden is None:
-        return system.predict(*arguments)[:2]
-    return system.predict_without(*arguments, groups, request.hidden[targets])
+def _predict_directly(
+    system: System, covariance: Covariance, pool: Pool, targets: np.ndarray, request: Request, result: np.ndarray
+) -> None:
+    """``pool`` holds just the system's data."""
+    if request.hidden is not None:
+        targets = targets[np.argsort(request.hidden[targets], kind="stable")]
+    for batch in _batches(targets, len(pool)):
+        request.tick(len(batch))
+        whitened = system.whiten(covariance.to_targets(pool.sites, request.targets[batch]))
+        arguments = (whitened, covariance.target_variance, request.drift[:, batch])
+        if request.hidden is None:
+            result[:, batch] = system.predict(*arguments)[:2]
+        else:
+            result[:, batch] = system.predict_without(*arguments, pool.groups, request.hidden[batch])
 
 
 class AllData:
     def __init__(self, pool: Pool, covariance: Covariance, check: Callable[[], object]) -> None:
         self._pool, self._covariance = pool, covariance
-        self._system = factored(pool, covariance, np.arange(len(pool)), None, check)
+        self._system = factored(pool, covariance, None, check)
+        # What the far field may miss is scaled to what the system would make of it.
+        self._tolerance = 1e-8 * math.sqrt(covariance.sills[0]) / self._system.gain
 
     def predict(self, request: Request) -> np.ndarray:
         """Two rows: estimate and variance."""
         result = np.empty((2, len(request.targets)))
-        order = np.arange(len(request.targets)) if request.hidden is None else np.argsort(request.hidden, kind="stable")
-        for batch in _batches(len(order), len(self._pool)):
-            targets = order[batch]
-            covariances = self._covariance.to_targets(self._pool.sites, request.targets[targets])
-            result[:, targets] = _predict_batch(
-                self._system, covariances, self._covariance.target_variance, self._pool.groups, request, targets
-            )
+        pool, covariance = self._pool, self._covariance
+        compress = request.hidden is None and covariance.is_analytic and len(pool) >= _FAR_FIELD_FROM
+        for patch in patches(request.targets) if compress else [np.arange(len(request.targets))]:
+            field = None
+            if compress and len(patch) >= FEWEST_CELLS:
+                field = far_field(covariance, pool.sites, request.targets[patch], self._tolerance)
+            if field is None:
+                _predict_directly(self._system, covariance, pool, patch, request, result)
+                continue
+            predict = self._system.for_combinations(field.basis, lambda: request.tick(0))
+            for batch in _batches(patch, field.basis.shape[1]):
+                request.tick(len(batch))
+                terms = field.terms(request.targets[batch])
+                result[:, batch] = predict(terms, covariance.target_variance, request.drift[:, batch])
         return result
 
 
@@ -90,62 +100,20 @@ class Tiled:
 
     def predict(self, request: Request) -> np.ndarray:
         result = np.empty((2, len(request.targets)))
-        memory = _RowMemory(self._covariance)
+        memory, covariance = LevelMemory(self._covariance), self._covariance
         for tile in self._planner.tiles(request.targets, request.columns):
-            system = factored(self._pool, self._covariance, tile.data, self._prior, lambda: request.tick(0))
-            sites, groups = self._pool.sites.take(tile.data), self._pool.groups[tile.data]
-            targets = tile.targets
-            if request.hidden is not None:
-                targets = targets[np.argsort(request.hidden[targets], kind="stable")]
-            points = request.targets[targets]
-            covariances = memory.covariances(sites, points, tile.level)
-            for batch in _batches(len(targets), len(sites)):
-                result[:, targets[batch]] = _predict_batch(
-                    system, covariances(batch), self._covariance.target_variance, groups, request, targets[batch]
-                )
+            pool = self._pool.take(tile.data)
+            system = factored(pool, covariance, self._prior, lambda: request.tick(0))
+            whitened = None
+            if tile.level is not None and request.hidden is None:
+                whitened = memory.whitened(system, pool.sites, request.targets[tile.targets], tile.level)
+            if whitened is None:
+                _predict_directly(system, covariance, pool, tile.targets, request, result)
+                continue
+            request.tick(len(tile.targets))
+            drift = request.drift[:, tile.targets]
+            result[:, tile.targets] = system.predict(whitened, covariance.target_variance, drift)[:2]
         return result
-
-
-class _RowMemory:
-    """Level after level of a volume has the same cells, and composites at the same heights above and below them.
-
-    So the covariances of a composite with one level's cells serve its neighbour down the hole at the next level.
-    """
-
-    def __init__(self, covariance: Covariance) -> None:
-        self._covariance = covariance
-        self._cells = np.empty((0, 3))
-        self._rows = np.empty((0, 0))
-        self._slots: dict[int, int] = {}
-
-    def covariances(self, sites: Sites, points: np.ndarray, level: float | None) -> Callable[[slice], np.ndarray]:
-        capacity = min(_MOST_REMEMBERED // len(points), 4 * len(sites))
-        if level is None or len(points) < 500 or capacity < len(sites) or not self._is_repeat(points, level, capacity):
-            return lambda batch: self._covariance.to_targets(sites, points[batch])
-        relative = sites.coordinates - [0, 0, level]
-        traits = np.column_stack([sites.spread, sites.variable + 1, sites.count == 1])
-        keys = (location_keys(relative) ^ (location_keys(traits) >> np.uint64(1))).tolist()
-        new = [index for index, key in enumerate(keys) if key not in self._slots]
-        if len(self._slots) + len(new) > len(self._rows):
-            self._slots.clear()
-            self._rows = np.empty((capacity, len(points)))
-            new = list(range(len(keys)))
-        new = list({keys[index]: index for index in new}.values())
-        step = max(1, _BATCH // len(points))
-        for start in range(0, len(new), step):
-            own, first = new[start : start + step], len(self._slots)
-            self._rows[first : first + len(own)] = self._covariance.to_targets(sites.take(np.array(own)), points)
-            self._slots.update({keys[index]: first + offset for offset, index in enumerate(own)})
-        slots = np.array([self._slots[key] for key in keys])
-        return lambda batch: self._rows[slots, batch]
-
-    def _is_repeat(self, points: np.ndarray, level: float, capacity: int) -> bool:
-        cells = points - [0, 0, level]
-        same = cells.shape == self._cells.shape and np.abs(cells - self._cells).max() < 1e-7
-        if not same:
-            self._cells, self._rows = cells, np.empty((0, 0))
-            self._slots.clear()
-        return bool(same)
 
 
 class Nearest:
@@ -191,7 +159,7 @@ class Nearest:
         # A tree's own order keeps each batch compact, so its targets share most of their neighbours.
         order = cKDTree(points, leafsize=32, balanced_tree=False, compact_nodes=False).indices
         size = sum(search.most for _, search in self._searches)
-        step = int(np.clip(5 * _BATCH // size**2, 1, 512))
+        step = int(np.clip(4 * BATCH // size**2, 1, 512))
         for start in range(0, len(order), step):
             targets = order[start : start + step]
             request.tick(len(targets))

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Union
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -76,9 +75,10 @@ class _Strung:
     """Samples down holes: from each nearby hole, those in the slab and a thinning few above and below it."""
 
     def __init__(
-        self, index: np.ndarray, points: np.ndarray, z: np.ndarray, strings: np.ndarray, stretch: float
-    ) -> None:
-        string = np.unique(strings, return_inverse=True)[1]
+        self, index: np.ndarray, points: np.ndarray, z: np.ndarray, strings: np.ndarray, stretch: float, size: float) -> None:
+        # The longest strings come first, so that what changes from level to level falls at the end of the list.
+        _, string, lengths = np.unique(strings, return_inverse=True, return_counts=True)
+        string = np.argsort(np.argsort(-lengths, kind="stable"))[string]
         order = np.lexsort((z, string))
         self._index, z, string = index[order], z[order], string[order]
         self._starts = np.searchsorted(string, np.arange(string[-1] + 1))
@@ -91,7 +91,7 @@ class _Strung:
         self._keys = string * self._stride + z - self._lowest
         steps = np.diff(z)[np.diff(string) == 0]
         self.spacing = float(f"{max(np.median(steps), 1e-4):.6g}")
-        self.margin = int(np.clip(_SLAB_SIZE // (2 * min(len(self._starts), _ALL_HOLES)), 3, 16))
+        self.margin = int(np.clip(size // (2 * min(len(self._starts), _ALL_HOLES)), 3, 16))
         reach = max(min(2 ** (self.margin - 1), 24), 2 * self.margin - 2)
         self._ranks = np.maximum(np.geomspace(1, reach, self.margin).round().astype(int), np.arange(1, self.margin + 1))
 
@@ -117,9 +117,6 @@ class _Strung:
         return self._index[np.sort(chosen)]
 
 
-_Selector = Union[_Scattered, _Strung]
-
-
 class TilePlanner:
     """Cuts targets into tiles. Each variable has its own selection, so a dense one cannot crowd out a scarce one."""
 
@@ -134,9 +131,11 @@ class TilePlanner:
             points = self._scaled(pool.sites.coordinates[index]).T
             if strings is not None and len(index) > max(_FEW, 4 * len(np.unique(strings[index]))):
                 z = pool.sites.coordinates[index, 2]
-                self._strung.append(_Strung(index, points, z, strings[index], axes[2, 2]))
+                size = _SLAB_SIZE * max(len(index) / len(pool), 0.25)
+                self._strung.append(_Strung(index, points, z, strings[index], axes[2, 2], size))
             else:
                 self._scattered.append(_Scattered(index, points))
+        self._strung.sort(key=lambda selector: selector.spacing)
 
     def tiles(self, targets: np.ndarray, columns: int) -> Iterator[Tile]:
         """``columns`` counts the plan positions of the whole job, so that every part of it is cut alike."""
@@ -156,7 +155,7 @@ class TilePlanner:
         return self._axes @ (coordinates - self._origin).T
 
     def _split(
-        self, targets: np.ndarray, points: np.ndarray, selectors: Sequence[_Selector], axes: int
+        self, targets: np.ndarray, points: np.ndarray, selectors: Sequence[_Scattered | _Strung], axes: int
     ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         pending = [targets]
         while pending:

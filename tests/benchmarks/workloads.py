@@ -1,7 +1,6 @@
 """Seeded synthetic inputs for the speed benchmarks, and a way to time one job in a process of its own."""
 
 import json
-import os
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -103,8 +102,8 @@ def _to_geopackage(path):
     from osgeo import gdal
 
     options = ["X_POSSIBLE_NAMES=x", "Y_POSSIBLE_NAMES=y", "AUTODETECT_TYPE=YES", "KEEP_GEOM_COLUMNS=NO"]
-    source = gdal.OpenEx(str(path), open_options=options)
-    gdal.VectorTranslate(str(path.with_suffix(".gpkg")), source, dstSRS="EPSG:32614", reproject=False)
+    source = gdal.OpenEx(str(path), gdal.OF_VECTOR, open_options=options)
+    gdal.VectorTranslate(str(path.with_suffix(".gpkg")), source, format="GPKG", dstSRS="EPSG:32614", reproject=False)
 
 
 POINTS_500 = Workload(500, (1000, 1000), 2, (100, 100))
@@ -114,13 +113,9 @@ COKRIGING = Workload(39, (1000, 1800), 25, (250, 250, 1.75), levels=180, cokrigi
 
 
 def measured(*command):
-    """Run a command whose last line of output is JSON, and add its peak memory in MB."""
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command[:2]} failed:\n{output}")
-    return {"peak": usage.ru_maxrss / 1024, **json.loads(output.splitlines()[-1])}
+    """Run a command whose last line of output is its figures, as JSON."""
+    output = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True).stdout
+    return json.loads(output.splitlines()[-1])
 
 
 def run_ours(algorithm, parameters, repeats=1, cancel_after=None):
