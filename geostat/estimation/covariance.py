@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..structure.model import Model, rotation
 
 # Entries of one array of covariances: few enough to stay in the processor's cache.
-BATCH = 60_000
+BATCH = 130_000
 _MOST_BLOCK_NODES = 600
 _ANALYTIC = ("nugget", "exponential", "gaussian", "markov", "matern", "cosine_exponential")
 
@@ -99,7 +99,7 @@ class Covariance:
         self._nugget = model.nugget
         # Smooth everywhere but at the sample itself: no kink at the range, nor along a line through the sample.
         self.is_analytic = all(part.type in _ANALYTIC and math.inf not in part.ranges for part in model.structures)
-        self._errors = np.array([variable.measurement_error**2 for variable in model.variables])
+        self.noise = np.diag(self._nugget) + np.array([variable.measurement_error**2 for variable in model.variables])
         self.sills = np.diag(model.sill)
         self._target_nugget = self._nugget[:, 0] * (support.is_point and not filter_nugget)
         nodes = Sites.of_points(support.offsets, 0)
@@ -117,7 +117,7 @@ class Covariance:
             matrix += self._correlated(own, nodes[1], sites.variable)
             matrix /= 2
         position = np.arange(len(sites))[rows]
-        diagonal = (np.diag(self._nugget) + self._errors)[own.variable] / own.count
+        diagonal = self.noise[own.variable] / own.count
         matrix[np.arange(len(own)), position] += diagonal
         if len(self._nugget) > 1:
             row, column = np.nonzero(own.keys[:, None] == sites.keys)

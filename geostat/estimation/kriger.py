@@ -226,7 +226,7 @@ class Kriger:
             + (", and balanced over the holes." if scores[0].vertical else ".")
         )
         half_block = np.abs(self.covariance.support.offsets).max(axis=0)
-        return Tiled(pool, self.covariance, TilePlanner(pool, strings, axes, half_block), prior)
+        return Tiled(pool, self.covariance, TilePlanner(pool, strings, axes, half_block, self.covariance.noise / self.covariance.sills), prior)
 
     def _site_drift(self, pool: Pool, tables: list[Pool], monitor: Monitor) -> np.ndarray:
         """Refit the free terms to samples from the whole site, shift the ``tables`` to them, and give their precision."""

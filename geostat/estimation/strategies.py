@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,9 +17,10 @@ from .nearest import NearestSearch
 from .neighbourhood import DEFAULT_POINTS, Neighbourhood
 from .pool import Pool
 from .solver import System, predict_each
-from .tiles import TilePlanner
+from .tiles import Tile, TilePlanner
 
 _FAR_FIELD_FROM = 200
+_KEPT_SYSTEMS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,20 +52,20 @@ def _batches(targets: np.ndarray, rows: int) -> list[np.ndarray]:
     return np.array_split(targets, -(-len(targets) // max(BATCH // rows, 128)))
 
 
-def _predict_directly(
-    system: System, covariance: Covariance, pool: Pool, targets: np.ndarray, request: Request, result: np.ndarray
-) -> None:
+def _predict_directly(system: System, covariance: Covariance, pool: Pool, targets: np.ndarray, request: Request) -> np.ndarray:
     """``pool`` holds just the system's data."""
-    if request.hidden is not None:
-        targets = targets[np.argsort(request.hidden[targets], kind="stable")]
-    for batch in _batches(targets, len(pool)):
-        request.tick(len(batch))
-        whitened = system.whiten(covariance.to_targets(pool.sites, request.targets[batch]))
-        arguments = (whitened, covariance.target_variance, request.drift[:, batch])
+    result = np.empty((2, len(targets)))
+    order = np.arange(len(targets)) if request.hidden is None else np.argsort(request.hidden[targets], kind="stable")
+    for batch in _batches(order, len(pool)):
+        own = targets[batch]
+        request.tick(len(own))
+        whitened = system.whiten(covariance.to_targets(pool.sites, request.targets[own]))
+        arguments = (whitened, covariance.target_variance, request.drift[:, own])
         if request.hidden is None:
             result[:, batch] = system.predict(*arguments)[:2]
         else:
-            result[:, batch] = system.predict_without(*arguments, pool.groups, request.hidden[batch])
+            result[:, batch] = system.predict_without(*arguments, pool.groups, request.hidden[own])
+    return result
 
 
 class AllData:
@@ -84,7 +85,7 @@ class AllData:
             if compress and len(patch) >= FEWEST_CELLS:
                 field = far_field(covariance, pool.sites, request.targets[patch], self._tolerance)
             if field is None:
-                _predict_directly(self._system, covariance, pool, patch, request, result)
+                result[:, patch] = _predict_directly(self._system, covariance, pool, patch, request)
                 continue
             predict = self._system.for_combinations(field.basis, lambda: request.tick(0))
             for batch in _batches(patch, field.basis.shape[1]):
@@ -97,23 +98,41 @@ class AllData:
 class Tiled:
     def __init__(self, pool: Pool, covariance: Covariance, planner: TilePlanner, prior: np.ndarray) -> None:
         self._pool, self._covariance, self._planner, self._prior = pool, covariance, planner, prior
+        self._systems: dict[object, tuple[Pool, System]] = {}
 
     def predict(self, request: Request) -> np.ndarray:
-        result = np.empty((2, len(request.targets)))
+        totals = np.zeros((3, len(request.targets)))
         memory, covariance = LevelMemory(self._covariance), self._covariance
+        # A target may lie in several tiles, so progress is counted here by weight, and not by the batch.
+        silent, counted = replace(request, tick=lambda count: request.tick(0)), 0
         for tile in self._planner.tiles(request.targets, request.columns):
-            pool = self._pool.take(tile.data)
-            system = factored(pool, covariance, self._prior, lambda: request.tick(0))
+            pool, system = self._system_of(tile, silent)
             whitened = None
             if tile.level is not None and request.hidden is None:
                 whitened = memory.whitened(system, pool.sites, request.targets[tile.targets], tile.level)
             if whitened is None:
-                _predict_directly(system, covariance, pool, tile.targets, request, result)
-                continue
-            request.tick(len(tile.targets))
-            drift = request.drift[:, tile.targets]
-            result[:, tile.targets] = system.predict(whitened, covariance.target_variance, drift)[:2]
-        return result
+                estimate, variance = _predict_directly(system, covariance, pool, tile.targets, silent)
+            else:
+                estimate, variance, _ = system.predict(whitened, covariance.target_variance, request.drift[:, tile.targets])
+            for total, values in zip(totals, (estimate, variance, 1)):
+                total[tile.targets] += tile.weights * values
+            done = min(int(tile.weights.sum()), len(request.targets) - counted)
+            request.tick(done)
+            counted += done
+        request.tick(len(request.targets) - counted)
+        return totals[:2] / totals[2]
+
+    def _system_of(self, tile: Tile, request: Request) -> tuple[Pool, System]:
+        """A tile in plan that straddles several windows is factored once."""
+        found = self._systems.get(tile.key)
+        if found is None:
+            pool = self._pool.take(tile.data)
+            found = pool, factored(pool, self._covariance, self._prior, lambda: request.tick(0))
+            if tile.level is None and len(pool) < 400:
+                if len(self._systems) >= _KEPT_SYSTEMS:
+                    self._systems = {}
+                self._systems[tile.key] = found
+        return found
 
 
 class Nearest:
@@ -159,7 +178,7 @@ class Nearest:
         # A tree's own order keeps each batch compact, so its targets share most of their neighbours.
         order = cKDTree(points, leafsize=32, balanced_tree=False, compact_nodes=False).indices
         size = sum(search.most for _, search in self._searches)
-        step = int(np.clip(4 * BATCH // size**2, 1, 512))
+        step = int(np.clip(2 * BATCH // size**2, 1, 512))
         for start in range(0, len(order), step):
             targets = order[start : start + step]
             request.tick(len(targets))

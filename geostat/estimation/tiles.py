@@ -1,187 +1,163 @@
-"""The automatic neighbourhood: which targets share a system, and which data it holds. Geometry alone decides."""
+"""The automatic neighbourhood: which targets share a system, and which data it holds.
+
+The positions of the data alone cut the site into tiles, halving until each holds few enough. Tiles overlap, and
+their results are blended, so no edge shows. Data down holes are also cut into slabs by level.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import product
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..data.compositing import interval_index
-from ..data.samples import location_keys
+from ..data.samples import members
 from .pool import Pool
+from .selectors import Scattered, Strung
 
 _FEW = 100
-_NEAREST = 24
-_MOST_INSIDE = 80
-_ALL_HOLES = 80
 _SLAB_SIZE = 280
 _WIDE = 1000
-_PROBES = {size: np.array(list(product(np.linspace(0, 1, 4 if size == 2 else 3), repeat=size))) for size in (2, 3)}
+# A tile reaches beyond its box by this share of its side; further, where it is poorly filled and less sure.
+_OVERLAP, _GAP_OVERLAP = 0.06, 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class Tile:
-    """Positions of ``targets`` and of the ``data`` that serve them. ``level`` is the z at which a slab starts."""
+    """Positions of ``targets``, their blending ``weights``, and the ``data`` that serve them.
+
+    ``key`` is the same wherever the same data recur. ``level`` is the z at which a slab starts.
+    """
 
     targets: np.ndarray
+    weights: np.ndarray
     data: np.ndarray
+    key: tuple[int, float | None]
     level: float | None
 
 
-def _ball(low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, float]:
-    return (low + high) / 2, 0.55 * math.dist(low, high)
+@dataclass(eq=False)
+class _Box:
+    """``inside`` lists, for each selector, its positions within the box's widest reach."""
 
+    low: np.ndarray
+    high: np.ndarray
+    inside: list[np.ndarray]
+    number: int = 1
+    axis: int = 0
+    halves: list[_Box] = field(default_factory=list)
+    overlap: float = _GAP_OVERLAP
+    data: np.ndarray | None = None
 
-class _Scattered:
-    """Samples that are not strung along holes: those in and around the tile, and a thinner ring beyond."""
-
-    def __init__(self, index: np.ndarray, points: np.ndarray) -> None:
-        self._index = index
-        self._tree = cKDTree(points, balanced_tree=False)
-        self._thinned: dict[int, tuple[np.ndarray, cKDTree]] = {}
-
-    def is_crowded(self, low: np.ndarray, high: np.ndarray) -> bool:
-        return (
-            len(self._index) > _FEW
-            and self._tree.query_ball_point(*_ball(low, high), return_length=True) > _MOST_INSIDE
-        )
-
-    def select(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        if len(self._index) <= _FEW:
-            return self._index
-        centre, radius = _ball(low, high)
-        probes = low + _PROBES[len(low)] * (high - low) if radius else low[None]
-        distance, nearest = self._tree.query(probes, k=_NEAREST if radius else 2 * _NEAREST)
-        # In a gap the nearest samples all lie in one cluster. Thinned data supply the other sides.
-        cell = max(radius / 3, distance[:, 0].max() / 2, 1e-3)
-        kept, tree = self._thinned_to(math.floor(math.log2(cell)))
-        ring = kept[tree.query(probes, k=list(range(1, min(12, len(kept)) + 1)))[1]]
-        inside = np.array(self._tree.query_ball_point(centre, radius), dtype=np.int64)
-        return self._index[np.unique(np.concatenate([nearest.ravel(), ring.ravel(), inside]))]
-
-    def _thinned_to(self, power: int) -> tuple[np.ndarray, cKDTree]:
-        if power not in self._thinned:
-            cells = location_keys(np.floor(self._tree.data / 2.0**power) * 1e-6)
-            kept = np.unique(cells, return_index=True)[1]
-            self._thinned[power] = (kept, cKDTree(self._tree.data[kept], balanced_tree=False))
-        return self._thinned[power]
-
-
-class _Strung:
-    """Samples down holes: from each nearby hole, those in the slab and a thinning few above and below it."""
-
-    def __init__(
-        self, index: np.ndarray, points: np.ndarray, z: np.ndarray, strings: np.ndarray, stretch: float, size: float) -> None:
-        # The longest strings come first, so that what changes from level to level falls at the end of the list.
-        _, string, lengths = np.unique(strings, return_inverse=True, return_counts=True)
-        string = np.argsort(np.argsort(-lengths, kind="stable"))[string]
-        order = np.lexsort((z, string))
-        self._index, z, string = index[order], z[order], string[order]
-        self._starts = np.searchsorted(string, np.arange(string[-1] + 1))
-        self._ends = np.append(self._starts[1:], len(z))
-        self._plan = points[order][(self._starts + self._ends) // 2, :2]
-        self._tops, self._bases = z[self._starts], z[self._ends - 1]
-        self._stretch = stretch
-        # One sorted key for all strings, so that a single search finds the slab in each of them.
-        self._lowest, self._stride = z.min(), np.ptp(z) + 4
-        self._keys = string * self._stride + z - self._lowest
-        steps = np.diff(z)[np.diff(string) == 0]
-        self.spacing = float(f"{max(np.median(steps), 1e-4):.6g}")
-        self.margin = int(np.clip(size // (2 * min(len(self._starts), _ALL_HOLES)), 3, 16))
-        reach = max(min(2 ** (self.margin - 1), 24), 2 * self.margin - 2)
-        self._ranks = np.maximum(np.geomspace(1, reach, self.margin).round().astype(int), np.arange(1, self.margin + 1))
-
-    def is_crowded(self, low: np.ndarray, high: np.ndarray) -> bool:
-        centre, radius = _ball(low[:2], high[:2])
-        return len(self._plan) > _ALL_HOLES and np.sum(np.hypot(*(self._plan - centre).T) <= radius) > _NEAREST
-
-    def select(self, low: np.ndarray, high: np.ndarray, slab: tuple[float, float]) -> np.ndarray:
-        strings = np.arange(len(self._plan))
-        if len(strings) > _ALL_HOLES:
-            gap = np.maximum(np.maximum(self._tops - slab[1], slab[0] - self._bases), 0) * self._stretch
-            probes = low[:2] + _PROBES[2] * (high - low)[:2]
-            squares = ((probes[:, None] - self._plan) ** 2).sum(axis=2) + gap**2
-            strings = np.unique(np.argpartition(squares, _NEAREST, axis=1)[:, :_NEAREST])
-        starts, ends = self._starts[strings, None], self._ends[strings, None]
-        first, last = (
-            np.searchsorted(self._keys, strings * self._stride + np.clip(z - 1e-7 - self._lowest, -1, self._stride - 3))
-            for z in slab
-        )
-        inside = first[:, None] + np.arange((last - first).max())
-        outside = np.hstack([first[:, None] - self._ranks, last[:, None] - 1 + self._ranks])
-        chosen = np.concatenate([inside[inside < last[:, None]], outside[(outside >= starts) & (outside < ends)]])
-        return self._index[np.sort(chosen)]
+    def holds(self, points: np.ndarray, overlap: float) -> np.ndarray:
+        return np.abs((points - (self.low + self.high) / 2) / (self.high - self.low)).max(axis=1) <= 0.5 + overlap
 
 
 class TilePlanner:
-    """Cuts targets into tiles. Each variable has its own selection, so a dense one cannot crowd out a scarce one."""
+    """Each variable has its own selection, so a dense one cannot crowd out a scarce one.
 
-    def __init__(self, pool: Pool, strings: np.ndarray | None, axes: np.ndarray, half_block: np.ndarray) -> None:
-        self._axes = axes[:2] if strings is None else axes
+    ``strings`` numbers the holes of 3D data. ``noise`` is each variable's share of nugget and error.
+    """
+
+    def __init__(
+        self, pool: Pool, strings: np.ndarray | None, axes: np.ndarray, half_block: np.ndarray, noise: np.ndarray
+    ) -> None:
+        variables = pool.by_variable()
+        self._everywhere = [index for index in variables if len(index) <= _FEW]
+        many = [index for index in variables if len(index) > _FEW]
+        long = [strings is not None and len(index) > 4 * len(np.unique(strings[index])) for index in many]
+        self._axes = axes[:2] if strings is None or any(long) else axes
         self._origin = pool.sites.coordinates.min(axis=0)
-        self._reach = np.abs(self._axes) @ half_block
-        self._half_height = float(half_block[2])
-        self._scattered: list[_Scattered] = []
-        self._strung: list[_Strung] = []
-        for index in pool.by_variable():
+        self._reach, self._half_height = np.abs(self._axes) @ half_block, float(half_block[2])
+        self._scattered: list[Scattered] = []
+        self._strung: list[Strung] = []
+        for index in many:
             points = self._scaled(pool.sites.coordinates[index]).T
-            if strings is not None and len(index) > max(_FEW, 4 * len(np.unique(strings[index]))):
-                z = pool.sites.coordinates[index, 2]
+            if strings is not None and any(long):
                 size = _SLAB_SIZE * max(len(index) / len(pool), 0.25)
-                self._strung.append(_Strung(index, points, z, strings[index], axes[2, 2], size))
+                self._strung.append(Strung(index, points, pool.sites.coordinates[index, 2], strings[index], axes[2, 2], size))
             else:
-                self._scattered.append(_Scattered(index, points))
+                self._scattered.append(Scattered(index, points, noise[pool.sites.variable[index[0]]]))
         self._strung.sort(key=lambda selector: selector.spacing)
+        self._root = self._divided()
 
     def tiles(self, targets: np.ndarray, columns: int) -> Iterator[Tile]:
         """``columns`` counts the plan positions of the whole job, so that every part of it is cut alike."""
-        points = self._scaled(targets)
-        for part, low, high in self._split(np.arange(len(targets)), points, self._strung, 2):
-            for own, slab in self._slabs(part, targets[:, 2], columns):
-                strung = [selector.select(low, high, slab) for selector in self._strung] if slab else []
-                pieces = (
-                    self._split(own, points, self._scattered, len(points)) if self._scattered else [(own, low, high)]
-                )
-                for piece, piece_low, piece_high in pieces:
-                    box = (piece_low - self._reach, piece_high + self._reach)
-                    data = np.concatenate(strung + [selector.select(*box) for selector in self._scattered])
-                    yield Tile(piece, data, slab[0] if slab else None)
+        for box, part, weights in self._leaves(targets):
+            low, high = box.low - self._reach, box.high + self._reach
+            if not self._strung:
+                if box.data is None:
+                    chosen = [selector.select(low, high, own) for selector, own in zip(self._scattered, box.inside)]
+                    box.data = np.concatenate(chosen + self._everywhere)
+                yield Tile(part, weights, box.data, (box.number, None), None)
+                continue
+            # Many targets a level are cheapest with thin slabs; few, with thick slabs and fewer factorizations.
+            thickness = min(own.spacing * (own.margin // 3 if columns >= _WIDE else own.margin) for own in self._strung)
+            levels = interval_index(targets[part, 2], thickness)
+            for own in members(levels):
+                start = float(levels[own[0]] * thickness)
+                slab = (start - self._half_height, start + thickness + self._half_height)
+                chosen = [selector.select(low, high, held, slab) for selector, held in zip(self._strung, box.inside)]
+                yield Tile(part[own], weights[own], np.concatenate(chosen + self._everywhere), (box.number, start), start)
 
     def _scaled(self, coordinates: np.ndarray) -> np.ndarray:
         return self._axes @ (coordinates - self._origin).T
 
-    def _split(
-        self, targets: np.ndarray, points: np.ndarray, selectors: Sequence[_Scattered | _Strung], axes: int
-    ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        pending = [targets]
+    def _divided(self) -> _Box:
+        selectors = self._strung or self._scattered
+        positions = [selector.positions for selector in selectors]
+        low, high = np.concatenate(positions).min(axis=0), np.concatenate(positions).max(axis=0)
+        margin = 0.01 * (high - low).max() + 1e-3
+        root = _Box(low - margin, high + margin, [np.arange(len(own)) for own in positions])
+        pending = [root]
         while pending:
-            part = pending.pop()
-            own = points.take(part, axis=1)
-            low, high = own.min(axis=1), own.max(axis=1)
-            axis = int(np.argmax((high - low)[:axes].round(6)))
-            if high[axis] - low[axis] > 1e-5 and any(selector.is_crowded(low, high) for selector in selectors):
-                below = own[axis] <= (low[axis] + high[axis]) / 2 + 1e-6
-                pending += [part[~below], part[below]]
-            else:
-                yield part, low, high
+            box = pending.pop()
+            sides = box.high - box.low
+            core = [points[own][box.holds(points[own], _OVERLAP)] for points, own in zip(positions, box.inside)]
+            crowded = any(
+                len(near) > selector.most_in_tile or len(own) > 2.5 * selector.most_in_tile
+                for selector, near, own in zip(selectors, core, box.inside)
+            )
+            if not crowded or sides.max() < 1e-3:
+                if self._scattered and _is_filled(box, np.concatenate(core)):
+                    box.overlap = _OVERLAP
+                    box.inside = [own[box.holds(points[own], _OVERLAP)] for points, own in zip(positions, box.inside)]
+                continue
+            box.axis = int(np.argmax((sides / sides.max()).round(6)))
+            shift = sides / 2 * (np.arange(len(sides)) == box.axis)
+            for side, (low, high) in enumerate(((box.low, box.high - shift), (box.low + shift, box.high))):
+                half = _Box(low, high, [], 2 * box.number + side)
+                half.inside = [own[half.holds(points[own], _GAP_OVERLAP)] for points, own in zip(positions, box.inside)]
+                box.halves.append(half)
+            box.inside = []
+            pending += box.halves
+        return root
 
-    def _slabs(
-        self, targets: np.ndarray, z: np.ndarray, columns: int
-    ) -> Iterator[tuple[np.ndarray, tuple[float, float] | None]]:
-        if not self._strung:
-            yield targets, None
+    def _leaves(self, targets: np.ndarray) -> Iterator[tuple[_Box, np.ndarray, np.ndarray]]:
+        """Each tile that reaches some targets, with those targets and their weights."""
+        if not self._root.halves:
+            yield self._root, np.arange(len(targets)), np.ones(len(targets))
             return
-        # Many targets a level are cheapest with thin slabs; few, with thick slabs and fewer factorizations.
-        thickness = min(
-            selector.spacing * (selector.margin // 3 if columns >= _WIDE else selector.margin)
-            for selector in self._strung
-        )
-        level = interval_index(z[targets], thickness)
-        order = np.argsort(level, kind="stable")
-        for own in np.split(order, np.flatnonzero(np.diff(level[order])) + 1):
-            start = level[own[0]] * thickness
-            yield targets[own], (start - self._half_height, start + thickness + self._half_height)
+        # Targets beyond the data belong to the tiles at its edge.
+        points = np.clip(self._scaled(targets), self._root.low[:, None], self._root.high[:, None])
+        pending = [(self._root, np.arange(len(targets)))]
+        while pending:
+            box, part = pending.pop()
+            if box.halves:
+                along, middle = points[box.axis].take(part), box.halves[0].high[box.axis]
+                reach = _GAP_OVERLAP * (middle - box.low[box.axis])
+                parts = (part[along < middle + reach], part[along > middle - reach])
+                pending += [(half, own) for half, own in zip(box.halves, parts) if len(own)]
+                continue
+            outward = np.abs(points.take(part, axis=1) - (box.low + box.high)[:, None] / 2) / (box.high - box.low)[:, None]
+            ramp = np.clip((0.5 + box.overlap - outward) / (2 * box.overlap), 0, 1)
+            weights = (ramp * ramp * (3 - 2 * ramp)).prod(axis=0)
+            if weights.any():
+                yield box, part[weights > 0], weights[weights > 0]
+
+
+def _is_filled(box: _Box, points: np.ndarray) -> bool:
+    """Whether every ninth (or twenty-seventh) of the box has a sample, or all but one."""
+    thirds = np.clip((3 * (points - box.low) / (box.high - box.low)).astype(int), 0, 2)
+    return len(set((thirds @ 3 ** np.arange(len(box.low))).tolist())) >= 3 ** len(box.low) - 1
