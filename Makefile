@@ -22,7 +22,7 @@ pytest:
 	$(IN_VENV) pytest tests --numprocesses auto --maxprocesses 4 $(PYTEST_OPTIONS)
 
 test-other-release:
-	bash tests/scripts/other_release.sh make pytest PYTEST_OPTIONS="$(PYTEST_OPTIONS)"
+	bash tests/scripts/other_release.sh make test PYTEST_OPTIONS="$(PYTEST_OPTIONS)"
 
 zip:
 	$(SETUP) python

@@ -32,9 +32,12 @@ def _imports(module: str) -> bool:
 def installation_advice(missing: list[str], platform: str = sys.platform) -> str:
     packages = " ".join(f"python3-{name}" for name in missing)
     if platform == "win32":
-        remedy = f"Run the OSGeo4W Setup, choose Advanced Install and select {packages}; or use the standalone QGIS installer."
+        remedy = f"Run the OSGeo4W Setup, choose Advanced Install and select {packages}"
     elif platform == "darwin":
-        remedy = "Install the official QGIS package for macOS, which includes them."
+        remedy = "Install the official QGIS package for macOS, which includes them"
     else:
         remedy = f"Install them with the system's package manager; on Debian or Ubuntu: sudo apt install {packages}"
-    return f"SiteKrige cannot start without {', '.join(missing)}. {remedy} (do not use pip: a second numpy breaks QGIS). Then restart QGIS."
+    return (
+        f"SiteKrige cannot start without {', '.join(missing)}. {remedy} "
+        "(do not use pip: a second numpy breaks QGIS). Then restart QGIS."
+    )

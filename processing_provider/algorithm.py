@@ -78,7 +78,8 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(str(error)) from None
         except OSError as error:
             raise QgsProcessingException(
-                f"A file could not be written: {error.strerror or error}. Free some disk space, or choose another folder."
+                f"A file could not be written: {error.strerror or error}. Free some disk space, or choose another "
+                "folder."
             ) from None
         except MemoryError:
             raise QgsProcessingException("The computer ran out of memory. Use larger cells or fewer samples.") from None

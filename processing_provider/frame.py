@@ -27,8 +27,9 @@ def crs_name(crs: Any) -> str:
 def require_crs(crs: Any, label: str) -> None:
     if not crs.isValid():
         raise InputError(
-            f"{label} has no CRS (coordinate reference system), so the units of its coordinates are unknown. Assign the "
-            "one it was surveyed in (Assign projection); for a local site grid in metres, the site's UTM zone will do."
+            f"{label} has no CRS (coordinate reference system), so the units of its coordinates are unknown. Assign "
+            "the one it was surveyed in (Assign projection); for a local site grid in metres, the site's UTM zone "
+            "will do."
         )
 
 
@@ -92,6 +93,7 @@ class Frame:
                 result[rows] = np.inf
         if not transform.isValid() or np.isinf(result).any():
             raise InputError(
-                f"{label} cannot be reprojected to {crs_name(transform.destinationCrs())}. Check its CRS and coordinates."
+                f"{label} cannot be reprojected to {crs_name(transform.destinationCrs())}. Check its CRS and "
+                "coordinates."
             )
         return result

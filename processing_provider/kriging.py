@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,7 @@ from .modelling import kriging_parameters, method_of, model_for, model_parameter
 from .outputs import Outputs
 from .rasters_out import RasterWriter, contour_layer
 from .regions import warn_if_far
-from .run import Run
+from .run import DRAWING, FITTING, Run
 from .shapes_in import read_surface
 from .site import Site, read_site, sample_parameters, secondary_parameters
 from .styles import line_style, raster_style
@@ -147,11 +148,18 @@ class KrigingAlgorithm(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         needs_z = self.product.split()[-1] if self.needs_z else None
-        self.estimate(run, outputs, read_site(run, run.monitor.part(0, 0.1), self.cokriging, needs_z))
+        site = read_site(run, lambda count: sum(_seconds(run, outputs, count)), self.cokriging, needs_z)
+        self.estimate(run, outputs, site)
+
+
+def _seconds(run: Run, outputs: Outputs, sample_count: int) -> tuple[float, float, float]:
+    """A guess at the time to fit, to krige and to finish. Larger sites are usually given more cells."""
+    drawing = DRAWING * (outputs.wants("REPORT") + outputs.wants("PLATE"))
+    return FITTING * (not run.given("MODEL")), 1 + 1.5e-5 * sample_count, 0.02 + drawing
 
 
 class Job:
-    """A site made ready to krige. ``bounds`` are rows of x, y around the targets; ``cell`` is a cell's width and height."""
+    """A site made ready to krige. ``bounds`` are rows of x, y around the targets; ``cell`` is a width and height."""
 
     def __init__(self, run: Run, outputs: Outputs, site: Site, bounds: np.ndarray, cell: tuple[float, float]) -> None:
         self._run, self._outputs, self._site = run, outputs, site
@@ -160,9 +168,9 @@ class Job:
         reach = np.array([-1, 1])[:, None] * (block[0] if block else 0)
         around = np.vstack([site.coordinates[:, :2], [np.nanmin(bounds, axis=0), np.nanmax(bounds, axis=0)] + reach])
         drift = read_surface(run, "DRIFT", site.frame, around)
-        fitted = 0.1 if run.given("MODEL") else 0.6
-        self.model = model_for(run, site, drift, run.monitor.part(0.1, fitted))
-        self._monitor = run.monitor.part(fitted, 0.97)
+        fitting, kriging, _ = _seconds(run, outputs, len(site.table.ids))
+        self.model = model_for(run, site, drift, run.stage(fitting))
+        self._monitor = run.stage(kriging)
         self.kriger = Kriger(
             site.variables,
             self.model,
@@ -236,7 +244,7 @@ class Job:
                     values = getattr(estimates, quantity)
                     writer.write(corner, values.reshape(-1, *values.shape[-2:]))
         interval = self._run.length("CONTOUR_INTERVAL")
-        contours = lambda: contour_layer(paths["estimate"], crs, interval, self._run.monitor)  # noqa: E731
+        contours = partial(contour_layer, paths["estimate"], crs, interval, self._run.monitor)
         self._outputs.layer("OUTPUT_CONTOURS", self.title("contours"), contours, line_style("estimate"))
         return paths
 

@@ -29,17 +29,19 @@ from .point_table import features_of
 
 # One array or list a field.
 Columns = Mapping[str, Any]
+_BATCH = 2000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @dataclass(frozen=True, eq=False)
 class LayerContent:
-    """``rows`` yields a geometry, or None, and a list of attributes."""
+    """``rows`` yields a geometry, or None, and a list of attributes, about ``count`` times."""
 
     fields: Any
     shape: Any
     crs: Any
     rows: Iterable[tuple[Any, list[Any]]]
+    count: int
     repeats_ids: bool = False
 
 
@@ -86,7 +88,11 @@ def _as_fields(fields: Iterable[Any]) -> Any:
 def table_layer(columns: Columns) -> LayerContent:
     fields, rows = _fields_and_rows(columns)
     return LayerContent(
-        _as_fields(fields), QgsWkbTypes.Type.NoGeometry, QgsCoordinateReferenceSystem(), ((None, row) for row in rows)
+        _as_fields(fields),
+        QgsWkbTypes.Type.NoGeometry,
+        QgsCoordinateReferenceSystem(),
+        ((None, row) for row in rows),
+        len(next(iter(columns.values()))),
     )
 
 
@@ -97,7 +103,7 @@ def _points(points: np.ndarray) -> Iterator[Any]:
 def point_layer(points: np.ndarray, crs: Any, columns: Columns) -> LayerContent:
     fields, rows = _fields_and_rows(columns)
     shape = QgsWkbTypes.Type.PointZ if points.shape[1] == 3 else QgsWkbTypes.Type.Point
-    return LayerContent(_as_fields(fields), shape, crs, zip(_points(points), rows))
+    return LayerContent(_as_fields(fields), shape, crs, zip(_points(points), rows), len(points))
 
 
 def _kept_fields(source: Any, added: list[Any], monitor: Monitor) -> Any:
@@ -119,16 +125,22 @@ def extended_layer(
     source: Any, ids: np.ndarray, columns: Columns, monitor: Monitor, only_those: bool = False
 ) -> LayerContent:
     """The source's features in their order, with ``columns`` for those in ``ids`` and NULL for the others."""
-    fields, rows = _fields_and_rows(columns)
-    added = dict(zip(ids.tolist(), rows))
-    features = (
-        (feature.geometry(), feature.attributes() + added.get(feature.id(), [None] * len(fields)))
-        for feature in features_of(source)
-        if not only_those or feature.id() in added
-    )
-    return LayerContent(
-        _kept_fields(source, fields, monitor), source.wkbType(), source.sourceCrs(), features, _repeats_ids(source)
-    )
+    arrays = {name: np.asarray(column) for name, column in columns.items()}
+    fields, position = _fields_and_rows(arrays)[0], dict(zip(ids.tolist(), range(len(ids))))
+
+    def features() -> Iterator[tuple[Any, list[Any]]]:
+        remaining = features_of(source)
+        while batch := list(islice(remaining, _BATCH)):
+            known = [position[feature.id()] for feature in batch if feature.id() in position]
+            rows = _fields_and_rows({name: array[known] for name, array in arrays.items()})[1]
+            for feature in batch:
+                if feature.id() in position:
+                    yield feature.geometry(), feature.attributes() + next(rows)
+                elif not only_those:
+                    yield feature.geometry(), feature.attributes() + [None] * len(fields)
+
+    kept = _kept_fields(source, fields, monitor)
+    return LayerContent(kept, source.wkbType(), source.sourceCrs(), features(), len(ids), _repeats_ids(source))
 
 
 def _repeats_ids(source: Any) -> bool:
@@ -145,16 +157,18 @@ def repeated_layer(
     attributes = {feature.id(): feature.attributes() for feature in features_of(source)}
     features = ((point, attributes[own] + row) for own, point, row in zip(ids.tolist(), _points(points), rows))
     return LayerContent(
-        _kept_fields(source, fields, monitor), QgsWkbTypes.Type.PointZ, source.sourceCrs(), features, True
+        _kept_fields(source, fields, monitor), QgsWkbTypes.Type.PointZ, source.sourceCrs(), features, len(points), True
     )
 
 
-def write_features(sink: Any, content: LayerContent, destination: str, monitor: Monitor, cancellable: bool) -> None:
-    rows, guarded = iter(content.rows), 0
+def write_features(sink: Any, content: LayerContent, destination: str, monitor: Monitor, cancellable: bool) -> int:
+    """Gives the number written."""
+    rows, done, guarded = iter(content.rows), 0, 0
     is_csv = destination.lower().endswith(".csv")
-    while batch := list(islice(rows, 2000)):
+    while batch := list(islice(rows, _BATCH)):
         if cancellable:
-            monitor.check()
+            monitor.progress(done / max(content.count, 1))
+        done += len(batch)
         features = []
         for geometry, attributes in batch:
             for index, cell in enumerate(attributes if is_csv else ()):
@@ -168,7 +182,8 @@ def write_features(sink: Any, content: LayerContent, destination: str, monitor: 
             features.append(feature)
         if not sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
             raise InputError(
-                f"{destination} could not be written: {sink.lastError()}. Free some disk space, or choose another format."
+                f"{destination} could not be written: {sink.lastError()}. Free some disk space, or choose another "
+                "format."
             )
     if not sink.flushBuffer():
         raise InputError(
@@ -176,8 +191,10 @@ def write_features(sink: Any, content: LayerContent, destination: str, monitor: 
         )
     if guarded:
         monitor.note(
-            f"{guarded:,} text values in the CSV were given a leading apostrophe, so that a spreadsheet does not run them."
+            f"{guarded:,} text values in the CSV were given a leading apostrophe, so that a spreadsheet does not run "
+            "them."
         )
+    return done
 
 
 def _is_formula(text: str) -> bool:

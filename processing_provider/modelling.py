@@ -81,8 +81,8 @@ def error_parameter() -> Any:
     return declare.number(
         "MEASUREMENT_ERROR",
         "Measurement error (standard deviation)",
-        "In transformed units: 0.1 is about 10 % under a log. Estimates are then of the true value, and smooth the samples. "
-        "A fit takes it out of the nugget; with a model file it comes on top of the file's nugget.",
+        "In transformed units: 0.1 is about 10 % under a log. Estimates are then of the true value, and smooth the "
+        "samples. A fit takes it out of the nugget; with a model file it comes on top of the file's nugget.",
     )
 
 
@@ -111,8 +111,8 @@ def kriging_parameters() -> list[Any]:
             declare.choice(
                 "NEIGHBOURHOOD",
                 "Neighbourhood",
-                "Automatic uses all data when they are few, and otherwise balances the holes and composites dense soundings. "
-                "The other two use the samples as given.",
+                "Automatic uses all data when they are few, and otherwise balances the holes and composites dense "
+                "soundings. The other two use the samples as given.",
                 ["Automatic", "All data", "Nearest samples of each target"],
             ),
             declare.count("MAX_POINTS", "Most samples", "Of each variable, for each target. By default 32."),
@@ -179,12 +179,12 @@ def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> 
             trend = "constant"
         elif trend == "auto" and method in ("universal", "residual") and drift is None:
             trend = "varying"
-        options = {
+        options: dict[str, Any] = {
             "transform": transforms_of(run, len(site.secondary)),
             "measurement_error": error or 0.0,
             "drift": drift,
         }
-        model = fit_model(site.samples, site.secondary, trend=trend, monitor=monitor, **options)  # type: ignore[arg-type]
+        model = fit_model(site.samples, site.secondary, trend=trend, monitor=monitor, **options)
     model = model if mean is None else with_first_variable(model, mean=mean, trend="constant")
     if run.given("MODEL"):
         for line in model_in_words(model):

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from osgeo import ogr
 from qgis.core import (
+    QgsDataSourceUri,
     QgsFeatureSink,
     QgsProcessing,
     QgsProcessingOutputLayerDefinition,
@@ -17,10 +19,12 @@ from qgis.core import (
 from ..geostat.data.files import StagedFiles
 from ..geostat.errors import InputError
 from .layers_out import LayerContent, write_features
-from .run import Run
+from .rasters_out import gdal_errors
+from .run import WRITING, Run
 from .styles import Style, style_on_load
 
 _RASTER_SUFFIXES = (".tif", ".tiff")
+_READ_BACK = (".gpkg", ".shp", ".csv", ".geojson", ".fgb", ".sqlite", ".xlsx", ".ods")
 
 
 class Outputs:
@@ -39,7 +43,7 @@ class Outputs:
     def check_destinations(self) -> None:
         """Before any work: a destination that cannot be written, or that is an input, is refused."""
         run = self._run
-        inputs = self._input_files()
+        inputs = self._inputs()
         for definition in run.algorithm.destinationParameterDefinitions():
             name = definition.name()
             if not self._is_asked(name):
@@ -49,11 +53,10 @@ class Outputs:
             destination = self._destinations[name] = self._resolve(name, definition.type())
             if definition.type() == "rasterDestination" and Path(destination).suffix.lower() not in _RASTER_SUFFIXES:
                 raise InputError(f"{run.label(name)} is written as a GeoTIFF. Give it a name that ends in .tif.")
+            path, table = _target(destination)
+            if any(path == own and (not table or not own_table or table == own_table) for own, own_table in inputs):
+                raise InputError(f"{run.label(name)} would overwrite the input {path}. Give it another name.")
             if _is_file(destination):
-                if Path(destination).resolve() in inputs:
-                    raise InputError(
-                        f"{run.label(name)} would overwrite the input {destination}. Give it another name."
-                    )
                 self._staged[name] = self._files.stage(destination)
 
     def wants(self, name: str) -> bool:
@@ -88,6 +91,7 @@ class Outputs:
             )
 
     def commit(self) -> dict[str, Any]:
+        self._run.monitor.progress(1)
         self._run.monitor.check()
         for write in self._last:
             write()
@@ -148,30 +152,67 @@ class Outputs:
         if sink is None:
             raise InputError(f"{run.label(name)} could not be created. Choose another file or format.")
         try:
-            write_features(sink, content, self._destinations[name], run.monitor, cancellable)
+            written = write_features(
+                sink, content, self._destinations[name], run.stage(WRITING * content.count), cancellable
+            )
         finally:
             # Dropping the last reference closes the file, which has to happen before it is moved or removed.
             del sink
+        if name in self._staged:
+            _require_complete(self._staged[name], written)
         return identifier
 
-    def _input_files(self) -> set[Path]:
-        run, files = self._run, set()
+    def _inputs(self) -> list[tuple[Path, str]]:
+        """The file of each input, and its table if it has one."""
+        run, inputs = self._run, []
         for definition in run.algorithm.parameterDefinitions():
             name = definition.name()
             if run.given(name) and definition.type() == "file":
-                files.add(Path(run.get("File", name)).resolve())
+                inputs.append((Path(run.get("File", name)).resolve(), ""))
             elif run.given(name) and definition.type() in ("source", "raster"):
                 layer = run.get("VectorLayer" if definition.type() == "source" else "RasterLayer", name)
                 value = run.parameters[name]
-                if layer is None and hasattr(value, "source"):
+                if layer is None and hasattr(value, "selectedFeaturesOnly"):
                     layer = QgsProcessingUtils.mapLayerFromString(str(value.source.staticValue()), run.context)
-                path = layer and _path_of(layer)
-                files.update([Path(path).resolve()] if path else [])
-        return files
+                parts = (
+                    {}
+                    if layer is None
+                    else QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+                )
+                if parts.get("path"):
+                    inputs.append(
+                        (
+                            Path(parts["path"]).resolve(),
+                            str(parts.get("layerName") or _first_table(parts["path"])).lower(),
+                        )
+                    )
+        return inputs
 
 
-def _path_of(layer: Any) -> str | None:
-    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+def _first_table(path: str) -> str:
+    """What a GeoPackage named without a layer stands for."""
+    package = ogr.Open(path) if path.lower().endswith(".gpkg") else None
+    return package.GetLayer(0).GetName() if package is not None and package.GetLayerCount() else ""
+
+
+def _target(destination: str) -> tuple[Path | None, str]:
+    """The file that a destination writes to, and the table if it writes only one."""
+    if destination.startswith("ogr:"):
+        parts = QgsDataSourceUri(destination[4:])
+        return Path(parts.database()).resolve(), parts.table().lower()
+    return Path(destination).resolve() if _is_file(destination) else None, ""
+
+
+def _require_complete(path: Path, count: int) -> None:
+    """QGIS does not report a write that fails as the file is closed, so the last feature is read back."""
+    if count and path.suffix.lower() in _READ_BACK:
+        with gdal_errors():
+            source = ogr.Open(str(path))
+            layer = None if source is None else source.GetLayer(0)
+            complete = layer is not None and layer.SetNextByIndex(count - 1) == 0 and layer.GetNextFeature() is not None
+            source = layer = None
+        if not complete:
+            raise OSError(f"{path.name} is incomplete")
 
 
 def _is_file(destination: str) -> bool:

@@ -32,9 +32,11 @@ def write_paraview(
     )
     extent = f"0 {columns - 1} 0 {rows - 1} 0 {levels - 1}"
     header = (
-        '<?xml version="1.0"?>\n<VTKFile type="StructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n'
-        f'<StructuredGrid WholeExtent="{extent}">\n<Piece Extent="{extent}">\n<PointData Scalars="estimate">\n{arrays}</PointData>\n'
-        f'<Points>\n<DataArray type="Float64" NumberOfComponents="3" format="appended" offset="{len(rasters) * size}"/>\n'
+        '<?xml version="1.0"?>\n'
+        '<VTKFile type="StructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">\n'
+        f'<StructuredGrid WholeExtent="{extent}">\n<Piece Extent="{extent}">\n'
+        f'<PointData Scalars="estimate">\n{arrays}</PointData>\n<Points>\n'
+        f'<DataArray type="Float64" NumberOfComponents="3" format="appended" offset="{len(rasters) * size}"/>\n'
         '</Points>\n</Piece>\n</StructuredGrid>\n<AppendedData encoding="raw">\n_'
     )
     with path.open("wb") as file:

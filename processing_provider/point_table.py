@@ -53,7 +53,8 @@ def read_points(run: Run, name: str, field_names: Sequence[str], monitor: Monito
         raise InputError(
             f"{label} has no field '{names[indexes.index(-1)]}'. Choose one of: {', '.join(source.fields().names())}."
         )
-    ids, shapes, cells = [], [], []
+    ids, shapes = [], []
+    cells: list[Any] = []
     features, feature = features_of(source, QgsFeatureRequest().setSubsetOfAttributes(indexes)), QgsFeature()
     cell_of = feature.__getitem__
     while features.nextFeature(feature):
@@ -100,8 +101,8 @@ def _coordinates(shapes: list[bytes], label: str, monitor: Monitor) -> np.ndarra
         ambiguous += len(vertices) > 1 and np.isnan(coordinates[row, 0])
     if ambiguous:
         monitor.warn(
-            f"{label}: {counted(ambiguous, 'feature')} with several points (multipoint) skipped, having no one position. "
-            "Use 'Multipart to singleparts' to keep them."
+            f"{label}: {counted(ambiguous, 'feature')} with several points (multipoint) skipped, having no one "
+            "position. Use 'Multipart to singleparts' to keep them."
         )
     coordinates[np.isinf(coordinates)] = np.nan
     return coordinates

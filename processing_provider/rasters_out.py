@@ -19,8 +19,6 @@ from .layers_out import LayerContent, new_field
 
 NO_DATA = float(np.finfo(np.float32).min)
 _MOST_CONTOURS = 1000
-# GDAL would otherwise hold written blocks until they fill 5 % of the computer's memory.
-_FLUSH_BYTES = 32_000_000
 
 
 def crs_text(crs: Any) -> str:
@@ -48,7 +46,6 @@ class RasterWriter:
         options = ["COMPRESS=DEFLATE", "ZLEVEL=1", "PREDICTOR=3", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
         if shape[1] * shape[2] > 4096:
             options += ["TILED=YES", f"BLOCKXSIZE={block}", f"BLOCKYSIZE={block}"]
-        self._held = 0
         with gdal_errors():
             self._dataset = gdal.GetDriverByName("GTiff").Create(
                 str(path), shape[2], shape[1], shape[0], gdal.GDT_Float32, options
@@ -65,15 +62,12 @@ class RasterWriter:
         cells = values.astype(np.float32)
         cells[np.isnan(cells)] = NO_DATA
         bands = list(range(corner[0] + 1, corner[0] + 1 + len(cells)))
-        self._held += cells.nbytes
         with gdal_errors():
             self._dataset.WriteRaster(
                 corner[2], corner[1], cells.shape[2], cells.shape[1], cells.tobytes(), band_list=bands
             )
-            # Small rasters are compressed as they come, while the solver's threads work on.
-            if self._held > _FLUSH_BYTES or self._dataset.RasterCount < 1000:
-                self._held = 0
-                self._dataset.FlushCache()
+            # GDAL would otherwise hold written blocks until they fill 5 % of the computer's memory.
+            self._dataset.FlushCache()
 
     def __enter__(self) -> RasterWriter:
         return self
@@ -123,4 +117,4 @@ def contour_layer(path: Path, crs: Any, interval: float | None, monitor: Monitor
         rows.append((geometry, [float(f"{line.GetField(0):.12g}")]))
     fields = QgsFields()
     fields.append(new_field("estimate", "f"))
-    return LayerContent(fields, QgsWkbTypes.Type.LineString, crs or QgsCoordinateReferenceSystem(), rows)
+    return LayerContent(fields, QgsWkbTypes.Type.LineString, crs or QgsCoordinateReferenceSystem(), rows, len(rows))

@@ -116,8 +116,8 @@ def warn_if_far(run: Run, site: Site, targets: np.ndarray) -> None:
     ).max()
     if gap > max(np.ptp(points, axis=0).max(), 10.0):
         run.monitor.warn(
-            f"The targets lie {readable(float(gap))} m from the nearest edge of the data, so they get only the mean or an "
-            "extrapolated trend. Check their position and CRS."
+            f"The targets lie {readable(float(gap))} m from the nearest edge of the data, so they get only the mean "
+            "or an extrapolated trend. Check their position and CRS."
         )
 
 
@@ -143,8 +143,8 @@ def levels_of(run: Run, site: Site, count: int) -> dict[str, Any]:
     beyond = max(z.min() - min(start, end), max(start, end) - z.max())
     if beyond > max(0.25 * np.ptp(z), 2 * step):
         run.monitor.warn(
-            f"The levels run {readable(float(beyond))} m past the samples ({vertical} {z.min():g} to {z.max():g} m), where "
-            f"the result is extrapolated. The limits are read as {vertical}s."
+            f"The levels run {readable(float(beyond))} m past the samples ({vertical} {z.min():g} to {z.max():g} m), "
+            f"where the result is extrapolated. The limits are read as {vertical}s."
         )
     return {f"{vertical}s": (float(start), float(end), step)}
 

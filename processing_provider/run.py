@@ -13,6 +13,8 @@ from ..geostat.errors import InputError
 from ..geostat.monitor import Monitor
 
 Choice = TypeVar("Choice")
+# Rough seconds, used only to pace the progress bar: to read or write one feature, to fit a model, to draw a report.
+READING, WRITING, FITTING, DRAWING = 8e-6, 2.5e-5, 4.0, 2.0
 
 
 def is_null(value: Any) -> bool:
@@ -23,12 +25,24 @@ def is_null(value: Any) -> bool:
 class Run:
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self._progress = self._seconds_left = 0.0
         self.monitor = Monitor(
             on_note=feedback.pushInfo,
             on_warning=feedback.pushWarning,
             on_progress=lambda fraction: feedback.setProgress(100 * fraction),
             is_cancelled=feedback.isCanceled,
         )
+
+    def expect(self, seconds: float) -> None:
+        """Announce roughly how long the whole run will take, to pace the progress bar."""
+        self._seconds_left = seconds
+
+    def stage(self, seconds: float) -> Monitor:
+        """A monitor for the next stage, which takes its share of what is left of the progress bar."""
+        start = self._progress
+        self._progress += (1 - start) * seconds / max(self._seconds_left, seconds, 1e-9)
+        self._seconds_left -= seconds
+        return self.monitor.part(start, self._progress)
 
     def declares(self, name: str) -> bool:
         return self.algorithm.parameterDefinition(name) is not None

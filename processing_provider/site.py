@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +17,7 @@ from ..geostat.rounding import counted
 from . import declarations as declare
 from .frame import Frame, crs_name
 from .point_table import PointTable, read_points
-from .run import Run
+from .run import READING, Run
 
 Z_MODES = ("depth", "elevation", "geometry")
 
@@ -93,8 +94,16 @@ class Site:
         return np.concatenate([part.coordinates for part in self.variables])
 
 
-def read_site(run: Run, monitor: Monitor, needs_secondary: bool = False, needs_z: str | None = None) -> Site:
-    """``needs_z`` names a product that 2D data cannot give."""
+def read_site(
+    run: Run, later: Callable[[int], float], needs_secondary: bool = False, needs_z: str | None = None
+) -> Site:
+    """``later`` guesses the seconds that the rest of the run takes for so many features, to pace the progress bar.
+
+    ``needs_z`` names a product that 2D data cannot give.
+    """
+    monitor = run.monitor
+    counts = [max(run.source(name).featureCount(), 0) if run.given(name) else 0 for name in ("INPUT", "SECONDARY")]
+    run.expect(READING * sum(counts) + later(counts[0]))
     mode = run.choice("Z_MODE", Z_MODES)
     name, hole, ground = (run.text(key) for key in ("FIELD", "HOLE_FIELD", "GROUND_FIELD"))
     z_field = None if mode == "geometry" else run.text("Z_FIELD")
@@ -123,7 +132,7 @@ def read_site(run: Run, monitor: Monitor, needs_secondary: bool = False, needs_z
         second_hole = None
     second_fields = [own for own in (*others, second_hole, second_z) if own] if others else []
     first_fields = [own for own in (name, hole, z_field, ground) if own] + ([] if own_layer else second_fields)
-    table = read_points(run, "INPUT", first_fields, monitor.part(0, 0.5 if own_layer else 1))
+    table = read_points(run, "INPUT", first_fields, run.stage(READING * counts[0]))
     frame = Frame(run, run.source("INPUT").sourceCrs(), table.coordinates[:, :2])
 
     def samples_of(own: PointTable, layer: str, field: str, hole_field: str | None, z: str | None) -> Samples:
@@ -144,7 +153,7 @@ def read_site(run: Run, monitor: Monitor, needs_secondary: bool = False, needs_z
         return samples
 
     samples = _capped(samples_of(table, "INPUT", name, hole, z_field), run.number("CAP"), monitor)
-    second = read_points(run, "SECONDARY", second_fields, monitor.part(0.5, 1)) if own_layer else table
+    second = read_points(run, "SECONDARY", second_fields, run.stage(READING * counts[1])) if own_layer else table
     secondary = [
         samples_of(second, "SECONDARY" if own_layer else "INPUT", own, second_hole, second_z) for own in others
     ]

@@ -61,7 +61,8 @@ def _refuse_degrees(points: np.ndarray, crs_name: str, monitor: Monitor) -> None
         return
     text = (
         f"The coordinates look like degrees of longitude and latitude (around {points[0, 0]:.4f}, "
-        f"{points[0, 1]:.4f}), but the CRS is {crs_name}, which is projected. Assign a geographic CRS such as EPSG:4326."
+        f"{points[0, 1]:.4f}), but the CRS is {crs_name}, which is projected. Assign a geographic CRS such as "
+        "EPSG:4326."
     )
     if span < 2:
         raise InputError(text)

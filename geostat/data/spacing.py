@@ -48,7 +48,7 @@ def principal_axes(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def evenly(count: int, most: int) -> np.ndarray:
-    """At most ``most`` of the positions 0 to ``count`` - 1, spread evenly but with no period that a grid could share."""
+    """At most ``most`` of the positions 0 to ``count`` - 1, spread evenly but with no fixed period."""
     if count <= most:
         return np.arange(count)
     steps = np.arange(most)

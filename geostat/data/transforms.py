@@ -162,7 +162,9 @@ def prepare(samples: Samples, transform: str, monitor: Monitor) -> PreparedSampl
             "log. If they are real, the estimates near them are too high: use the normal-score transform instead."
         )
         samples = samples.take(positive)
+    monitor.check()
     merged, merged_index = merge_coincident(samples, monitor)
+    monitor.check()
     if transform == "normal_score":
         function: Transform = NormalScoreTransform(merged.values)
     else:

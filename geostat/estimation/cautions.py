@@ -36,15 +36,16 @@ def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> No
             ratio = model.sill[index, index] / part.values.var()
             if not 0.02 < ratio < 200 and not model.variables[index].external_drift:
                 monitor.warn(
-                    f"The model's sill for '{part.name}' is {readable(ratio, 2)} times the variance of the data, so the "
-                    "standard deviations are suspect. Check its units and transform, or fit the model again."
+                    f"The model's sill for '{part.name}' is {readable(ratio, 2)} times the variance of the data, so "
+                    "the standard deviations are suspect. Check its units and transform, or fit the model again."
                 )
     spacing = min(filter(None, map(plan_spacing, scores)), default=0)
     if spacing and model.covariance(rotation(model.azimuth)[:1] * spacing / 2)[0] < 0.05 * model.sill[0, 0]:
         monitor.warn(
-            f"The map will be flat, showing only the mean or trend: the samples stand about {readable(spacing)} m apart, "
-            f"and the model's correlation is gone within half of that (δ = {readable(model.correlation_distance(model.azimuth))} m). "
-            "Check the range and the nugget; if they are right, only closer samples can add detail."
+            f"The map will be flat, showing only the mean or trend: the samples stand about {readable(spacing)} m "
+            "apart, and the model's correlation is gone within half of that (δ = "
+            f"{readable(model.correlation_distance(model.azimuth))} m). Check the range and the nugget; if they are "
+            "right, only closer samples can add detail."
         )
 
 
@@ -86,8 +87,8 @@ class Tally:
         low, high = self._samples.values.min(), self._samples.values.max()
         if self._negative and low >= 0:
             monitor.warn(
-                f"{counted(self._negative, 'estimate')} came out negative (down to {readable(self._lowest)}), though no "
-                "sample is. Use the log or normal-score transform, or a rougher model such as the exponential."
+                f"{counted(self._negative, 'estimate')} came out negative (down to {readable(self._lowest)}), though "
+                "no sample is. Use the log or normal-score transform, or a rougher model such as the exponential."
             )
         if high > low and (self._lowest < low - (high - low) / 2 or self._highest > high + (high - low) / 2):
             monitor.warn(

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import reduce
 from itertools import product
 
 import numpy as np
@@ -13,6 +15,7 @@ from scipy.spatial.distance import cdist
 from ..data.samples import location_keys
 from ..errors import InputError
 from ..structure.model import Model, rotation
+from ..structure.shapes import Shape
 
 # Entries of one array of covariances: few enough to stay in the processor's cache.
 BATCH = 130_000
@@ -67,12 +70,12 @@ class Support:
 
 
 def block_support(size: Sequence[float] | None, model: Model) -> Support:
-    """Gauss-Legendre nodes in a box: four along each side, as in gstat, and more along a side longer than 2δ."""
+    """Gauss-Legendre nodes in a box: four along each side, as in gstat, and more along a side longer than δ."""
     sides = [*(size or ()), 0.0, 0.0, 0.0][:3]
     if not all(0 <= side < math.inf for side in sides):
         raise InputError(f"The block size is {tuple(sides)}. Give lengths of zero or more, in metres.")
     distances = [model.correlation_distance(azimuth) or math.inf for azimuth in (90, 0, None)]
-    counts = [min(max(4, math.ceil(2 * side / own)), 64) if side else 1 for side, own in zip(sides, distances)]
+    counts = [1 if not side else min(max(4, math.ceil(4 * side / own)), 64) for side, own in zip(sides, distances)]
     while math.prod(counts) > _MOST_BLOCK_NODES:
         counts[int(np.argmax(counts))] -= 1
     rules = [np.polynomial.legendre.leggauss(count) for count in counts]
@@ -153,19 +156,14 @@ class Covariance:
         nodes = sites.nodes()
         total = None
         for sill, parts in self._structures:
-            correlation = None
-            for node in nodes:
-                term = None
-                for shape, axes in parts:
-                    distance = cdist((node - origin) @ axes.T, points @ axes.T, "sqeuclidean")
-                    factor = shape.correlation(np.sqrt(distance, out=distance))
-                    term = factor if term is None else np.multiply(term, factor, out=term)
-                correlation = _accumulated(correlation, term)
+            correlation = reduce(operator.iadd, (_product(parts, node - origin, points) for node in nodes))
             weights = sill[0, 0] if len(sill) == 1 else sill[sites.variable[:, None], variable]
             correlation *= weights / len(nodes)
-            total = _accumulated(total, correlation)
+            total = correlation if total is None else np.add(total, correlation, out=total)
         return np.zeros((len(sites), len(points))) if total is None else total
 
 
-def _accumulated(total: np.ndarray | None, term: np.ndarray) -> np.ndarray:
-    return term if total is None else np.add(total, term, out=total)
+def _product(parts: Sequence[tuple[Shape, np.ndarray]], first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """One structure's correlation between two sets of points."""
+    squares = (cdist(first @ axes.T, second @ axes.T, "sqeuclidean") for _, axes in parts)
+    return reduce(operator.imul, (shape.correlation(np.sqrt(own, out=own)) for (shape, _), own in zip(parts, squares)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future, wait
 from contextlib import ExitStack
 from typing import Any
@@ -40,7 +40,7 @@ def _run_remotely(job: Job, window: Window) -> Any:
 
 def run_windows(
     job: Job, windows: Sequence[Window], size: int, monitor: Monitor, threads: int | None, executor: Executor | None
-) -> Iterator[tuple[Window, Any]]:
+) -> Generator[tuple[Window, Any], None, None]:
     """Yield each window with its result, in order. Only a few are in hand at a time. ``size`` counts all targets."""
     counter = _Counter()
     pending: deque[tuple[Window, Future[Any]]] = deque()

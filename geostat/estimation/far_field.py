@@ -62,14 +62,20 @@ class FarField:
 
     def terms(self, targets: np.ndarray) -> np.ndarray:
         polynomials = _polynomials((targets[:, :2] - self._centre) / self._half)
-        return np.vstack([polynomials, self._covariance.to_targets(self._near, targets)]) if len(self._near) else polynomials
+        return (
+            np.vstack([polynomials, self._covariance.to_targets(self._near, targets)])
+            if len(self._near)
+            else polynomials
+        )
 
 
 def far_field(covariance: Covariance, sites: Sites, targets: np.ndarray, tolerance: float) -> FarField | None:
     """None if so many rows must stay exact that nothing is saved."""
     low, high = (np.array([end(axis) for axis in targets.T[:2]]) for end in (np.min, np.max))
     centre, half = (low + high) / 2, np.maximum((high - low) / 2, 1e-3)
-    at_nodes = covariance.to_targets(sites, np.column_stack([centre + half * _NODES, np.full(len(_NODES), targets[0, 2])]))
+    at_nodes = covariance.to_targets(
+        sites, np.column_stack([centre + half * _NODES, np.full(len(_NODES), targets[0, 2])])
+    )
     coefficients = at_nodes @ _FIT
     missed = np.abs(at_nodes - coefficients @ _AT_NODES).max(axis=1) > tolerance
     # A short range or a nugget could hide between the nodes, so whatever is in or beside the patch stays exact.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from scipy.linalg import block_diag
 
 from ..data.cleaning import linked_holes, require_samples
 from ..data.samples import Samples, location_keys
-from ..data.spacing import evenly, vertical_spacing
+from ..data.spacing import evenly, plan_spacing, vertical_spacing
 from ..data.surface import Surface
 from ..data.transforms import Estimates, PreparedSamples, prepare
 from ..errors import InputError
@@ -63,9 +64,12 @@ class Kriger:
         if block and scores[0].vertical is None:
             block = block[:2]
         self.groups = _validation_groups(self.prepared[0])
+        monitor.check()
         check_model(model, scores, monitor)
+        monitor.check()
         pool = self._detrended(scores, model, method, drift, hide_secondary, monitor)
-        self.model = stabilised(model, pool.sites, pool.table[:, -1], monitor)
+        monitor.check()
+        self.model = stabilised(model, pool.sites, pool.table, monitor)
         self.covariance = Covariance(self.model, block_support(block, model), filter_nugget)
         self._in_hole: Nearest | None = None
         self._strategy = self._choose(pool, scores, neighbourhood or Neighbourhood(), monitor)
@@ -152,7 +156,9 @@ class Kriger:
         group_of_hole[primary.hole_index] = self.groups
         return group_of_hole[matching_holes(secondary, primary)][secondary.hole_index]
 
-    def _choose(self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor) -> AllData | Tiled | Nearest:
+    def _choose(
+        self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor
+    ) -> AllData | Tiled | Nearest:
         if limits.mode == "all" and (limits.has_limits or limits.min_points):
             monitor.warn("The neighbourhood is all data, so its limits on samples and radius are not used.")
         elif (limits.min_points or 0) > len(scores[0]):
@@ -169,7 +175,9 @@ class Kriger:
             return AllData(pool, self.covariance, monitor.check)
         return self._choose_automatic(pool, scores, monitor)
 
-    def _choose_nearest(self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor) -> AllData | Tiled | Nearest:
+    def _choose_nearest(
+        self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor
+    ) -> AllData | Tiled | Nearest:
         most = limits.max_points or max(DEFAULT_POINTS, limits.min_points or 0)
         per_hole = limits.max_per_hole
         if limits.mode == "automatic" and per_hole is None and scores[0].dimension == 3 and scores[0].hole_count > 1:
@@ -199,7 +207,9 @@ class Kriger:
     def _choose_automatic(self, readings: Pool, scores: list[Samples], monitor: Monitor) -> AllData | Tiled | Nearest:
         axes, pool, strings = model_axes(self.model), readings, None
         if scores[0].vertical:
-            self._length = composite_length(self.model)
+            self._length = composite_length(
+                self.model, min(filter(None, map(plan_spacing, scores)), default=math.inf) / axes[2, 2]
+            )
             strings = vertical_strings(pool, self._length * axes[2, 2] / np.linalg.norm(axes[1]))
             several_holes = scores[0].dimension == 3
             dense = np.array([0 < 2 * vertical_spacing(part) <= self._length for part in scores])
@@ -208,7 +218,8 @@ class Kriger:
                 pool, strings = composited(pool, strings, self._length, dense)
                 monitor.note(
                     f"Dense readings were composited to {readable(self._length)} m ({len(readings):,} samples became "
-                    f"{len(pool):,}). The covariances allow for the averaging, so the results are for the support asked."
+                    f"{len(pool):,}). The covariances allow for the averaging, so the results are for the support "
+                    "asked."
                 )
         monitor.check()
         prior = self._site_drift(pool, list({id(part): part for part in (pool, readings)}.values()), monitor)
@@ -226,10 +237,15 @@ class Kriger:
             + (", and balanced over the holes." if scores[0].vertical else ".")
         )
         half_block = np.abs(self.covariance.support.offsets).max(axis=0)
-        return Tiled(pool, self.covariance, TilePlanner(pool, strings, axes, half_block, self.covariance.noise / self.covariance.sills), prior)
+        return Tiled(
+            pool,
+            self.covariance,
+            TilePlanner(pool, strings, axes, half_block, self.covariance.noise / self.covariance.sills),
+            prior,
+        )
 
     def _site_drift(self, pool: Pool, tables: list[Pool], monitor: Monitor) -> np.ndarray:
-        """Refit the free terms to samples from the whole site, shift the ``tables`` to them, and give their precision."""
+        """Refit the free terms over the whole site, shift the ``tables`` to them, and give their precision."""
         if not self._free_total:
             return np.empty((0, 0))
         variables = pool.by_variable()

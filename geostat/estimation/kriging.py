@@ -96,8 +96,9 @@ def predict(
         for window, (estimates, wanted, off_the_hole) in results:
             if off_the_hole:
                 monitor.warn(
-                    "Some targets are away from the only hole, and one hole cannot show how the ground varies sideways. "
-                    "The vertical range was used in every direction, so they get little more than the mean or trend."
+                    "Some targets are away from the only hole, and one hole cannot show how the ground varies "
+                    "sideways. The vertical range was used in every direction, so they get little more than the mean "
+                    "or trend."
                 )
             tally.add(estimates, wanted)
             yield window, estimates

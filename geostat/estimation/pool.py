@@ -37,8 +37,11 @@ class Pool:
         return [self.of_variable(variable) for variable in range(self.sites.variable[-1] + 1)]
 
 
-def composite_length(model: Model) -> float:
-    """A sixth of the vertical δ, and no more than the shortest δ that matters: little is lost by such averages."""
+def composite_length(model: Model, hole_spacing: float) -> float:
+    """A sixth of the vertical δ, and no more than the shortest δ that matters: little is lost by such averages.
+
+    Close holes can resolve more, so they get shorter composites. ``hole_spacing`` is scaled to a vertical length.
+    """
     shares, distances = [], []
     for structure in model.structures:
         if structure.ranges and math.isfinite(structure.distances[-1]):
@@ -47,7 +50,12 @@ def composite_length(model: Model) -> float:
     if not sum(shares):
         return 0.5
     typical = math.exp(np.average(np.log(distances), weights=shares))
-    return round_down(min([typical / 6] + [distance for distance, share in zip(distances, shares) if share >= 0.05]))
+    return round_down(
+        min(
+            [typical / 6, max(2 * hole_spacing, typical / 25)]
+            + [distance for distance, share in zip(distances, shares) if share >= 0.05]
+        )
+    )
 
 
 def vertical_strings(pool: Pool, width: float) -> np.ndarray:

@@ -11,9 +11,9 @@ from scipy.spatial import cKDTree
 from ..data.samples import location_keys
 
 ALL_HOLES = 80
-_NEAREST = 12
-_NEAREST_HOLES = 16
-_HOLES_IN_TILE = 24
+_NEAREST = 16
+_NEAREST_HOLES = 12
+_HOLES_IN_TILE = 32
 _PROBES = {size: np.array(list(product(np.linspace(0, 1, 4 if size == 2 else 3), repeat=size))) for size in (2, 3)}
 
 

@@ -67,8 +67,13 @@ class System:
         self, matrix: np.ndarray, table: np.ndarray, prior: np.ndarray | None, check: Callable[[], object]
     ) -> None:
         self._whitening = _inverse_factor(matrix, check)
+        self._prior = prior
+        self.load(table)
+
+    def load(self, table: np.ndarray) -> None:
+        """Take other values and drift columns, for data with the same covariance matrix."""
         self.table = self._whitening @ table
-        self.drift = Drift(self.table, prior)
+        self.drift = Drift(self.table, self._prior)
 
     @property
     def gain(self) -> float:
@@ -94,9 +99,15 @@ class System:
 
         return predict
 
-    def predict(self, whitened: np.ndarray, variance: float, drift: np.ndarray) -> tuple[np.ndarray, ...]:
-        """Estimate, variance and G⁻¹g of the targets that are the columns of ``whitened`` and ``drift``."""
-        return self.drift.combine(self.table.T @ whitened, variance - np.einsum("km,km->m", whitened, whitened), drift)
+    def predict(
+        self, whitened: np.ndarray, variance: float, drift: np.ndarray, explained: np.ndarray | None = None
+    ) -> tuple[np.ndarray, ...]:
+        """Estimate, variance and G⁻¹g of the targets that are the columns of ``whitened`` and ``drift``.
+
+        ``explained`` is vᵀv, if it is already known.
+        """
+        explained = np.einsum("km,km->m", whitened, whitened) if explained is None else explained
+        return self.drift.combine(np.ascontiguousarray(self.table.T) @ whitened, variance - explained, drift)
 
     def predict_without(
         self, whitened: np.ndarray, variance: float, drift: np.ndarray, groups: np.ndarray, hidden: np.ndarray
@@ -137,8 +148,8 @@ def predict_each(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Solve a small system for each target at once.
 
-    Each of ``bordered`` has C in its first ``size`` rows, then the rows of Fᵀ, zᵀ and c₀ᵀ. The Cholesky factor of such a
-    matrix has their whitened forms in the same rows, and numpy, which has no stacked triangular solve, can stack that.
+    Each of ``bordered`` has C in its first ``size`` rows, then the rows of Fᵀ, zᵀ and c₀ᵀ. Its Cholesky factor has
+    their whitened forms in the same rows; numpy can stack that, though it has no stacked triangular solve.
     """
     border = np.arange(size, bordered.shape[1])
     bordered[:, size:, size:] = 0

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from ..data.spacing import evenly
 from ..monitor import Monitor
 from ..structure.model import Model, Structure
+from ..structure.trend import least_squares
 from .covariance import Covariance, Sites, block_support, model_axes
 
 _FRAGILE = 1e-5
@@ -19,7 +20,7 @@ _NUGGETS = (0.0, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
 _PATCH = 300
 
 
-def stabilised(model: Model, sites: Sites, values: np.ndarray, monitor: Monitor) -> Model:
+def stabilised(model: Model, sites: Sites, table: np.ndarray, monitor: Monitor) -> Model:
     """The model, with a small nugget added if it makes some sample an almost exact function of the others.
 
     The nugget is the one, up to 1 % of the sill, under which the most crowded samples are most likely.
@@ -32,7 +33,7 @@ def stabilised(model: Model, sites: Sites, values: np.ndarray, monitor: Monitor)
     sites = sites.take(patch)
     units = scale[sites.variable]
     matrix = Covariance(model, block_support(None, model)).among(sites) / np.outer(units, units)
-    standard = values[patch] / units
+    standard = table[patch] / units[:, None]
     if _misfit(matrix, standard)[1] > _FRAGILE:
         return model
     misfits = [_misfit(matrix + nugget * np.eye(len(matrix)), standard)[0] for nugget in _NUGGETS]
@@ -58,8 +59,8 @@ def _most_crowded(sites: Sites, model: Model) -> np.ndarray:
     return np.unique(tree.query(points[tested[np.argsort(gaps, kind="stable")[:6]]], k=_PATCH // 6)[1])
 
 
-def _misfit(matrix: np.ndarray, values: np.ndarray) -> tuple[float, float]:
-    """Minus the log-likelihood at the best scale, and the least variance of one sample given all the others."""
+def _misfit(matrix: np.ndarray, table: np.ndarray) -> tuple[float, float]:
+    """Minus the log-likelihood at the best scale and drift, and the least variance of a sample given the rest."""
     factor, failure = lapack.dpotrf(matrix, lower=1)
     if failure:
         return math.inf, 0.0
@@ -67,5 +68,8 @@ def _misfit(matrix: np.ndarray, values: np.ndarray) -> tuple[float, float]:
     least = float(1 / (inverse**2).sum(axis=0).max())
     if least < 1e-11:
         return math.inf, least
-    square = max(float(np.mean((inverse @ values) ** 2)), 1e-12)
+    columns, values = inverse @ table[:, :-1], inverse @ table[:, -1]
+    if columns.size:
+        values = values - columns @ least_squares(columns, values)
+    square = max(float(np.mean(values**2)), 1e-12)
     return float(np.log(np.diag(factor)).sum() + len(values) / 2 * math.log(square)), least

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -20,7 +20,7 @@ from .solver import System, predict_each
 from .tiles import Tile, TilePlanner
 
 _FAR_FIELD_FROM = 200
-_KEPT_SYSTEMS = 200
+_KEPT_SYSTEMS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,9 @@ def _batches(targets: np.ndarray, rows: int) -> list[np.ndarray]:
     return np.array_split(targets, -(-len(targets) // max(BATCH // rows, 128)))
 
 
-def _predict_directly(system: System, covariance: Covariance, pool: Pool, targets: np.ndarray, request: Request) -> np.ndarray:
+def _predict_directly(
+    system: System, covariance: Covariance, pool: Pool, targets: np.ndarray, request: Request
+) -> np.ndarray:
     """``pool`` holds just the system's data."""
     result = np.empty((2, len(targets)))
     order = np.arange(len(targets)) if request.hidden is None else np.argsort(request.hidden[targets], kind="stable")
@@ -98,22 +100,23 @@ class AllData:
 class Tiled:
     def __init__(self, pool: Pool, covariance: Covariance, planner: TilePlanner, prior: np.ndarray) -> None:
         self._pool, self._covariance, self._planner, self._prior = pool, covariance, planner, prior
-        self._systems: dict[object, tuple[Pool, System]] = {}
+        self._systems: dict[int, tuple[Pool, System]] = {}
 
     def predict(self, request: Request) -> np.ndarray:
         totals = np.zeros((3, len(request.targets)))
         memory, covariance = LevelMemory(self._covariance), self._covariance
         # A target may lie in several tiles, so progress is counted here by weight, and not by the batch.
         silent, counted = replace(request, tick=lambda count: request.tick(0)), 0
-        for tile in self._planner.tiles(request.targets, request.columns):
-            pool, system = self._system_of(tile, silent)
-            whitened = None
+        for tile in self._planner.tiles(request.targets, request.columns, blend=request.hidden is None):
+            pool, system = self._system_of(tile, memory, silent)
+            known = None
             if tile.level is not None and request.hidden is None:
-                whitened = memory.whitened(system, pool.sites, request.targets[tile.targets], tile.level)
-            if whitened is None:
+                known = memory.whitened(request.targets[tile.targets])
+            if known is None:
                 estimate, variance = _predict_directly(system, covariance, pool, tile.targets, silent)
             else:
-                estimate, variance, _ = system.predict(whitened, covariance.target_variance, request.drift[:, tile.targets])
+                drift = request.drift[:, tile.targets]
+                estimate, variance, _ = system.predict(known[0], covariance.target_variance, drift, known[1])
             for total, values in zip(totals, (estimate, variance, 1)):
                 total[tile.targets] += tile.weights * values
             done = min(int(tile.weights.sum()), len(request.targets) - counted)
@@ -122,16 +125,19 @@ class Tiled:
         request.tick(len(request.targets) - counted)
         return totals[:2] / totals[2]
 
-    def _system_of(self, tile: Tile, request: Request) -> tuple[Pool, System]:
-        """A tile in plan that straddles several windows is factored once."""
-        found = self._systems.get(tile.key)
-        if found is None:
-            pool = self._pool.take(tile.data)
-            found = pool, factored(pool, self._covariance, self._prior, lambda: request.tick(0))
-            if tile.level is None and len(pool) < 400:
-                if len(self._systems) >= _KEPT_SYSTEMS:
-                    self._systems = {}
-                self._systems[tile.key] = found
+    def _system_of(self, tile: Tile, memory: LevelMemory, request: Request) -> tuple[Pool, System]:
+        """A tile in plan that straddles several windows is factored once, as is a run of slabs that are alike."""
+        found = self._systems.get(tile.number)
+        if found is not None:
+            return found
+        pool = self._pool.take(tile.data)
+        factor = partial(factored, pool, self._covariance, self._prior, lambda: request.tick(0))
+        if tile.level is not None:
+            return pool, memory.system(pool, tile.level, factor)
+        found = pool, factor()
+        if len(pool) < 400:
+            # Replaced, not edited, because other threads are reading it.
+            self._systems = dict([*list(self._systems.items())[-_KEPT_SYSTEMS:], (tile.number, found)])
         return found
 
 

@@ -107,7 +107,9 @@ class Grid(Targets):
     Results have one row a northing, north first. For 3D samples, ``z`` is the level of the slice.
     """
 
-    def __init__(self, extent: Sequence[float], pixel_size: float, *, z: float | None = None, mask: Mask | None = None):
+    def __init__(
+        self, extent: Sequence[float], pixel_size: float, *, z: float | None = None, mask: Mask | None = None
+    ) -> None:
         self.west, south, east, self.north = map(float, extent)
         width, height = east - self.west, self.north - south
         if not (0 <= width < math.inf and 0 <= height < math.inf and 0 < pixel_size < math.inf):
@@ -117,9 +119,9 @@ class Grid(Targets):
         cells = max(width / pixel_size, 1) * max(height / pixel_size, 1)
         if cells > MOST_PLAN_CELLS:
             raise InputError(
-                f"A pixel size of {pixel_size:g} m over {readable(width)} × {readable(height)} m makes {cells:,.0f} cells, "
-                f"and the limit is {MOST_PLAN_CELLS:,}. The size is in metres, never degrees: "
-                f"try {readable(round_down(max(width, height) / 500))} m."
+                f"A pixel size of {pixel_size:g} m over {readable(width)} × {readable(height)} m makes {cells:,.0f} "
+                f"cells, and the limit is {MOST_PLAN_CELLS:,}. The size is in metres, never degrees: try "
+                f"{readable(round_down(max(width, height) / 500))} m."
             )
         self.pixel_size = float(pixel_size)
         self.shape = (_cell_count(height, pixel_size), _cell_count(width, pixel_size))
@@ -139,7 +141,7 @@ class Grid(Targets):
 
 
 class Volume(Targets):
-    """A ``grid`` at each level. Results are indexed level, row, column. In elevation, cells above ``ground`` are empty."""
+    """A ``grid`` at each level, indexed level, row, column. In elevation, cells above ``ground`` are empty."""
 
     def __init__(
         self,
@@ -160,7 +162,7 @@ class Volume(Targets):
                 f"The volume has {self.size:,} cells, and the limit is {MOST_CELLS:,}. Try a pixel size of "
                 f"{readable(round_down(pixel_size * math.sqrt(self.size / 2e6)))} m, or a longer vertical step."
             )
-        self._window_shape = (48, 64, 64) if self.columns > 4096 else (48, *self.grid.shape)
+        self._window_shape = (96, 64, 64) if self.columns > 4096 else (96, *self.grid.shape)
 
     def _coordinates(self, window: Window) -> np.ndarray:
         plan, levels = self.grid._coordinates(window[1:]), self.levels[window[0]]
@@ -249,8 +251,9 @@ class Section(Targets):
     def _require_size(self, cells: float) -> None:
         if cells > MOST_SECTION_CELLS:
             raise InputError(
-                f"The section has {cells:,.0f} cells, and the limit is {MOST_SECTION_CELLS:,}. Steps are in metres, never "
-                f"degrees: try {readable(round_down(self.length / 400))} m along the line, and check the ground levels."
+                f"The section has {cells:,.0f} cells, and the limit is {MOST_SECTION_CELLS:,}. Steps are in metres, "
+                f"never degrees: try {readable(round_down(self.length / 400))} m along the line, and check the ground "
+                "levels."
             )
 
     def _along(self, chainages: np.ndarray) -> np.ndarray:

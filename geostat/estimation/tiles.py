@@ -20,20 +20,20 @@ _FEW = 100
 _SLAB_SIZE = 280
 _WIDE = 1000
 # A tile reaches beyond its box by this share of its side; further, where it is poorly filled and less sure.
-_OVERLAP, _GAP_OVERLAP = 0.06, 0.3
+_OVERLAP, _HOLE_OVERLAP, _GAP_OVERLAP = 0.08, 0.15, 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class Tile:
     """Positions of ``targets``, their blending ``weights``, and the ``data`` that serve them.
 
-    ``key`` is the same wherever the same data recur. ``level`` is the z at which a slab starts.
+    ``number`` names its box in plan. ``level`` is the z at which a slab starts.
     """
 
     targets: np.ndarray
     weights: np.ndarray
     data: np.ndarray
-    key: tuple[int, float | None]
+    number: int
     level: float | None
 
 
@@ -76,21 +76,26 @@ class TilePlanner:
             points = self._scaled(pool.sites.coordinates[index]).T
             if strings is not None and any(long):
                 size = _SLAB_SIZE * max(len(index) / len(pool), 0.25)
-                self._strung.append(Strung(index, points, pool.sites.coordinates[index, 2], strings[index], axes[2, 2], size))
+                self._strung.append(
+                    Strung(index, points, pool.sites.coordinates[index, 2], strings[index], axes[2, 2], size)
+                )
             else:
                 self._scattered.append(Scattered(index, points, noise[pool.sites.variable[index[0]]]))
         self._strung.sort(key=lambda selector: selector.spacing)
         self._root = self._divided()
 
-    def tiles(self, targets: np.ndarray, columns: int) -> Iterator[Tile]:
-        """``columns`` counts the plan positions of the whole job, so that every part of it is cut alike."""
-        for box, part, weights in self._leaves(targets):
+    def tiles(self, targets: np.ndarray, columns: int, blend: bool) -> Iterator[Tile]:
+        """``columns`` counts the plan positions of the whole job, so that every part of it is cut alike.
+
+        Without ``blend`` each target goes only to the tile whose box it lies in.
+        """
+        for box, part, weights in self._leaves(targets, blend):
             low, high = box.low - self._reach, box.high + self._reach
             if not self._strung:
                 if box.data is None:
                     chosen = [selector.select(low, high, own) for selector, own in zip(self._scattered, box.inside)]
                     box.data = np.concatenate(chosen + self._everywhere)
-                yield Tile(part, weights, box.data, (box.number, None), None)
+                yield Tile(part, weights, box.data, box.number, None)
                 continue
             # Many targets a level are cheapest with thin slabs; few, with thick slabs and fewer factorizations.
             thickness = min(own.spacing * (own.margin // 3 if columns >= _WIDE else own.margin) for own in self._strung)
@@ -99,13 +104,13 @@ class TilePlanner:
                 start = float(levels[own[0]] * thickness)
                 slab = (start - self._half_height, start + thickness + self._half_height)
                 chosen = [selector.select(low, high, held, slab) for selector, held in zip(self._strung, box.inside)]
-                yield Tile(part[own], weights[own], np.concatenate(chosen + self._everywhere), (box.number, start), start)
+                yield Tile(part[own], weights[own], np.concatenate(chosen + self._everywhere), box.number, start)
 
     def _scaled(self, coordinates: np.ndarray) -> np.ndarray:
         return self._axes @ (coordinates - self._origin).T
 
     def _divided(self) -> _Box:
-        selectors = self._strung or self._scattered
+        selectors: list[Strung | Scattered] = [*self._strung, *self._scattered]
         positions = [selector.positions for selector in selectors]
         low, high = np.concatenate(positions).min(axis=0), np.concatenate(positions).max(axis=0)
         margin = 0.01 * (high - low).max() + 1e-3
@@ -120,9 +125,11 @@ class TilePlanner:
                 for selector, near, own in zip(selectors, core, box.inside)
             )
             if not crowded or sides.max() < 1e-3:
-                if self._scattered and _is_filled(box, np.concatenate(core)):
-                    box.overlap = _OVERLAP
-                    box.inside = [own[box.holds(points[own], _OVERLAP)] for points, own in zip(positions, box.inside)]
+                if self._strung or _is_filled(box, np.concatenate(core)):
+                    box.overlap = _HOLE_OVERLAP if self._strung else _OVERLAP
+                    box.inside = [
+                        own[box.holds(points[own], box.overlap)] for points, own in zip(positions, box.inside)
+                    ]
                 continue
             box.axis = int(np.argmax((sides / sides.max()).round(6)))
             shift = sides / 2 * (np.arange(len(sides)) == box.axis)
@@ -134,7 +141,7 @@ class TilePlanner:
             pending += box.halves
         return root
 
-    def _leaves(self, targets: np.ndarray) -> Iterator[tuple[_Box, np.ndarray, np.ndarray]]:
+    def _leaves(self, targets: np.ndarray, blend: bool) -> Iterator[tuple[_Box, np.ndarray, np.ndarray]]:
         """Each tile that reaches some targets, with those targets and their weights."""
         if not self._root.halves:
             yield self._root, np.arange(len(targets)), np.ones(len(targets))
@@ -146,15 +153,18 @@ class TilePlanner:
             box, part = pending.pop()
             if box.halves:
                 along, middle = points[box.axis].take(part), box.halves[0].high[box.axis]
-                reach = _GAP_OVERLAP * (middle - box.low[box.axis])
-                parts = (part[along < middle + reach], part[along > middle - reach])
+                reach = blend * _GAP_OVERLAP * (middle - box.low[box.axis])
+                parts = (part[along <= middle + reach], part[along > middle - reach])
                 pending += [(half, own) for half, own in zip(box.halves, parts) if len(own)]
                 continue
-            outward = np.abs(points.take(part, axis=1) - (box.low + box.high)[:, None] / 2) / (box.high - box.low)[:, None]
-            ramp = np.clip((0.5 + box.overlap - outward) / (2 * box.overlap), 0, 1)
-            weights = (ramp * ramp * (3 - 2 * ramp)).prod(axis=0)
-            if weights.any():
-                yield box, part[weights > 0], weights[weights > 0]
+            weights = np.ones(len(part))
+            for along, low, high in zip(points, box.low.tolist(), box.high.tolist()):
+                outward = np.abs(along.take(part) - (low + high) / 2) / (high - low)
+                ramp = np.minimum(np.maximum((0.5 + box.overlap - outward) / (2 * box.overlap), 0), 1)
+                weights *= ramp * ramp * (3 - 2 * ramp)
+            reached = np.flatnonzero(weights)
+            if len(reached):
+                yield box, part[reached], weights[reached]
 
 
 def _is_filled(box: _Box, points: np.ndarray) -> bool:

@@ -129,7 +129,8 @@ def trend_report(samples: Samples, trend: Trend, monitor: Monitor) -> str:
         along = samples.coordinates[:, axis]
         name = ("easting", "northing", str(samples.vertical))[axis]
         with page.figure(
-            f"Against {name}: raw values, with the trend through their centre in orange; and what is left.", 4 if axis == 2 else 2.8
+            f"Against {name}: raw values, with the trend through their centre in orange; and what is left.",
+            4 if axis == 2 else 2.8,
         ) as figure:
             raw, left = drawing.panels(figure, 2, 2)
             order = slice(None, None, -1 if axis == 2 else 1)

@@ -204,7 +204,8 @@ def _draw_notes(figure: Any, plate: Plate, hole_count: int) -> None:
     which = "The nearest holes" if hole_count == _MOST_HOLES else "Holes"
     holes = f"{which} within {readable(plate.corridor)} m are projected onto the line, coloured by their measurements."
     lines = [
-        f"Vertical exaggeration × {plate.exaggeration:g}. From A at {east:,.0f} E, {north:,.0f} N to A′ at {end_east:,.0f} E, "
+        f"Vertical exaggeration × {plate.exaggeration:g}. From A at {east:,.0f} E, {north:,.0f} N to A′ at "
+        f"{end_east:,.0f} E, "
         f"{end_north:,.0f} N{crs}." + " Dashed lines mark the bends." * (2 < len(plate.section.vertices) < 15),
         holes if hole_count else f"No hole lies within {readable(plate.corridor)} m of the line.",
         *plate.notes,

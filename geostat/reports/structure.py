@@ -113,8 +113,8 @@ def _ellipse_and_holes(page: Page, correlograms: Correlograms) -> None:
     captions = []
     if ellipse:
         captions.append(
-            f"The anisotropy ellipse through δ at each azimuth: {readable(ellipse.major)} m along {ellipse.azimuth:.0f}° "
-            f"and {readable(ellipse.minor)} m across."
+            f"The anisotropy ellipse through δ at each azimuth: {readable(ellipse.major)} m along "
+            f"{ellipse.azimuth:.0f}° and {readable(ellipse.minor)} m across."
         )
     if len(holes) > 1:
         captions.append("The vertical correlogram of each hole, with the pooled one in blue.")
@@ -187,7 +187,8 @@ def model_report(
         ),
     )
     page.paragraph(
-        "δ is the scale of fluctuation: ground closer together than this is noticeably alike. With several structures it "
+        "δ is the scale of fluctuation: ground closer together than this is noticeably alike. With several "
+        "structures it "
         "is their mean, weighted by variance." + " The interval assumes that the form of the model is right." * fitted,
         "quiet",
     )

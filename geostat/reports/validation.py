@@ -43,9 +43,9 @@ def validation_report(results: dict[str, Validation], model: Model, monitor: Mon
         ),
     )
     page.paragraph(
-        f"Error is estimated minus measured. For scale, the data's standard deviation is {readable(samples.values.std())}. The "
-        "mean square standardized error (MSSE) is 1 when the stated standard deviations are right, and more when they are "
-        "too small. The model was not refitted for each hole.",
+        "Error is estimated minus measured. For scale, the data's standard deviation is "
+        f"{readable(samples.values.std())}. The mean square standardized error (MSSE) is 1 when the stated standard "
+        "deviations are right, and more when they are too small. The model was not refitted for each hole.",
         "quiet",
     )
     caption = "Estimated against measured; standardized errors against the normal curve; and what each interval held."

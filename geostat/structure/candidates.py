@@ -204,7 +204,7 @@ class Fitter:
             plan = [np.column_stack([mean + first, 2 * second, mean - first, zero])]
             across = np.zeros(4)
         else:
-            along, across = ([x * x, 2 * x * y, y * y, 0] for x, y, _ in rotation(form.azimuth)[:2])
+            along, across = np.array([[x * x, 2 * x * y, y * y, 0] for x, y, _ in rotation(form.azimuth)[:2]])
             plan = [np.outer(mean - first, along), np.outer(mean + first, across)]
         metrics = []
         for index, term in enumerate(form.terms):
@@ -222,7 +222,8 @@ class Fitter:
         """Minus the log of the priors. They decide what few data cannot, and are swamped by many."""
         variances = np.diagonal(sills, axis1=2, axis2=3)
         totals = variances.sum(axis=1)
-        penalty = (np.log(totals) ** 2).sum(axis=1) / (2 * _VARIANCE_PRIOR**2)
+        # A trend can take away most of the variance, so a sill below the data's is far less suspect than one above.
+        penalty = ((np.log(totals) / np.where(totals > 1, _VARIANCE_PRIOR, 3 * _VARIANCE_PRIOR)) ** 2).sum(axis=1) / 2
         # A small sample often fits best with no nugget or nothing else, and both make poor maps.
         share = variances[:, 0] / totals
         penalty -= (_NUGGET_PULL * np.log(share) + 0.5 * np.log(1 - share + 1e-9)).sum(axis=1)
@@ -234,9 +235,7 @@ class Fitter:
                     penalty += (log_distances[:, index, axis] - scale.centre) ** 2 / (2 * _DISTANCE_PRIOR**2)
         return penalty + (np.sqrt(1 + (stretch**2).sum(axis=1)) - 1) / _ANISOTROPY_PRIOR**2
 
-    def _evaluate(
-        self, form: Candidate, vector: np.ndarray, drift: list[np.ndarray]
-    ) -> tuple[float, np.ndarray]:
+    def _evaluate(self, form: Candidate, vector: np.ndarray, drift: list[np.ndarray]) -> tuple[float, np.ndarray]:
         self._monitor.check()
         # The cheap steps from vector to sills and metrics are differenced; the costly likelihood has exact slopes.
         size, step = len(vector), 1e-5

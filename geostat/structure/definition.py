@@ -139,7 +139,8 @@ def _repair_in_words(typed: TypedPair, model: Model) -> str:
         fault = "are invalid: together they are not a covariance (not positive semi-definite)"
     return (
         f"The typed distances and r {fault}. They were repaired to the nearest valid model, whose correlograms differ "
-        f"from the typed ones by up to {worst:.2f}, with r = {model.sill[0, 1] / units[0, 1]:.2f}. The report shows both."
+        f"from the typed ones by up to {worst:.2f}, with r = {model.sill[0, 1] / units[0, 1]:.2f}. The report shows "
+        "both."
     )
 
 

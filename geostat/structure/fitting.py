@@ -66,10 +66,12 @@ def fit_model(
     transforms = each_variable(transform, len(given))
     scores = [_scores(part, own, monitor) for part, own in zip(given, transforms)]
     scales = _scales(scores)
+    monitor.check()
     drifts = [drift] + [None] * len(secondary)
 
     @cache
     def columns(index: int, name: str) -> np.ndarray:
+        monitor.check()
         return TrendBasis(scores[index], name, monitor.quiet(), drifts[index]).columns(scores[index].coordinates)
 
     options = [_trend_options(part, own) for part, own in zip(scores, each_variable(trend, len(given)))]
@@ -286,9 +288,9 @@ def _cautions(model: Model, scores: Sequence[Samples], scales: Sequence[Scales |
         distance = model.correlation_distance(model.azimuth)
         if correlation < 0.2 or distance < plan.spacing or max(part.hole_count for part in scores) < 5:
             cautions.append(
-                f"The holes are too far apart, or too few, to measure the horizontal correlation distance: neighbours "
-                f"stand about {readable(plan.spacing)} m apart and have little in common. Do not quote the horizontal δ. "
-                "Between holes the estimate falls back to the trend; closer holes would sharpen it."
+                "The holes are too far apart, or too few, to measure the horizontal correlation distance: neighbours "
+                f"stand about {readable(plan.spacing)} m apart and have little in common. Do not quote the horizontal "
+                "δ. Between holes the estimate falls back to the trend; closer holes would sharpen it."
             )
         elif distance > plan.extent:
             cautions.append(

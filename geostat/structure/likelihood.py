@@ -81,7 +81,9 @@ class _Pairs:
         by_sill = [np.bincount(self._kinds[self._coincident], slopes[self._coincident], size)]
         by_metric = []
         for values, rates, correlation, sill_of_pair in self._structures:
-            by_sill.append(np.bincount(self._kinds[self._runs], np.add.reduceat(slopes * correlation, self._runs), size))
+            by_sill.append(
+                np.bincount(self._kinds[self._runs], np.add.reduceat(slopes * correlation, self._runs), size)
+            )
             for index, rate in enumerate(rates):
                 others = values[:index] + values[index + 1 :]
                 by_metric.append(self._squares @ _product([slopes * sill_of_pair, rate, *others]) / 2)
@@ -94,7 +96,9 @@ class Likelihood:
     ``each`` maps a function over the blocks, in order; a thread pool's ``map`` shares them out.
     """
 
-    def __init__(self, variables: Sequence[Samples], blocks: Sequence[Block], each: Callable[..., Iterable[Any]]) -> None:
+    def __init__(
+        self, variables: Sequence[Samples], blocks: Sequence[Block], each: Callable[..., Iterable[Any]]
+    ) -> None:
         self._blocks = [_Pairs(variables, block) for block in blocks if sum(map(len, block)) > 1]
         self._each = each if len(self._blocks) > 1 else map
         self.size = sum(len(pairs.values) for pairs in self._blocks)
@@ -111,7 +115,9 @@ class Likelihood:
         self, shapes: Sequence[Sequence[Shape]], sills: np.ndarray, metrics: np.ndarray, drift: list[np.ndarray]
     ) -> Evaluation:
         """``sills`` has the nugget first, then one matrix a structure; ``metrics`` has one row a shape."""
-        factored = list(self._each(lambda pairs, table: pairs.factor(table, shapes, sills, metrics), self._blocks, drift))
+        factored = list(
+            self._each(lambda pairs, table: pairs.factor(table, shapes, sills, metrics), self._blocks, drift)
+        )
         if None in factored:
             raise np.linalg.LinAlgError("not positive definite")
         half_log_determinant, products = (np.sum(part, axis=0) for part in zip(*factored))

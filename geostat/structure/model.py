@@ -148,7 +148,7 @@ class Structure:
 
     def _axes(self) -> np.ndarray:
         """Rows that turn a separation into scaled distances along the major, minor and vertical axes."""
-        ranges = [*self.ranges * 3][:3] if len(self.ranges) == 1 else [*self.ranges, math.inf][:3]
+        ranges = [self.ranges[0]] * 3 if len(self.ranges) == 1 else [*self.ranges, math.inf][:3]
         return rotation(self.azimuth) / np.array(ranges)[:, None]
 
     def _parts(self) -> list[tuple[Shape, np.ndarray]]:
@@ -309,7 +309,8 @@ def require_fit_for(model: Model, samples: Sequence[Samples]) -> None:
         )
     if ranges == 1 and model.details.get("dimension") == 1 and dimension != 1:
         raise InputError(
-            f"The model is 1D, made for a single hole, but the data are {dimension}D. Use a model with horizontal ranges."
+            f"The model is 1D, made for a single hole, but the data are {dimension}D. Use a model with horizontal "
+            "ranges."
         )
     for structure in model.structures:
         structure.require_valid_in(dimension)

@@ -26,6 +26,7 @@ _ANISOTROPY_COST = 2.0
 _STRUCTURE_COST = 1.5
 _TERM_COST = 1.0
 _BOWL_COST = 8.0
+_PLAIN_TREND = 10.0
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Selection:
         self.steps: list[dict[str, object]] = []
 
     def run(self, start: Candidate) -> Candidate:
-        best = self._fit(start)
+        best = self._plain_trends(self._fit(start))
         if all(self._fitter.scales) and self._choices.structures is None:
             best = self._anisotropy(self._layered(best))
         else:
@@ -70,6 +71,26 @@ class Selection:
         for variable in range(len(start.trends)):
             best = self._trend(best, variable)
         return self._special_forms(self._pruned(best))
+
+    def _plain_trends(self, best: Candidate) -> Candidate:
+        """A trend that is unmistakable goes in first, or the structures would be bent to imitate it."""
+        for variable, options in enumerate(self._choices.trends):
+            trials = [self._with_trend(best, variable, trend) for trend in options]
+            scores = [
+                self._fitter.score(own, self._drift_of(own.trends)) + self._price(own, variable) for own in trials
+            ]
+            if min(scores) < best.objective + self._price(best, variable) - _PLAIN_TREND:
+                best = self._fit(trials[int(np.argmin(scores))])
+        return best
+
+    @staticmethod
+    def _with_trend(best: Candidate, variable: int, trend: str) -> Candidate:
+        return replace(best, trends=(*best.trends[:variable], trend, *best.trends[variable + 1 :]))
+
+    def _price(self, candidate: Candidate, variable: int) -> float:
+        # A bowl in plan extrapolates wildly toward the corners of a map, so it has to win clearly.
+        bowl = _BOWL_COST * (candidate.trends[variable] == "quadratic")
+        return _TERM_COST * self._drift_of(candidate.trends)[0].shape[1] + bowl
 
     def _layered(self, single: Candidate) -> Candidate:
         """In 3D the shape is chosen with two structures: one alone would pick its shape to mimic the two scales."""
@@ -131,41 +152,44 @@ class Selection:
         splits = [(3.0, 3.0), (0.3, 4.0)] if all(self._fitter.scales) and not others else [(3.0, 3.0)]
         trials = []
         for factors in np.array(splits):
-            halves = [replace(term, sill=term.sill / 2, distances=tuple(term.distances * factors**sign)) for sign in (-1, 1)]
+            halves = [
+                replace(term, sill=term.sill / 2, distances=tuple(term.distances * factors**sign)) for sign in (-1, 1)
+            ]
             trials.append(self._fit(replace(best, terms=(*others, *halves), nugget=_lifted(best.nugget))))
         return min(trials, key=lambda trial: trial.objective)
 
     def _trend(self, best: Candidate, variable: int) -> Candidate:
         """Values and drift columns both have unit scale, so the restricted likelihood is the evidence for a trend
         whose terms could each be as large as the data's own scatter."""
-
-        def price(candidate: Candidate) -> float:
-            # A bowl in plan extrapolates wildly toward the corners of a map, so it has to be unmistakable.
-            bowl = _BOWL_COST * (candidate.trends[variable] == "quadratic")
-            return _TERM_COST * self._drift_of(candidate.trends)[0].shape[1] + bowl
-
         for trend in self._choices.trends[variable]:
             if trend == best.trends[variable]:
                 continue
-            start = replace(best, trends=(*best.trends[:variable], trend, *best.trends[variable + 1 :]))
-            cost = price(start) - price(best)
+            start = self._with_trend(best, variable, trend)
+            cost = self._price(start, variable) - self._price(best, variable)
             # A trend that explains nothing at the present covariance is not worth a fit.
             quick = best.objective - self._fitter.score(start, self._drift_of(start.trends))
             if quick < min(cost, 0) - 2.5:
                 continue
             trial = self._fit(start)
-            if self._keep(f"{TREND_LABELS[trend]} trend of variable {variable + 1}", best.objective - trial.objective, cost):
+            if self._keep(
+                f"{TREND_LABELS[trend]} trend of variable {variable + 1}", best.objective - trial.objective, cost
+            ):
                 best = trial
         return best
 
     def _pruned(self, best: Candidate) -> Candidate:
-        """A later step can empty a structure that an earlier one paid for."""
-        total = np.diag(best.nugget + sum(term.sill for term in best.terms))
-        terms = tuple(term for term in best.terms if np.max(np.diag(term.sill) / total) > 0.005)
-        if self._choices.structures or len(terms) in (0, len(best.terms)):
-            return best
-        trial = self._fit(replace(best, terms=terms))
-        return trial if trial.objective < best.objective + _STRUCTURE_COST else best
+        """A trend or anisotropy found later can do the work of a structure that an earlier step paid for."""
+        while len(best.terms) > 1 and not self._choices.structures:
+            total = np.diag(best.nugget + sum(term.sill for term in best.terms))
+            smallest, *others = sorted(best.terms, key=lambda term: np.max(np.diag(term.sill) / total))
+            if np.max(np.diag(smallest.sill) / total) > 0.2:
+                break
+            trial = self._fit(replace(best, terms=tuple(others)))
+            what = f"structure {len(best.terms)}, in the final model"
+            if self._keep(what, trial.objective - best.objective, _STRUCTURE_COST * self._caution):
+                break
+            best = trial
+        return best
 
     def _special_forms(self, best: Candidate) -> Candidate:
         """Separable and zonal forms are made only on request, along the axes already found."""

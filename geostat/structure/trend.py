@@ -46,7 +46,7 @@ class TrendBasis:
             raise InputError(f"Unknown trend {trend!r}. Use one of: {', '.join(TRENDS)}.")
         self._origin = samples.coordinates.mean(axis=0)
         self._axes = _scaled_axes(samples) if trend != "constant" else np.zeros((3, 3))
-        self._drift = None
+        self._drift: tuple[Surface, float, float] | None = None
         self.terms = [term for term in TRENDS[trend] if samples.vertical or _Z not in term]
         kept = _independent(self.columns(samples.coordinates))
         dropped = [term for term, keep in zip(self.terms, kept) if not keep]
@@ -78,7 +78,7 @@ class TrendBasis:
             form += coefficient * np.outer(factors[first], factors[second])
         form = np.triu(form + form.T) - np.diag(np.diag(form))
         names = ["intercept", "x", "y", "z", "x²", "xy", "xz", "y²", "yz", "z²"]
-        entries = dict(zip(names, form[np.triu_indices(4)].tolist()))
+        entries: dict[str, float] = dict(zip(names, form[np.triu_indices(4)].tolist()))
         return {name: value for name, value in entries.items() if value or name == "intercept"}
 
     def _add_drift(self, samples: Samples, drift: Surface) -> None:
@@ -174,4 +174,6 @@ def fit_trend(samples: Samples, trend: str = "auto", *, monitor: Monitor | None 
     fitted = columns @ coefficients
     residuals = samples.values - fitted
     r_squared = np.nan if is_constant(samples.values) else max(1 - residuals.var() / samples.values.var(), 0.0)
-    return Trend(trend, basis.in_map_coordinates(coefficients), float(r_squared), fitted, residuals, basis, coefficients)
+    return Trend(
+        trend, basis.in_map_coordinates(coefficients), float(r_squared), fitted, residuals, basis, coefficients
+    )

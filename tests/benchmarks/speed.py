@@ -51,7 +51,7 @@ def processor_rates():
     with single_threaded_blas():
         flops = 2e9 / best(lambda: square @ square)
     nanoseconds = best(lambda: np.exp(-np.sqrt(values))) / len(values) * 1e9
-    return f"One core: {flops / 1e9:.0f} Gflop/s in a matrix product; {nanoseconds:.1f} ns for a square root and an exponential."
+    return f"One core: {flops / 1e9:.0f} Gflop/s in a matrix product; {nanoseconds:.1f} ns for exp(-sqrt(x))."
 
 
 def main():

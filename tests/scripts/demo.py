@@ -60,7 +60,13 @@ def run_chain(folder):
         run("fit_model", scarce, secondary, log, report(f"{name}_model"), OUTPUT=joint["MODEL"])
         run("cross_validate", scarce, secondary, joint, report(f"{name}_validation"))
         run("krige_section", scarce, log, section(f"{name}_kriging", f"{words} by kriging"))
-        run("cokrige_section", scarce, secondary, joint, section(f"{name}_cokriging", f"{words} by cokriging with {field}"))
+        run(
+            "cokrige_section",
+            scarce,
+            secondary,
+            joint,
+            section(f"{name}_cokriging", f"{words} by cokriging with {field}"),
+        )
 
 
 def write_project(folder):
@@ -90,7 +96,13 @@ def write_project(folder):
         return add(group, f"{name}.tif", title, styles.raster_style(False, True), visible)
 
     add("Synthetic site", "site.gpkg|layername=collars", "Collars", styles.collar_style, True)
-    add("Synthetic site", "site.gpkg|layername=section_lines", "Section lines", styles.line_style("name", "#d55e00", 0.5), True)
+    add(
+        "Synthetic site",
+        "site.gpkg|layername=section_lines",
+        "Section lines",
+        styles.line_style("name", "#d55e00", 0.5),
+        True,
+    )
     for name in ("soundings", "water_content", "oedometer", "shear_wave", "strata"):
         add("Synthetic site", f"site.gpkg|layername={name}", name.replace("_", " ").capitalize())
     add("Maps and volume", "qc_contours.gpkg", "qc contours at 10 m", styles.line_style("estimate"), True)

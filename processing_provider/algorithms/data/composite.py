@@ -12,7 +12,7 @@ from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, point_layer
 from ...outputs import Outputs
-from ...run import Run
+from ...run import WRITING, Run
 from ...site import read_site, sample_parameters
 
 
@@ -37,7 +37,7 @@ class Composite(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, run.monitor.part(0, 0.6), needs_z="composite")
+        site = read_site(run, lambda count: WRITING * count / 5, needs_z="composite")
         result = composite(site.samples, run.length("LENGTH"), monitor=run.monitor)
         samples = result.samples
         from_geometry = run.choice("Z_MODE", (False, False, True))

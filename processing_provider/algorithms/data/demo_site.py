@@ -29,8 +29,8 @@ class DemoSite(Algorithm):
     help_text = """
         Makes a synthetic lake-clay site to try the other algorithms on. No value in it was measured.
 
-        The GeoPackage, in UTM zone 14N, has the layers collars, soundings (qc in kPa, every 2 cm), water_content (w in %),
-        oedometer (Cc), shear_wave (Vs in m/s), strata and section_lines. The same seed always gives the same site.
+        The GeoPackage, in UTM zone 14N, has the layers collars, soundings (qc in kPa, every 2 cm), water_content
+        (w in %), oedometer (Cc), shear_wave (Vs in m/s), strata and section_lines. One seed always gives one site.
     """
 
     def declare(self) -> Iterable[Any]:

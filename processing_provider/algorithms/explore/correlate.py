@@ -15,7 +15,7 @@ from ...algorithm import Algorithm
 from ...layers_out import LayerContent, point_layer, table_layer
 from ...modelling import transform_parameters, transforms_of
 from ...outputs import Outputs
-from ...run import Run
+from ...run import DRAWING, WRITING, Run
 from ...site import read_site, sample_parameters, secondary_parameters
 
 
@@ -37,7 +37,7 @@ class Correlate(Algorithm):
         yield declare.number(
             "HORIZONTAL_TOLERANCE",
             "Horizontal tolerance (m)",
-            "By default only shared holes are paired or, if those are too few, holes within a quarter of their spacing.",
+            "By default shared holes are paired or, if those are too few, holes within a quarter of their spacing.",
         )
         yield declare.number(
             "VERTICAL_TOLERANCE", "Vertical tolerance (m)", "By default half the spacing of the secondary."
@@ -57,7 +57,7 @@ class Correlate(Algorithm):
         yield declare.text_result("SAMPLING", "Identical, partly shared or disjoint")
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, run.monitor.part(0, 0.6), needs_secondary=True)
+        site = read_site(run, lambda count: WRITING * count + DRAWING * outputs.wants("REPORT"), needs_secondary=True)
         correlations = [
             correlate(
                 site.samples,

@@ -14,7 +14,7 @@ from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import extended_layer, table_layer
 from ...outputs import Outputs
-from ...run import Run
+from ...run import DRAWING, Run
 from ...site import read_site, sample_parameters
 
 
@@ -46,9 +46,9 @@ class Describe(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, run.monitor.part(0, 0.4))
+        site = read_site(run, lambda count: 1e-6 * count + DRAWING * outputs.wants("REPORT"))
         samples = site.samples
-        description = describe(samples, monitor=run.monitor.part(0.4, 0.6))
+        description = describe(samples, monitor=run.stage(1e-6 * len(samples)))
         for name in ("count", "mean", "median", "std", "minimum", "maximum", "outliers"):
             outputs.results[name.upper()] = description.site[name]
         rows = [

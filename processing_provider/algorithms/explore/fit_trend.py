@@ -15,7 +15,7 @@ from ...algorithm import Algorithm
 from ...layers_out import extended_layer
 from ...modelling import TRENDS, transform_parameters, transforms_of, trend_parameter
 from ...outputs import Outputs
-from ...run import Run
+from ...run import DRAWING, WRITING, Run
 from ...site import read_site, sample_parameters
 from ...styles import point_style
 
@@ -42,7 +42,7 @@ class FitTrend(Algorithm):
         yield declare.text_result("COEFFICIENTS", "Coefficients, as JSON")
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, run.monitor.part(0, 0.5))
+        site = read_site(run, lambda count: WRITING * count + DRAWING * outputs.wants("REPORT"))
         (transform,) = transforms_of(run, 0)
         prepared = prepare(site.samples, transform, run.monitor.quiet() if transform == "none" else run.monitor)
         name = transformed_name(site.samples.name, transform)

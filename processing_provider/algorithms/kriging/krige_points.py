@@ -41,14 +41,15 @@ class KrigePoints(KrigingAlgorithm):
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
         source, z_field = run.source("TARGETS"), self._z_field(run, site)
-        table = read_points(run, "TARGETS", [z_field] if z_field else [], run.monitor.part(0.1, 0.1))
+        table = read_points(run, "TARGETS", [z_field] if z_field else [], run.stage(0))
         plan = site.frame.into(table.coordinates[:, :2], source.sourceCrs(), run.label("TARGETS"))
         levels = [to_numbers(table.columns[z_field], z_field, run.monitor)] if z_field else [table.coordinates[:, 2]]
         points = np.column_stack([plan, *levels * bool(site.samples.vertical)])
         unplaced = int((~np.isfinite(points).all(axis=1)).sum())
         if unplaced == len(points):
             raise InputError(
-                f"No target has a position{' and a z' * bool(site.samples.vertical)}. Check {run.label('TARGET_Z_FIELD')}."
+                f"No target has a position{' and a z' * bool(site.samples.vertical)}. Check "
+                f"{run.label('TARGET_Z_FIELD')}."
             )
         if unplaced:
             run.monitor.warn(
@@ -80,7 +81,8 @@ class KrigePoints(KrigingAlgorithm):
         name = run.text("Z_FIELD")
         if run.source("TARGETS").fields().lookupField(name) < 0:
             raise InputError(
-                f"The samples are 3D, so each target needs its {site.samples.vertical}. Choose {run.label('TARGET_Z_FIELD')}."
+                f"The samples are 3D, so each target needs its {site.samples.vertical}. Choose "
+                f"{run.label('TARGET_Z_FIELD')}."
             )
         run.monitor.note(f"The targets' {site.samples.vertical} is taken from their field '{name}'.")
         return name

@@ -37,7 +37,7 @@ class KrigeProfile(KrigingAlgorithm):
         yield declare.layer_output("OUTPUT", "Profiles", "A point for each level of each virtual borehole.")
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
-        source, table = run.source("TARGETS"), read_points(run, "TARGETS", [], run.monitor.part(0.1, 0.1))
+        source, table = run.source("TARGETS"), read_points(run, "TARGETS", [], run.stage(0))
         placed = np.flatnonzero(np.isfinite(table.coordinates[:, :2]).all(axis=1))
         if not len(placed):
             raise InputError(f"No feature of {run.label('TARGETS')} has a position. Choose another layer.")

@@ -109,9 +109,11 @@ class KrigeSection(KrigingAlgorithm):
                 plate.draw_plate(figure, content)
                 figure.savefig(outputs.path("PLATE"), dpi=200)
         if outputs.wants("REPORT"):
-            with job.report("Section", estimates.estimate, estimates.std) as page:
-                with page.figure("The section plate.", plate.HEIGHT, plate.WIDTH, managed=False) as figure:
-                    plate.draw_plate(figure, content)
+            with (
+                job.report("Section", estimates.estimate, estimates.std) as page,
+                page.figure("The section plate.", plate.HEIGHT, plate.WIDTH, managed=False) as figure,
+            ):
+                plate.draw_plate(figure, content)
 
     @staticmethod
     def _section(run: Run, site: Site) -> Section:

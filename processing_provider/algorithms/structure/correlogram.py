@@ -16,11 +16,12 @@ from ...algorithm import Algorithm
 from ...layers_out import table_layer
 from ...modelling import TRENDS, transform_parameters, transforms_of, trend_parameter
 from ...outputs import Outputs
-from ...run import Run
+from ...run import DRAWING, Run
 from ...site import read_site, sample_parameters, secondary_parameters
 
 _DEFAULT_AZIMUTHS = "0,45,90,135"
 _MOST_AZIMUTHS = 36
+_SECONDS = 2.0
 
 
 class Correlogram(Algorithm):
@@ -79,7 +80,7 @@ class Correlogram(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         azimuths = _azimuths(run)
-        site = read_site(run, run.monitor.part(0, 0.25))
+        site = read_site(run, lambda count: _SECONDS + DRAWING * outputs.wants("REPORT"))
         result = correlogram(
             site.samples,
             site.secondary,
@@ -91,7 +92,7 @@ class Correlogram(Algorithm):
             angle_tolerance=run.length("ANGLE_TOLERANCE") or 22.5,
             bandwidth=run.length("BANDWIDTH"),
             level_thickness=run.length("LEVEL_THICKNESS"),
-            monitor=run.monitor.part(0.25, 0.8),
+            monitor=run.stage(_SECONDS),
         )
         for direction in ("horizontal", "vertical"):
             curves = [curve for curve in result.find(direction) if curve.distance > 0]

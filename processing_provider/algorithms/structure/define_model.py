@@ -30,7 +30,7 @@ class DefineModel(Algorithm):
     title = "Define model"
     keywords = "variogram covariance manual scale of fluctuation"
     help_text = """
-        Makes a model file from correlation distances δ (scales of fluctuation) that you type. A horizontal δ alone gives
+        Makes a model file from typed correlation distances δ (scales of fluctuation). A horizontal δ alone gives
         a 2D model, a vertical δ alone a model for one hole, and both a 3D model. Type the variance too, or give the
         samples and it is taken from them: it sets the size of every standard deviation.
 
@@ -119,7 +119,7 @@ class DefineModel(Algorithm):
             raise InputError(
                 "The nugget and the second structure are shares of the variance, and must leave some for the first."
                 if nugget + nested >= 1
-                else "A typed joint model has one structure for each correlogram. Clear the second structure, or use Fit model."
+                else "A typed joint model cannot be nested. Clear the second structure, or use Fit model."
             )
         shape = run.choice("MODEL_TYPE", list(SHAPES))
 
@@ -184,7 +184,7 @@ def _like(run: Run, prefix: str, primary: list[float]) -> list[float]:
 
 def _variables(run: Run, count: int) -> tuple[list[Variable], list[float]]:
     trend = run.choice("TREND", ["constant", *list(TRENDS)[1:]])
-    samples = read_site(run, run.monitor).variables if run.given("INPUT") else []
+    samples = read_site(run, lambda count: 0.1).variables if run.given("INPUT") else []
     variables, variances = [], []
     for index, (key, transform) in enumerate(zip(("VARIANCE", "SECONDARY_VARIANCE"), transforms_of(run, count - 1))):
         name = (

@@ -26,7 +26,7 @@ from ...modelling import (
     trend_parameter,
 )
 from ...outputs import Outputs
-from ...run import Run
+from ...run import DRAWING, FITTING, Run
 from ...shapes_in import read_surface
 from ...site import Site, read_site, sample_parameters, secondary_parameters
 
@@ -85,7 +85,7 @@ class FitModel(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, run.monitor.part(0, 0.1))
+        site = read_site(run, lambda count: FITTING + DRAWING * outputs.wants("REPORT"))
         drift = read_surface(run, "DRIFT", site.frame, site.coordinates)
         model = fit_model(
             site.samples,
@@ -100,7 +100,7 @@ class FitModel(Algorithm):
             zonal=run.flag("ZONAL"),
             measurement_error=run.number("MEASUREMENT_ERROR") or 0.0,
             drift=drift,
-            monitor=run.monitor.part(0.1, 0.9),
+            monitor=run.stage(FITTING),
         )
         distances = {entry["direction"]: entry["delta"] for entry in reversed(model.details["correlation_distances"])}
         for direction in ("major", "minor"):

@@ -14,11 +14,13 @@ from ...algorithm import Algorithm
 from ...layers_out import LayerContent, estimate_columns, extended_layer
 from ...modelling import kriging_parameters, method_of, model_for, model_parameters, neighbourhood_of
 from ...outputs import Outputs
-from ...run import Run
+from ...run import DRAWING, FITTING, WRITING, Run
 from ...shapes_in import read_surface
 from ...site import Site, read_site, sample_parameters, secondary_parameters
 from ...styles import point_style
 
+# Rough seconds a sample.
+_VALIDATING = 3e-5
 _FIGURES = {
     "RMSE": "rmse",
     "MEAN_ERROR": "mean_error",
@@ -45,7 +47,7 @@ class CrossValidate(Algorithm):
         yield declare.flag(
             "HIDE_SECONDARY",
             "Hide the secondary of the hidden hole too",
-            "Off, the test is of a hole where only the cheap variable was measured. On, of a place with no hole at all.",
+            "Off, the test is of a hole where only the cheap variable was measured. On, of a place with no hole.",
         )
         yield from model_parameters(secondary=True)
         yield from kriging_parameters()
@@ -65,17 +67,19 @@ class CrossValidate(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         monitor = run.monitor
-        site = read_site(run, monitor.part(0, 0.1))
+        fitting = FITTING * (not run.given("MODEL"))
+        site = read_site(
+            run, lambda count: fitting + (_VALIDATING + WRITING) * count + DRAWING * outputs.wants("REPORT")
+        )
         drift = read_surface(run, "DRIFT", site.frame, site.coordinates)
-        fitted = 0.1 if run.given("MODEL") else 0.7
-        model = model_for(run, site, drift, monitor.part(0.1, fitted))
-        options = {
+        model = model_for(run, site, drift, run.stage(fitting))
+        options: dict[str, Any] = {
             "neighbourhood": neighbourhood_of(run),
             "method": method_of(run),
             "drift": drift,
             "threads": run.integer("THREADS"),
         }
-        step = monitor.part(fitted, 0.8 if site.secondary else 0.9)
+        step = run.stage(_VALIDATING * len(site.samples))
         main = cross_validate(
             site.samples, model, site.secondary, hide_secondary=run.flag("HIDE_SECONDARY"), monitor=step, **options
         )
@@ -85,10 +89,10 @@ class CrossValidate(Algorithm):
             alone = (
                 first_variable_only(model)
                 if run.given("MODEL")
-                else model_for(run, replace(site, secondary=[]), drift, monitor.part(0.8, 0.85))
+                else model_for(run, replace(site, secondary=[]), drift, run.stage(0))
             )
             results = {
-                "Kriging": cross_validate(site.samples, alone, monitor=monitor.part(0.85, 0.9), **options),
+                "Kriging": cross_validate(site.samples, alone, monitor=run.stage(0), **options),
                 "Cokriging": main,
             }
             monitor.note(winner(*results.values()))

@@ -1,0 +1,43 @@
+import os
+
+import pytest
+from headless import PROJECT, plugins_folder, start_qgis
+
+plugins_folder()
+# Debian's pyproj looks for its data under the prefix, which in a venv is the wrong place.
+os.environ.setdefault("PROJ_DATA", "/usr/share/proj")
+
+
+@pytest.fixture(scope="session")
+def qgis():
+    return start_qgis()
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = PROJECT.parent / "shared" / "data"
+    if not folder.is_dir():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"The real sites are not in {folder}.")
+    return folder
+
+
+@pytest.fixture
+def monitor():
+    from sitekrige.geostat import Monitor
+
+    class Listener(Monitor):
+        def said(self, text, warning=None):
+            return any(text in own and warning in (None, is_warning) for own, is_warning in self.messages)
+
+    return Listener(on_warning=lambda text: None)
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The address of a real Dask scheduler with two worker processes, all on the loopback interface."""
+    from distributed import LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path / "dask")}
+    listeners = {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False}}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options, **listeners) as own:
+        yield own.scheduler_address
