@@ -19,7 +19,7 @@ def write_paraview(
     """The points are the cell centres. Depths hang from the ground if it is known, and else are negative z."""
     levels, rows, columns = volume.shape
     plan = np.stack(np.meshgrid(volume.grid.eastings, volume.grid.northings), axis=-1).reshape(-1, 2)
-    datum = np.zeros(len(plan))
+    datum: np.ndarray = np.zeros(len(plan))
     if ground is not None and volume.vertical == "depth":
         datum = ground(plan)
         if not np.isfinite(datum).all():

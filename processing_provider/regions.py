@@ -79,7 +79,7 @@ def plan_of(run: Run, site: Site, cells_across: int) -> tuple[Extent, float, Mas
     if not run.given("EXTENT"):
         extent = np.concatenate([np.floor(extent[:2] / size + 1e-9), np.ceil(extent[2:] / size - 1e-9)]) * size
         run.monitor.note("Extent: easting {0:.10g} to {2:.10g}, northing {1:.10g} to {3:.10g}.".format(*extent))
-    west, south, east, north = extent.tolist()
+    west, south, east, north = map(float, extent)
     return (west, south, east, north), size, AllOf(masks) if masks else None
 
 

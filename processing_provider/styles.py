@@ -71,7 +71,8 @@ def raster_style(spread: bool = False, logarithmic: bool = False) -> Style:
         low, high = (float(cuts.min()), float(cuts.max())) if len(cuts) else (0.0, 1.0)
         high = max(high, low + 1e-6 * abs(low) + 1e-30)
         colours = _colours(STD_RAMP if spread else ESTIMATE_RAMP, 9)
-        stops = (np.geomspace if logarithmic and 0 < 3 * low < high else np.linspace)(low, high, 9).tolist()
+        spaced = np.geomspace(low, high, 9) if logarithmic and 0 < 3 * low < high else np.linspace(low, high, 9)
+        stops = [float(stop) for stop in spaced]
         gradient = [QgsGradientStop(index / 8, colour) for index, colour in enumerate(colours)][1:-1]
         ramp = QgsColorRampShader(low, high, QgsGradientColorRamp(colours[0], colours[-1], False, gradient))
         ramp.setColorRampItemList(

@@ -88,7 +88,7 @@ class SyntheticGround:
     def tops(self, positions: np.ndarray) -> np.ndarray:
         """Depth to the top of each unit, one column a unit."""
         depths = [np.zeros(len(positions))]
-        previous = np.zeros(len(positions))
+        previous: np.ndarray = np.zeros(len(positions))
         for (name, (mean, deviation, east, north, _)), field in zip(_TOPS.items(), self._tops):
             # The stated deviation includes what the slopes cause over the site.
             sloping = ((east * (EAST - WEST)) ** 2 + (north * (NORTH - SOUTH)) ** 2) / 12e6

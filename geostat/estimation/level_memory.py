@@ -29,7 +29,8 @@ class LevelMemory:
 
     def _forget(self, cells: np.ndarray) -> None:
         self._cells = cells
-        self._rows = self._whitened = np.empty((0, len(cells)))
+        self._rows: np.ndarray = np.empty((0, len(cells)))
+        self._whitened: np.ndarray = np.empty((0, len(cells)))
         self._slots: dict[int, int] = {}
         self._valid_rows = self._explained_rows = 0
 

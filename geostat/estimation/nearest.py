@@ -66,8 +66,8 @@ class NearestSearch:
         gaps = np.linalg.norm(
             np.maximum(np.maximum(lows - targets.max(axis=0), targets.min(axis=0) - highs), 0), axis=1
         )
-        distances = np.full((len(targets), self.most), np.inf)
-        found = np.full(distances.shape, -1)
+        distances: np.ndarray = np.full((len(targets), self.most), np.inf)
+        found: np.ndarray = np.full(distances.shape, -1)
         for hole in np.argsort(gaps, kind="stable"):
             if gaps[hole] > min(distances[:, -1].max(), self._radius):
                 break

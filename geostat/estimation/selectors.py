@@ -80,7 +80,7 @@ class Strung:
         self._ranks = np.maximum(np.geomspace(1, reach, self.margin).round().astype(int), np.arange(1, self.margin + 1))
 
     def select(self, low: np.ndarray, high: np.ndarray, inside: np.ndarray, slab: tuple[float, float]) -> np.ndarray:
-        strings = np.arange(len(self.positions))
+        strings: np.ndarray = np.arange(len(self.positions))
         if len(strings) > ALL_HOLES:
             gap = np.maximum(np.maximum(self._tops - slab[1], slab[0] - self._bases), 0) * self._stretch
             probes = low + _PROBES[2] * (high - low)

@@ -158,7 +158,7 @@ class TilePlanner:
                 pending += [(half, own) for half, own in zip(box.halves, parts) if len(own)]
                 continue
             weights = np.ones(len(part))
-            for along, low, high in zip(points, box.low.tolist(), box.high.tolist()):
+            for along, low, high in zip(points, map(float, box.low), map(float, box.high)):
                 outward = np.abs(along.take(part) - (low + high) / 2) / (high - low)
                 ramp = np.minimum(np.maximum((0.5 + box.overlap - outward) / (2 * box.overlap), 0), 1)
                 weights *= ramp * ramp * (3 - 2 * ramp)

@@ -89,7 +89,7 @@ def _hole_blocks(variables: Sequence[Samples]) -> list[Block]:
 def _thinned(variables: Sequence[Samples], readings: list[list[np.ndarray]], budget: int, number: int) -> Block:
     counts = [sum(map(len, own)) for own in readings]
     block: Block = [np.empty(0, dtype=np.int64)] * len(variables)
-    levels = np.empty(0)
+    levels: np.ndarray = np.empty(0)
     # The scarcest variable goes first, so that the denser ones can be read at its levels.
     for rank, index in enumerate(np.argsort(counts, kind="stable")):
         z, holes = variables[index].z, readings[index]

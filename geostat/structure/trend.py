@@ -73,12 +73,12 @@ class TrendBasis:
     def in_map_coordinates(self, coefficients: np.ndarray) -> dict[str, float]:
         """The same polynomial in plain x, y and z."""
         factors = np.vstack([[1, 0, 0, 0], np.column_stack([-self._axes @ self._origin, self._axes])])
-        form = np.zeros((4, 4))
+        form: np.ndarray = np.zeros((4, 4))
         for (first, second), coefficient in zip(self.terms, coefficients):
             form += coefficient * np.outer(factors[first], factors[second])
         form = np.triu(form + form.T) - np.diag(np.diag(form))
         names = ["intercept", "x", "y", "z", "x²", "xy", "xz", "y²", "yz", "z²"]
-        entries: dict[str, float] = dict(zip(names, form[np.triu_indices(4)].tolist()))
+        entries = dict(zip(names, map(float, form[np.triu_indices(4)])))
         return {name: value for name, value in entries.items() if value or name == "intercept"}
 
     def _add_drift(self, samples: Samples, drift: Surface) -> None:
