@@ -43,6 +43,10 @@ def advanced(parameters: Iterable[Any]) -> list[Any]:
     return marked
 
 
+def is_advanced(parameter: Any) -> bool:
+    return bool(parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+
+
 def layer(name: str, label: str, help_text: str, kind: Any = POINTS, required: bool = False) -> Any:
     return _helped(QgsProcessingParameterFeatureSource(name, label, [kind], optional=not required), help_text)
 

@@ -84,6 +84,7 @@ class KrigingAlgorithm(Algorithm):
     product: str
     summary: str
     needs_z = False
+    usually_reported = False
 
     def declare_targets(self) -> Iterable[Any]:
         raise NotImplementedError
@@ -132,19 +133,13 @@ class KrigingAlgorithm(Algorithm):
                 )
             ]
         )
-        yield from (parameter for parameter in own if parameter.isDestination())
-        yield declare.report_output("The result, the model and the log.", usual=False)
-        yield from declare.advanced(
-            [
-                declare.file_output(
-                    "OUTPUT_MODEL",
-                    "Model used",
-                    "Give it as the model file to skip the fit.",
-                    declare.MODEL_FILES,
-                    False,
-                )
-            ]
+        results = [parameter for parameter in own if parameter.isDestination()]
+        results.append(declare.report_output("The result, the model and the log.", usual=self.usually_reported))
+        model = declare.file_output(
+            "OUTPUT_MODEL", "Model used", "Give it as the model file to skip the fit.", declare.MODEL_FILES, False
         )
+        # QGIS 3.22 does not fold advanced outputs away, so they go last.
+        yield from sorted([*results, *declare.advanced([model])], key=declare.is_advanced)
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         needs_z = self.product.split()[-1] if self.needs_z else None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +47,7 @@ class RasterWriter:
         options = ["COMPRESS=DEFLATE", "ZLEVEL=1", "PREDICTOR=3", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
         if shape[1] * shape[2] > 4096:
             options += ["TILED=YES", f"BLOCKXSIZE={block}", f"BLOCKYSIZE={block}"]
+        self._path = path
         with gdal_errors():
             self._dataset = gdal.GetDriverByName("GTiff").Create(
                 str(path), shape[2], shape[1], shape[0], gdal.GDT_Float32, options
@@ -78,8 +80,25 @@ class RasterWriter:
                 with gdal_errors():
                     self._dataset.FlushCache()
                     self._dataset = None
+                    _require_complete(self._path)
         finally:
             self._dataset = None
+
+
+def _require_complete(path: Path) -> None:
+    """Some builds of GDAL only print a failed write, so every block is checked to lie within the file."""
+    dataset, length = gdal.Open(str(path)), path.stat().st_size
+    if dataset is None:
+        raise OSError(f"{path.name} is incomplete")
+    for band in map(dataset.GetRasterBand, range(1, dataset.RasterCount + 1)):
+        width, height = band.GetBlockSize()
+        for block in product(range(-(-band.XSize // width)), range(-(-band.YSize // height))):
+            start, size = (
+                int(band.GetMetadataItem("BLOCK_{}_{}_{}".format(key, *block), "TIFF") or 0)
+                for key in ("OFFSET", "SIZE")
+            )
+            if not size or start + size > length:
+                raise OSError(f"{path.name} is incomplete")
 
 
 def read_band(path: Path, band: int, longest_side: float = math.inf) -> np.ndarray:

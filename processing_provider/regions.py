@@ -45,7 +45,7 @@ def plan_parameters() -> list[Any]:
 def level_parameters() -> list[Any]:
     return [
         declare.signed_number(
-            "Z_FROM", "From depth or elevation (m)", "Where the first level starts. By default the top sample."
+            "Z_FROM", "From depth or elevation (m)", "Where the first level starts. By default the top of the data."
         ),
         declare.signed_number(
             "Z_TO", "To depth or elevation (m)", "Where the last level ends. By default the lowest sample."
@@ -126,6 +126,8 @@ def levels_of(run: Run, site: Site, count: int) -> dict[str, Any]:
     z, vertical = site.coordinates[:, 2], site.samples.vertical
     start, end, step = run.number("Z_FROM"), run.number("Z_TO"), run.length("Z_STEP")
     top, base = (z.min(), z.max()) if vertical == "depth" else (z.max(), z.min())
+    if vertical == "depth" and 0 < top < 0.1 * base:
+        top = 0.0
     down = 1 if vertical == "depth" else -1
     if (start is None) != (end is None) and down * (
         (base if end is None else end) - (top if start is None else start)

@@ -24,6 +24,7 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QApplication
 
 from ..geostat.reports.drawing import ESTIMATE_RAMP, STD_RAMP
 from ..geostat.rounding import readable
@@ -116,6 +117,7 @@ def point_style(field: str, values: np.ndarray, diverging: bool = False) -> Styl
 
 def _label(layer: Any, field: str, along_line: bool) -> None:
     text = QgsTextFormat()
+    text.setFont(QApplication.font())
     text.setSize(7.5)
     text.buffer().setEnabled(True)
     text.buffer().setSize(0.6)
@@ -124,6 +126,8 @@ def _label(layer: Any, field: str, along_line: bool) -> None:
     settings.setFormat(text)
     if along_line:
         settings.placement = QgsPalLayerSettings.Placement.Line
+    else:
+        settings.dist = 1.2
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
 

@@ -110,7 +110,8 @@ def colour_scale(values: np.ndarray, logarithmic: bool = False, from_zero: bool 
     known = values[np.isfinite(values)]
     low, high = np.percentile(known, [0.5, 99.5]) if len(known) else (0.0, 1.0)
     if logarithmic and 0 < 3 * low < high:
-        return LogNorm(low, high)
+        # A log scale would spend half its colours on the few smallest values.
+        return LogNorm(min(np.percentile(known, 3), high / 3), high)
     low = 0.0 if from_zero else low
     margin = 0.0 if high - low > 1e-9 * abs(high) else abs(high) * 0.05 or 1.0
     return Normalize(low - margin * (not from_zero), high + margin)

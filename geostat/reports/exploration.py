@@ -171,8 +171,7 @@ def correlation_report(correlations: list[Correlation], monitor: Monitor) -> str
                 left.plot(ends, site["intercept"] + site["slope"] * ends, color=ORANGE)
                 finish(left, secondary, primary, f"r = {readable(site['r'], 2)}")
                 _by_hole(right, correlation)
-        if correlation.holes["r"].notna().any():
-            page.table(["Hole", "Pairs", "r", "Slope", "Intercept"], correlation.holes.itertuples(index=False))
+        page.table(["Hole", "Pairs", "r", "Slope", "Intercept"], correlation.holes.dropna().itertuples(index=False))
     return page.html()
 
 

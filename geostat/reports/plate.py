@@ -24,6 +24,7 @@ WIDTH, HEIGHT = 11.69, 8.27
 _LEFT, _PANEL_WIDTH, _PANEL_HEIGHT = 0.85, 9.55, 2.27
 _TOP_OF_PANELS, _GAP = 6.7, 0.16
 _HEADROOM = 0.03
+_FINE_STEPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
 _MOST_HOLES = 40
 
 
@@ -55,11 +56,11 @@ class Plate:
 def default_exaggeration(section: Section) -> float:
     """The greatest round exaggeration at which the whole section fits the panel's full width."""
     height = len(section.elevations) * section.z_step * (1 + _HEADROOM)
-    return round_down(_PANEL_HEIGHT / _PANEL_WIDTH * section.length / height, steps=(1, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
+    return round_down(_PANEL_HEIGHT / _PANEL_WIDTH * section.length / height, steps=_FINE_STEPS)
 
 
 def default_corridor(section: Section, samples: Samples) -> float:
-    return round_down(max(plan_spacing(samples), section.length / 40))
+    return round_down(max(plan_spacing(samples, 2), section.length / 40), _FINE_STEPS)
 
 
 def nearby_holes(section: Section, samples: Samples, corridor: float) -> list[NearbyHole]:
@@ -123,7 +124,7 @@ def draw_plate(figure: Any, plate: Plate) -> None:
         for station in np.cumsum(np.hypot(*np.diff(section.vertices, axis=0).T))[:-1][
             : 12 * (len(section.vertices) < 15)
         ]:
-            axes.axvline(station, color=INK, linewidth=0.5, linestyle=(0, (6, 4)))
+            axes.axvline(station, color=GREY, linewidth=0.7, linestyle=(0, (6, 4)))
         _draw_holes(axes, holes, image if row == 0 else None, 0.028 / inches, (top - base) / 150)
         axes.set(xlim=(0, section.length), ylim=(base, ceiling))
         finish(axes, "Chainage (m)" * row, "Depth (m)" if in_depth else "Elevation (m)", grid=False)

@@ -94,7 +94,7 @@ def _area(axes: Any, curve: Curve) -> None:
 
 def _model_over(axes: Any, curve: Curve, sizes: np.ndarray, model: Model, variance: float) -> None:
     first, second = curve.variables
-    lags = np.linspace(0, max(curve.lag.max(), 1e-3), 300)[1:]
+    lags = max(curve.lag.max(), 1e-3) * np.linspace(0, 1, 300)[1:] ** 3
     azimuths: Sequence[float | None] = range(0, 180, 15) if curve.direction == "horizontal" else [curve.azimuth]
     directions = [[0, 0, 1] if azimuth is None else rotation(azimuth)[0] for azimuth in azimuths]
     covariance = np.mean([model.covariance(np.outer(lags, own), first, second) for own in directions], axis=0)

@@ -286,11 +286,21 @@ def _cautions(model: Model, scores: Sequence[Samples], scales: Sequence[Scales |
         direction = np.array([[math.sin(math.radians(model.azimuth)), math.cos(math.radians(model.azimuth)), 0]])
         correlation = model.covariance(direction * plan.spacing)[0] / model.sill[0, 0]
         distance = model.correlation_distance(model.azimuth)
+        unseen = (
+            sum(part.sill[0][0] for part in model.structures[1:] if part.distances[0] < plan.spacing / 2)
+            / model.sill[0, 0]
+        )
         if correlation < 0.2 or distance < plan.spacing or max(part.hole_count for part in scores) < 5:
             cautions.append(
                 "The holes are too far apart, or too few, to measure the horizontal correlation distance: neighbours "
                 f"stand about {readable(plan.spacing)} m apart and have little in common. Do not quote the horizontal "
                 "δ. Between holes the estimate falls back to the trend; closer holes would sharpen it."
+            )
+        elif unseen > 0.25:
+            cautions.append(
+                f"{unseen:.0%} of the variance dies out within less than the spacing of the holes (about "
+                f"{readable(plan.spacing)} m). They are too far apart to measure that part's horizontal distance, or "
+                "to map it."
             )
         elif distance > plan.extent:
             cautions.append(

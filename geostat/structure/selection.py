@@ -79,8 +79,9 @@ class Selection:
             scores = [
                 self._fitter.score(own, self._drift_of(own.trends)) + self._price(own, variable) for own in trials
             ]
-            if min(scores) < best.objective + self._price(best, variable) - _PLAIN_TREND:
-                best = self._fit(trials[int(np.argmin(scores))])
+            gain, trial = best.objective + self._price(best, variable) - min(scores), trials[int(np.argmin(scores))]
+            if gain > _PLAIN_TREND and self._keep(_trend_step(trial, variable), gain, _PLAIN_TREND):
+                best = self._fit(trial)
         return best
 
     @staticmethod
@@ -171,9 +172,7 @@ class Selection:
             if quick < min(cost, 0) - 2.5:
                 continue
             trial = self._fit(start)
-            if self._keep(
-                f"{TREND_LABELS[trend]} trend of variable {variable + 1}", best.objective - trial.objective, cost
-            ):
+            if self._keep(_trend_step(trial, variable), best.objective - trial.objective, cost):
                 best = trial
         return best
 
@@ -201,6 +200,11 @@ class Selection:
             terms.append(replace(terms[-1], sill=terms[-1].sill / 2, zonal=True, separable=False))
         stretch = best.stretch and (math.sinh(math.log(ratio)), 0.0)
         return self._fit(replace(best, terms=tuple(terms), stretch=stretch, azimuth=azimuth))
+
+
+def _trend_step(candidate: Candidate, variable: int) -> str:
+    which = f" of variable {variable + 1}" * (len(candidate.trends) > 1)
+    return f"trend{which}: {TREND_LABELS[candidate.trends[variable]]}"
 
 
 def _lifted(nugget: np.ndarray) -> np.ndarray:

@@ -70,11 +70,14 @@ def run_chain(folder):
 
 
 def write_project(folder):
-    start_qgis()
+    application, _ = start_qgis()
     from qgis.core import QgsProject, QgsRasterLayer, QgsReferencedRectangle, QgsVectorLayer
+    from qgis.PyQt.QtGui import QFont
 
     from sitekrige.processing_provider import styles
 
+    # Without a screen, Qt's default font is one that desktop QGIS would report as missing.
+    application.setFont(QFont("DejaVu Sans"))
     project = QgsProject.instance()
     project.setTitle("SiteKrige demo: a synthetic lake-clay site")
 

@@ -26,6 +26,7 @@ class KrigeProfile(KrigingAlgorithm):
     product = "a profile"
     keywords = "virtual log"
     needs_z = True
+    usually_reported = True
     summary = """
         Estimates a virtual borehole at each point of a layer. The output has a 3D point for each level, with the
         target's fields, the depth and elevation, the estimate and its uncertainty. The report draws the profiles.

@@ -31,6 +31,7 @@ class KrigeSection(KrigingAlgorithm):
     product = "a section"
     keywords = "cross-section fence plate"
     needs_z = True
+    usually_reported = True
     summary = """
         Estimates a vertical section along any polyline, with its standard deviation. It hangs from the ground where
         the collars or a DEM give that, and is blank above it.
