@@ -26,14 +26,14 @@ _holders: list[list[int]] = []
 
 
 @contextmanager
-def thread_pool(threads: int | None = None) -> Iterator[tuple[ThreadPoolExecutor, int]]:
+def thread_pool(threads: int | None = None, most: int = _MOST_THREADS) -> Iterator[tuple[ThreadPoolExecutor, int]]:
     """A pool and its size. Where BLAS cannot be held to one thread, it is left to do the threading alone."""
     processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     # glibc hands freed memory straight back to the system until it has seen one large block freed. Without this,
     # work arrays are paged in afresh for every batch, which can double the time.
     np.empty(30_000_000, dtype=np.uint8)
     with single_threaded_blas() as held:
-        size = threads or (min(processors, _MOST_THREADS) if held else 1)
+        size = threads or (min(processors, _MOST_THREADS, most) if held else 1)
         with ThreadPoolExecutor(size, thread_name_prefix="sitekrige") as pool:
             yield pool, size
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from pathlib import Path
 
 from ..errors import InputError
 
+_UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -35,7 +37,8 @@ def read_text(path: str | os.PathLike[str]) -> str:
             text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
+        # Read as Windows-1252, UTF-8 with a stray byte in it would garble every accent without a word.
+        if "\0" not in text and not (encoding == "cp1252" and _UTF8_ACCENT.search(content)):
             return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise InputError(f"{path} is not a text file in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.")
 

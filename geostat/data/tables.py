@@ -18,6 +18,7 @@ from .samples import Samples
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _HEADER_WITHIN = 50
+_SUMMARY_ROWS = ("total", "totals", "sum", "mean", "average", "suma", "promedio")
 
 
 def read_samples(
@@ -71,6 +72,8 @@ def _read_columns(path: str | os.PathLike[str], names: list[str], numeric: list[
             if not filled or (row[0].startswith("#") and len(filled) == 1):
                 continue
             where = f"{path}, line {start + 1 + reader.line_num}"
+            if filled[0].strip().casefold() in _SUMMARY_ROWS:
+                raise InputError(f"{where} is a summary ('{filled[0]}'), not a sample. Delete that row.")
             if any(cell.strip() for cell in row[len(header) :]) or (delimiter == " " and len(filled) < len(header)):
                 raise InputError(
                     f"{where} has {len(filled)} values under {len(header)} column names. Use decimal points, and put "

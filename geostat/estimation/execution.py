@@ -15,7 +15,9 @@ from ..threads import single_threaded_blas, thread_pool
 from .targets import Window
 
 Job = Callable[[Window, Callable[[int], object]], Any]
-_REMOTE_WINDOWS = 64
+# What the threads hold together is bounded, so that memory does not grow with the number of processors either.
+_CELLS_AT_ONCE = 1_500_000
+_REMOTE_WINDOWS = 32
 
 
 class _Counter:
@@ -46,7 +48,7 @@ def run_windows(
     pending: deque[tuple[Window, Future[Any]]] = deque()
     with ExitStack() as stack:
         if executor is None:
-            pool, workers = stack.enter_context(thread_pool(threads))
+            pool, workers = stack.enter_context(thread_pool(threads, max(2, _CELLS_AT_ONCE * len(windows) // size)))
         ahead = _REMOTE_WINDOWS if executor else 2 * workers
         submitted = 0
         try:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from ..rounding import counted, readable
 from ..structure.model import Model, require_fit_for
 from ..structure.pair_sums import matching_holes
 from ..structure.trend import TREND_LABELS, TrendBasis, least_squares
+from ..threads import single_threaded_blas
 from .cautions import check_model
 from .covariance import Covariance, Sites, block_support, model_axes
 from .neighbourhood import DEFAULT_POINTS, MOST_FOR_ALL_DATA, MOST_POINTS, Neighbourhood
@@ -55,24 +57,28 @@ class Kriger:
     ) -> None:
         require_fit_for(model, variables)
         _require_method_and_drift(model, method, drift)
-        self.prepared = [
-            prepare(part, variable.transform, monitor) for part, variable in zip(variables, model.variables)
-        ]
-        scores = [part.scores for part in self.prepared]
-        for part in scores:
-            require_samples(part, 2 if part is scores[0] else 1, "kriging")
-        if block and scores[0].vertical is None:
-            block = block[:2]
-        self.groups = _validation_groups(self.prepared[0])
-        monitor.check()
-        check_model(model, scores, monitor)
-        monitor.check()
-        pool = self._detrended(scores, model, method, drift, hide_secondary, monitor)
-        monitor.check()
-        self.model = stabilised(model, pool.sites, pool.table, monitor)
-        self.covariance = Covariance(self.model, block_support(block, model), filter_nugget)
-        self._in_hole: Nearest | None = None
-        self._strategy = self._choose(pool, scores, neighbourhood or Neighbourhood(), monitor)
+        limits = neighbourhood or Neighbourhood()
+        # A threaded BLAS helps only one large system. Otherwise its idle threads spin, and slow the work that follows.
+        large = limits.mode == "all" and sum(map(len, variables)) > FEW_SAMPLES
+        with nullcontext() if large else single_threaded_blas():
+            self.prepared = [
+                prepare(part, variable.transform, monitor) for part, variable in zip(variables, model.variables)
+            ]
+            scores = [part.scores for part in self.prepared]
+            for part in scores:
+                require_samples(part, 2 if part is scores[0] else 1, "kriging")
+            if block and scores[0].vertical is None:
+                block = block[:2]
+            self.groups = _validation_groups(self.prepared[0])
+            monitor.check()
+            check_model(model, scores, monitor)
+            monitor.check()
+            pool = self._detrended(scores, model, method, drift, hide_secondary, monitor)
+            monitor.check()
+            self.model = stabilised(model, pool.sites, pool.table, monitor)
+            self.covariance = Covariance(self.model, block_support(block, model), filter_nugget)
+            self._in_hole: Nearest | None = None
+            self._strategy = self._choose(pool, scores, limits, monitor)
 
     def scores(
         self, targets: np.ndarray, columns: int, tick: Callable[[int], object], hidden: np.ndarray | None = None

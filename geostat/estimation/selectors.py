@@ -12,7 +12,7 @@ from ..data.samples import location_keys
 
 ALL_HOLES = 80
 _NEAREST = 16
-_NEAREST_HOLES = 12
+_NEAREST_HOLES = 10
 _HOLES_IN_TILE = 32
 _PROBES = {size: np.array(list(product(np.linspace(0, 1, 4 if size == 2 else 3), repeat=size))) for size in (2, 3)}
 
@@ -79,13 +79,25 @@ class Strung:
         reach = max(min(2 ** (self.margin - 1), 24), 2 * self.margin - 2)
         self._ranks = np.maximum(np.geomspace(1, reach, self.margin).round().astype(int), np.arange(1, self.margin + 1))
 
-    def select(self, low: np.ndarray, high: np.ndarray, inside: np.ndarray, slab: tuple[float, float]) -> np.ndarray:
-        strings: np.ndarray = np.arange(len(self.positions))
+    def nearby(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The strings that could serve a tile at some level, and their squared distances from points across it."""
+        probes = low + _PROBES[2] * (high - low)
+        squares = (probes[:, :1] - self.positions[:, 0]) ** 2 + (probes[:, 1:] - self.positions[:, 1]) ** 2
+        # Where nearly all holes are short, the few that go deep may be far away.
+        near = np.argsort(squares.min(axis=0), kind="stable")[: 2 * ALL_HOLES]
+        candidates = np.union1d(near, np.arange(min(_NEAREST_HOLES, len(self.positions))))
+        return candidates, squares[:, candidates]
+
+    def select(
+        self, nearby: tuple[np.ndarray, np.ndarray], inside: np.ndarray, slab: tuple[float, float]
+    ) -> np.ndarray:
+        strings, squares = nearby
         if len(strings) > ALL_HOLES:
-            gap = np.maximum(np.maximum(self._tops - slab[1], slab[0] - self._bases), 0) * self._stretch
-            probes = low + _PROBES[2] * (high - low)
-            squares = (probes[:, :1] - self.positions[:, 0]) ** 2 + (probes[:, 1:] - self.positions[:, 1]) ** 2 + gap**2
-            strings = np.union1d(np.argpartition(squares, _NEAREST_HOLES, axis=1)[:, :_NEAREST_HOLES], inside)
+            gap = (
+                np.maximum(np.maximum(self._tops[strings] - slab[1], slab[0] - self._bases[strings]), 0) * self._stretch
+            )
+            nearest = np.argpartition(squares + gap**2, _NEAREST_HOLES, axis=1)[:, :_NEAREST_HOLES]
+            strings = np.union1d(strings[nearest], inside)
         starts, ends = self._starts[strings, None], self._ends[strings, None]
         first, last = (
             np.searchsorted(self._keys, strings * self._stride + np.clip(z - 1e-7 - self._lowest, -1, self._stride - 3))

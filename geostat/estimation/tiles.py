@@ -20,7 +20,7 @@ _FEW = 100
 _SLAB_SIZE = 280
 _WIDE = 1000
 # A tile reaches beyond its box by this share of its side; further, where it is poorly filled and less sure.
-_OVERLAP, _HOLE_OVERLAP, _GAP_OVERLAP = 0.08, 0.15, 0.3
+_OVERLAP, _HOLE_OVERLAP, _GAP_OVERLAP = 0.08, 0.12, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,11 +99,14 @@ class TilePlanner:
                 continue
             # Many targets a level are cheapest with thin slabs; few, with thick slabs and fewer factorizations.
             thickness = min(own.spacing * (own.margin // 3 if columns >= _WIDE else own.margin) for own in self._strung)
+            nearby = [selector.nearby(low, high) for selector in self._strung]
             levels = interval_index(targets[part, 2], thickness)
             for own in members(levels):
                 start = float(levels[own[0]] * thickness)
                 slab = (start - self._half_height, start + thickness + self._half_height)
-                chosen = [selector.select(low, high, held, slab) for selector, held in zip(self._strung, box.inside)]
+                chosen = [
+                    selector.select(near, held, slab) for selector, near, held in zip(self._strung, nearby, box.inside)
+                ]
                 yield Tile(part[own], weights[own], np.concatenate(chosen + self._everywhere), box.number, start)
 
     def _scaled(self, coordinates: np.ndarray) -> np.ndarray:
@@ -119,24 +122,25 @@ class TilePlanner:
         while pending:
             box = pending.pop()
             sides = box.high - box.low
-            core = [points[own][box.holds(points[own], _OVERLAP)] for points, own in zip(positions, box.inside)]
-            crowded = any(
-                len(near) > selector.most_in_tile or len(own) > 2.5 * selector.most_in_tile
-                for selector, near, own in zip(selectors, core, box.inside)
-            )
-            if not crowded or sides.max() < 1e-3:
-                if self._strung or _is_filled(box, np.concatenate(core)):
+            crowded = any(len(own) > 2.5 * selector.most_in_tile for selector, own in zip(selectors, box.inside))
+            if not crowded:
+                core = [points[own][box.holds(points[own], _OVERLAP)] for points, own in zip(positions, box.inside)]
+                crowded = any(len(near) > selector.most_in_tile for selector, near in zip(selectors, core))
+                if not crowded and (self._strung or _is_filled(box, np.concatenate(core))):
                     box.overlap = _HOLE_OVERLAP if self._strung else _OVERLAP
                     box.inside = [
                         own[box.holds(points[own], box.overlap)] for points, own in zip(positions, box.inside)
                     ]
+            if not crowded or sides.max() < 1e-3:
                 continue
             box.axis = int(np.argmax((sides / sides.max()).round(6)))
             shift = sides / 2 * (np.arange(len(sides)) == box.axis)
             for side, (low, high) in enumerate(((box.low, box.high - shift), (box.low + shift, box.high))):
-                half = _Box(low, high, [], 2 * box.number + side)
-                half.inside = [own[half.holds(points[own], _GAP_OVERLAP)] for points, own in zip(positions, box.inside)]
-                box.halves.append(half)
+                centre, reach = (low + high)[box.axis] / 2, (0.5 + _GAP_OVERLAP) * shift[box.axis]
+                inside = [
+                    own[np.abs(points[own, box.axis] - centre) <= reach] for points, own in zip(positions, box.inside)
+                ]
+                box.halves.append(_Box(low, high, inside, 2 * box.number + side))
             box.inside = []
             pending += box.halves
         return root

@@ -77,7 +77,7 @@ def plain_numbers(axis: Any, logarithmic: bool = False, limits: tuple[float, flo
     if logarithmic:
         decades = math.log10(limits[1] / limits[0])
         axis.set_major_locator(
-            MaxNLocator(5) if decades < 0.8 else LogLocator(subs=(1.0, 2.0, 5.0) if decades < 2.6 else (1.0,))
+            MaxNLocator(6) if decades < 1.0 else LogLocator(subs=(1.0, 2.0, 5.0) if decades < 2.6 else (1.0,))
         )
         axis.set_minor_formatter(NullFormatter())
 

@@ -160,7 +160,7 @@ def _draw_holes(axes: Any, holes: list[NearbyHole], image: Any, half_width: floa
     """On the estimate a hole is a strip of its measurements, in the same colours; elsewhere a line."""
     for hole in holes:
         low, high = hole.elevations.min(), hole.elevations.max()
-        if image is not None and len(hole.values) > 3 and np.median(np.diff(np.sort(hole.elevations))) < 2 * step:
+        if image is not None and len(hole.values) > 3 and np.median(np.diff(np.sort(hole.elevations))) < 4 * step:
             cells = np.unique(interval_index(hole.elevations, step), return_inverse=True)[1]
             centres = group_means(cells, hole.elevations)
             edges = np.concatenate([[low], (centres[1:] + centres[:-1]) / 2, [high]])

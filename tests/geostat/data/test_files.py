@@ -38,6 +38,7 @@ def test_a_table_reads_the_same_however_it_was_saved(content, tmp_path):
         ("x,y,fs\n1,2,3\n", "no column 'qc'"),
         ("x,y,qc,qc\n1,2,3,4\n", "two columns"),
         ("x,y,qc\n", "no usable sample"),
+        ("id,x,y,qc\na,1,2,3\nTotal,1,2,3\n", "line 3 is a summary"),
     ],
 )
 def test_an_ambiguous_table_is_refused_with_its_cause(text, cause, tmp_path):
