@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
@@ -18,6 +19,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -101,6 +103,19 @@ def text(name: str, label: str, help_text: str, default: str | None = None) -> A
 
 def extent(name: str, label: str, help_text: str) -> Any:
     return _helped(QgsProcessingParameterExtent(name, label, optional=True), help_text)
+
+
+def crs(name: str, label: str, help_text: str) -> Any:
+    return _helped(QgsProcessingParameterCrs(name, label, optional=True), help_text)
+
+
+def files(name: str, label: str, help_text: str) -> Any:
+    """Required."""
+    return _helped(QgsProcessingParameterMultipleLayers(name, label, QgsProcessing.SourceType.TypeFile), help_text)
+
+
+def any_file(name: str, label: str, help_text: str) -> Any:
+    return _helped(QgsProcessingParameterFile(name, label, optional=True), help_text)
 
 
 def model_file(name: str, label: str, help_text: str) -> Any:

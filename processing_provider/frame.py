@@ -15,7 +15,7 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from ..geostat.data.projection import choose_metric_crs
+from ..geostat.data.projection import ToDegrees, choose_metric_crs
 from ..geostat.errors import InputError
 from .run import Run
 
@@ -33,21 +33,26 @@ def require_crs(crs: Any, label: str) -> None:
         )
 
 
+def degrees_of(crs: Any, context: Any) -> ToDegrees:
+    """A function from x, y to longitude and latitude, NaN where there are none."""
+    transform = QgsCoordinateTransform(crs, QgsCoordinateReferenceSystem("EPSG:4326"), context.transformContext())
+
+    def to_degrees(x: float, y: float) -> tuple[float, float]:
+        try:
+            point = transform.transform(QgsPointXY(x, y))
+        except QgsCsException:
+            return math.nan, math.nan
+        return point.x(), point.y()
+
+    return to_degrees
+
+
 class Frame:
     """The samples' own CRS if it is in true metres, and otherwise their UTM zone."""
 
     def __init__(self, run: Run, source_crs: Any, points: np.ndarray) -> None:
         self._run, self.source_crs, self.crs = run, source_crs, source_crs
         points = points[np.isfinite(points).all(axis=1)]
-        degrees = self._transform(source_crs, QgsCoordinateReferenceSystem("EPSG:4326"))
-
-        def to_degrees(x: float, y: float) -> tuple[float, float]:
-            try:
-                point = degrees.transform(QgsPointXY(x, y))
-            except QgsCsException:
-                return math.nan, math.nan
-            return point.x(), point.y()
-
         # A site grid cannot be placed on the Earth, and need not be.
         local = source_crs.toWkt().startswith(("LOCAL_CS", "ENGCRS"))
         if local and source_crs.mapUnits() != QgsUnitTypes.DistanceUnit.DistanceMeters:
@@ -57,7 +62,7 @@ class Frame:
                 points,
                 crs_name=crs_name(source_crs),
                 geographic=source_crs.isGeographic(),
-                to_degrees=to_degrees,
+                to_degrees=degrees_of(source_crs, run.context),
                 monitor=run.monitor,
             )
             self.crs = QgsCoordinateReferenceSystem(target) if target else source_crs

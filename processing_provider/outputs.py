@@ -169,6 +169,8 @@ class Outputs:
             name = definition.name()
             if run.given(name) and definition.type() == "file":
                 inputs.append((Path(run.get("File", name)).resolve(), ""))
+            elif run.given(name) and definition.type() == "multilayer":
+                inputs += [(Path(path).resolve(), "") for path in run.get("FileList", name)]
             elif run.given(name) and definition.type() in ("source", "raster"):
                 layer = run.get("VectorLayer" if definition.type() == "source" else "RasterLayer", name)
                 value = run.parameters[name]

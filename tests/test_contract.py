@@ -37,7 +37,9 @@ def current():
         arguments = [] if is_error else inspect.signature(member).parameters.values()
         contract[f"geostat.{name}"] = [own.name for own in arguments if own.kind != own.KEYWORD_ONLY]
         contract[f"geostat.{name} keywords"] = {
-            own.name: repr(own.default) for own in arguments if own.default is not own.empty
+            own.name: "function" if callable(own.default) else repr(own.default)
+            for own in arguments
+            if own.default is not own.empty
         }
     return contract
 

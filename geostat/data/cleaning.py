@@ -28,7 +28,7 @@ def to_numbers(cells: Sequence[Any] | np.ndarray, name: str, monitor: Monitor) -
     else:
         numbers = _parse(cells, name, monitor)
     numbers[np.isinf(numbers)] = np.nan
-    return _without_voids(numbers, name, monitor)
+    return without_voids(numbers, f"'{name}'", monitor)
 
 
 def _has_text(cells: Sequence[Any]) -> bool:
@@ -56,14 +56,14 @@ def _parse(cells: Sequence[Any] | np.ndarray, name: str, monitor: Monitor) -> np
     return numbers
 
 
-def _without_voids(numbers: np.ndarray, name: str, monitor: Monitor) -> np.ndarray:
+def without_voids(numbers: np.ndarray, what: str, monitor: Monitor) -> np.ndarray:
     suspect = np.isin(numbers, VOID_VALUES)
     if not suspect.any():
         return numbers
     others = numbers[~suspect & np.isfinite(numbers)]
     for void in np.unique(numbers[suspect]):
         matches = numbers == void
-        found = f"'{name}' has {counted(int(matches.sum()), 'value')} of {void:g}"
+        found = f"{what} has {counted(int(matches.sum()), 'value')} of {void:g}"
         # A sea bed can really lie at -999 m, but then other values lie near it.
         if len(others) and others.min() < void / 2:
             monitor.warn(f"{found}, kept because other values are as low. Set them to NULL if they mean no data.")

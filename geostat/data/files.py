@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import tempfile
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -39,7 +40,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
             continue
         # Read as Windows-1252, UTF-8 with a stray byte in it would garble every accent without a word.
         if "\0" not in text and not (encoding == "cp1252" and _UTF8_ACCENT.search(content)):
-            return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+            return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise InputError(f"{path} is not a text file in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.")
 
 

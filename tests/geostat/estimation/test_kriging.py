@@ -73,6 +73,14 @@ def test_a_trend_with_depth_is_reproduced_on_every_path(search, method, trend):
     assert np.isfinite(result.std).all()
 
 
+@pytest.mark.parametrize("search", SEARCHES[:3])
+def test_a_quadratic_trend_keeps_its_digits_far_from_the_origin(search):
+    points, origin = scattered().coordinates[:, :2], np.array([5e5, 7.2e6])
+    samples = Samples(points + origin, points[:, 0] ** 2 - points.prod(axis=1))
+    result = krige(samples, model_of([30], trend="quadratic"), Points(TARGETS + origin), neighbourhood=search)
+    np.testing.assert_allclose(result.estimate, TARGETS[:, 0] ** 2 - TARGETS.prod(axis=1), atol=1e-5)
+
+
 @pytest.mark.parametrize("search", SEARCHES[1:])
 def test_results_follow_row_order_shifts_rotation_and_units(search):
     samples, model = scattered(), model_of([40, 15], nugget=0.1, azimuth=20, trend="linear")

@@ -1,0 +1,123 @@
+"""Numbers as people write them: decimal commas, thousands separators, detection limits and void markers."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...monitor import Monitor
+from ...rounding import counted
+from ..cleaning import without_voids
+from .parts import Findings, Settings, listed
+
+_BLANKS = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "s/d"}
+_NON_PLASTIC = {"np", "n.p.", "n/p"}
+_EXPONENT = r"([eE][+-]?[0-9]{1,3})?"
+# For each decimal mark: digits, optionally in groups of three, and the fraction.
+_STYLES = {
+    mark: re.compile(
+        rf"[+-]?(([1-9][0-9]{{0,2}}([{group} '’][0-9]{{3}})+|[0-9]+)([{mark}][0-9]*)?|[{mark}][0-9]+){_EXPONENT}"
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+_LIMIT = re.compile(r"([<>≤≥%]?)=?\s*(.*)", re.DOTALL)
+
+
+def _split(cell: str) -> tuple[str, str]:
+    """A leading sign of a limit, and the rest."""
+    text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-")
+    match = _LIMIT.fullmatch(text.strip())
+    return (match[1], match[2]) if match else ("", text)
+
+
+def _readings(text: str) -> dict[str, float]:
+    """The value under each decimal mark that fits."""
+    return {
+        mark: float(re.sub(rf"[^0-9eE+\-{mark}]", "", text).replace(",", "."))
+        for mark, style in _STYLES.items()
+        if style.fullmatch(text)
+    }
+
+
+def is_number(cell: str) -> bool:
+    return bool(_readings(_split(cell)[1]))
+
+
+def is_blank(cell: str) -> bool:
+    return cell.strip().lower() in _BLANKS
+
+
+def is_numeric_column(cells: Iterable[str]) -> bool:
+    filled = [
+        cell for cell in list(dict.fromkeys(cells))[:2000] if not is_blank(cell) and cell.lower() not in _NON_PLASTIC
+    ]
+    return 2 * sum(map(is_number, filled)) >= len(filled)
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that some cell can only be read with."""
+    readings = (_readings(_split(cell)[1]) for cell in list(dict.fromkeys(cells))[:5000])
+    return {mark for own in readings if len(own) == 1 for mark in own}
+
+
+def read_numbers(
+    cells: Sequence[str], lines: Sequence[int], where: str, mark: str | None, settings: Settings, findings: Findings
+) -> np.ndarray:
+    """One column. ``where`` names file and column; ``mark`` settles a number such as 1,234, which could be either."""
+    codes, distinct = pd.factorize(np.array(cells, dtype=object))
+    values = np.full(len(distinct), np.nan)
+    kinds: dict[str, list[int]] = {}
+    for index, cell in enumerate(distinct):
+        if not index % 20_000:
+            findings.monitor.check()
+        sign, text = _split(cell)
+        readings = _readings(text)
+        if len(set(readings.values())) > 1 and mark is None:
+            raise InputError(
+                f"{where}, line {lines[int(np.argmax(codes == index))]}: '{cell}' could be {readings['.']:g} or "
+                f"{readings[',']:g}, and nothing else in the file settles it. Choose the decimal mark."
+            )
+        value = readings.get(mark or ".", next(iter(readings.values()), math.nan))
+        if math.isfinite(value):
+            values[index] = _at_limit(value, sign, settings.limits)
+            kind = {"": "", "%": "overflow"}.get(sign, "limit")
+        else:
+            kind = "" if is_blank(cell) else "non-plastic" if cell.strip().lower() in _NON_PLASTIC else "unreadable"
+        if kind:
+            kinds.setdefault(kind, []).append(index)
+    for kind, indexes in kinds.items():
+        rows = np.flatnonzero(np.isin(codes, indexes))
+        examples = listed([f"'{cells[row][:20]}' (line {lines[row]})" for row in rows[:3]])
+        _report(kind, f"{where}: {counted(len(rows), 'value')} such as {examples}", settings, findings)
+    voids = Monitor(on_warning=lambda text: findings.fault("Void values", text))
+    return without_voids(values[codes], where, voids)
+
+
+def _at_limit(value: float, sign: str, rule: str) -> float:
+    if sign in ("", "%") or rule == "limit":
+        return value
+    if rule == "missing":
+        return math.nan
+    return value / 2 if sign in "<≤" and value > 0 else value
+
+
+def _report(kind: str, found: str, settings: Settings, findings: Findings) -> None:
+    if kind == "limit":
+        rules = {
+            "substitute": "taken as half the limit if below it, and as the limit if above it",
+            "limit": "taken as the limit",
+            "missing": "left empty",
+        }
+        findings.fault("Values beyond a limit", f"{found}, {rules[settings.limits]}.")
+    elif kind == "unreadable":
+        findings.fault("Skipped", f"{found}, left empty: not numbers.")
+    elif kind == "overflow":
+        findings.note(f"{found}, read without the % that marks an overflowing field.")
+    else:
+        findings.note(f"{found}, left empty: non-plastic.")

@@ -1,0 +1,100 @@
+"""What an engineer would want to know about a site's data before using them. Nothing here changes a value."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import cKDTree
+
+from ...rounding import readable
+from .assembly import Boreholes
+from .parts import Findings, listed
+
+_COINCIDENT = 0.1
+_UNIT_JUMP = 200
+
+
+def check_boreholes(boreholes: Boreholes, findings: Findings, metres_per_unit: float | None = 1.0) -> None:
+    _positions(boreholes.collars, metres_per_unit or 111_000.0, findings)
+    _strata(boreholes.strata, findings)
+    _samples(boreholes, metres_per_unit or 111_000.0, findings)
+
+
+def _positions(collars: pd.DataFrame, metres: float, findings: Findings) -> None:
+    names, points = collars["hole_id"].to_numpy(), collars[["x", "y"]].to_numpy(dtype=float) * metres
+    if len(points) > 1:
+        distance, nearest = cKDTree(points).query(points, k=2)
+        close = np.flatnonzero(distance[:, 1] <= _COINCIDENT)
+        pairs = sorted({" and ".join(sorted(names[nearest[index]])) for index in close})
+        if pairs:
+            findings.fault("Collars that coincide", f"{listed(pairs)}.")
+    if len(points) > 2:
+        centre = np.median(points, axis=0)
+        distance = np.hypot(*(points - centre).T)
+        reach = max(10 * float(np.median(distance)), 500.0)
+        swapped = (distance > reach) & (np.hypot(*(points[:, ::-1] - centre).T) <= reach)
+        if swapped.any():
+            findings.fault(
+                "Swapped X and Y",
+                f"{listed(names[swapped].tolist())} would lie with the rest if x and y changed places.",
+            )
+        far = [
+            f"{names[index]} ({readable(distance[index] / 1000)} km)"
+            for index in np.flatnonzero((distance > reach) & ~swapped)
+        ]
+        if far:
+            findings.fault("Collars far from the rest", f"{listed(far)}.")
+    unknown = collars["ground_elevation"].isna()
+    if unknown.any():
+        findings.fault("Collars", f"No ground elevation for {listed(names[unknown].tolist())}.")
+
+
+def _strata(strata: pd.DataFrame, findings: Findings) -> None:
+    if not len(strata):
+        return
+    top, base = ("top_along", "base_along") if "top_along" in strata else ("top", "base")
+    table = strata.sort_values(["hole_id", top, base])
+    above = table.groupby("hole_id")[base].cummax().groupby(table["hole_id"]).shift()
+    for topic, faulty in (
+        ("Overlapping strata", table[top] < above - 0.005),
+        ("Strata upside down", table[base] < table[top]),
+        ("Gaps between strata", table[top] > above + 0.005),
+    ):
+        if faulty.any():
+            places = [
+                f"{hole} at {depth:g} m" for hole, depth in zip(table.loc[faulty, "hole_id"], table.loc[faulty, top])
+            ]
+            findings.fault(topic, f"{listed(places)}.")
+
+
+def _samples(boreholes: Boreholes, metres: float, findings: Findings) -> None:
+    samples = boreholes.samples
+    length = samples["along_hole" if "along_hole" in samples else "depth"]
+    total = samples["hole_id"].map(boreholes.collars.set_index("hole_id")["total_depth"]).astype(float)
+    for faulty, words in ((length > total + 0.5, "below the end of"), (length < 0, "above the collar of")):
+        if faulty.any():
+            findings.fault("Depths", f"Samples lie {words} {listed(samples.loc[faulty, 'hole_id'].unique().tolist())}.")
+    collars = boreholes.collars.set_index("hole_id")
+    away = np.hypot(*((samples[axis] - samples["hole_id"].map(collars[axis])).astype(float) for axis in "xy")) * metres
+    astray = samples.loc[away > 2 * length.abs().fillna(0) + 5, "hole_id"].unique().tolist()
+    if astray:
+        findings.fault("Positions", f"Samples of {listed(astray)} lie far from the collar. Do two holes share the id?")
+    for name in boreholes.units:
+        values = samples[name]
+        medians = values[values > 0].groupby(samples["hole_id"]).median()
+        # A thousandfold step, as from MPa to kPa, shows as a wide gap among the holes' medians.
+        ordered = medians.sort_values()
+        steps = np.diff(np.log(ordered.to_numpy(dtype=float)))
+        if len(steps) and steps.max() > np.log(_UNIT_JUMP):
+            cut = int(steps.argmax()) + 1
+            odd = min(ordered.index[:cut], ordered.index[cut:], key=len).tolist()
+            findings.fault(
+                "Mixed units",
+                f"'{name}' in {listed(odd)} differs from the other holes by a factor of over {_UNIT_JUMP}.",
+            )
+        negative = values < 0
+        if 0 < negative.sum() < 0.05 * values.notna().sum() and values.min() < -values.median():
+            holes = listed(samples.loc[negative, "hole_id"].unique().tolist())
+            findings.fault(
+                "Negative values", f"'{name}' goes down to {readable(values.min())}, in {holes}. They were kept."
+            )

@@ -1,0 +1,34 @@
+"""Positions along an inclined hole, by minimum curvature."""
+
+from __future__ import annotations
+
+import numpy as np
+
+
+def offsets_along(stations: np.ndarray, azimuths: np.ndarray, dips: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """East, north and down from the collar, at some lengths along the hole. Dips are down from the horizontal.
+
+    Between stations the hole is a circular arc. Before the first and after the last it runs straight.
+    """
+    stations, first = np.unique(stations, return_index=True)
+    azimuths, dips = np.radians(azimuths[first]), np.radians(dips[first])
+    directions = np.column_stack([np.cos(dips) * np.sin(azimuths), np.cos(dips) * np.cos(azimuths), np.sin(dips)])
+    ends = [min(stations[0], 0) - 1, max(stations[-1], np.nanmax(lengths, initial=0)) + 1]
+    stations = np.concatenate([ends[:1], stations, ends[1:]])
+    directions = np.vstack([directions[:1], directions, directions[-1:]])
+    spans = np.diff(stations)
+    # The floor makes a straight leg the limit of an arc, and the ceiling keeps a reversal finite.
+    bends = np.clip(2 * np.arcsin(np.minimum(np.linalg.norm(np.diff(directions, axis=0), axis=1) / 2, 1)), 1e-9, 3.1)
+
+    def advance(leg: np.ndarray, share: np.ndarray) -> np.ndarray:
+        bend, half = bends[leg], bends[leg] * share / 2
+        scale = 2 * spans[leg] * np.sin(half) / (bend * np.sin(bend))
+        return (scale * np.sin(bend - half))[:, None] * directions[leg] + (scale * np.sin(half))[:, None] * directions[
+            leg + 1
+        ]
+
+    starts = np.vstack([np.zeros(3), np.cumsum(advance(np.arange(len(spans)), np.ones(len(spans))), axis=0)])
+    wanted = np.append(lengths, 0)
+    leg = np.clip(np.searchsorted(stations, wanted) - 1, 0, len(spans) - 1)
+    positions = starts[leg] + advance(leg, (wanted - stations[leg]) / spans[leg])
+    return positions[:-1] - positions[-1]

@@ -1,0 +1,160 @@
+"""GEF cone penetration tests. Columns are known by their quantity numbers, never by name or position."""
+
+from __future__ import annotations
+
+import math
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from .parts import Findings, Part, listed
+from .units import conversion
+
+_LENGTH, _INCLINATION, _DEPTH = 1, 8, 11
+_QUANTITIES = {
+    _LENGTH: ("length", "m"),
+    _DEPTH: ("depth", "m"),
+    2: ("qc_mpa", "MPa"),
+    3: ("fs_kpa", "kPa"),
+    4: ("rf_pct", "%"),
+    5: ("u1_kpa", "kPa"),
+    6: ("u2_kpa", "kPa"),
+    7: ("u3_kpa", "kPa"),
+    13: ("qt_mpa", "MPa"),
+    _INCLINATION: ("inclination_deg", "degrees"),
+}
+# GEF has codes of its own, which as EPSG codes would mean other places. Newer files give the EPSG code of RD.
+_SYSTEMS = {31000: "EPSG:28992", 28992: "EPSG:28992", 32000: "EPSG:31370"}
+_PRE_EXCAVATED = "13"
+
+
+def is_gef(text: str) -> bool:
+    return bool(re.search(r"^\s?#\s?GEFID", text[:3000], re.IGNORECASE | re.MULTILINE))
+
+
+class _Header:
+    def __init__(self, lines: list[str], file: str) -> None:
+        self._file = file
+        self._entries: dict[str, list[tuple[int, str]]] = {}
+        for number, line in enumerate(lines, start=1):
+            key, _, value = line.partition("=")
+            key = key.strip().upper().replace(" ", "")
+            if key == "#EOH":
+                self.end = number
+                return
+            self._entries.setdefault(key[1:], []).append((number, value.strip()))
+        raise InputError(f"{file} has no #EOH line to end its header, so it is cut short. Ask for the file again.")
+
+    def text(self, key: str) -> str:
+        return self._entries.get(key, [(0, "")])[0][1]
+
+    def lists(self, key: str) -> list[tuple[int, list[str]]]:
+        return [(line, [cell.strip() for cell in value.split(",")]) for line, value in self._entries.get(key, [])]
+
+    def number(self, line: int, cells: list[str], position: int) -> float:
+        try:
+            value = float(cells[position])
+        except (ValueError, IndexError):
+            value = math.nan
+        if not math.isfinite(value):
+            raise InputError(f"{self._file}, line {line}: item {position + 1} should be a number. Repair the line.")
+        return value
+
+
+def read_gef(text: str, file: str, name: str, findings: Findings) -> list[Part]:
+    lines = text.split("\n")
+    header = _Header(lines, file)
+    kind = header.text("REPORTCODE") or header.text("PROCEDURECODE")
+    if "CPT" not in (kind + header.text("PROCEDURECODE")).upper():
+        raise InputError(
+            f"{file} is a GEF file of the kind '{kind.split(',')[0]}', which is not supported. Only GEF CPT files are."
+        )
+    table = _measurements(header, lines, file, findings).assign(hole_id=header.text("TESTID") or name)
+    for line, cells in header.lists("MEASUREMENTVAR"):
+        if cells[0] == _PRE_EXCAVATED and len(cells) > 1 and cells[1] not in ("", "-"):
+            dug = table["length" if "length" in table else "depth"] < header.number(line, cells, 1) - 1e-9
+            if dug.any():
+                findings.fault(
+                    "Skipped", f"{file}: {int(dug.sum())} readings in the pre-excavated hole, above {cells[1]} m."
+                )
+            table = table[~dug]
+    if "depth" not in table:
+        table = table.assign(depth=_corrected_depth(table, file, findings))
+    collar, crs = {"hole_id": header.text("TESTID") or name, "line": 1, "total_depth": table["depth"].max()}, None
+    for line, cells in header.lists("XYID")[:1]:
+        collar.update(x=header.number(line, cells, 1), y=header.number(line, cells, 2), line=line)
+        crs = _SYSTEMS.get(int(header.number(line, cells, 0)))
+        if crs is None:
+            findings.note(f"{file}: the coordinate code {cells[0]} is not one that is recognised.")
+    for line, cells in header.lists("ZID")[:1]:
+        collar["ground_elevation"] = header.number(line, cells, 1)
+    units = {own: unit for own, unit in _QUANTITIES.values() if own in table and unit != "m"}
+    samples = table.drop(columns=["length"] if "length" in table else [])
+    return [Part("collars", file, pd.DataFrame([collar]), crs=crs), Part("samples", file, samples, units)]
+
+
+def _measurements(header: _Header, lines: list[str], file: str, findings: Findings) -> pd.DataFrame:
+    described = {int(header.number(line, cells, 0)): (line, cells) for line, cells in header.lists("COLUMNINFO")}
+    if not described or min(described) < 1 or max(described) > 250:
+        raise InputError(f"{file} has no usable #COLUMNINFO lines, so its columns are unknown. Ask for the file again.")
+    values, numbers = _records(header, lines, max(described), file)
+    if header.text("LASTSCAN").isdecimal() and float(header.text("LASTSCAN")) > len(values):
+        findings.fault(
+            "Skipped",
+            f"{file} announces {header.text('LASTSCAN')} readings but has {len(values)}. It may be cut short.",
+        )
+    voids = {
+        int(header.number(line, cells, 0)): header.number(line, cells, 1) for line, cells in header.lists("COLUMNVOID")
+    }
+    columns, others = {"line": np.array(numbers)}, []
+    for column, (line, cells) in described.items():
+        name, unit = _QUANTITIES.get(int(header.number(line, cells, max(len(cells) - 1, 3))), ("", ""))
+        if not name or name in columns:
+            others.append(cells[2])
+            continue
+        factor = 1.0 if unit in ("%", "degrees") else conversion(cells[1], unit)
+        if factor is None:
+            raise InputError(f"{file}, line {line}: the unit '{cells[1]}' cannot be converted to {unit}. Correct it.")
+        own = np.where(values[:, column - 1] == voids.get(column, math.nan), np.nan, values[:, column - 1]) * factor
+        # Early files count lengths downward as negative.
+        columns[name] = np.abs(own) if unit == "m" else own
+    if not columns.keys() & {"length", "depth"}:
+        raise InputError(
+            f"{file} has no column of penetration length or depth (quantity 1 or 11). Ask for the file again."
+        )
+    if others:
+        findings.note(f"These GEF columns were not imported: {listed(others)}.")
+    return pd.DataFrame(columns)
+
+
+def _records(header: _Header, lines: list[str], count: int, file: str) -> tuple[np.ndarray, list[int]]:
+    between, after = header.text("COLUMNSEPARATOR") or None, header.text("RECORDSEPARATOR")
+    rows, numbers = [], []
+    for number, line in enumerate(lines[header.end :], start=header.end + 1):
+        for record in line.split(after) if after else [line]:
+            if not record.strip():
+                continue
+            try:
+                row = [float(cell) for cell in record.strip().split(between)[:count]]
+            except ValueError:
+                row = []
+            if len(row) < count or not all(abs(value) < 1e30 for value in row):
+                raise InputError(
+                    f"{file}, line {number} does not hold {count} numbers, as the header says it must. Repair it."
+                )
+            rows.append(row)
+            numbers.append(number)
+    if not rows:
+        raise InputError(f"{file} has no readings after its header. Ask for the file again.")
+    return np.array(rows), numbers
+
+
+def _corrected_depth(table: pd.DataFrame, file: str, findings: Findings) -> pd.Series:
+    length = table["length"]
+    if "inclination_deg" not in table:
+        return length
+    findings.note(f"{file}: depth is the penetration length, corrected for the cone's inclination.")
+    steps = length.ffill().diff().fillna(0) * (1 - np.cos(np.radians(table["inclination_deg"].fillna(0))))
+    return length - steps.cumsum()

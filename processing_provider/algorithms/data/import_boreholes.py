@@ -1,0 +1,182 @@
+"""Files to layers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsUnitTypes
+
+from ....geostat.data.importing.assembly import assemble, stated_crs
+from ....geostat.data.importing.checks import check_boreholes
+from ....geostat.data.importing.parts import Findings, Settings
+from ....geostat.data.importing.reading import read_files
+from ....geostat.errors import InputError
+from ....geostat.reports.data_check import data_check_report
+from ....geostat.rounding import counted
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...frame import crs_name, degrees_of
+from ...layers_out import LayerContent, point_layer
+from ...outputs import Outputs
+from ...run import DRAWING, WRITING, Run
+from ...styles import collar_style
+from ...workbooks import read_workbook
+
+_COLUMNS = {
+    "HOLE_COLUMN": ("hole_id", "hole id"),
+    "X_COLUMN": ("x", "x"),
+    "Y_COLUMN": ("y", "y"),
+    "DEPTH_COLUMN": ("depth", "depth"),
+    "ELEVATION_COLUMN": ("elevation", "sample's elevation"),
+    "GROUND_COLUMN": ("ground_elevation", "ground elevation"),
+    "TOP_COLUMN": ("top", "top of an interval"),
+    "BASE_COLUMN": ("base", "base of an interval"),
+    "UNIT_COLUMN": ("unit", "geological unit"),
+}
+
+
+class ImportBoreholes(Algorithm):
+    title = "Import boreholes"
+    keywords = "ags gef csv xlsx excel read load desurvey"
+    help_text = """
+        Turns borehole and sounding files into layers of samples, collars and strata. It reads CSV, TXT and XLSX tables,
+        AGS3, AGS4 and GEF CPT files, many at once, and tells collar, sample, strata and survey tables apart by their
+        columns, in English or Spanish. Inclined holes are followed by minimum curvature.
+
+        Read the report first: it lists holes with no collar, odd positions, overlapping strata, mixed units and
+        what was skipped. A file that could be read in two ways stops the import, with the line and the choice to make.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield declare.files("FILES", "Files", "All the files of the site, in any mix of formats.")
+        yield declare.any_file(
+            "COLLARS", "Collar table", "Hole id, x, y and ground elevation. It may also be among the files."
+        )
+        yield declare.crs("CRS", "CRS of the coordinates", "Needed unless the files state it, as GEF files do.")
+        yield from declare.advanced(
+            [
+                declare.choice(
+                    "Z_MEANING",
+                    "Meaning of a column called Z",
+                    "In a table with no depth column.",
+                    ["From its values", "Depth", "Elevation"],
+                ),
+                declare.choice(
+                    "DECIMAL_MARK",
+                    "Decimal mark",
+                    "Settles numbers such as 1,234.",
+                    ["From the file", "Point", "Comma"],
+                ),
+                declare.choice(
+                    "LIMITS",
+                    "Values such as <0.5 and >50",
+                    "Each is counted in the report.",
+                    ["Half the limit if below it, the limit if above", "The limit", "Leave empty"],
+                ),
+                declare.choice(
+                    "INCLINATION",
+                    "Inclination of holes",
+                    "For tables. By default from the horizontal, and downward whatever the sign; with both signs, "
+                    "negative is down.",
+                    [
+                        "From the values",
+                        "Positive down from horizontal",
+                        "Positive up from horizontal",
+                        "From the vertical",
+                    ],
+                ),
+                *(
+                    declare.text(name, f"Column of the {words}", "If its name is not recognised.")
+                    for name, (_, words) in _COLUMNS.items()
+                ),
+            ]
+        )
+        yield declare.layer_output("OUTPUT", "Samples", "hole_id, depth, ground_elevation, and then the properties.")
+        yield declare.layer_output("OUTPUT_COLLARS", "Collars", "A point for each hole.")
+        yield declare.layer_output(
+            "OUTPUT_STRATA", "Strata", "A point for each logged interval, with top, base and unit."
+        )
+        yield declare.report_output("The data check.")
+        yield from declare.number_results(
+            HOLES="Holes", SAMPLES="Samples", STRATA="Logged intervals", FINDINGS="Findings to look into"
+        )
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        paths = [Path(path) for path in run.get("FileList", "FILES")]
+        if not paths:
+            raise InputError(f"{run.label('FILES')} is empty. Choose the files to import.")
+        settings = Settings(
+            {role: text for name, (role, _) in _COLUMNS.items() if (text := run.text(name))},
+            run.choice("DECIMAL_MARK", (None, ".", ",")),
+            run.choice("Z_MEANING", (None, "depth", "elevation")),
+            run.choice("INCLINATION", (None, "down", "up", "vertical")),
+            run.choice("LIMITS", ("substitute", "limit", "missing")),
+        )
+        rows = sum(path.stat().st_size for path in paths if path.is_file()) / 50
+        run.expect(2 * WRITING * rows + DRAWING * outputs.wants("REPORT"))
+        findings = Findings(run.stage(WRITING * rows))
+        collars = Path(run.get("File", "COLLARS")) if run.given("COLLARS") else None
+        parts = read_files(paths, collars, settings, findings, read_workbook)
+        crs = run.get("Crs", "CRS") if run.given("CRS") else QgsCoordinateReferenceSystem()
+        name = stated_crs(parts, crs_name(crs) if crs.isValid() else None, findings)
+        crs = crs if crs.isValid() or name is None else QgsCoordinateReferenceSystem(name)
+        if name is None:
+            findings.fault(
+                "Positions", "No CRS was chosen or stated. Import again with one: the other algorithms need it."
+            )
+        metres = (
+            None
+            if crs.isGeographic()
+            else QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters)
+        )
+        boreholes = assemble(parts, findings, metres)
+        check_boreholes(boreholes, findings, metres)
+        _check_axis_order(run, boreholes.collars, crs, findings)
+        tables = {"OUTPUT_STRATA": boreholes.strata, "OUTPUT": boreholes.samples, "OUTPUT_COLLARS": boreholes.collars}
+        for (output, table), title in zip(tables.items(), ("Strata", "Samples", "Collars")):
+            outputs.layer(output, title, partial(_layer, table, crs), collar_style if title == "Collars" else None)
+        outputs.results.update(
+            HOLES=len(boreholes.collars),
+            SAMPLES=len(boreholes.samples),
+            STRATA=len(boreholes.strata),
+            FINDINGS=len(findings.faults),
+        )
+        run.monitor.note(
+            f"Imported {counted(len(boreholes.collars), 'hole')} and {counted(len(boreholes.samples), 'sample')}."
+        )
+        outputs.text("REPORT", lambda: data_check_report(boreholes, findings, name))
+
+
+def _check_axis_order(run: Run, collars: pd.DataFrame, crs: Any, findings: Findings) -> None:
+    """A whole site with x and y swapped shows only against the area that its CRS is meant for."""
+    if not crs.isValid() or crs.bounds().isEmpty():
+        return
+    x, y, area = collars["x"].median(), collars["y"].median(), crs.bounds().buffered(3)
+    to_degrees = degrees_of(crs, run.context)
+    if not area.contains(QgsPointXY(*to_degrees(x, y))):
+        swapped = area.contains(QgsPointXY(*to_degrees(y, x)))
+        text = f"The site lies outside the area of {crs_name(crs)}" + (
+            ", but inside it if x and y change places." if swapped else ". Check the CRS."
+        )
+        findings.fault("Swapped X and Y" if swapped else "Positions", text)
+
+
+def _layer(table: pd.DataFrame, crs: Any) -> LayerContent:
+    """Samples are 3D points if every one has an elevation."""
+    axes = [
+        "x",
+        "y",
+        *["elevation"] * ("elevation" in table and len(table) > 0 and bool(table["elevation"].notna().all())),
+    ]
+    columns = {
+        name: own.to_numpy()
+        if own.dtype.kind == "f" and name not in ("hole_id", "unit")
+        else np.array([None if pd.isna(cell) else str(cell) for cell in own], dtype=object)
+        for name, own in table.drop(columns=["x", "y"]).items()
+    }
+    return point_layer(table[axes].to_numpy(dtype=float), crs, columns)
