@@ -92,12 +92,16 @@ class Strung:
         self, nearby: tuple[np.ndarray, np.ndarray], inside: np.ndarray, slab: tuple[float, float]
     ) -> np.ndarray:
         strings, squares = nearby
+        wanted = np.ones((len(strings), 2 * self.margin), dtype=bool)
         if len(strings) > ALL_HOLES:
             gap = (
                 np.maximum(np.maximum(self._tops[strings] - slab[1], slab[0] - self._bases[strings]), 0) * self._stretch
             )
             nearest = np.argpartition(squares + gap**2, _NEAREST_HOLES, axis=1)[:, :_NEAREST_HOLES]
             strings = np.union1d(strings[nearest], inside)
+            # Holes around the tile are screened by those in it, so they give only the samples next to the slab.
+            main = np.isin(strings, inside) | np.isin(strings, nearby[0][(squares + gap**2).argmin(axis=1)])
+            wanted = main[:, None] | np.tile(self._ranks == 1, 2)
         starts, ends = self._starts[strings, None], self._ends[strings, None]
         first, last = (
             np.searchsorted(self._keys, strings * self._stride + np.clip(z - 1e-7 - self._lowest, -1, self._stride - 3))
@@ -105,5 +109,5 @@ class Strung:
         )
         within = first[:, None] + np.arange((last - first).max())
         beyond = np.hstack([first[:, None] - self._ranks, last[:, None] - 1 + self._ranks])
-        chosen = np.concatenate([within[within < last[:, None]], beyond[(beyond >= starts) & (beyond < ends)]])
+        chosen = np.concatenate([within[within < last[:, None]], beyond[wanted & (beyond >= starts) & (beyond < ends)]])
         return self._index[np.sort(chosen)]

@@ -45,6 +45,7 @@ mkdir -p "$root/checkout/project" "$root/checkout/shared"
 exec unshare --mount bash -euc '
     root=$1 project=$2
     shift 2
+    mount --bind "$root" "$root"
     mount -t proc proc "$root/proc"
     mount --rbind /dev "$root/dev"
     mount --bind "$project" "$root/checkout/project"
