@@ -27,7 +27,7 @@ MOST_LEVELS = 10_000
 
 
 class Targets:
-    """``shape`` is that of the results; ``columns`` counts plan positions; ``vertical`` is what z means, if known."""
+    """``shape`` is the results'; ``columns`` counts the cells of a level in plan; ``vertical`` is what z means."""
 
     shape: tuple[int, ...]
     columns: int
@@ -245,7 +245,7 @@ class Section(Targets):
         if self.ground is not None and not np.isfinite(self.ground).any():
             raise InputError("The ground surface does not cover the section line. Use a DEM that does, or none.")
         self.elevations = self._rows()
-        self.shape, self.columns = (len(self.elevations), len(self.chainages)), len(self.chainages)
+        self.shape, self.columns = (len(self.elevations), len(self.chainages)), 1
         self._window_shape = (32, 1024)
 
     def _require_size(self, cells: float) -> None:

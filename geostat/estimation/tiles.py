@@ -19,6 +19,7 @@ from .selectors import Scattered, Strung
 _FEW = 100
 _SLAB_SIZE = 280
 _WIDE = 1000
+_SLAB_OVERLAP = 0.25
 # A tile reaches beyond its box by this share of its side; further, where it is poorly filled and less sure.
 _OVERLAP, _HOLE_OVERLAP, _GAP_OVERLAP = 0.08, 0.12, 0.3
 
@@ -100,14 +101,17 @@ class TilePlanner:
             # Many targets a level are cheapest with thin slabs; few, with thick slabs and fewer factorizations.
             thickness = min(own.spacing * (own.margin // 3 if columns >= _WIDE else own.margin) for own in self._strung)
             nearby = [selector.nearby(low, high) for selector in self._strung]
-            levels = interval_index(targets[part, 2], thickness)
-            for own in members(levels):
-                start = float(levels[own[0]] * thickness)
-                slab = (start - self._half_height, start + thickness + self._half_height)
+            overlapping = blend and columns < _WIDE
+            reach = self._half_height + overlapping * _SLAB_OVERLAP * thickness
+            for level, own, shares in _slabs(targets[part, 2], thickness, overlapping):
+                start = level * thickness
+                slab = (start - reach, start + thickness + reach)
                 chosen = [
                     selector.select(near, held, slab) for selector, near, held in zip(self._strung, nearby, box.inside)
                 ]
-                yield Tile(part[own], weights[own], np.concatenate(chosen + self._everywhere), box.number, start)
+                yield Tile(
+                    part[own], weights[own] * shares, np.concatenate(chosen + self._everywhere), box.number, start
+                )
 
     def _scaled(self, coordinates: np.ndarray) -> np.ndarray:
         return self._axes @ (coordinates - self._origin).T
@@ -164,11 +168,31 @@ class TilePlanner:
             weights = np.ones(len(part))
             for along, low, high in zip(points, map(float, box.low), map(float, box.high)):
                 outward = np.abs(along.take(part) - (low + high) / 2) / (high - low)
-                ramp = np.minimum(np.maximum((0.5 + box.overlap - outward) / (2 * box.overlap), 0), 1)
-                weights *= ramp * ramp * (3 - 2 * ramp)
+                weights *= _fading(outward, box.overlap)
             reached = np.flatnonzero(weights)
             if len(reached):
                 yield box, part[reached], weights[reached]
+
+
+def _slabs(z: np.ndarray, thickness: float, blend: bool) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+    """Each slab's number, targets and weights. Thick slabs are seen from the side, in sections, so they overlap too."""
+    levels = interval_index(z, thickness)
+    targets: np.ndarray = np.arange(len(z))
+    weights: np.ndarray = np.ones(len(z))
+    if blend:
+        outward = z / thickness - levels - 0.5
+        weights = _fading(np.abs(outward), _SLAB_OVERLAP)
+        shared = np.flatnonzero(weights < 1)
+        levels = np.append(levels, levels[shared] + np.where(outward[shared] > 0, 1, -1))
+        targets, weights = np.append(targets, shared), np.append(weights, 1 - weights[shared])
+    for own in members(levels):
+        yield int(levels[own[0]]), targets[own], weights[own]
+
+
+def _fading(outward: np.ndarray, overlap: float) -> np.ndarray:
+    """A weight that falls smoothly from 1 to 0 across the edge of a unit box, by distance from its middle."""
+    ramp = np.minimum(np.maximum((0.5 + overlap - outward) / (2 * overlap), 0), 1)
+    return ramp * ramp * (3 - 2 * ramp)
 
 
 def _is_filled(box: _Box, points: np.ndarray) -> bool:

@@ -60,7 +60,7 @@ def default_exaggeration(section: Section) -> float:
 
 
 def default_corridor(section: Section, samples: Samples) -> float:
-    return round_down(max(plan_spacing(samples, 2), section.length / 40), _FINE_STEPS)
+    return round_down(float(np.clip(plan_spacing(samples, 2), section.length / 40, section.length / 5)), _FINE_STEPS)
 
 
 def nearby_holes(section: Section, samples: Samples, corridor: float) -> list[NearbyHole]:

@@ -44,7 +44,7 @@ class KrigeSection(KrigingAlgorithm):
         yield declare.layer(
             "LINE", "Section line", "Chainage runs from its first vertex.", declare.LINES, required=True
         )
-        yield declare.number("STEP", "Step along the line (m)", "The width of a cell. By default about 400 cells.")
+        yield declare.number("STEP", "Step along the line (m)", "The width of a cell. By default 300 to 600 cells.")
         yield from level_parameters()
         yield from declare.advanced(
             [
@@ -54,7 +54,7 @@ class KrigeSection(KrigingAlgorithm):
                     "EXAGGERATION", "Vertical exaggeration", "By default a round figure that fills the plate."
                 ),
                 declare.number(
-                    "CORRIDOR", "Draw holes within (m)", "Of the line. By default the spacing of the holes."
+                    "CORRIDOR", "Draw holes within (m)", "Of the line. By default about the spacing of the holes."
                 ),
                 declare.flag(
                     "STRETCH_RASTER",

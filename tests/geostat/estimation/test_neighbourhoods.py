@@ -123,6 +123,19 @@ def test_slabs_are_calibrated_and_beat_the_32_nearest(holes):
     assert ours == pytest.approx(control, rel=0.05)
 
 
+def test_slabs_leave_no_step_down_a_profile():
+    samples, _ = sounded(100, np.arange(1, 201) * 0.05, ranges=(80, 80, 1.5))
+    profiles = Profile([[250, -40], [-30, 100], [540, 300]], depths=(0, 10, 0.005))
+    slopes = np.abs(np.diff(krige(samples, model_of([80, 80, 1.5], nugget=0.04), profiles).estimate))
+    assert np.abs(np.diff(slopes)).max() < 0.2 * slopes.max()
+
+
+def test_unevenly_spaced_samples_are_honoured_where_tiles_and_slabs_overlap():
+    samples, _ = sounded(110, np.sort(np.random.default_rng(0).random(14)) ** 3 * 60)
+    result = krige(samples, SOUNDING_MODEL, Points(samples.coordinates))
+    np.testing.assert_allclose([result.estimate, result.std], [samples.values, np.zeros(len(samples))], atol=1e-6)
+
+
 def test_scattered_3d_samples_and_inclined_holes_come_close_to_all_data():
     random = np.random.default_rng(0)
     field, along = exponential_waves(random, np.array([200, 200, 1.5])), np.arange(300) * 0.1
