@@ -17,6 +17,8 @@ from ..rounding import counted, readable
 from .samples import Samples, group_means, location_keys
 
 VOID_VALUES = (-999.0, -999.25, -9999.0, -32768.0, -99999.0, -999999.0)
+# A row of a table that starts with one of these is not a sample.
+SUMMARY_WORDS = ("total", "totals", "sum", "mean", "average", "suma", "promedio")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 

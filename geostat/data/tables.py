@@ -11,14 +11,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..monitor import Monitor
-from .cleaning import clean_samples, to_numbers
+from .cleaning import SUMMARY_WORDS, clean_samples, to_numbers
 from .files import read_text
 from .projection import to_metres
 from .samples import Samples
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _HEADER_WITHIN = 50
-_SUMMARY_ROWS = ("total", "totals", "sum", "mean", "average", "suma", "promedio")
 
 
 def read_samples(
@@ -72,7 +71,7 @@ def _read_columns(path: str | os.PathLike[str], names: list[str], numeric: list[
             if not filled or (row[0].startswith("#") and len(filled) == 1):
                 continue
             where = f"{path}, line {start + 1 + reader.line_num}"
-            if filled[0].strip().casefold() in _SUMMARY_ROWS:
+            if filled[0].strip().casefold() in SUMMARY_WORDS:
                 raise InputError(f"{where} is a summary ('{filled[0]}'), not a sample. Delete that row.")
             if any(cell.strip() for cell in row[len(header) :]) or (delimiter == " " and len(filled) < len(header)):
                 raise InputError(

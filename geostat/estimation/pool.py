@@ -58,11 +58,17 @@ def composite_length(model: Model, hole_spacing: float) -> float:
     )
 
 
+def _first_positions(labels: np.ndarray) -> np.ndarray:
+    """Where each label first occurs, indexed by label. Unlike np.unique, this needs no sort."""
+    first = np.zeros(labels.max() + 1, dtype=np.int64)
+    first[labels[::-1]] = np.arange(len(labels))[::-1]
+    return first
+
+
 def vertical_strings(pool: Pool, width: float) -> np.ndarray:
     """A number for each hole of each variable, with inclined holes cut into runs no wider than ``width``."""
     holes = pool.holes * (pool.sites.variable[-1] + 1) + pool.sites.variable
-    first = np.zeros(holes.max() + 1, dtype=np.int64)
-    first[holes[::-1]] = np.arange(len(holes))[::-1]
+    first = _first_positions(holes)
     offsets = pool.sites.coordinates[:, :2] - pool.sites.coordinates[first[holes], :2]
     runs = (np.hypot(offsets[:, 0], offsets[:, 1]) / width).astype(np.int64)
     return holes * (runs.max() + 1) + runs
@@ -81,8 +87,7 @@ def composited(pool: Pool, strings: np.ndarray, length: float, dense: np.ndarray
         ordered = ordered * (len(pool) + 1) + np.where(dense[sites.variable], 0, np.arange(1, len(pool) + 1))
         ordered = np.unique(ordered, return_inverse=True)[1]
     index = composite_index(ordered, sites.coordinates[:, 2], length)
-    first = np.zeros(index.max() + 1, dtype=np.int64)
-    first[index[::-1]] = np.arange(len(index))[::-1]
+    first = _first_positions(index)
     count = np.bincount(index).astype(float)
     offsets = sites.coordinates - sites.coordinates[first][index]
     shifts = group_means(index, offsets)

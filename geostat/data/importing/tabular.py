@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ...rounding import counted
+from ..cleaning import SUMMARY_WORDS
 from .cells import decimal_marks, is_number, is_numeric_column, read_numbers
 from .headers import find_roles, key_of, name_and_unit
 from .parts import PLACE, Findings, Part, Settings, listed
@@ -19,7 +20,6 @@ from .units import conversion
 
 _LENGTHS = ("ground_elevation", "total_depth", "depth", "elevation", "z", "top", "base")
 _NUMERIC = ("x", "y", *_LENGTHS, "azimuth", "dip")
-_SUMMARIES = ("total", "totals", "sum", "mean", "average", "suma", "promedio")
 _RESERVED = (*PLACE, "fid", "along_hole")
 
 
@@ -101,7 +101,7 @@ def _data_rows(sheet: Sheet, header: list[str], rows: list[Row], findings: Findi
         remark = first.startswith("#") and not any(map(is_number, cells[1:]))
         if (
             remark
-            or first.lower().rstrip(":") in _SUMMARIES
+            or first.lower().rstrip(":") in SUMMARY_WORDS
             or cells == header
             or (len(cells) == 1 and not is_number(first))
         ):
