@@ -36,7 +36,9 @@ bench:
 	$(SETUP) qgis peers
 	$(IN_VENV) python tests/benchmarks/speed.py
 	$(IN_VENV) python tests/benchmarks/scale.py
+	$(IN_VENV) python tests/benchmarks/simulation.py
 
 bench-accuracy:
 	$(SETUP) qgis peers
 	$(IN_VENV) python tests/benchmarks/automatic_fit.py
+	$(IN_VENV) python tests/benchmarks/site_model.py

@@ -11,6 +11,7 @@ from .errors import CancelledError, InputError
 from .estimation.ground import ground_surface
 from .estimation.kriging import krige
 from .estimation.neighbourhood import Neighbourhood
+from .estimation.simulation import simulate
 from .estimation.targets import Grid, Points, Profile, Section, Volume
 from .estimation.validation import cross_validate
 from .monitor import Monitor
@@ -50,4 +51,5 @@ __all__ = [
     "load_model",
     "read_samples",
     "save_model",
+    "simulate",
 ]

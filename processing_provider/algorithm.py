@@ -30,6 +30,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def execute(self, run: Run, outputs: Outputs) -> None:
         raise NotImplementedError
 
+    def implied_outputs(self, run: Run) -> Iterable[str]:
+        """Outputs that the parameters call for, and that are made even if they were not asked for."""
+        return ()
+
     def name(self) -> str:
         return type(self).__module__.split(".")[-1]
 

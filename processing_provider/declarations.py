@@ -45,6 +45,16 @@ def advanced(parameters: Iterable[Any]) -> list[Any]:
     return marked
 
 
+def relabelled(parameters: Iterable[Any], **words: tuple[str, str]) -> list[Any]:
+    """Common parameters, with another label and help for those that are named."""
+    changed = list(parameters)
+    for parameter in changed:
+        if parameter.name() in words:
+            parameter.setDescription(words[parameter.name()][0])
+            parameter.setHelp(words[parameter.name()][1])
+    return changed
+
+
 def is_advanced(parameter: Any) -> bool:
     return bool(parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced)
 

@@ -2,44 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Executor
-from contextlib import ExitStack, closing, contextmanager
-from functools import partial
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
-from ..geostat.data.transforms import Estimates
 from ..geostat.errors import InputError
-from ..geostat.estimation.kriger import Kriger
-from ..geostat.estimation.kriging import predict, predict_all
-from ..geostat.estimation.targets import Grid, Targets
-from ..geostat.reports.page import Page, data_in_words
-from ..geostat.reports.results import add_summary
-from ..geostat.reports.structure import add_model_tables
-from ..geostat.structure.model_file import model_text
 from . import declarations as declare
 from .algorithm import Algorithm
-from .cluster import cluster_executor
-from .modelling import kriging_parameters, method_of, model_for, model_parameters, neighbourhood_of
+from .domain import domain_parameters
+from .job import expected_seconds
+from .modelling import kriging_parameters, model_parameters
 from .outputs import Outputs
-from .rasters_out import RasterWriter, contour_layer
-from .regions import warn_if_far
-from .run import DRAWING, FITTING, Run
-from .shapes_in import read_surface
+from .run import Run
 from .site import Site, read_site, sample_parameters, secondary_parameters
-from .styles import line_style, raster_style
 
-# Output, the attribute of Estimates that it holds, and the end of its layer's name.
-_RASTERS = {
-    "OUTPUT": ("estimate", "estimate"),
-    "OUTPUT_STD": ("std", "standard deviation"),
-    "OUTPUT_LOWER": ("lower", "lower 90 % bound"),
-    "OUTPUT_UPPER": ("upper", "upper 90 % bound"),
-    "OUTPUT_MEDIAN": ("median", "median"),
-}
 _COMMON_HELP = """
     With no model file, a model is fitted automatically and the log describes it. Under a transform, results come back
     in the data's units: the estimate is the mean, which for skewed data lies above the median. Run Cross-validate
@@ -60,6 +35,12 @@ def raster_outputs() -> list[Any]:
         ),
         *declare.advanced(
             [
+                declare.raster_output(
+                    "OUTPUT_PROBABILITY",
+                    "Probability of exceeding",
+                    "From 0 to 1. It is made whenever there is a threshold.",
+                    usual=False,
+                ),
                 declare.raster_output("OUTPUT_LOWER", "Lower bound of the 90 % interval", bound, usual=False),
                 declare.raster_output("OUTPUT_UPPER", "Upper bound of the 90 % interval", bound, usual=False),
                 declare.raster_output(
@@ -108,8 +89,22 @@ class KrigingAlgorithm(Algorithm):
         yield from secondary_parameters(required=True) if self.cokriging else ()
         yield from (parameter for parameter in own if not parameter.isDestination())
         yield from model_parameters(self.cokriging)
+        yield declare.signed_number(
+            "THRESHOLD",
+            "Threshold",
+            "In the variable's units. Adds the probability that the true value is above it; one minus that is the "
+            "probability of falling short.",
+        )
+        yield from domain_parameters()
         yield from declare.advanced(
             [
+                declare.choice(
+                    "PROBABILITY_METHOD",
+                    "Probability from",
+                    "The Gaussian model uses the estimate and its deviation, so it needs the right transform. "
+                    "Indicator kriging assumes no distribution, but needs many samples on each side.",
+                    ["The Gaussian model", "Indicator kriging"],
+                ),
                 declare.choice(
                     "SUPPORT",
                     "Support",
@@ -141,121 +136,12 @@ class KrigingAlgorithm(Algorithm):
         # QGIS 3.22 does not fold advanced outputs away, so they go last.
         yield from sorted([*results, *declare.advanced([model])], key=declare.is_advanced)
 
+    def implied_outputs(self, run: Run) -> Iterable[str]:
+        return ["OUTPUT_PROBABILITY"] * run.given("THRESHOLD")
+
     def execute(self, run: Run, outputs: Outputs) -> None:
+        if outputs.wants("OUTPUT_PROBABILITY") and not run.given("THRESHOLD"):
+            raise InputError(f"The probability of exceeding needs {run.label('THRESHOLD')}. Give it.")
         needs_z = self.product.split()[-1] if self.needs_z else None
-        site = read_site(run, lambda count: sum(_seconds(run, outputs, count)), self.cokriging, needs_z)
+        site = read_site(run, lambda count: sum(expected_seconds(run, outputs, count)), self.cokriging, needs_z)
         self.estimate(run, outputs, site)
-
-
-def _seconds(run: Run, outputs: Outputs, sample_count: int) -> tuple[float, float, float]:
-    """A guess at the time to fit, to krige and to finish. Larger sites are usually given more cells."""
-    drawing = DRAWING * (outputs.wants("REPORT") + outputs.wants("PLATE"))
-    return FITTING * (not run.given("MODEL")), 1 + 1.5e-5 * sample_count, 0.02 + drawing
-
-
-class Job:
-    """A site made ready to krige. ``bounds`` are rows of x, y around the targets; ``cell`` is a width and height."""
-
-    def __init__(self, run: Run, outputs: Outputs, site: Site, bounds: np.ndarray, cell: tuple[float, float]) -> None:
-        self._run, self._outputs, self._site = run, outputs, site
-        warn_if_far(run, site, bounds)
-        block = self._block(cell)
-        reach = np.array([-1, 1])[:, None] * (block[0] if block else 0)
-        around = np.vstack([site.coordinates[:, :2], [np.nanmin(bounds, axis=0), np.nanmax(bounds, axis=0)] + reach])
-        drift = read_surface(run, "DRIFT", site.frame, around)
-        fitting, kriging, _ = _seconds(run, outputs, len(site.table.ids))
-        self.model = model_for(run, site, drift, run.stage(fitting))
-        self._monitor = run.stage(kriging)
-        self.kriger = Kriger(
-            site.variables,
-            self.model,
-            run.monitor,
-            neighbourhood=neighbourhood_of(run),
-            method=method_of(run),
-            block=block,
-            filter_nugget=run.flag("FILTER_NUGGET"),
-            drift=drift,
-        )
-        self.samples = self.kriger.prepared[0].given
-        self.logarithmic = self.model.variables[0].transform == "log"
-        if self.model.variables[0].transform != "none":
-            run.monitor.note(
-                "Results are transformed back to the data's units. The estimate is the mean, not the median."
-            )
-        outputs.text("OUTPUT_MODEL", lambda: model_text(self.model))
-
-    def _block(self, cell: tuple[float, float]) -> tuple[float, float, float] | None:
-        run = self._run
-        width, height = run.number("BLOCK_SIZE"), run.number("BLOCK_HEIGHT")
-        if not (run.choice("SUPPORT", (False, True)) or width or height):
-            return None
-        width = cell[0] if width is None else width
-        height = (cell[1] if height is None else height) * bool(self._site.samples.vertical)
-        if not (width or height):
-            raise InputError(f"Block support needs a size. Give {run.label('BLOCK_SIZE')}.")
-        run.monitor.note(
-            f"Estimates are averages over blocks of {width:g} × {width:g}" + f" × {height:g}" * bool(height) + " m."
-        )
-        return width, width, height
-
-    @contextmanager
-    def _workers(self) -> Iterator[tuple[int | None, Executor | None]]:
-        with cluster_executor(self._run.text("DASK_SCHEDULER"), self._run.monitor) as executor:
-            yield self._run.integer("THREADS"), executor
-
-    def in_memory(self, targets: Targets) -> Estimates:
-        with self._workers() as workers:
-            return predict_all(self.kriger, targets, self._monitor, *workers)
-
-    def to_rasters(self, targets: Targets, grid: Grid, band_names: Sequence[str]) -> dict[str, Path]:
-        """Krige a grid or volume straight to its files, and give their paths by quantity."""
-        placement = (grid.west, grid.pixel_size, 0, grid.north, 0, -grid.pixel_size)
-        shape, block = (len(band_names), *grid.shape), targets._window_shape[-1]
-        with self._workers() as workers, closing(predict(self.kriger, targets, self._monitor, *workers)) as windows:
-            return self.write_rasters(windows, shape, placement, self._site.frame.crs, band_names, block)
-
-    def write_rasters(
-        self,
-        windows: Iterable[tuple[Sequence[slice], Estimates]],
-        shape: Sequence[int],
-        placement: Sequence[float],
-        crs: Any,
-        band_names: Sequence[str],
-        block: int = 128,
-    ) -> dict[str, Path]:
-        paths = {
-            quantity: self._outputs.path(name, self.title(words), raster_style(quantity == "std", self.logarithmic))
-            for name, (quantity, words) in _RASTERS.items()
-            if self._outputs.wants(name)
-        }
-        with ExitStack() as stack:
-            writers = {
-                key: stack.enter_context(RasterWriter(path, shape, placement, crs, band_names, block))
-                for key, path in paths.items()
-            }
-            for window, estimates in windows:
-                corner = [0, *(part.start for part in window)][-3:]
-                for quantity, writer in writers.items():
-                    values = getattr(estimates, quantity)
-                    writer.write(corner, values.reshape(-1, *values.shape[-2:]))
-        interval = self._run.length("CONTOUR_INTERVAL")
-        contours = partial(contour_layer, paths["estimate"], crs, interval, self._run.monitor)
-        self._outputs.layer("OUTPUT_CONTOURS", self.title("contours"), contours, line_style("estimate"))
-        return paths
-
-    def title(self, words: str) -> str:
-        return f"{self.samples.name} {words}"
-
-    @contextmanager
-    def report(self, product: str, estimate: np.ndarray, std: np.ndarray) -> Iterator[Page]:
-        """Add the figures inside the block."""
-        page = Page(
-            f"{product} of {self.samples.name}",
-            f"{self.kriger.description} · {data_in_words(self.samples)}",
-            self._run.monitor,
-        )
-        page.heading("Result")
-        add_summary(page, estimate, std, self.samples)
-        yield page
-        add_model_tables(page, self.model)
-        self._outputs.text("REPORT", page.html)

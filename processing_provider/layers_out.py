@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import struct
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -62,6 +63,7 @@ def estimate_columns(estimates: Estimates, selection: Any = slice(None)) -> dict
         "median": "median",
         "lower_90": "lower",
         "upper_90": "upper",
+        **({} if estimates.probability is None else {"probability": "probability"}),
     }
     return {field: getattr(estimates, name)[selection] for field, name in names.items()}
 
@@ -100,10 +102,29 @@ def _points(points: np.ndarray) -> Iterator[Any]:
     return (QgsGeometry(QgsPoint(*point.tolist())) for point in points)
 
 
-def point_layer(points: np.ndarray, crs: Any, columns: Columns) -> LayerContent:
+def geometry_from(binary: bytes) -> Any:
+    geometry = QgsGeometry()
+    geometry.fromWkb(binary)
+    return geometry
+
+
+def triangle_geometry(corners: np.ndarray) -> Any:
+    """A 3D multipolygon, from an array of triangle, corner and x, y, z."""
+    layout = [("order", "u1"), ("code", "<u4"), ("rings", "<u4"), ("count", "<u4"), ("ring", "<f8", (4, 3))]
+    records = np.empty(len(corners), np.dtype(layout))
+    records["order"], records["code"], records["rings"], records["count"] = 1, 1003, 1, 4
+    records["ring"] = corners[:, [0, 1, 2, 0]]
+    return geometry_from(struct.pack("<BII", 1, 1006, len(corners)) + records.tobytes())
+
+
+def shape_layer(geometries: Iterable[Any], shape: Any, crs: Any, columns: Columns) -> LayerContent:
     fields, rows = _fields_and_rows(columns)
+    return LayerContent(_as_fields(fields), shape, crs, zip(geometries, rows), len(next(iter(columns.values()))))
+
+
+def point_layer(points: np.ndarray, crs: Any, columns: Columns) -> LayerContent:
     shape = QgsWkbTypes.Type.PointZ if points.shape[1] == 3 else QgsWkbTypes.Type.Point
-    return LayerContent(_as_fields(fields), shape, crs, zip(_points(points), rows), len(points))
+    return shape_layer(_points(points), shape, crs, columns)
 
 
 def _kept_fields(source: Any, added: list[Any], monitor: Monitor) -> Any:

@@ -96,6 +96,12 @@ def model_parameters(secondary: bool) -> list[Any]:
     ]
 
 
+def threads_parameter() -> Any:
+    return declare.count(
+        "THREADS", "Threads", "By default one a processor, up to 8. The result does not depend on it.", most=256
+    )
+
+
 def kriging_parameters() -> list[Any]:
     return declare.advanced(
         [
@@ -130,9 +136,7 @@ def kriging_parameters() -> list[Any]:
                 "Search along the correlation ellipse",
                 "Nearness then follows the model's anisotropy, and the radius lies along its major axis.",
             ),
-            declare.count(
-                "THREADS", "Threads", "By default one a processor, up to 8. The result does not depend on it.", most=256
-            ),
+            threads_parameter(),
         ]
     )
 
@@ -184,12 +188,28 @@ def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> 
             "measurement_error": error or 0.0,
             "drift": drift,
         }
-        model = fit_model(site.samples, site.secondary, trend=trend, monitor=monitor, **options)
+        flat = site.flattened
+        model = with_flattening(fit_model(flat.samples, flat.secondary, trend=trend, monitor=monitor, **options), site)
     model = model if mean is None else with_first_variable(model, mean=mean, trend="constant")
     if run.given("MODEL"):
+        if "fit" in model.details and model.details.get("flattened") != with_flattening(model, site).details.get(
+            "flattened"
+        ):
+            monitor.warn(
+                "The model was fitted with another choice of flattening, so its distances and trend may not suit. "
+                "Use the same choice, or fit it again."
+            )
         for line in model_in_words(model):
             monitor.note(line)
     return model
+
+
+def with_flattening(model: Model, site: Site) -> Model:
+    """Record in the model how the site is flattened."""
+    details = {key: value for key, value in model.details.items() if key != "flattened"}
+    if site.domain is not None and site.domain.flatten != "none":
+        details["flattened"] = site.domain.flatten
+    return replace(model, details=details)
 
 
 def _overridden(model: Model, run: Run, method: str, trend: str, has_drift: bool, monitor: Monitor) -> Model:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from osgeo import ogr
 from qgis.core import (
     QgsDataSourceUri,
@@ -19,9 +20,9 @@ from qgis.core import (
 from ..geostat.data.files import StagedFiles
 from ..geostat.errors import InputError
 from .layers_out import LayerContent, write_features
-from .rasters_out import gdal_errors
+from .rasters_out import gdal_errors, write_raster
 from .run import WRITING, Run
-from .styles import Style, style_on_load
+from .styles import Style, raster_style, style_on_load
 
 _RASTER_SUFFIXES = (".tif", ".tiff")
 _READ_BACK = (".gpkg", ".shp", ".csv", ".geojson", ".fgb", ".sqlite", ".xlsx", ".ods")
@@ -47,9 +48,9 @@ class Outputs:
         for definition in run.algorithm.destinationParameterDefinitions():
             name = definition.name()
             if not self._is_asked(name):
-                if name not in ("OUTPUT", "OUTPUT_STD"):
+                if name not in ("OUTPUT", "OUTPUT_STD", *run.algorithm.implied_outputs(run)):
                     continue
-                self._parameters[name] = QgsProcessing.TEMPORARY_OUTPUT
+                self._parameters[name] = self._temporary()
             destination = self._destinations[name] = self._resolve(name, definition.type())
             if definition.type() == "rasterDestination" and Path(destination).suffix.lower() not in _RASTER_SUFFIXES:
                 raise InputError(f"{run.label(name)} is written as a GeoTIFF. Give it a name that ends in .tif.")
@@ -74,6 +75,20 @@ class Outputs:
     def text(self, name: str, make: Callable[[], str]) -> None:
         if self.wants(name):
             self.path(name).write_text(make(), encoding="utf-8")
+
+    def raster(
+        self,
+        name: str,
+        title: str,
+        values: np.ndarray,
+        placement: Sequence[float],
+        crs: Any,
+        band_names: Sequence[str],
+        style: Style | None = None,
+    ) -> None:
+        if self.wants(name):
+            self._run.monitor.check()
+            write_raster(self.path(name, title, style or raster_style()), values, placement, crs, band_names)
 
     def layer(self, name: str, title: str, make: Callable[[], LayerContent], style: Style | None = None) -> None:
         if not self.wants(name):
@@ -104,6 +119,13 @@ class Outputs:
 
     def discard(self) -> None:
         self._files.discard()
+
+    def _temporary(self) -> Any:
+        """Loaded into the project if the main output is."""
+        main = self._run.parameters.get("OUTPUT")
+        if isinstance(main, QgsProcessingOutputLayerDefinition) and main.destinationProject is not None:
+            return QgsProcessingOutputLayerDefinition(QgsProcessing.TEMPORARY_OUTPUT, main.destinationProject)
+        return QgsProcessing.TEMPORARY_OUTPUT
 
     def _is_asked(self, name: str) -> bool:
         value = self._parameters.get(name)

@@ -48,11 +48,7 @@ def read_points(run: Run, name: str, field_names: Sequence[str], monitor: Monito
     if total > MOST_FEATURES:
         raise InputError(f"{label} has {total:,} features, and the limit is {MOST_FEATURES:,}. Filter it to one site.")
     names = list(dict.fromkeys(field_names))
-    indexes = [source.fields().lookupField(own) for own in names]
-    if -1 in indexes:
-        raise InputError(
-            f"{label} has no field '{names[indexes.index(-1)]}'. Choose one of: {', '.join(source.fields().names())}."
-        )
+    indexes = _indexes(source, names, label)
     ids, shapes = [], []
     cells: list[Any] = []
     features, feature = features_of(source, QgsFeatureRequest().setSubsetOfAttributes(indexes)), QgsFeature()
@@ -67,6 +63,26 @@ def read_points(run: Run, name: str, field_names: Sequence[str], monitor: Monito
         raise InputError(f"{label} has no features. Check any filter or selection.")
     columns = {own: _without_nulls(cells[position :: len(names)]) for position, own in enumerate(names)}
     return PointTable(np.array(ids, dtype=np.int64), _coordinates(shapes, label, monitor), columns)
+
+
+def read_columns(run: Run, name: str, field_names: Sequence[str]) -> tuple[np.ndarray, dict[str, Any]]:
+    """Feature ids and columns of any layer or table."""
+    source, names = run.source(name), list(dict.fromkeys(field_names))
+    indexes = _indexes(source, names, run.label(name))
+    features = list(features_of(source, QgsFeatureRequest().setSubsetOfAttributes(indexes)))
+    if not features:
+        raise InputError(f"{run.label(name)} has no features. Check any filter or selection.")
+    columns = {own: _without_nulls([feature[index] for feature in features]) for own, index in zip(names, indexes)}
+    return np.array([feature.id() for feature in features], dtype=np.int64), columns
+
+
+def _indexes(source: Any, names: Sequence[str], label: str) -> list[int]:
+    indexes = [source.fields().lookupField(own) for own in names]
+    if -1 in indexes:
+        raise InputError(
+            f"{label} has no field '{names[indexes.index(-1)]}'. Choose one of: {', '.join(source.fields().names())}."
+        )
+    return indexes
 
 
 def _without_nulls(cells: list[Any]) -> list[Any]:

@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 from osgeo import gdal, ogr
-from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsGeometry, QgsWkbTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ..geostat.errors import InputError
+from ..geostat.estimation.targets import Grid, Section
 from ..geostat.monitor import Monitor
 from ..geostat.rounding import readable, round_down
-from .layers_out import LayerContent, new_field
+from .layers_out import LayerContent, geometry_from, shape_layer
 
 NO_DATA = float(np.finfo(np.float32).min)
 _MOST_CONTOURS = 1000
@@ -85,6 +86,20 @@ class RasterWriter:
             self._dataset = None
 
 
+def placement_of(targets: Grid | Section, stretch: float = 1.0) -> tuple[float, ...]:
+    """GDAL's geotransform. A section has chainage as x, and elevation times ``stretch`` as y."""
+    if isinstance(targets, Grid):
+        return targets.west, targets.pixel_size, 0, targets.north, 0, -targets.pixel_size
+    return 0, targets.step, 0, (targets.elevations[0] + targets.z_step / 2) * stretch, 0, -targets.z_step * stretch
+
+
+def write_raster(path: Path, values: np.ndarray, placement: Sequence[float], crs: Any, names: Sequence[str]) -> None:
+    """``values`` has a first index for each name."""
+    with RasterWriter(path, values.shape, placement, crs, names, 128) as writer:
+        for band, own in enumerate(values):
+            writer.write((band, 0, 0), own[None])
+
+
 def _require_complete(path: Path) -> None:
     """Some builds of GDAL only print a failed write, so every block is checked to lie within the file."""
     dataset, length = gdal.Open(str(path)), path.stat().st_size
@@ -112,8 +127,13 @@ def read_band(path: Path, band: int, longest_side: float = math.inf) -> np.ndarr
 
 
 def contour_layer(path: Path, crs: Any, interval: float | None, monitor: Monitor) -> LayerContent:
+    lines, levels = contour_lines(path, 1, interval, monitor)
+    return shape_layer(lines, QgsWkbTypes.Type.LineString, crs or QgsCoordinateReferenceSystem(), {"estimate": levels})
+
+
+def contour_lines(path: Path, number: int, interval: float | None, monitor: Monitor) -> tuple[list[Any], list[float]]:
     dataset = gdal.Open(str(path))
-    band = dataset.GetRasterBand(1)
+    band = dataset.GetRasterBand(number)
     low, high = band.ComputeRasterMinMax(False)
     if interval is None:
         interval = round_down((high - low) / 8 or 1.0)
@@ -128,12 +148,9 @@ def contour_layer(path: Path, crs: Any, interval: float | None, monitor: Monitor
     lines.CreateField(ogr.FieldDefn("estimate", ogr.OFTReal))
     with gdal_errors():
         gdal.ContourGenerate(band, interval, 0, [], 1, NO_DATA, lines, -1, 0)
-    rows = []
+    shapes, levels = [], []
     for line in lines:
         monitor.check()
-        geometry = QgsGeometry()
-        geometry.fromWkb(bytes(line.GetGeometryRef().ExportToWkb()))
-        rows.append((geometry, [float(f"{line.GetField(0):.12g}")]))
-    fields = QgsFields()
-    fields.append(new_field("estimate", "f"))
-    return LayerContent(fields, QgsWkbTypes.Type.LineString, crs or QgsCoordinateReferenceSystem(), rows, len(rows))
+        shapes.append(geometry_from(bytes(line.GetGeometryRef().ExportToWkb())))
+        levels.append(float(f"{line.GetField(0):.12g}"))
+    return shapes, levels

@@ -10,13 +10,13 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCsException
 
 from ..geostat.data.surface import Surface
 from ..geostat.errors import InputError
-from ..geostat.estimation.ground import ground_surface
-from ..geostat.estimation.masks import AllOf, InsidePolygon, NearData, inside_hull
-from ..geostat.estimation.targets import Mask
+from ..geostat.estimation.masks import AllOf, InsidePolygon, NearData, hull_of
+from ..geostat.estimation.targets import Grid, Mask, Section
 from ..geostat.rounding import readable, round_down
 from . import declarations as declare
+from .domain import find_ground
 from .run import Run
-from .shapes_in import read_polygon, read_surface
+from .shapes_in import read_line, read_polygon
 from .site import Site
 
 Extent = tuple[float, float, float, float]
@@ -42,6 +42,22 @@ def plan_parameters() -> list[Any]:
     ]
 
 
+def slice_parameter() -> Any:
+    return declare.signed_number("Z_LEVEL", "Level of the slice (m)", "For 3D samples. By default their median level.")
+
+
+def line_parameters(required: bool = True) -> list[Any]:
+    return [
+        declare.layer("LINE", "Section line", "Chainage runs from its first vertex.", declare.LINES, required=required),
+        *declare.advanced(
+            [
+                declare.number("STEP", "Step along the line (m)", "The width of a cell. By default 300 to 600 cells."),
+                declare.count("LINE_NUMBER", "Which line", "If the layer has several. By default the first."),
+            ]
+        ),
+    ]
+
+
 def level_parameters() -> list[Any]:
     return [
         declare.signed_number(
@@ -55,13 +71,54 @@ def level_parameters() -> list[Any]:
     ]
 
 
+def range_parameters() -> list[Any]:
+    return [
+        declare.signed_number("Z_FROM", "From depth or elevation (m)", "For 3D samples. By default the highest."),
+        declare.signed_number("Z_TO", "To depth or elevation (m)", "For 3D samples. By default the lowest."),
+    ]
+
+
+def range_of(run: Run, site: Site) -> tuple[float, float] | None:
+    """The levels that a result spans; None in 2D."""
+    start, end, vertical = run.number("Z_FROM"), run.number("Z_TO"), site.samples.vertical
+    if vertical is None:
+        if start is not None or end is not None:
+            raise InputError(f"Levels need 3D samples. Choose {run.label('Z_FIELD')}, or clear them.")
+        return None
+    z = site.samples.z
+    top, base = map(float, (z.min(), z.max()) if vertical == "depth" else (z.max(), z.min()))
+    _require_inside(run, start, end, top, base, 1 if vertical == "depth" else -1)
+    levels = top if start is None else start, base if end is None else end
+    run.monitor.note(f"Levels: {vertical} from {levels[0]:g} to {levels[1]:g} m.")
+    warn_if_beyond(run, site, *levels)
+    return levels
+
+
+def _require_inside(run: Run, start: float | None, end: float | None, top: float, base: float, down: int) -> None:
+    height = down * ((base if end is None else end) - (top if start is None else start))
+    if (start is None) != (end is None) and height < 0:
+        raise InputError(
+            f"The one vertical limit given lies beyond all the samples. Give both {run.label('Z_FROM')} and Z_TO."
+        )
+
+
+def warn_if_beyond(run: Run, site: Site, start: float, end: float, step: float = 0.0) -> None:
+    z, vertical = site.coordinates[:, 2], site.samples.vertical
+    beyond = max(z.min() - min(start, end), max(start, end) - z.max())
+    if beyond > max(0.25 * np.ptp(z), 2 * step):
+        run.monitor.warn(
+            f"The levels run {readable(float(beyond))} m past the samples ({vertical} {z.min():g} to {z.max():g} m), "
+            f"where the result is extrapolated. The limits are read as {vertical}s."
+        )
+
+
 def plan_of(run: Run, site: Site, cells_across: int) -> tuple[Extent, float, Mask | None]:
     """The extent, pixel size and mask. By default there are at least ``cells_across`` cells along the longer side."""
     points = site.coordinates[:, :2]
     polygon = read_polygon(run, "MASK", site.frame) if run.given("MASK") else None
     masks: list[Mask] = [] if polygon is None else [InsidePolygon(polygon)]
     if run.flag("MASK_HULL"):
-        masks.append(inside_hull(points))
+        masks.append(InsidePolygon(hull_of(points).buffer(1e-6)))
     if distance := run.length("MASK_DISTANCE"):
         masks.append(NearData(points, distance))
     if run.given("EXTENT"):
@@ -129,12 +186,7 @@ def levels_of(run: Run, site: Site, count: int) -> dict[str, Any]:
     if vertical == "depth" and 0 < top < 0.1 * base:
         top = 0.0
     down = 1 if vertical == "depth" else -1
-    if (start is None) != (end is None) and down * (
-        (base if end is None else end) - (top if start is None else start)
-    ) < 0:
-        raise InputError(
-            f"The one vertical limit given lies beyond all the samples. Give both {run.label('Z_FROM')} and Z_TO."
-        )
+    _require_inside(run, start, end, top, base, down)
     if step is None:
         step = round_down(abs((base if end is None else end) - (top if start is None else start)) / count or 1.0)
     if start is None:
@@ -142,24 +194,42 @@ def levels_of(run: Run, site: Site, count: int) -> dict[str, Any]:
     if end is None:
         end = start + down * max(math.ceil(down * (base - start) / step - 1e-9), 1) * step
     run.monitor.note(f"Levels: {vertical} from {start:g} to {end:g} m, in steps of {step:g} m.")
-    beyond = max(z.min() - min(start, end), max(start, end) - z.max())
-    if beyond > max(0.25 * np.ptp(z), 2 * step):
-        run.monitor.warn(
-            f"The levels run {readable(float(beyond))} m past the samples ({vertical} {z.min():g} to {z.max():g} m), "
-            f"where the result is extrapolated. The limits are read as {vertical}s."
-        )
+    warn_if_beyond(run, site, start, end, step)
     return {f"{vertical}s": (float(start), float(end), step)}
 
 
 def ground_of(run: Run, site: Site, points: np.ndarray) -> Surface | None:
-    """The DEM around ``points`` if there is one, else the surface through the collars, else None."""
-    dem = read_surface(run, "DEM", site.frame, points)
-    if dem is not None:
-        run.monitor.note("The ground surface comes from the DEM.")
-        return dem
-    ground = ground_surface(site.samples, site.secondary, monitor=run.monitor)
-    if ground is not None:
-        run.monitor.note("The ground surface is interpolated between the collars.")
-    elif site.samples.vertical == "depth":
+    if site.domain is not None and site.domain.ground is not None:
+        return site.domain.ground
+    ground = find_ground(run, site.frame, site.variables, site.stack, points)
+    if ground is None and site.samples.vertical == "depth":
         run.monitor.note("No ground elevation is known, so the ground is taken as level, at elevation zero.")
     return ground
+
+
+def section_of(run: Run, site: Site) -> Section:
+    vertices = read_line(run, site.frame)
+    step = step_along(run, vertices)
+    around = np.vstack([vertices - step, vertices + step])
+    section = Section(vertices, step, ground=ground_of(run, site, around), **levels_of(run, site, count=120))
+    if section.ground is not None and not np.isfinite(section.ground).all():
+        run.monitor.warn("The DEM does not cover the whole line. The section has no ground surface there.")
+    return section
+
+
+def step_along(run: Run, vertices: np.ndarray) -> float:
+    step = run.length("STEP")
+    if step is None:
+        step = round_down(np.hypot(*np.diff(vertices, axis=0).T).sum() / 300 or 1.0)
+        run.monitor.note(f"Step along the line: {readable(step)} m.")
+    return step
+
+
+def grid_of(run: Run, site: Site, cells_across: int = 200) -> tuple[Grid, str]:
+    """A map, or for 3D samples a slice with its name."""
+    extent, size, mask = plan_of(run, site, cells_across)
+    level, vertical = run.number("Z_LEVEL"), site.samples.vertical
+    if vertical and level is None:
+        level = float(f"{np.median(site.samples.z):.1f}")
+        run.monitor.warn(f"The samples are 3D and no level was given, so the map is a slice at {vertical} {level:g} m.")
+    return Grid(extent, size, z=level, mask=mask), f"{vertical} {level:g} m" if vertical else ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -89,6 +90,36 @@ class Run:
 
     def text(self, name: str) -> str | None:
         return self.get("String", name) if self.given(name) else None
+
+    def numbers(self, name: str, example: str, limits: tuple[float, float], most: int = 36) -> list[float]:
+        """A typed list. ``example`` is also the default."""
+        text = self.text(name) or example
+        try:
+            numbers = [float(word) for word in re.split(r"[,;\s°%]+", text) if word]
+        except ValueError:
+            numbers = []
+        if not 0 < len(numbers) <= most or not all(limits[0] <= number <= limits[1] for number in numbers):
+            raise InputError(
+                f"{self.label(name)} is '{text}'. List up to {most} numbers in the range of the "
+                f"parameter, such as {example}."
+            )
+        return numbers
+
+    def field(self, name: str, layer: str, *usual: str) -> str | None:
+        """The chosen field, or else the first that the layer has of its ``usual`` names."""
+        if self.given(name):
+            return self.text(name)
+        present = {own.lower(): own for own in self.source(layer).fields().names()}
+        found = next((present[own.lower()] for own in usual if own.lower() in present), None)
+        if found and self.declares(name):
+            self.monitor.note(f"{self.label(name)} was left empty, so the field '{found}' is used.")
+        return found
+
+    def needed_field(self, name: str, layer: str, *usual: str) -> str:
+        found = self.field(name, layer, *usual)
+        if found is None:
+            raise InputError(f"{self.label(name)} is empty, and no field is called '{usual[0]}'. Choose the field.")
+        return found
 
     def field_names(self, name: str) -> list[str]:
         return self.get("Strings" if Qgis.QGIS_VERSION_INT >= 33200 else "Fields", name) if self.given(name) else []

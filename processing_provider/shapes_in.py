@@ -10,7 +10,8 @@ from osgeo import gdal
 from qgis.core import QgsCsException, QgsGeometry
 from shapely import wkb
 
-from ..geostat.data.surface import RasterSurface, Surface
+from ..geostat.data.logs import MOST_UNITS
+from ..geostat.data.surface import RasterSurface, Stack, Surface
 from ..geostat.errors import InputError
 from .frame import Frame
 from .point_table import features_of
@@ -20,10 +21,11 @@ from .run import Run
 _MOST_RASTER_CELLS = 25_000_000
 
 
-def _geometries(run: Run, name: str, frame: Frame) -> list[Any]:
+def geometries(run: Run, name: str, frame: Frame) -> dict[int, Any]:
+    """By feature id, leaving out the empty ones."""
     source, label = run.source(name), run.label(name)
     transform = frame.transform_from(source.sourceCrs(), label)
-    geometries = []
+    found = {}
     for feature in features_of(source):
         geometry = feature.geometry()
         if not geometry.isEmpty():
@@ -32,15 +34,15 @@ def _geometries(run: Run, name: str, frame: Frame) -> list[Any]:
                 geometry.transform(transform)
             except QgsCsException:
                 raise InputError(f"{label} cannot be reprojected to the samples' CRS. Check its own CRS.") from None
-            geometries.append(geometry)
-    if not geometries:
+            found[feature.id()] = geometry
+    if not found:
         raise InputError(f"{label} has no geometry. Check any filter or selection.")
-    return geometries
+    return found
 
 
 def read_line(run: Run, frame: Frame) -> np.ndarray:
     """The vertices of the chosen section line."""
-    lines, number = _geometries(run, "LINE", frame), run.integer("LINE_NUMBER") or 1
+    lines, number = list(geometries(run, "LINE", frame).values()), run.integer("LINE_NUMBER") or 1
     if number > len(lines):
         raise InputError(f"{run.label('LINE_NUMBER')} is {number}, but the layer has {len(lines)}. Lower it.")
     if len(lines) > 1 and not run.given("LINE_NUMBER"):
@@ -57,35 +59,71 @@ def read_line(run: Run, frame: Frame) -> np.ndarray:
 
 def read_polygon(run: Run, name: str, frame: Frame) -> Any:
     """The union of a layer's polygons, as a shapely geometry."""
-    union = QgsGeometry.unaryUnion([geometry.makeValid() for geometry in _geometries(run, name, frame)])
-    if not union.area() > 0:
+    union = _as_shapely(QgsGeometry.unaryUnion([own.makeValid() for own in geometries(run, name, frame).values()]))
+    if union is None:
         raise InputError(f"{run.label(name)} has no area. Choose a polygon layer.")
-    union.get().dropZValue()
-    union.get().dropMValue()
-    return wkb.loads(union.asWkb().data()).buffer(0)
+    return union
 
 
-def read_surface(run: Run, name: str, frame: Frame, points: np.ndarray) -> Surface | None:
-    """The first band of a raster, around the given points; None if the parameter is empty."""
+def read_polygons(run: Run, name: str, frame: Frame) -> dict[int, Any]:
+    """Shapely geometries by feature id, leaving out those with no area."""
+    polygons = {number: _as_shapely(own.makeValid()) for number, own in geometries(run, name, frame).items()}
+    return {number: polygon for number, polygon in polygons.items() if polygon is not None}
+
+
+def _as_shapely(geometry: Any) -> Any:
+    if not geometry.area() > 0:
+        return None
+    geometry.get().dropZValue()
+    geometry.get().dropMValue()
+    return wkb.loads(geometry.asWkb().data()).buffer(0)
+
+
+def read_surface(run: Run, name: str, frame: Frame, points: np.ndarray | None) -> Surface | None:
+    """The first band of a raster, around the given points or whole; None if the parameter is empty."""
+    return read_bands(run, name, frame, points, most=1)[0][1] if run.given(name) else None
+
+
+def read_stack(run: Run, name: str, frame: Frame) -> Stack | None:
+    """Each band of a raster as the top of a unit. A band with no name is called by its number."""
     if not run.given(name):
         return None
-    layer, label = run.get("RasterLayer", name), run.label(name)
+    bands = read_bands(run, name, frame, None, most=MOST_UNITS)
+    return Stack([own or str(number) for number, (own, _) in enumerate(bands, start=1)], [top for _, top in bands])
+
+
+def raster_layer(run: Run, name: str) -> Any:
+    layer = run.get("RasterLayer", name)
     if layer is None or layer.providerType() != "gdal":
-        raise InputError(f"{label} is not a raster file. Export it as a GeoTIFF first.")
-    frame.transform_from(layer.crs(), label)
+        raise InputError(f"{run.label(name)} is not a raster file. Export it as a GeoTIFF first.")
+    return layer
+
+
+def read_bands(
+    run: Run, name: str, frame: Frame | None, points: np.ndarray | None = None, most: int | None = None
+) -> list[tuple[str, RasterSurface]]:
+    """The name and surface of each band. With no ``frame`` the raster stays in its own CRS."""
+    layer, label = raster_layer(run, name), run.label(name)
+    if frame is not None:
+        frame.transform_from(layer.crs(), label)
+    bands = []
     try:
-        dataset = gdal.Open(layer.source())
-        if dataset is not None and (layer.crs() != frame.crs or not _is_north_up(dataset)):
-            options = {"srcSRS": crs_text(layer.crs()), "dstSRS": crs_text(frame.crs), "outputType": gdal.GDT_Float64}
-            warped = gdal.Warp("", dataset, format="VRT", resampleAlg="bilinear", dstNodata=math.nan, **options)
-            surface = warped and _window(warped, dataset.GetRasterBand(1), points, run, label)
-        else:
-            surface = dataset and _window(dataset, dataset.GetRasterBand(1), points, run, label)
+        dataset = placed = gdal.Open(layer.source())
+        crs = layer.crs() if frame is None else frame.crs
+        if dataset is not None and (layer.crs() != crs or not _is_north_up(dataset)):
+            options = {"srcSRS": crs_text(layer.crs()), "dstSRS": crs_text(crs), "outputType": gdal.GDT_Float64}
+            placed = gdal.Warp("", dataset, format="VRT", resampleAlg="bilinear", dstNodata=math.nan, **options)
+        count = 0 if placed is None else min(dataset.RasterCount, most or dataset.RasterCount)
+        for number in range(1, count + 1):
+            run.monitor.check()
+            original = dataset.GetRasterBand(number)
+            surface = _window(placed, original, points, _MOST_RASTER_CELLS * min(4 / count, 1), run, label)
+            bands.append((original.GetDescription(), surface))
     except RuntimeError as error:
         raise InputError(f"{label} could not be read: {error}. Export it again as a GeoTIFF.") from None
-    if surface is None:
+    if not bands:
         raise InputError(f"{label} could not be read. Export it again as a GeoTIFF.")
-    return surface
+    return bands
 
 
 def _is_north_up(dataset: Any) -> bool:
@@ -93,21 +131,25 @@ def _is_north_up(dataset: Any) -> bool:
     return width > 0 > height and row_skew == column_skew == 0
 
 
-def _window(dataset: Any, original: Any, points: np.ndarray, run: Run, label: str) -> RasterSurface | None:
+def _window(
+    dataset: Any, original: Any, points: np.ndarray | None, most_cells: float, run: Run, label: str
+) -> RasterSurface:
     west, width, _, north, _, height = dataset.GetGeoTransform()
-    cells = (points[np.isfinite(points[:, :2]).all(axis=1), :2] - [west, north]) / [width, height]
     size = [dataset.RasterXSize, dataset.RasterYSize]
+    cells = np.array([[0, 0], size])
+    if points is not None:
+        cells = (points[np.isfinite(points[:, :2]).all(axis=1), :2] - [west, north]) / [width, height]
     first = np.clip(np.floor(cells.min(axis=0)) - 2, 0, size).astype(int)
     span = np.clip(np.ceil(cells.max(axis=0)) + 2, 0, size).astype(int) - first
     if not span.all():
         raise InputError(f"{label} does not cover the site. Check its CRS, or choose another raster.")
-    shape = np.ceil(span / max(1, math.sqrt(float(span[0]) * span[1] / _MOST_RASTER_CELLS))).astype(int)
+    shape = np.ceil(span / max(1, math.sqrt(float(span[0]) * span[1] / most_cells))).astype(int)
     if (shape < span).any():
         run.monitor.note(f"{label} was read at {width * span[0] / shape[0]:.3g} m, to bound the memory used.")
-    band, arguments = dataset.GetRasterBand(1), [*first.tolist(), *span.tolist(), *shape.tolist()]
+    band, arguments = dataset.GetRasterBand(original.GetBand()), [*first.tolist(), *span.tolist(), *shape.tolist()]
     content, mask = band.ReadRaster(*arguments, gdal.GDT_Float64), band.GetMaskBand().ReadRaster(*arguments)
     if content is None or mask is None:
-        return None
+        raise RuntimeError(gdal.GetLastErrorMsg())
     values = np.frombuffer(content, np.float64) * (original.GetScale() or 1) + (original.GetOffset() or 0)
     values[np.frombuffer(mask, np.uint8) == 0] = np.nan
     steps = span / shape * [width, -height]

@@ -11,15 +11,30 @@ from qgis.core import QgsWkbTypes
 
 from ..geostat.data.cleaning import clean_samples, to_numbers
 from ..geostat.data.samples import Samples
+from ..geostat.data.surface import Stack
 from ..geostat.errors import InputError
+from ..geostat.estimation.domain import Domain, Within
+from ..geostat.estimation.targets import Targets
 from ..geostat.monitor import Monitor
 from ..geostat.rounding import counted
 from . import declarations as declare
+from .domain import restricted
 from .frame import Frame, crs_name
 from .point_table import PointTable, read_points
 from .run import READING, Run
+from .shapes_in import read_stack
 
 Z_MODES = ("depth", "elevation", "geometry")
+
+
+def hole_parameter() -> Any:
+    return declare.field("HOLE_FIELD", "Hole id", "Without it, samples at one x, y are one hole.")
+
+
+def ground_parameter() -> Any:
+    return declare.field(
+        "GROUND_FIELD", "Ground elevation (m)", "The collar's level. With it, results are drawn in elevation."
+    )
 
 
 def sample_parameters(required: bool = True) -> list[Any]:
@@ -28,7 +43,7 @@ def sample_parameters(required: bool = True) -> list[Any]:
         declare.field(
             "FIELD", "Variable", "The measured property. Empty values and -9999 are skipped.", required=required
         ),
-        declare.field("HOLE_FIELD", "Hole id", "Without it, samples at one x, y are one hole."),
+        hole_parameter(),
         declare.field("Z_FIELD", "Depth or elevation (m)", "Leave empty for 2D data, such as the top of a layer."),
         declare.choice(
             "Z_MODE",
@@ -36,9 +51,7 @@ def sample_parameters(required: bool = True) -> list[Any]:
             "What z means. Ground is compared at equal depth, or at equal elevation, and every other z follows this.",
             ["Depth, positive down", "Elevation", "Elevation from the geometry's Z"],
         ),
-        declare.field(
-            "GROUND_FIELD", "Ground elevation (m)", "The collar's level. With it, results are drawn in elevation."
-        ),
+        ground_parameter(),
         *declare.advanced(
             [declare.signed_number("CAP", "Cap the variable at", "Higher values are lowered to this one.")]
         ),
@@ -84,6 +97,19 @@ class Site:
     secondary: list[Samples]
     frame: Frame
     table: PointTable
+    stack: Stack | None = None
+    domain: Domain | None = None
+
+    @property
+    def flattened(self) -> Site:
+        """The samples in the coordinates that are modelled and kriged."""
+        if self.domain is None:
+            return self
+        first, *others = map(self.domain.flattened, self.variables)
+        return Site(first, others, self.frame, self.table)
+
+    def within(self, targets: Targets) -> Targets:
+        return targets if self.domain is None else Within(targets, self.domain)
 
     @property
     def variables(self) -> list[Samples]:
@@ -157,7 +183,9 @@ def read_site(
     secondary = [
         samples_of(second, "SECONDARY" if own_layer else "INPUT", own, second_hole, second_z) for own in others
     ]
-    return Site(samples, secondary, frame, table)
+    stack = read_stack(run, "STRATA", frame)
+    domain, (samples, *secondary) = restricted(run, frame, stack, [samples, *secondary])
+    return Site(samples, secondary, frame, table, stack, domain)
 
 
 def _capped(samples: Samples, cap: float | None, monitor: Monitor) -> Samples:

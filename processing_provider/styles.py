@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import importlib
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib import cm
 from qgis.core import (
+    Qgis,
+    QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
+    QgsExpression,
+    QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
@@ -18,15 +23,19 @@ from qgis.core import (
     QgsPalLayerSettings,
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterShader,
+    QgsRendererCategory,
     QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
+    QgsSymbol,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QApplication
 
-from ..geostat.reports.drawing import ESTIMATE_RAMP, STD_RAMP
+from ..geostat.reports.drawing import ESTIMATE_RAMP, PROBABILITY_RAMP, STD_RAMP, unit_colours
 from ..geostat.rounding import readable
 from .run import Run
 
@@ -61,17 +70,19 @@ def _colours(ramp: str, count: int) -> list[Any]:
     return [QColor.fromRgbF(*map(float, colour)) for colour in getattr(cm, ramp)(np.linspace(0, 1, count))]
 
 
-def raster_style(spread: bool = False, logarithmic: bool = False) -> Style:
-    """``spread`` is for standard deviations. A volume shows its first band, on a scale that suits them all."""
+def raster_style(
+    spread: bool = False, logarithmic: bool = False, probability: bool = False, band: int | None = None
+) -> Style:
+    """``spread`` is for standard deviations. Without a ``band``, the first is shown on a scale that suits them all."""
 
     def apply(layer: Any) -> None:
         provider = layer.dataProvider()
-        bands = np.unique(np.linspace(1, layer.bandCount(), 7).round().astype(int)).tolist()
-        cuts = np.array([provider.cumulativeCut(band, 0.005, 0.995, sampleSize=60_000) for band in bands])
+        bands = [band] if band else np.unique(np.linspace(1, layer.bandCount(), 7).round().astype(int)).tolist()
+        cuts = np.array([provider.cumulativeCut(own, 0.005, 0.995, sampleSize=60_000) for own in bands])
         cuts = cuts[np.isfinite(cuts).all(axis=1) & (np.abs(cuts) < 1e38).all(axis=1)]
-        low, high = (float(cuts.min()), float(cuts.max())) if len(cuts) else (0.0, 1.0)
+        low, high = (float(cuts.min()), float(cuts.max())) if len(cuts) and not probability else (0.0, 1.0)
         high = max(high, low + 1e-6 * abs(low) + 1e-30)
-        colours = _colours(STD_RAMP if spread else ESTIMATE_RAMP, 9)
+        colours = _colours(PROBABILITY_RAMP if probability else STD_RAMP if spread else ESTIMATE_RAMP, 9)
         spaced = np.geomspace(low, high, 9) if logarithmic and 0 < 3 * low < high else np.linspace(low, high, 9)
         stops = [float(stop) for stop in spaced]
         gradient = [QgsGradientStop(index / 8, colour) for index, colour in enumerate(colours)][1:-1]
@@ -85,7 +96,7 @@ def raster_style(spread: bool = False, logarithmic: bool = False) -> Style:
         legend.setMaximumLabel(readable(high))
         shader = QgsRasterShader()
         shader.setRasterShaderFunction(ramp)
-        renderer = QgsSingleBandPseudoColorRenderer(provider, 1, shader)
+        renderer = QgsSingleBandPseudoColorRenderer(provider, band or 1, shader)
         renderer.setClassificationMin(low)
         renderer.setClassificationMax(high)
         layer.setRenderer(renderer)
@@ -106,7 +117,10 @@ def point_style(field: str, values: np.ndarray, diverging: bool = False) -> Styl
         for low, high, colour in zip(
             edges, edges[1:], _colours("RdBu_r" if diverging else ESTIMATE_RAMP, len(edges) - 1)
         ):
-            symbol = QgsMarkerSymbol.createSimple(
+            kind = (
+                QgsFillSymbol if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry else QgsMarkerSymbol
+            )
+            symbol = kind.createSimple(
                 {"color": colour.name(), "size": "2.2", "outline_color": "#5b616a", "outline_width": "0.1"}
             )
             classes.append(QgsRendererRange(low, high, symbol, f"{readable(low)} to {readable(high)}"))
@@ -140,8 +154,59 @@ def line_style(label_field: str, colour: str = "#22262b", width: float = 0.15) -
     return apply
 
 
-def collar_style(layer: Any) -> None:
+def collar_style(layer: Any, label_field: str = "hole_id", colour: str = "white", size: float = 1.8) -> None:
     layer.renderer().setSymbol(
-        QgsMarkerSymbol.createSimple({"color": "white", "size": "1.8", "outline_color": "#22262b"})
+        QgsMarkerSymbol.createSimple({"color": colour, "size": str(size), "outline_color": "#22262b"})
     )
-    _label(layer, "hole_id", along_line=False)
+    _label(layer, label_field, along_line=False)
+
+
+def unit_style(names: Sequence[str], shown: int | None = None, label_field: str | None = None) -> Style:
+    """Features coloured by their unit, as on the plates. With ``shown``, only that unit starts out visible."""
+
+    def apply(layer: Any) -> None:
+        categories = []
+        for index, (name, colour) in enumerate(unit_colours(names).items()):
+            symbol = QgsSymbol.defaultSymbol(layer.geometryType())
+            symbol.setColor(QColor("#22262b" if label_field else colour))
+            categories.append(QgsRendererCategory(name, symbol, name, shown in (None, index)))
+        layer.setRenderer(QgsCategorizedSymbolRenderer("unit", categories))
+        if label_field:
+            _label(layer, label_field, along_line=True)
+
+    return apply
+
+
+def stack_style(names: Sequence[str]) -> Style:
+    """Surfaces for the 3D view, at their own elevations."""
+
+    def apply(layer: Any) -> None:
+        unit_style(names)(layer)
+        for index, category in enumerate(layer.renderer().categories()):
+            plain = category.symbol().clone()
+            plain.symbolLayer(0).setStrokeStyle(Qt.PenStyle.NoPen)
+            layer.renderer().updateCategorySymbol(index, plain)
+        try:
+            views = importlib.import_module("qgis._3d")
+        except ImportError:
+            return
+        root = views.QgsRuleBased3DRenderer.Rule(None)
+        for name, colour in unit_colours(names).items():
+            material, symbol = views.QgsPhongMaterialSettings(), views.QgsPolygon3DSymbol()
+            material.setDiffuse(QColor(colour))
+            material.setAmbient(QColor(colour).darker(160))
+            material.setSpecular(QColor("black"))
+            (symbol.setMaterialSettings if hasattr(symbol, "setMaterialSettings") else symbol.setMaterial)(material)
+            symbol.setAltitudeClamping(_absolute(views))
+            symbol.setAddBackFaces(True)
+            rule = QgsExpression.createFieldEqualityExpression("unit", name)
+            root.appendChild(views.QgsRuleBased3DRenderer.Rule(symbol, rule, name))
+        layer.setRenderer3D(views.QgsRuleBased3DRenderer(root))
+
+    return apply
+
+
+def _absolute(views: Any) -> Any:
+    if Qgis.QGIS_VERSION_INT >= 32600:
+        return Qgis.AltitudeClamping.Absolute
+    return views.Qgs3DTypes.AltitudeClamping.AltClampAbsolute

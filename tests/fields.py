@@ -19,11 +19,11 @@ def scaled(points, ranges, azimuth=0):
     return np.column_stack([along, across, points[:, 2:]]) / ranges
 
 
-def gaussian_field(random, points, ranges, shape="exponential", azimuth=0):
-    """An exact draw of unit variance, for up to a few thousand points."""
+def gaussian_field(random, points, ranges, shape="exponential", azimuth=0, count=None):
+    """An exact draw of unit variance, or a row for each of ``count``, for up to a few thousand points."""
     own = scaled(points, ranges, azimuth)
     covariance = CORRELATIONS[shape](cdist(own, own)) + 1e-8 * np.eye(len(own))
-    return np.linalg.cholesky(covariance) @ random.normal(size=len(own))
+    return (np.linalg.cholesky(covariance) @ random.normal(size=(len(own), count) if count else len(own))).T
 
 
 def exponential_waves(random, ranges, waves=600):

@@ -60,6 +60,20 @@ def line_of(*vertices):
     return layer_of([f"LineString ({', '.join(f'{x} {y}' for x, y in on_site(vertices))})"], kind="LineString")
 
 
+def boxes_of(*boxes, **columns):
+    """Rectangles as west, south, east, north on the UTM site."""
+    rings = [on_site([(w, s), (e, s), (e, n), (w, n), (w, s)]) for w, s, e, n in boxes]
+    shapes = [f"Polygon (({', '.join(f'{x} {y}' for x, y in ring)}))" for ring in rings]
+    return layer_of(shapes, kind="Polygon", **columns)
+
+
+def model_file(folder, model, name="model.json"):
+    from sitekrige.geostat import save_model
+
+    save_model(model, folder / name)
+    return folder / name
+
+
 def extent_of(west, south, east, north):
     return f"{EAST + west},{EAST + east},{NORTH + south},{NORTH + north} [{UTM}]"
 
@@ -131,6 +145,19 @@ class Raster:
     names: list
     crs: str
     compression: str
+
+    def at(self, points):
+        """One row a band, from the cell that holds each point."""
+        west, width, _, north, _, height = self.placement
+        points = np.asarray(points)
+        return self.values[
+            :, ((points[:, 1] - north) // height).astype(int), ((points[:, 0] - west) // width).astype(int)
+        ]
+
+    def centres(self):
+        west, width, _, north, _, height = self.placement
+        rows, columns = np.indices(self.values.shape[1:]) + 0.5
+        return west + columns * width, north + rows * height
 
 
 def raster_of(path):

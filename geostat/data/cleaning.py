@@ -75,12 +75,17 @@ def without_voids(numbers: np.ndarray, what: str, monitor: Monitor) -> np.ndarra
     return numbers
 
 
-def hole_labels(cells: Sequence[Any] | np.ndarray, coordinates: np.ndarray, monitor: Monitor) -> np.ndarray:
-    """Hole ids as trimmed text. A sample with no id belongs to whatever stands at its x, y."""
+def as_text(cells: Sequence[Any] | np.ndarray) -> np.ndarray:
+    """Names or codes as trimmed text, empty where they are missing."""
     codes, distinct = pd.factorize(np.array(cells, dtype=object))
     names = [f"{name:.15g}" if isinstance(name, float) else str(name).strip() for name in distinct]
-    labels = np.array([*names, ""], dtype=object)[codes]
-    missing = np.array([not name for name in names] + [True])[codes]
+    return np.array([*names, ""], dtype=object)[codes]
+
+
+def hole_labels(cells: Sequence[Any] | np.ndarray, coordinates: np.ndarray, monitor: Monitor) -> np.ndarray:
+    """Hole ids as trimmed text. A sample with no id belongs to whatever stands at its x, y."""
+    labels = as_text(cells)
+    missing = labels == ""
     if missing.any():
         monitor.warn(f"No hole id for {counted(int(missing.sum()), 'sample')}: those at one x, y count as one hole.")
         keys = location_keys(coordinates[:, :2])

@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 # Takes rows of easting, northing; gives one value a row, NaN where it is unknown.
 Surface = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """The elevation of the top of each unit, from the top down."""
+
+    names: Sequence[str]
+    tops: Sequence[Surface]
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        """One row a unit."""
+        return np.array([top(points) for top in self.tops])
 
 
 @dataclass(frozen=True, eq=False)

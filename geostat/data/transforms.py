@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from ..errors import InputError
 from ..monitor import Monitor
@@ -23,7 +23,8 @@ class Estimates:
     """Kriging results in the data's units, NaN where nothing was estimated.
 
     ``estimate`` is the mean of the predicted distribution, and ``lower`` and ``upper`` bound its central 90 %.
-    ``median`` differs from ``estimate`` only under a transform.
+    ``median`` differs from ``estimate`` only under a transform. ``probability`` is that of exceeding a threshold,
+    if one was given.
     """
 
     estimate: np.ndarray
@@ -31,13 +32,11 @@ class Estimates:
     median: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
+    probability: np.ndarray | None = None
 
     @property
     def variance(self) -> np.ndarray:
         return self.std**2
-
-
-QUANTITIES = tuple(field.name for field in fields(Estimates))
 
 
 class Transform:
@@ -49,7 +48,9 @@ class Transform:
     def backward(self, scores: np.ndarray) -> np.ndarray:
         return scores
 
-    def estimates(self, mean: np.ndarray, variance: np.ndarray, dispersion: float = 0.0) -> Estimates:
+    def estimates(
+        self, mean: np.ndarray, variance: np.ndarray, dispersion: float = 0.0, threshold: float | None = None
+    ) -> Estimates:
         """Transform a Gaussian prediction back.
 
         For a block, ``dispersion`` is the variance of points within it. The result is then the average of the
@@ -57,10 +58,20 @@ class Transform:
         """
         deviation = np.sqrt(variance)
         estimate, std = self._moments(mean, deviation, dispersion)
-        median, lower, upper = (self._averaged(mean + z * deviation, dispersion) for z in (0.0, -Z_90, Z_90))
-        return Estimates(estimate, std, median, lower, upper)
+        median, lower, upper = (self.averaged(mean + z * deviation, dispersion) for z in (0.0, -Z_90, Z_90))
+        if threshold is None:
+            return Estimates(estimate, std, median, lower, upper)
+        excess = mean - self._score_of(threshold, dispersion)
+        # A sample that equals the threshold does not exceed it, whatever round-off makes of its estimate.
+        certain = np.where(np.isnan(mean), np.nan, excess > 1e-9 * (1 + np.abs(mean)))
+        probability = np.where(deviation > 0, ndtr(excess / np.where(deviation > 0, deviation, 1)), certain)
+        return Estimates(estimate, std, median, lower, upper, probability)
 
-    def _averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
+    def _score_of(self, value: float, dispersion: float) -> float:
+        return value
+
+    def averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
+        """The mean of the variable where its scores scatter about these, with the variance ``dispersion``."""
         return scores
 
     def _moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
@@ -77,11 +88,14 @@ class LogTransform(Transform):
         with np.errstate(over="ignore"):
             return np.exp(scores)
 
-    def _averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
+    def averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
         return self.backward(scores + dispersion / 2)
 
+    def _score_of(self, value: float, dispersion: float) -> float:
+        return float(np.log(value)) - dispersion / 2 if value > 0 else -np.inf
+
     def _moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
-        estimate = self._averaged(mean + deviation**2 / 2, dispersion)
+        estimate = self.averaged(mean + deviation**2 / 2, dispersion)
         with np.errstate(over="ignore"):
             return estimate, estimate * np.sqrt(np.expm1(deviation**2))
 
@@ -115,8 +129,12 @@ class NormalScoreTransform(Transform):
         scores = np.linspace(-_SCORE_LIMIT, _SCORE_LIMIT, 961)
         return scores, self.backward(scores[:, None] + np.sqrt(dispersion) * _NODES) @ _WEIGHTS
 
-    def _averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
+    def averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
         return np.maximum(np.interp(scores, *self._table(dispersion)), self._floor)
+
+    def _score_of(self, value: float, dispersion: float) -> float:
+        scores, values = self._table(dispersion)
+        return float(np.interp(value, values, scores)) if value >= self._floor else -np.inf
 
     def _moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
         table = self._table(dispersion)

@@ -25,26 +25,29 @@ _ANALYTIC = ("nugget", "exponential", "gaussian", "markov", "matern", "cosine_ex
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """What is measured where. A composite of ``count`` readings acts as two nodes, ``spread`` above and below it."""
+    """What is measured where. A composite of ``count`` readings acts as two nodes, ``spread`` above and below it.
+
+    ``error`` is a variance that a site has beyond the model's.
+    """
 
     coordinates: np.ndarray
     variable: np.ndarray
     keys: np.ndarray
     spread: np.ndarray
     count: np.ndarray
+    error: np.ndarray
 
     def __len__(self) -> int:
         return len(self.variable)
 
     def take(self, index: np.ndarray | slice) -> Sites:
-        return Sites(
-            self.coordinates[index], self.variable[index], self.keys[index], self.spread[index], self.count[index]
-        )
+        return Sites(*(column[index] for column in vars(self).values()))
 
     @staticmethod
     def of_points(coordinates: np.ndarray, variable: int) -> Sites:
         size = len(coordinates)
-        return Sites(coordinates, np.full(size, variable), location_keys(coordinates), np.zeros(size), np.ones(size))
+        spread, error = np.zeros((2, size))
+        return Sites(coordinates, np.full(size, variable), location_keys(coordinates), spread, np.ones(size), error)
 
     @staticmethod
     def joined(parts: Sequence[Sites]) -> Sites:
@@ -120,7 +123,7 @@ class Covariance:
             matrix += self._correlated(own, nodes[1], sites.variable)
             matrix /= 2
         position = np.arange(len(sites))[rows]
-        diagonal = self.noise[own.variable] / own.count
+        diagonal = self.noise[own.variable] / own.count + own.error
         matrix[np.arange(len(own)), position] += diagonal
         if len(self._nugget) > 1:
             row, column = np.nonzero(own.keys[:, None] == sites.keys)
@@ -139,6 +142,14 @@ class Covariance:
                 matrix += weight * self._correlated(sites, targets + offset, 0)
         if self._target_nugget.any():
             self._add_nugget(matrix, sites, location_keys(targets))
+        return matrix
+
+    def without_nugget(self, sites: Sites, points: np.ndarray) -> np.ndarray:
+        """As ``to_targets``, for the continuous part of the first variable at points."""
+        step = max(1, 4 * BATCH // len(sites))
+        matrix = np.empty((len(sites), len(points)))
+        for start in range(0, len(points), step):
+            matrix[:, start : start + step] = self._correlated(sites, points[start : start + step], 0)
         return matrix
 
     def _add_nugget(self, matrix: np.ndarray, sites: Sites, keys: np.ndarray) -> None:

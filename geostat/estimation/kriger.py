@@ -40,6 +40,7 @@ class Kriger:
 
     A least-squares trend is taken out of the data and put back into every estimate. The solver then adjusts
     whichever of its terms the method leaves free, which gives the same answer as the textbook systems.
+    ``errors`` are variances that the first variable's samples have beyond the model's.
     """
 
     def __init__(
@@ -54,6 +55,8 @@ class Kriger:
         filter_nugget: bool = False,
         drift: Surface | None = None,
         hide_secondary: bool = False,
+        threshold: float | None = None,
+        errors: np.ndarray | None = None,
     ) -> None:
         require_fit_for(model, variables)
         _require_method_and_drift(model, method, drift)
@@ -69,16 +72,23 @@ class Kriger:
                 require_samples(part, 2 if part is scores[0] else 1, "kriging")
             if block and scores[0].vertical is None:
                 block = block[:2]
-            self.groups = _validation_groups(self.prepared[0])
+            self.groups = validation_groups(self.prepared[0])
             monitor.check()
             check_model(model, scores, monitor)
             monitor.check()
             pool = self._detrended(scores, model, method, drift, hide_secondary, monitor)
+            if errors is not None:
+                pool.sites.error[self.prepared[0].merged_index] = errors
             monitor.check()
             self.model = stabilised(model, pool.sites, pool.table, monitor)
             self.covariance = Covariance(self.model, block_support(block, model), filter_nugget)
             self._in_hole: Nearest | None = None
-            self._strategy = self._choose(pool, scores, limits, monitor)
+            # What the strategy draws on, and what the rest of the site says of the drift where it takes only a part.
+            self.pool, self.prior = pool, np.zeros((self._free_total, self._free_total))
+            self.strategy = self._choose(pool, scores, limits, monitor)
+        self._threshold = threshold
+        if threshold is not None and not math.isfinite(threshold):
+            raise InputError(f"The threshold is {threshold}. Give a finite number.")
 
     def scores(
         self, targets: np.ndarray, columns: int, tick: Callable[[int], object], hidden: np.ndarray | None = None
@@ -87,19 +97,18 @@ class Kriger:
         result = np.full((2, len(targets)), np.nan)
         usable = np.flatnonzero(np.isfinite(targets @ np.ones(3)))
         points = targets if len(usable) == len(targets) else targets[usable]
-        drift = self._drift_columns(points)
-        trend = drift @ self._coefficients
+        trend, free = self.trend_at(points)
         route = np.isfinite(trend) * 1
         if self._in_hole is not None and hidden is None:
-            route *= 1 + self._lies_in_hole(points)
+            route *= 1 + self.lies_in_hole(points)
         tick(len(targets) - np.count_nonzero(route))
-        for number, strategy in enumerate((self._strategy, self._in_hole), start=1):
+        for number, strategy in enumerate((self.strategy, self._in_hole), start=1):
             chosen = route == number
             if strategy is not None and chosen.any():
                 own = slice(None) if chosen.all() else chosen
-                free = np.zeros((self._free_total, np.count_nonzero(chosen)))
-                free[: self._free] = drift[own, : self._free].T
-                request = Request(points[own], free, None if hidden is None else hidden[usable[own]], columns, tick)
+                request = Request(
+                    points[own], free[:, own], None if hidden is None else hidden[usable[own]], columns, tick
+                )
                 estimate, variance = strategy.predict(request)
                 result[0, usable[own]], result[1, usable[own]] = estimate + trend[own], variance
         sill = self.covariance.sills[0]
@@ -112,7 +121,14 @@ class Kriger:
         return result[0], result[1]
 
     def estimates(self, mean: np.ndarray, variance: np.ndarray) -> Estimates:
-        return self.prepared[0].transform.estimates(mean, variance, self.covariance.dispersion)
+        return self.prepared[0].transform.estimates(mean, variance, self.covariance.dispersion, self._threshold)
+
+    def trend_at(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The trend that was taken out of the data, and the solver's f₀ with one column a point."""
+        drift = self._drift_columns(points)
+        free = np.zeros((self._free_total, len(points)))
+        free[: self._free] = drift[:, : self._free].T
+        return drift @ self._coefficients, free
 
     def _drift_columns(self, points: np.ndarray) -> np.ndarray:
         support = self.covariance.support
@@ -206,7 +222,7 @@ class Kriger:
                 "The nearest samples of a dense sounding all lie in one hole, so the result will jump between holes. "
                 "Limit the samples from each hole, or use the automatic neighbourhood."
             )
-        prior = self._site_drift(pool, [pool], monitor)
+        prior = self.prior = self._site_drift(pool, [pool], monitor)
         limits = replace(limits, max_points=most, max_per_hole=per_hole)
         return Nearest(pool, self.covariance, limits, model_axes(self.model), prior, trust_prior=False)
 
@@ -235,9 +251,11 @@ class Kriger:
             self._in_hole = Nearest(
                 readings, self.covariance, Neighbourhood(ellipse=True), axes, prior, trust_prior=True
             )
+        self.pool = pool
         if len(pool) <= FEW_SAMPLES:
             monitor.note(f"Neighbourhood: all {len(pool):,} composites.")
             return AllData(pool, self.covariance, monitor.check)
+        self.prior = prior
         monitor.note(
             "Neighbourhood: shared by nearby targets"
             + (", and balanced over the holes." if scores[0].vertical else ".")
@@ -263,8 +281,10 @@ class Kriger:
         self._coefficients[: self._free] += drift.coefficients[: self._free, 0]
         return drift.precision
 
-    def _lies_in_hole(self, points: np.ndarray) -> np.ndarray:
+    def lies_in_hole(self, points: np.ndarray) -> np.ndarray:
         """Targets among the readings of a composited hole. They use the readings, so that the data are honoured."""
+        if self._in_hole is None:
+            return np.zeros(len(points), dtype=bool)
         keys = location_keys(points[:, :2])
         inside = self._hole_keys.take(np.searchsorted(self._hole_keys, keys), mode="clip") == keys
         if inside.any():
@@ -284,7 +304,7 @@ def _require_method_and_drift(model: Model, method: str, drift: Surface | None) 
         raise InputError("A drift was given, but no variable of the model has 'external_drift'. Fit it with the drift.")
 
 
-def _validation_groups(primary: PreparedSamples) -> np.ndarray:
+def validation_groups(primary: PreparedSamples) -> np.ndarray:
     """What validation leaves out together: a hole in 3D, and otherwise a point."""
     if primary.scores.dimension != 3:
         return np.arange(len(primary.scores))

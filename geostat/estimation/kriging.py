@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
@@ -11,7 +12,7 @@ import numpy as np
 
 from ..data.samples import Samples
 from ..data.surface import Surface
-from ..data.transforms import QUANTITIES, Estimates
+from ..data.transforms import Estimates
 from ..errors import InputError
 from ..monitor import Monitor
 from ..structure.model import Model, joint_dimension
@@ -35,6 +36,7 @@ def krige(
     block: Sequence[float] | None = None,
     filter_nugget: bool = False,
     drift: Surface | None = None,
+    threshold: float | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
     monitor: Monitor | None = None,
@@ -45,7 +47,8 @@ def krige(
     fixes the trend by least squares and kriges its residuals with ordinary kriging; ``"simple"`` does so with simple
     kriging. The trend is always restored. ``block`` gives the sides (east, north, vertical) of a box to average over.
     ``drift`` is the external drift, as a function of rows of x, y. Windows of targets run on ``threads``, or on any
-    ``concurrent.futures`` ``executor``; neither changes the result.
+    ``concurrent.futures`` ``executor``; neither changes the result. A ``threshold`` adds the probability of
+    exceeding it.
 
     >>> from sitekrige.geostat import Points, Structure, Variable
     >>> model = Model([Variable()], [Structure("exponential", 4.0, [50])])
@@ -62,23 +65,23 @@ def krige(
         block=block,
         filter_nugget=filter_nugget,
         drift=drift,
+        threshold=threshold,
     )
-    return predict_all(kriger, targets, monitor, threads, executor)
+    return gathered(predict(kriger, targets, monitor, threads, executor), targets)
 
 
-def predict_all(
-    kriger: Kriger, targets: Targets, monitor: Monitor, threads: int | None = None, executor: Executor | None = None
-) -> Estimates:
+def gathered(windows: Generator[tuple[Window, Estimates], None, None], targets: Targets) -> Estimates:
     if targets.size > MOST_IN_MEMORY:
         raise InputError(
             f"{targets.size:,} targets are too many to hold in memory; the limit is {MOST_IN_MEMORY:,}. "
             "Use larger cells, or the Processing algorithm, which writes as it goes."
         )
-    arrays = {name: np.empty(targets.shape) for name in QUANTITIES}
-    with closing(predict(kriger, targets, monitor, threads, executor)) as windows:
+    arrays: dict[str, np.ndarray] = defaultdict(lambda: np.empty(targets.shape))
+    with closing(windows):
         for window, estimates in windows:
-            for name, array in arrays.items():
-                array[window] = getattr(estimates, name)
+            for name, values in vars(estimates).items():
+                if values is not None:
+                    arrays[name][window] = values
     return Estimates(**arrays)
 
 
@@ -87,7 +90,7 @@ def predict(
 ) -> Generator[tuple[Window, Estimates], None, None]:
     """Yield each window of the targets with its estimates. Close the generator to stop early."""
     primary = kriger.prepared[0].given
-    _require_same_space(primary, targets)
+    require_same_space(primary, targets)
     tally = Tally(primary, kriger.model)
     one_hole = joint_dimension([part.scores for part in kriger.prepared]) == 1
     one_range = all(len(structure.ranges) <= 1 for structure in kriger.model.structures)
@@ -119,7 +122,7 @@ def _predict_window(
     return kriger.estimates(mean, variance), int(np.isfinite(points @ np.ones(3)).sum()), off_the_hole
 
 
-def _require_same_space(samples: Samples, targets: Targets) -> None:
+def require_same_space(samples: Samples, targets: Targets) -> None:
     if samples.vertical is None and targets.has_z:
         raise InputError(
             "The targets have depths or elevations, but the samples are 2D. Choose the samples' depth or elevation "

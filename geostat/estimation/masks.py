@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
-from shapely.geometry import MultiPoint
+from shapely.geometry import MultiPoint, Polygon
 
 from ..errors import InputError
 from .targets import Mask
@@ -29,11 +29,11 @@ class InsidePolygon:
             return contains(self._polygon, points[:, 0].copy(), points[:, 1].copy())
 
 
-def inside_hull(points: np.ndarray) -> InsidePolygon:
+def hull_of(points: np.ndarray) -> Any:
     hull = MultiPoint(np.unique(points[:, :2], axis=0).tolist()).convex_hull
     if hull.area <= 0:
-        raise InputError("The samples lie in a line or at one point, so their hull is empty. Mask by distance instead.")
-    return InsidePolygon(hull.buffer(1e-6))
+        raise InputError("The samples lie in a line or at one point, so their hull is empty. Give polygons instead.")
+    return hull
 
 
 class NearData:
@@ -50,3 +50,31 @@ class AllOf:
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         return np.all([mask(points) for mask in self._masks], axis=0)
+
+
+def area_nodes(polygon: Any, count: float) -> tuple[np.ndarray, np.ndarray]:
+    """About ``count`` points that stand for a polygon, and the share of its area that each has.
+
+    They are the centroids of its pieces under a lattice along its own sides, so no part of it is missed.
+    """
+    corners = np.array(polygon.minimum_rotated_rectangle.exterior.coords)
+    sides = np.array([corners[1] - corners[0], corners[3] - corners[0]])
+    lengths = np.hypot(*sides.T)
+    step = max(np.sqrt(polygon.area / count), polygon.length / 2 / count)
+    counts = np.maximum(np.rint(lengths / step), 2).astype(int)
+    along, across = sides / counts[:, None]
+
+    def piece(shape: Any, start: np.ndarray, first: np.ndarray, second: np.ndarray) -> Any:
+        return shape.intersection(Polygon([start, start + first, start + first + second, start + second]))
+
+    nodes = []
+    for row in range(counts[0]):
+        strip = piece(polygon, corners[0] + row * along, along, sides[1])
+        # Shapely 1 cannot cut a mix of polygons and lines.
+        strip = strip.buffer(0)
+        for column in range(counts[1] if strip.area else 0):
+            own = piece(strip, corners[0] + row * along + column * across, along, across)
+            if own.area > 1e-9 * polygon.area:
+                nodes.append((own.centroid.x, own.centroid.y, own.area))
+    table = np.array(nodes)
+    return table[:, :2], table[:, 2] / table[:, 2].sum()

@@ -97,5 +97,6 @@ def composited(pool: Pool, strings: np.ndarray, length: float, dense: np.ndarray
     step, top = length / 32, interval_index(centres[:, 2], length) * length
     snapped = top + np.clip(np.rint((centres[:, 2] - top) / step + 1e-6), 0, 31) * step
     centres[:, 2] = np.where(count > 1, snapped, centres[:, 2])
-    merged = Sites(centres, sites.variable[first], location_keys(centres), np.rint(spread / step + 1e-6) * step, count)
+    spread = np.rint(spread / step + 1e-6) * step
+    merged = Sites(centres, sites.variable[first], location_keys(centres), spread, count, sites.error[first])
     return Pool(merged, group_means(index, pool.table), pool.holes[first], pool.groups[first]), strings[first]

@@ -109,6 +109,20 @@ class System:
         explained = np.einsum("km,km->m", whitened, whitened) if explained is None else explained
         return self.drift.combine(np.ascontiguousarray(self.table.T) @ whitened, variance - explained, drift)
 
+    def joint(self, whitened: np.ndarray, among: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The estimates, and the covariance of their errors. ``among`` is the targets' own, and is overwritten."""
+        estimate, _, spread = self.predict(whitened, 0.0, drift)
+        among -= whitened.T @ whitened
+        among += spread.T @ self.drift.precision @ spread
+        return estimate, among
+
+    def interpolator(self, values: np.ndarray) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+        """Estimates from c₀ and f₀ for other ``values``: one column of them for each row of the result."""
+        whitened, columns = self.whiten(values), self.table[:, :-1]
+        coefficients = self.drift.inverse @ (columns.T @ whitened)
+        dual = self._whitening.T @ (whitened - columns @ coefficients)
+        return lambda covariances, drift: dual.T @ covariances + coefficients.T @ drift
+
     def predict_without(
         self, whitened: np.ndarray, variance: float, drift: np.ndarray, groups: np.ndarray, hidden: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:

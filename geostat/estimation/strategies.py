@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -77,6 +77,10 @@ class AllData:
         # What the far field may miss is scaled to what the system would make of it.
         self._tolerance = 1e-8 * math.sqrt(covariance.sills[0]) / self._system.gain
 
+    def systems(self, request: Request) -> Iterator[tuple[Tile, System]]:
+        count = len(request.targets)
+        yield Tile(np.arange(count), np.ones(count), np.arange(len(self._pool)), 0, None), self._system
+
     def predict(self, request: Request) -> np.ndarray:
         """Two rows: estimate and variance."""
         result = np.empty((2, len(request.targets)))
@@ -101,6 +105,11 @@ class Tiled:
     def __init__(self, pool: Pool, covariance: Covariance, planner: TilePlanner, prior: np.ndarray) -> None:
         self._pool, self._covariance, self._planner, self._prior = pool, covariance, planner, prior
         self._systems: dict[int, tuple[Pool, System]] = {}
+
+    def systems(self, request: Request) -> Iterator[tuple[Tile, System]]:
+        memory = LevelMemory(self._covariance)
+        for tile in self._planner.tiles(request.targets, request.columns, blend=True):
+            yield tile, self._system_of(tile, memory, request)[1]
 
     def predict(self, request: Request) -> np.ndarray:
         totals = np.zeros((3, len(request.targets)))

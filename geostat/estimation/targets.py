@@ -39,6 +39,9 @@ class Targets:
     def size(self) -> int:
         return math.prod(self.shape)
 
+    def _cells(self) -> np.ndarray:
+        return self._coordinates(tuple(slice(0, size) for size in self.shape))
+
     def _windows(self) -> Sequence[Window]:
         starts = [range(0, size, step) for size, step in zip(self.shape, self._window_shape)]
         return [
@@ -130,6 +133,11 @@ class Grid(Targets):
         self.columns, self.has_z = self.size, z is not None
         self._z, self._mask = z or 0.0, mask
         self._window_shape = (128, 128)
+
+    @property
+    def _corners(self) -> np.ndarray:
+        height, width = np.array(self.shape) * self.pixel_size
+        return np.array([[self.west, self.north - height], [self.west + width, self.north]])
 
     def _coordinates(self, window: Window) -> np.ndarray:
         eastings, northings = self.eastings[window[1]], self.northings[window[0]]

@@ -6,7 +6,7 @@ import io
 import math
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,14 +15,31 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from scipy.spatial import cKDTree
 
 from ..data.samples import Samples
 from ..data.spacing import evenly
+from ..estimation.masks import InsidePolygon
+from ..estimation.targets import Grid
 from ..rounding import readable
 
 BLUE, ORANGE, GREEN, GREY, INK = "#1f6aa5", "#d55e00", "#00876c", "#8a8f98", "#22262b"
 SERIES = (BLUE, ORANGE, GREEN, "#a5509f", "#b08900", "#56b4e9")
-ESTIMATE_RAMP, STD_RAMP = "viridis", "magma_r"
+ESTIMATE_RAMP, STD_RAMP, PROBABILITY_RAMP = "viridis", "magma_r", "YlOrRd"
+_UNIT_COLOURS = [
+    "#c9a66b",
+    "#8fb8d6",
+    "#a7c796",
+    "#e8cf7a",
+    "#b7a3cf",
+    "#d98b6f",
+    "#7fbfb5",
+    "#9a9a9a",
+    "#e3a9c0",
+    "#6f8fb5",
+    "#b5b86a",
+    "#a8795a",
+]
 WIDTH = 9.0
 _MOST_MARKERS = 6000
 _LOCK = threading.RLock()
@@ -48,6 +65,10 @@ def plain(text: str, longest: int = 60) -> str:
     """A user's text for a label: a pair of dollar signs would otherwise start a formula."""
     text = " ".join(text.split())
     return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
+
+
+def unit_colours(names: Sequence[str]) -> dict[str, str]:
+    return {name: _UNIT_COLOURS[index % len(_UNIT_COLOURS)] for index, name in enumerate(names)}
 
 
 def panels(figure: Any, count: int, columns: int, **sharing: Any) -> list[Any]:
@@ -152,6 +173,24 @@ def hole_markers(axes: Any, samples: Samples, colour: str = "white") -> None:
 
 def legend(axes: Any, **options: Any) -> None:
     axes.legend(fontsize=8, frameon=True, framealpha=0.9, edgecolor="none", **options)
+
+
+def legend_above(figure: Any, axes: Any) -> None:
+    """The key of one panel, for the whole figure. The empty title makes room for it."""
+    handles, labels = axes.get_legend_handles_labels()
+    figure.suptitle(" ", fontsize=12)
+    figure.legend(handles, labels, loc="upper center", ncol=len(labels), fontsize=8, frameon=False, borderaxespad=0)
+
+
+def scattered_image(axes: Any, points: np.ndarray, values: np.ndarray, area: Any, **style: Any) -> Any:
+    """Values at scattered points, smoothed over a polygon."""
+    grid = Grid(area.bounds, max(np.ptp(np.reshape(area.bounds, (2, 2)), axis=0)) / 200, mask=InsidePolygon(area))
+    cells = grid._cells()[..., :2]
+    inside, image = np.isfinite(cells[..., 0]), np.full(grid.shape, np.nan)
+    distances, nearest = cKDTree(points).query(cells[inside], k=6)
+    weights = (1 - distances / distances[:, -1:] + 1e-9) ** 2
+    image[inside] = (weights * values[nearest]).sum(axis=1) / weights.sum(axis=1)
+    return axes.imshow(image, extent=grid._corners.T.ravel(), **style)
 
 
 def small_panel(

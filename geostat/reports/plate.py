@@ -1,151 +1,151 @@
-"""The section plate: estimate over standard deviation, the holes nearby, and where the line runs."""
+"""The section plate: strata, estimate and uncertainty, the holes nearby, and where the line runs."""
 
 from __future__ import annotations
 
-import math
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
+from matplotlib.patches import Patch
 
 from ..data.compositing import interval_index
-from ..data.samples import Samples, group_means, members
-from ..data.spacing import plan_spacing
-from ..data.transforms import Estimates
+from ..data.logs import Log
+from ..data.samples import Samples, group_means
+from ..data.surface import Stack
 from ..estimation.targets import Section
 from ..rounding import readable, round_down
 from . import drawing
-from .drawing import GREY, INK, ORANGE, finish, plain
+from .drawing import GREY, INK, ORANGE, finish, plain, unit_colours
+from .page import Page
+from .panel import Panel
+from .section_holes import FINE_STEPS, MOST_HOLES, NearbyHole, nearby_holes
 
 # A4 landscape, in inches.
 WIDTH, HEIGHT = 11.69, 8.27
-_LEFT, _PANEL_WIDTH, _PANEL_HEIGHT = 0.85, 9.55, 2.27
+_LEFT, _PANEL_WIDTH, _ALL_PANELS = 0.85, 9.55, 4.7
 _TOP_OF_PANELS, _GAP = 6.7, 0.16
 _HEADROOM = 0.03
-_FINE_STEPS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
-_MOST_HOLES = 40
-
-
-@dataclass(frozen=True, eq=False)
-class NearbyHole:
-    """``offset`` is positive to the right of the line, looking along it."""
-
-    name: str
-    chainage: float
-    offset: float
-    elevations: np.ndarray
-    values: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Plate:
-    """``notes`` go under the figure. ``corridor`` is how far from the line a hole may be, and still be drawn."""
+    """A ``stack`` gets a panel of its own, on top. ``corridor`` is how far from the line a hole is still drawn.
+
+    ``samples`` are 2D collars if there is nothing but strata to draw. ``stack_std`` has a row for each top.
+    """
 
     section: Section
-    estimates: Estimates
+    panels: Sequence[Panel]
     samples: Samples
     title: str
     notes: list[str]
-    logarithmic: bool
     exaggeration: float
     corridor: float
+    stack: Stack | None = None
+    logs: Sequence[Log] = ()
+    stack_std: np.ndarray | None = None
 
 
-def default_exaggeration(section: Section) -> float:
-    """The greatest round exaggeration at which the whole section fits the panel's full width."""
+def _panel_height(count: int) -> float:
+    return (_ALL_PANELS - _GAP * (count - 1)) / count
+
+
+def default_exaggeration(section: Section, panels: int) -> float:
+    """The greatest round exaggeration at which the whole section fits a panel's full width."""
     height = len(section.elevations) * section.z_step * (1 + _HEADROOM)
-    return round_down(_PANEL_HEIGHT / _PANEL_WIDTH * section.length / height, steps=_FINE_STEPS)
+    return round_down(_panel_height(panels) / _PANEL_WIDTH * section.length / height, steps=FINE_STEPS)
 
 
-def default_corridor(section: Section, samples: Samples) -> float:
-    return round_down(float(np.clip(plan_spacing(samples, 2), section.length / 40, section.length / 5)), _FINE_STEPS)
+def add_plate(page: Page, plate: Plate) -> None:
+    with page.figure("The section plate.", HEIGHT, WIDTH, managed=False) as figure:
+        draw_plate(figure, plate)
 
 
-def nearby_holes(section: Section, samples: Samples, corridor: float) -> list[NearbyHole]:
-    """The holes within the corridor, by chainage; of many, the nearest."""
-    starts, legs = section.vertices[:-1], np.diff(section.vertices, axis=0)
-    lengths = np.hypot(*legs.T)
-    reach = corridor + section.step
-    candidates = np.flatnonzero(cKDTree(section.positions).query(samples.collars)[0] <= reach)
-    by_hole, holes = members(samples.hole_index), []
-    for index in candidates:
-        relative = samples.collars[index] - starts
-        along = np.clip((relative * legs).sum(axis=1) / lengths, 0, lengths)
-        gaps = np.hypot(*(relative - legs * (along / lengths)[:, None]).T)
-        leg = int(gaps.argmin())
-        if gaps[leg] <= corridor:
-            side = relative[leg, 0] * legs[leg, 1] - relative[leg, 1] * legs[leg, 0]
-            chainage = float(lengths[:leg].sum() + along[leg])
-            own = by_hole[index]
-            elevations = samples.upward[own] + _datum(section, samples, own, chainage)
-            holes.append(
-                NearbyHole(
-                    samples.hole_names[index], chainage, math.copysign(gaps[leg], side), elevations, samples.values[own]
-                )
-            )
-    return sorted(sorted(holes, key=lambda hole: abs(hole.offset))[:_MOST_HOLES], key=lambda hole: hole.chainage)
+def save_plate(plate: Plate, path: Path) -> None:
+    with drawing.new_figure(HEIGHT, WIDTH, managed=False) as figure:
+        draw_plate(figure, plate)
+        figure.savefig(path, dpi=200)
 
 
-def _datum(section: Section, samples: Samples, own: np.ndarray, chainage: float) -> float:
-    """A hole stands at its own collar's level, or where that is unknown at the ground on the line."""
-    if section.vertical == "elevation" or section.ground is None:
-        return 0.0
-    if samples.ground is not None and np.isfinite(samples.ground[own]).any():
-        return float(np.nanmean(samples.ground[own]))
-    known = np.isfinite(section.ground)
-    return float(np.interp(chainage, section.chainages[known], section.ground[known]))
-
-
-def draw_plate(figure: Any, plate: Plate) -> None:
-    """``figure`` must be WIDTH by HEIGHT, with no automatic layout."""
-    section, estimates = plate.section, plate.estimates
-    holes = nearby_holes(section, plate.samples, plate.corridor)
+def draw_plate(figure: Any, plate: Plate) -> list[Any]:
+    """``figure`` must be WIDTH by HEIGHT, with no automatic layout. Gives the axes of the panels."""
+    section, panels = plate.section, [*[None] * (plate.stack is not None), *plate.panels]
+    holes = nearby_holes(
+        section, plate.samples if plate.panels and len(plate.samples) else None, plate.logs, plate.corridor
+    )
     top, base = section.elevations[0] + section.z_step / 2, section.elevations[-1] - section.z_step / 2
     ceiling = top + _HEADROOM * (top - base) * (section.ground is not None)
-    inches = min(_PANEL_WIDTH / section.length, _PANEL_HEIGHT / ((ceiling - base) * plate.exaggeration))
+    room = _panel_height(len(panels))
+    inches = min(_PANEL_WIDTH / section.length, room / ((ceiling - base) * plate.exaggeration))
     width, height = section.length * inches, (ceiling - base) * plate.exaggeration * inches
     in_depth = section.vertical == "depth" and section.ground is None
-    scales = (
-        drawing.colour_scale(estimates.estimate, plate.logarithmic),
-        drawing.colour_scale(estimates.std, plate.logarithmic, True),
-    )
-    labels = (f"Estimate of {plate.samples.name}", "Standard deviation")
-    for row, (values, scale, ramp) in enumerate(
-        zip((estimates.estimate, estimates.std), scales, (drawing.ESTIMATE_RAMP, drawing.STD_RAMP))
-    ):
-        slot = _TOP_OF_PANELS - row * (max(height, 1.2) + _GAP)
-        axes = _place(figure, _LEFT, slot - height, width, height)
-        extent = (0, len(section.chainages) * section.step, base, top)
-        image = axes.imshow(values, extent=extent, aspect="auto", norm=scale, cmap=ramp, interpolation="none")
-        if section.ground is not None:
+    pitch, drawn = max(height, min(room, 1.2)), []
+    tops = None if plate.stack is None else plate.stack.at(section.positions)
+    for row, panel in enumerate(panels):
+        slot, last = _TOP_OF_PANELS - row * (pitch + _GAP), row == len(panels) - 1
+        axes, key = _place(figure, _LEFT, slot - height, width, height), (_LEFT + width + 0.15, slot - pitch)
+        if panel is None:
+            _draw_stack(axes, plate, holes, base, 0.04 / inches)
+            _draw_key(_place(figure, *key, 1.0, pitch), plate, pitch)
+        else:
+            extent = (0, len(section.chainages) * section.step, base, top)
+            style = {"norm": panel.scale, "cmap": panel.ramp, "interpolation": "none"}
+            image = axes.imshow(panel.values, extent=extent, aspect="auto", **style)
+            if tops is not None:
+                axes.plot(section.chainages, tops[len(tops) > 1 :].T, color="white" if panel.measured else GREY, lw=0.5)
+            _draw_holes(axes, holes, image if panel.measured else None, 0.028 / inches, (top - base) / 150)
+            drawing.colour_bar(figure, image, panel.label[: int(18 * pitch)], cax=_place(figure, *key, 0.16, pitch))
+        if section.ground is not None and panel is not None:
             axes.plot(section.chainages, section.ground, color=INK, linewidth=1)
-        for station in np.cumsum(np.hypot(*np.diff(section.vertices, axis=0).T))[:-1][
-            : 12 * (len(section.vertices) < 15)
-        ]:
+        for station in section._stations[1:-1] if len(section.vertices) < 15 else ():
             axes.axvline(station, color=GREY, linewidth=0.7, linestyle=(0, (6, 4)))
-        _draw_holes(axes, holes, image if row == 0 else None, 0.028 / inches, (top - base) / 150)
         axes.set(xlim=(0, section.length), ylim=(base, ceiling))
-        finish(axes, "Chainage (m)" * row, "Depth (m)" if in_depth else "Elevation (m)", grid=False)
-        axes.tick_params(labelbottom=bool(row))
+        finish(axes, "Chainage (m)" if last else "", "Depth (m)" if in_depth else "Elevation (m)", grid=False)
+        axes.tick_params(labelbottom=last)
         axes.yaxis.set_major_formatter(
             drawing.FuncFormatter(lambda z, _: f"{0.0 - z if in_depth else z:g}".replace("-", "−"))
         )
-        bar_height = max(height, 1.2)
-        drawing.colour_bar(
-            figure,
-            image,
-            labels[row][:34],
-            cax=_place(figure, _LEFT + width + 0.15, slot - bar_height, 0.16, bar_height),
-        )
-        if row == 0:
-            _label_holes(figure, holes, inches, width)
+        drawn.append(axes)
+    named = list({hole.name: hole for hole in holes}.values())
+    _label_holes(figure, sorted(named, key=lambda hole: hole.chainage), inches, width)
     _write(figure, _LEFT, HEIGHT - 0.5, plain(plate.title, 90), size=14, weight="bold")
     for end, x, align in (("A", _LEFT - 0.12, "right"), ("A′", _LEFT + width + 0.12, "left")):
         _write(figure, x, _TOP_OF_PANELS + 0.1, end, size=12, weight="bold", ha=align)
-    _draw_notes(figure, plate, len(holes))
+    _draw_notes(figure, plate, len(named))
     _draw_inset(_place(figure, WIDTH - 2.95, 0.25, 2.45, 1.3), plate, holes)
+    return drawn
+
+
+def _draw_stack(axes: Any, plate: Plate, holes: list[NearbyHole], base: float, half_width: float) -> None:
+    if plate.stack is None:
+        return
+    chainages = np.concatenate([[0], plate.section.chainages, [plate.section.length]])
+    tops = np.pad(plate.stack.at(plate.section.positions), ((0, 0), (1, 1)), mode="edge")
+    colours = unit_colours(plate.stack.names)
+    for name, top, bottom in zip(plate.stack.names, tops, [*tops[1:], np.minimum(tops[-1], base)]):
+        axes.fill_between(chainages, bottom, top, color=colours[name], linewidth=0, alpha=0.75)
+        axes.plot(chainages, top, color=INK, linewidth=0.5)
+    for top, std in zip(tops[:, 1:-1], () if plate.stack_std is None else plate.stack_std):
+        limits = np.minimum([top - std, top + std], np.nanmax(tops, axis=0)[1:-1]).T
+        axes.plot(chainages[1:-1], limits, color=INK, alpha=0.55, linewidth=0.45, linestyle=(0, (1, 2)))
+    for hole in holes:
+        if hole.log is not None:
+            fills = [colours.get(unit, "white") for unit in hole.log.units]
+            lengths = hole.log.tops - hole.log.bases
+            axes.bar(hole.chainage, lengths, 2 * half_width, hole.log.bases, color=fills, ec=INK, lw=0.35, zorder=3)
+
+
+def _draw_key(axes: Any, plate: Plate, height: float) -> None:
+    colours = unit_colours(plate.stack.names if plate.stack else ())
+    handles = [Patch(facecolor=colour, edgecolor=INK, linewidth=0.4) for colour in colours.values()]
+    size = min(7.0, 48 * height / len(colours))
+    labels = [plain(name, int(105 / size)) for name in colours]
+    options = {"borderaxespad": 0, "borderpad": 0, "handlelength": 1.2, "handletextpad": 0.5, "labelspacing": 0.4}
+    axes.legend(handles, [f" {label}" for label in labels], loc="upper left", fontsize=size, frameon=False, **options)
+    axes.set_axis_off()
 
 
 def _place(figure: Any, left: float, bottom: float, width: float, height: float) -> Any:
@@ -158,7 +158,7 @@ def _write(figure: Any, x: float, y: float, text: str, **style: Any) -> None:
 
 def _draw_holes(axes: Any, holes: list[NearbyHole], image: Any, half_width: float, step: float) -> None:
     """On the estimate a hole is a strip of its measurements, in the same colours; elsewhere a line."""
-    for hole in holes:
+    for hole in (own for own in holes if own.log is None):
         low, high = hole.elevations.min(), hole.elevations.max()
         if image is not None and len(hole.values) > 3 and np.median(np.diff(np.sort(hole.elevations))) < 4 * step:
             cells = np.unique(interval_index(hole.elevations, step), return_inverse=True)[1]
@@ -202,8 +202,8 @@ def _label_holes(figure: Any, holes: list[NearbyHole], inches: float, width: flo
 def _draw_notes(figure: Any, plate: Plate, hole_count: int) -> None:
     (east, north), (end_east, end_north) = plate.section.vertices[[0, -1]]
     crs = f" ({plate.samples.crs})" if plate.samples.crs else ""
-    which = "The nearest holes" if hole_count == _MOST_HOLES else "Holes"
-    holes = f"{which} within {readable(plate.corridor)} m are projected onto the line, coloured by their measurements."
+    holes = f"Holes within {readable(plate.corridor)} m are projected onto the line, and show what was found in them."
+    holes += " Only the nearest are drawn." * (hole_count == MOST_HOLES)
     lines = [
         f"Vertical exaggeration × {plate.exaggeration:g}. From A at {east:,.0f} E, {north:,.0f} N to A′ at "
         f"{end_east:,.0f} E, "

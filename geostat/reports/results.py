@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from ..estimation.targets import Grid, Profile
 from . import drawing
 from .drawing import BLUE
 from .page import Page
+from .panel import Panel
 
 _MOST_PROFILES = 18
 
@@ -26,32 +29,45 @@ def add_summary(page: Page, estimate: np.ndarray, std: np.ndarray, samples: Samp
     )
 
 
-def add_maps(
+def map_sheet(
     page: Page,
+    caption: str,
     grid: Grid,
-    estimate: np.ndarray,
-    std: np.ndarray,
-    titles: Sequence[str],
-    samples: Samples,
-    logarithmic: bool,
+    maps: Sequence[tuple[str, Panel]],
+    samples: Samples | None,
+    columns: int = 2,
+    contours: bool = False,
 ) -> None:
-    """One row of maps for each title. The arrays cover the grid, at any resolution."""
-    rows, columns = grid.shape
-    extent = (grid.west, grid.west + columns * grid.pixel_size, grid.north - rows * grid.pixel_size, grid.north)
-    height = float(np.clip(3.0 * rows / columns, 1.6, 4.6)) + 0.8
-    scales = drawing.colour_scale(estimate, logarithmic), drawing.colour_scale(std, logarithmic, from_zero=True)
-    with page.figure("The estimate and its standard deviation. Dots are the holes.", height * len(titles)) as figure:
-        axes = iter(drawing.panels(figure, 2 * len(titles), 2))
-        for level, title in enumerate(titles):
-            for values, scale, ramp, label in zip(
-                (estimate, std), scales, (drawing.ESTIMATE_RAMP, drawing.STD_RAMP), (samples.name, "Standard deviation")
-            ):
-                own = next(axes)
-                image = own.imshow(values[level], extent=extent, norm=scale, cmap=ramp, interpolation="nearest")
-                drawing.hole_markers(own, samples)
-                own.set(xlim=extent[:2], ylim=extent[2:])
-                drawing.map_axes(own, title)
-                drawing.colour_bar(figure, image, label, ax=own, shrink=0.85)
+    """Titled maps, row by row. Their arrays cover the grid, at any resolution."""
+    columns = min(columns, len(maps))
+    height = float(np.clip(6.0 / max(columns, 1.5) * grid.shape[0] / grid.shape[1], 1.6, 9.2 / max(columns, 2))) + 0.8
+    with page.figure(caption, height * math.ceil(len(maps) / columns)) as figure:
+        for axes, (title, panel) in zip(drawing.panels(figure, len(maps), columns), maps):
+            draw_map(figure, axes, grid, panel, title, contours)
+            if samples is not None:
+                drawing.hole_markers(axes, samples)
+
+
+def draw_map(figure: Any, axes: Any, grid: Grid, panel: Panel, title: str, contours: bool = False) -> None:
+    extent = tuple(grid._corners.T.ravel())
+    image = axes.imshow(panel.values, extent=extent, norm=panel.scale, cmap=panel.ramp, interpolation="nearest")
+    known = panel.values[np.isfinite(panel.values)]
+    if contours and panel.measured and min(grid.shape) > 1 and len(known) and np.ptp(known) > 1e-3:
+        axes.contour(panel.values, 6, extent=extent, origin="upper", colors="white", linewidths=0.4, linestyles="-")
+    axes.set(xlim=extent[:2], ylim=extent[2:])
+    drawing.map_axes(axes, title)
+    drawing.colour_bar(figure, image, panel.label, ax=axes, shrink=0.85)
+
+
+def add_maps(page: Page, grid: Grid, panels: Sequence[Panel], titles: Sequence[str], samples: Samples) -> None:
+    """The panels' values have a first index for each title."""
+    levels = [
+        [(title, replace(panel, values=panel.values[level])) for panel in panels] for level, title in enumerate(titles)
+    ]
+    caption = "The estimate and its standard deviation. Dots are the holes."
+    map_sheet(page, caption, grid, [own for level in levels for own in level[:2]], samples)
+    if len(panels) > 2:
+        map_sheet(page, "The probability of exceeding the threshold.", grid, [level[2] for level in levels], samples, 3)
 
 
 def add_points(page: Page, positions: np.ndarray, estimates: Estimates, samples: Samples, logarithmic: bool) -> None:
@@ -89,3 +105,21 @@ def add_profiles(page: Page, profile: Profile, estimates: Estimates, samples: Sa
             axes.plot(estimates.estimate[index], profile.levels, color=BLUE)
             title = "{:.0f}, {:.0f}".format(*profile.positions[index])
             drawing.small_panel(axes, frame, limits, title, number, len(shown), columns, logarithmic)
+
+
+def add_spread_of_realizations(
+    page: Page, fields: np.ndarray, samples: Samples | None, name: str, logarithmic: bool
+) -> None:
+    shares = np.linspace(0.5, 99.5, 100)
+    with page.figure("The distribution within each of the first realizations, and that of the samples.", 3.2) as figure:
+        axes = figure.subplots()
+        for number, field in enumerate(fields[:30]):
+            label = None if number else "Realizations"
+            axes.plot(np.nanpercentile(field, shares), shares, color=BLUE, alpha=0.35, linewidth=0.7, label=label)
+        if samples is not None:
+            axes.plot(np.percentile(samples.values, shares), shares, color=drawing.INK, label="Samples")
+        if logarithmic and np.nanmin(fields[0]) > 0:
+            axes.set_xscale("log")
+            drawing.plain_numbers(axes.xaxis, True, axes.get_xlim())
+        drawing.finish(axes, name, "Share below (%)")
+        drawing.legend(axes, loc="lower right")

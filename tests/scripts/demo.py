@@ -2,6 +2,7 @@
 
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 from headless import QgisProcess, plugins_folder, scratch, start_qgis
@@ -68,12 +69,35 @@ def run_chain(folder):
             section(f"{name}_cokriging", f"{words} by cokriging with {field}"),
         )
 
+    tops = {"STRATA": folder / "strata.tif"}
+    logs = {"INPUT": layer("strata"), "OUTPUT_3D": folder / "strata_3d.gpkg"}
+    run("strata_surfaces", logs, section("strata", "strata"), report("strata"))
+    layered = {**samples("soundings", "qc"), **log, **tops, "FLATTEN": 1, "FLATTEN_UNIT": "Hard layer"}
+    run("krige_section", layered, section("qc_layered", "qc (kPa) on the strata"), LOGS=layer("strata"))
+    chance = {"THRESHOLD": 250, "OUTPUT_PROBABILITY": folder / "qc_probability.tif"}
+    run("krige_grid", qc, chance, report("qc_probability"), Z_LEVEL=10)
+    run("simulate_grid", qc, report("qc_realizations"), Z_LEVEL=10)
+    run("suggest_boreholes", qc, report("suggested_holes"), OUTPUT=folder / "suggested_holes.gpkg")
+    run("compare_methods", qc, report("qc_methods"))
+    run(
+        "vs_from_cpt",
+        samples("soundings", "qc"),
+        report("Vs_from_qc"),
+        QC_UNIT=2,
+        SECONDARY=layer("shear_wave"),
+        SECONDARY_FIELD="Vs",
+    )
+    run("cokrige_volume", scarce, secondary, joint, rasters("Vs_volume"), PIXEL_SIZE=25, Z_STEP=0.5)
+    periods = {"OUTPUT_PERIOD": folder / "site_period.tif", "OUTPUT_VS30": folder / "vs30.tif"}
+    run("site_period", periods, report("site_period"), VOLUME=folder / "Vs_volume.tif", DEPTH=44)
+
 
 def write_project(folder):
     application, _ = start_qgis()
     from qgis.core import QgsProject, QgsRasterLayer, QgsReferencedRectangle, QgsVectorLayer
     from qgis.PyQt.QtGui import QFont
 
+    from sitekrige.geostat.data.synthetic_site import UNITS
     from sitekrige.processing_provider import styles
 
     # Without a screen, Qt's default font is one that desktop QGIS would report as missing.
@@ -109,6 +133,11 @@ def write_project(folder):
     for name in ("soundings", "water_content", "oedometer", "shear_wave", "strata"):
         add("Synthetic site", f"site.gpkg|layername={name}", name.replace("_", " ").capitalize())
     add("Maps and volume", "qc_contours.gpkg", "qc contours at 10 m", styles.line_style("estimate"), True)
+    add("Site model", "suggested_holes.gpkg", "Suggested holes", partial(styles.collar_style, label_field="rank"))
+    add("Site model", "qc_probability.tif", "P(qc > 250 kPa) at 10 m", styles.raster_style(probability=True))
+    add("Site model", "site_period.tif", "Site period (s)", styles.raster_style(band=1))
+    add("Site model", "strata.tif", "Strata tops", styles.raster_style(band=6))
+    add("Site model", "strata_3d.gpkg", "Strata in 3D", styles.stack_style(UNITS))
     plan = add_pair("Maps and volume", "qc_map", "qc at 10 m (kPa)", True)
     add_pair("Maps and volume", "qc_volume", "qc volume (kPa)")
     for name in ("qc_section", "Cc_kriging", "Cc_cokriging", "Vs_kriging", "Vs_cokriging"):

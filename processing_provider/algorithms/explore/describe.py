@@ -12,6 +12,7 @@ from ....geostat.reports.exploration import description_report
 from ....geostat.structure.statistics import describe, suggest_transform
 from ... import declarations as declare
 from ...algorithm import Algorithm
+from ...domain import domain_parameters
 from ...layers_out import extended_layer, table_layer
 from ...outputs import Outputs
 from ...run import DRAWING, Run
@@ -30,6 +31,7 @@ class Describe(Algorithm):
 
     def declare(self) -> Iterable[Any]:
         yield from sample_parameters()
+        yield from domain_parameters(flatten=False)
         yield declare.layer_output(
             "OUTPUT", "Statistics", "A row for the site, and then one for each hole.", declare.TABLE
         )

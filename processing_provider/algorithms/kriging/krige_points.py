@@ -13,7 +13,8 @@ from ....geostat.estimation.targets import Points
 from ....geostat.reports.results import add_points
 from ....geostat.rounding import counted
 from ... import declarations as declare
-from ...kriging import Job, KrigingAlgorithm
+from ...job import Job
+from ...kriging import KrigingAlgorithm
 from ...layers_out import estimate_columns, extended_layer
 from ...outputs import Outputs
 from ...point_table import read_points

@@ -12,7 +12,8 @@ from ....geostat.estimation.targets import Profile
 from ....geostat.reports.results import add_profiles
 from ....geostat.rounding import counted
 from ... import declarations as declare
-from ...kriging import Job, KrigingAlgorithm
+from ...job import Job
+from ...kriging import KrigingAlgorithm
 from ...layers_out import LayerContent, estimate_columns, level_columns, repeated_layer
 from ...outputs import Outputs
 from ...point_table import read_points

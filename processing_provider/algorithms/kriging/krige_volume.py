@@ -10,7 +10,8 @@ import numpy as np
 from ....geostat.estimation.targets import Volume
 from ....geostat.reports.results import add_maps
 from ... import declarations as declare
-from ...kriging import Job, KrigingAlgorithm, raster_outputs
+from ...job import Job
+from ...kriging import KrigingAlgorithm, raster_outputs
 from ...outputs import Outputs
 from ...paraview import write_paraview
 from ...rasters_out import read_band
@@ -53,17 +54,8 @@ class KrigeVolume(KrigingAlgorithm):
             write_paraview(outputs.path("OUTPUT_VTK"), volume, paths, ground, run.monitor)
         if outputs.wants("REPORT"):
             shown = np.unique((np.array([0.15, 0.5, 0.85]) * len(names)).astype(int)).tolist()
-            estimate, std = (
-                np.array([read_band(paths[name], level + 1, 800) for level in shown]) for name in ("estimate", "std")
-            )
-            with job.report("Volume", estimate, std) as page:
+            values = {name: np.array([read_band(path, own + 1, 800) for own in shown]) for name, path in paths.items()}
+            with job.report("Volume", values["estimate"], values["std"]) as page:
                 page.paragraph(f"The table above and the maps are of {len(shown)} of the {len(names)} levels.", "quiet")
-                add_maps(
-                    page,
-                    volume.grid,
-                    estimate,
-                    std,
-                    [names[level].capitalize() for level in shown],
-                    job.samples,
-                    job.logarithmic,
-                )
+                titles = [names[level].capitalize() for level in shown]
+                add_maps(page, volume.grid, job.panels(values), titles, job.samples)

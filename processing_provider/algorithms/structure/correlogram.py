@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Iterable
 from typing import Any
 
-from ....geostat.errors import InputError
 from ....geostat.reports.structure import correlogram_report
 from ....geostat.rounding import readable
 from ....geostat.structure.correlogram import Lags, correlogram
 from ... import declarations as declare
 from ...algorithm import Algorithm
+from ...domain import domain_parameters
 from ...layers_out import table_layer
 from ...modelling import TRENDS, transform_parameters, transforms_of, trend_parameter
 from ...outputs import Outputs
@@ -20,7 +18,6 @@ from ...run import DRAWING, Run
 from ...site import read_site, sample_parameters, secondary_parameters
 
 _DEFAULT_AZIMUTHS = "0,45,90,135"
-_MOST_AZIMUTHS = 36
 _SECONDS = 2.0
 
 
@@ -66,6 +63,7 @@ class Correlogram(Algorithm):
                 ),
             ]
         )
+        yield from domain_parameters()
         yield declare.layer_output(
             "OUTPUT", "Correlogram table", "A row for each lag of each direction.", declare.TABLE
         )
@@ -79,8 +77,8 @@ class Correlogram(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        azimuths = _azimuths(run)
-        site = read_site(run, lambda count: _SECONDS + DRAWING * outputs.wants("REPORT"))
+        azimuths = list(dict.fromkeys(own % 180 for own in run.numbers("AZIMUTHS", _DEFAULT_AZIMUTHS, (-1e6, 1e6))))
+        site = read_site(run, lambda count: _SECONDS + DRAWING * outputs.wants("REPORT")).flattened
         result = correlogram(
             site.samples,
             site.secondary,
@@ -103,16 +101,3 @@ class Correlogram(Algorithm):
             outputs.results[name] = getattr(result.ellipse, attribute, None)
         outputs.layer("OUTPUT", f"{site.samples.name} correlogram", lambda: table_layer(dict(result.table().items())))
         outputs.text("REPORT", lambda: correlogram_report(site.samples, result, run.monitor))
-
-
-def _azimuths(run: Run) -> list[float]:
-    text = run.text("AZIMUTHS") or _DEFAULT_AZIMUTHS
-    try:
-        azimuths = [float(word) for word in re.split(r"[,;\s°]+", text) if word]
-    except ValueError:
-        azimuths = []
-    if not 0 < len(azimuths) <= _MOST_AZIMUTHS or not all(map(math.isfinite, azimuths)):
-        raise InputError(
-            f"{run.label('AZIMUTHS')} is '{text}'. List up to {_MOST_AZIMUTHS} numbers, such as {_DEFAULT_AZIMUTHS}."
-        )
-    return list(dict.fromkeys(azimuth % 180 for azimuth in azimuths))

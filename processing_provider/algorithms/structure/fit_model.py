@@ -15,6 +15,7 @@ from ....geostat.structure.model import Model
 from ....geostat.structure.model_file import model_text
 from ... import declarations as declare
 from ...algorithm import Algorithm
+from ...domain import domain_parameters
 from ...modelling import (
     SHAPES,
     TRENDS,
@@ -24,6 +25,7 @@ from ...modelling import (
     transform_parameters,
     transforms_of,
     trend_parameter,
+    with_flattening,
 )
 from ...outputs import Outputs
 from ...run import DRAWING, FITTING, Run
@@ -75,6 +77,7 @@ class FitModel(Algorithm):
                 drift_parameter(),
             ]
         )
+        yield from domain_parameters()
         yield declare.file_output("OUTPUT", "Model file", "For the kriging algorithms.", declare.MODEL_FILES)
         yield declare.report_output("The model over the experimental correlograms.")
         yield from declare.number_results(
@@ -85,7 +88,8 @@ class FitModel(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, lambda count: FITTING + DRAWING * outputs.wants("REPORT"))
+        placed = read_site(run, lambda count: FITTING + DRAWING * outputs.wants("REPORT"))
+        site = placed.flattened
         drift = read_surface(run, "DRIFT", site.frame, site.coordinates)
         model = fit_model(
             site.samples,
@@ -106,7 +110,7 @@ class FitModel(Algorithm):
         for direction in ("major", "minor"):
             outputs.results[f"DELTA_{direction.upper()}"] = distances.get(direction, distances.get("horizontal"))
         outputs.results.update(DELTA_VERTICAL=distances.get("vertical"), AZIMUTH=model.azimuth)
-        outputs.text("OUTPUT", lambda: model_text(model))
+        outputs.text("OUTPUT", lambda: model_text(with_flattening(model, placed)))
         outputs.text(
             "REPORT", lambda: model_report(model, run.monitor, site.samples, _curves(site, model, drift, run.monitor))
         )

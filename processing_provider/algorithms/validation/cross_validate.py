@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
-from ....geostat.estimation.validation import Validation, cross_validate, verdict, winner
+from ....geostat.estimation.validation import Validation, verdict, winner
 from ....geostat.reports.validation import validation_report
-from ....geostat.structure.model import first_variable_only
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, estimate_columns, extended_layer
-from ...modelling import kriging_parameters, method_of, model_for, model_parameters, neighbourhood_of
 from ...outputs import Outputs
 from ...run import DRAWING, FITTING, WRITING, Run
-from ...shapes_in import read_surface
-from ...site import Site, read_site, sample_parameters, secondary_parameters
+from ...site import Site, read_site
 from ...styles import point_style
+from ...validating import VALIDATING, validation_parameters, validations
 
-# Rough seconds a sample.
-_VALIDATING = 3e-5
 _FIGURES = {
     "RMSE": "rmse",
     "MEAN_ERROR": "mean_error",
@@ -42,15 +37,7 @@ class CrossValidate(Algorithm):
     """
 
     def declare(self) -> Iterable[Any]:
-        yield from sample_parameters()
-        yield from secondary_parameters(required=False)
-        yield declare.flag(
-            "HIDE_SECONDARY",
-            "Hide the secondary of the hidden hole too",
-            "Off, the test is of a hole where only the cheap variable was measured. On, of a place with no hole.",
-        )
-        yield from model_parameters(secondary=True)
-        yield from kriging_parameters()
+        yield from validation_parameters()
         yield declare.layer_output(
             "OUTPUT", "Validated samples", "Each sample with its estimate and error (estimated minus measured)."
         )
@@ -69,32 +56,11 @@ class CrossValidate(Algorithm):
         monitor = run.monitor
         fitting = FITTING * (not run.given("MODEL"))
         site = read_site(
-            run, lambda count: fitting + (_VALIDATING + WRITING) * count + DRAWING * outputs.wants("REPORT")
+            run, lambda count: fitting + (VALIDATING + WRITING) * count + DRAWING * outputs.wants("REPORT")
         )
-        drift = read_surface(run, "DRIFT", site.frame, site.coordinates)
-        model = model_for(run, site, drift, run.stage(fitting))
-        options: dict[str, Any] = {
-            "neighbourhood": neighbourhood_of(run),
-            "method": method_of(run),
-            "drift": drift,
-            "threads": run.integer("THREADS"),
-        }
-        step = run.stage(_VALIDATING * len(site.samples))
-        main = cross_validate(
-            site.samples, model, site.secondary, hide_secondary=run.flag("HIDE_SECONDARY"), monitor=step, **options
-        )
-        results = {"Kriging": main}
+        results, model = validations(run, site, fitting)
+        main = list(results.values())[-1]
         if site.secondary:
-            # Kriging gets a fit of its own, so that the contest is fair.
-            alone = (
-                first_variable_only(model)
-                if run.given("MODEL")
-                else model_for(run, replace(site, secondary=[]), drift, run.stage(0))
-            )
-            results = {
-                "Kriging": cross_validate(site.samples, alone, monitor=run.stage(0), **options),
-                "Cokriging": main,
-            }
             monitor.note(winner(*results.values()))
         for name, result in results.items():
             monitor.note(f"{name}: {verdict(result)}")

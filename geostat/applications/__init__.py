@@ -1,0 +1,1 @@
+"""Engineering questions answered with the engine."""

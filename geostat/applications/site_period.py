@@ -1,0 +1,125 @@
+"""Vs30 and the fundamental period T = 4·Σ(h/Vs) of layered profiles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.samples import Samples, group_means, members
+from ..errors import InputError
+from ..monitor import Monitor
+from ..rounding import counted, readable
+
+# A profile that misses less than this of its depth, in metres, is not reported as short.
+_NEGLIGIBLE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class SitePeriods:
+    """One entry a profile. ``depth`` is the base of the period; the gaps are the metres with no data in each depth."""
+
+    vs30: np.ndarray
+    period: np.ndarray
+    depth: np.ndarray
+    data_depth: np.ndarray
+    vs30_gap: np.ndarray
+    period_gap: np.ndarray
+
+
+def layers_about(depths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Tops and bases for readings at sorted, distinct depths. Each reaches halfway to the next, within reason."""
+    steps = np.diff(depths)
+    if not len(steps):
+        return depths, depths
+    halves = np.minimum(steps, 3 * np.median(steps)) / 2
+    return depths - np.append(halves[0], halves), depths + np.append(halves, halves[-1])
+
+
+def profile_layers(
+    samples: Samples, limits: np.ndarray | None, monitor: Monitor
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Each hole as one row for ``site_periods``. ``limits`` are the samples' own tops and bases, in their z."""
+    if (samples.values <= 0).any():
+        monitor.warn(f"{counted(int((samples.values <= 0).sum()), 'value')} of zero or less: counted as gaps.")
+    for own in members(samples.hole_index):
+        levels = np.vstack([samples.z[own], *([] if limits is None else limits[:, own])])
+        if samples.vertical == "elevation":
+            known = [] if samples.ground is None else samples.ground[own][np.isfinite(samples.ground[own])]
+            if not len(known):
+                monitor.warn(
+                    "Where a hole has no ground elevation, its highest velocity is taken to lie at the ground."
+                )
+            levels = (np.mean(known) if len(known) else np.nanmax(levels)) - levels
+        depths, index = np.unique(levels[0], return_inverse=True)
+        with np.errstate(divide="ignore"):
+            velocities = 1 / group_means(index, 1 / np.maximum(samples.values[own], 0))
+        tops, bases = layers_about(depths)
+        if limits is not None and np.isfinite(levels[1]).all():
+            tops, bases = group_means(index, levels[1]), group_means(index, levels[2])
+            # A layer with no base is a half-space.
+            bases = np.fmin(np.where(np.isnan(bases), np.inf, bases), np.append(tops[1:], np.inf))
+        yield tops[None], bases[None], velocities[None]
+
+
+def site_periods(
+    tops: np.ndarray, bases: np.ndarray, velocities: np.ndarray, depth: float | None, bedrock: float | None
+) -> SitePeriods:
+    """Rows are profiles and columns are layers from the top down, with NaN for no velocity.
+
+    The period is taken down to ``depth``, or to the first layer as fast as ``bedrock`` if that is higher, or else to
+    the end of the data. A gap is shared between the layers beside it, and the end layers are continued.
+    """
+    order = np.argsort(~(velocities > 0), axis=1, kind="stable")
+    tops, bases, velocities = (
+        np.take_along_axis(np.broadcast_to(part, velocities.shape), order, axis=1) for part in (tops, bases, velocities)
+    )
+    known = velocities > 0
+    data_depth = np.where(known, bases, -np.inf).max(axis=1)
+    data_depth = np.where(np.isinf(data_depth), np.where(known, tops, -np.inf).max(axis=1), data_depth)
+    wanted = data_depth if depth is None else np.full(len(tops), depth)
+    if bedrock is not None:
+        wanted = np.minimum(wanted, np.where(known & (velocities >= bedrock), tops, np.inf).min(axis=1))
+    joins = np.where(known[:, 1:], (bases[:, :-1] + tops[:, 1:]) / 2, np.inf)
+    edges = np.pad(joins, ((0, 0), (1, 1)), constant_values=(0, np.inf))
+    slowness = 1 / np.where(known, velocities, np.inf)
+
+    def down_to(limit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        limit = np.where(known[:, 0], limit, np.nan)[:, None]
+        covered = np.where(known, np.clip(bases, 0, limit) - np.clip(tops, 0, limit), 0).sum(axis=1)
+        gap = limit[:, 0] - covered
+        return (np.diff(np.clip(edges, 0, limit), axis=1) * slowness).sum(axis=1), np.where(gap < _NEGLIGIBLE, 0, gap)
+
+    (time_30, gap_30), (time, gap) = down_to(np.full(len(tops), 30.0)), down_to(wanted)
+    wanted, data_depth = (np.where(known[:, 0], part, np.nan) for part in (wanted, data_depth))
+    return SitePeriods(30 / time_30, 4 * time, wanted, data_depth, gap_30, gap)
+
+
+def check_periods(result: SitePeriods, has_base: bool, monitor: Monitor) -> None:
+    """Say where the data stop short. ``has_base`` is whether a depth was given."""
+    known = np.isfinite(result.vs30)
+    if not known.any():
+        raise InputError("No profile has a velocity above zero. Check the field or the volume.")
+    if np.median(result.vs30[known]) < 10:
+        raise InputError("The velocities are under 10, so they are not in m/s. Convert them first.")
+    total, short = int(known.sum()), result.vs30_gap[known]
+    if short.any():
+        monitor.warn(
+            f"The data stop short in {np.count_nonzero(short):,} of {total:,} profiles, leaving up to "
+            f"{readable(short.max())} m of the top 30 m without a velocity. The nearest velocity was continued there, "
+            "so that Vs30 is an extrapolation: see vs30_gap."
+        )
+    short = result.period_gap[known]
+    if short.any():
+        monitor.warn(
+            f"The data stop short of the period's depth in {np.count_nonzero(short):,} of {total:,} profiles, by up to "
+            f"{readable(short.max())} m. The nearest velocity was continued there: see period_gap."
+        )
+    unbased = int((result.depth[known] == result.data_depth[known]).sum())
+    if unbased and not has_base:
+        monitor.warn(
+            f"In {unbased:,} of {total:,} profiles the period is that of the ground down to the end of the data "
+            f"({readable(np.nanmin(result.depth))} to {readable(np.nanmax(result.depth))} m). If firm ground lies "
+            "deeper, the true period is longer: give its depth."
+        )

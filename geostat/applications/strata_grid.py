@@ -1,0 +1,108 @@
+"""A stack of strata on a grid: its maps, volumes and triangles."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..data.logs import listed
+from ..data.surface import RasterSurface
+from ..errors import InputError
+from ..estimation.execution import run_windows
+from ..estimation.targets import Grid
+from ..monitor import Monitor
+from ..rounding import readable
+from .strata import Strata, StrataMaps
+
+_MOST_VALUES = 30_000_000
+_CELLS_AT_ONCE = 1500
+_TRIANGLES_ACROSS = 70
+# Thinner than this, in metres, a unit counts as absent.
+_THINNEST = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class StrataGrid:
+    strata: Strata
+    grid: Grid
+    maps: StrataMaps
+    volumes: pd.DataFrame
+
+
+def strata_grid(strata: Strata, grid: Grid, monitor: Monitor) -> StrataGrid:
+    count = len(strata.units)
+    if grid.size * count > _MOST_VALUES:
+        raise InputError(
+            f"{count} units of {grid.size:,} cells make more than the limit of {_MOST_VALUES:,} values. Use larger "
+            "cells."
+        )
+    cells = grid._cells().reshape(-1, 3)[:, :2]
+    inside = np.flatnonzero(np.isfinite(cells[:, 0]))
+    values = np.full((4, count, grid.size), np.nan, dtype=np.float32)
+    windows = [inside[start : start + _CELLS_AT_ONCE] for start in range(0, len(inside), _CELLS_AT_ONCE)]
+
+    def job(window: np.ndarray, tick: Callable[[int], object]) -> StrataMaps:
+        tick(len(window))
+        return strata.maps(cells[window])
+
+    for window, own in run_windows(job, windows, max(len(inside), 1), monitor.part(0, 0.8), None, None):
+        values[:, :, window] = list(vars(own).values())
+    mapped = np.isfinite(values[0, 0])
+    if not mapped.any():
+        raise InputError("The output would be empty: every cell is masked or off the DEM. Check the extent.")
+    thickness, cell = values[2][:, mapped].astype(float), grid.pixel_size**2
+    errors = strata.mean_thickness_errors(cells[mapped]) * mapped.sum() * cell
+    volumes = pd.DataFrame(
+        {
+            "unit": strata.units,
+            "volume": thickness.sum(axis=1) * cell,
+            "expected_volume": thickness.sum(axis=1) * cell + errors.mean(axis=1),
+            "volume_std": errors.std(axis=1),
+            "area": np.where(np.isnan(thickness[:, 0]), np.nan, (thickness > _THINNEST).sum(axis=1) * cell),
+            "mean_thickness": thickness.mean(axis=1),
+        }
+    )
+    monitor.note(f"Volumes are in m³, over the {readable(mapped.sum() * cell)} m² that were mapped.")
+    patchy = volumes["unit"][volumes["expected_volume"] > 1.1 * volumes["volume"]]
+    if len(patchy):
+        monitor.warn(
+            "These units come and go, and are likely to have pockets where the map shows none, so use their expected "
+            f"volume for quantities: {listed(list(patchy))}."
+        )
+    result = StrataGrid(strata, grid, StrataMaps(*values.reshape(4, count, *grid.shape)), volumes)
+    _say_misfit(result, monitor)
+    return result
+
+
+def _say_misfit(result: StrataGrid, monitor: Monitor) -> None:
+    """The surfaces pass through the contacts, but a raster has them only at the centres of its cells."""
+    grid, contacts, misses = result.grid, result.strata.contacts, []
+    for top, positions, low, high in zip(result.maps.top, contacts.positions, contacts.low, contacts.high):
+        at_holes = RasterSurface(top, grid.west, grid.north, grid.pixel_size, grid.pixel_size)(positions)
+        misses.append(np.maximum(np.maximum(low - at_holes, at_holes - high), 0)[np.isfinite(at_holes + low)])
+    known = np.concatenate(misses)
+    if len(known):
+        monitor.note(
+            "Read between the centres of their cells, the rasters miss the logged tops by "
+            f"{readable(np.median(known), 2)} m typically, and {readable(known.max(), 2)} m at most. Smaller cells "
+            "follow close holes better."
+        )
+
+
+def triangles(result: StrataGrid, unit: int) -> np.ndarray:
+    """The top of a unit where it is present, thinned for display: triangle, corner, and x, y, z."""
+    grid = result.grid
+    step = -(-max(grid.shape) // _TRIANGLES_ACROSS)
+    rows, columns = (np.unique(np.append(np.arange(0, size, step), size - 1)) for size in grid.shape)
+    picked = np.ix_(rows, columns)
+    absent = result.maps.thickness[unit][picked] <= _THINNEST
+    nodes = np.dstack(
+        [*np.meshgrid(grid.eastings[columns], grid.northings[rows]), result.maps.top[unit][picked], absent]
+    )
+    north_west, north_east, south_west, south_east = nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, :-1], nodes[1:, 1:]
+    halves = [(north_west, south_west, south_east), (north_west, south_east, north_east)]
+    corners = np.concatenate([np.stack(half, axis=2).reshape(-1, 3, 4) for half in halves])
+    return corners[np.isfinite(corners).all(axis=(1, 2)) & ~corners[..., 3].all(axis=1), :, :3]

@@ -1,0 +1,166 @@
+"""Logged intervals: their order, and what each hole says of the top of each unit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from ..errors import InputError
+from ..monitor import Monitor
+from ..rounding import counted
+from .samples import members
+
+MOST_UNITS = 40
+# Logs are written to the centimetre, so intervals closer than this touch.
+TOUCHING = 0.011
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """One hole from the top down, in elevation. ``positions`` has the x, y of each interval."""
+
+    name: str
+    ground: float
+    positions: np.ndarray
+    tops: np.ndarray
+    bases: np.ndarray
+    units: list[str]
+
+
+def logs_from(
+    positions: np.ndarray,
+    holes: np.ndarray,
+    tops: np.ndarray,
+    bases: np.ndarray,
+    units: np.ndarray,
+    ground: np.ndarray,
+    monitor: Monitor,
+) -> list[Log]:
+    """Group rows into holes. Tops and bases are elevations; a missing base is the next top, and ground the first."""
+    usable = np.isfinite(positions).all(axis=1) & np.isfinite(tops) & (units != "")
+    if not usable.all():
+        monitor.warn(f"Skipped {counted(int((~usable).sum()), 'interval')} with no position, top or unit.")
+    upside_down = usable & (bases > tops)
+    if not usable.any() or upside_down.sum() > usable.sum() / 2:
+        raise InputError(
+            "No interval can be used, or most have their base above their top. Check the fields, and whether they "
+            "hold depths or elevations."
+        )
+    if upside_down.any():
+        monitor.warn(f"Skipped {counted(int(upside_down.sum()), 'interval')} with the base above the top.")
+    # An interval of no length says that the unit is absent, as leaving it out does.
+    rows = np.flatnonzero(usable & ~upside_down & (bases != tops))
+    names, index = np.unique(holes[rows].astype(str), return_inverse=True)
+    logs, overlapping = [], []
+    for name, own in zip(names, members(index)):
+        own = rows[own]
+        own = own[np.lexsort((units[own].astype(str), bases[own], -tops[own]))]
+        following = np.append(tops[own][1:], -np.inf)
+        ends = np.where(np.isnan(bases[own]), np.append(following[:-1], tops[own[-1]]), bases[own])
+        if (ends < following - TOUCHING).any():
+            overlapping.append(str(name))
+        known = ground[own][np.isfinite(ground[own])]
+        level = float(max(known.mean() if len(known) else -np.inf, tops[own[0]]))
+        logs.append(Log(str(name), level, positions[own], tops[own], np.maximum(ends, following), list(units[own])))
+    if overlapping:
+        monitor.warn(
+            f"Intervals overlap in these holes, and each was cut at the next one's top: {listed(overlapping)}."
+        )
+    return logs
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + ", …" * (len(names) > most)
+
+
+def unit_order(logs: Sequence[Log], given: Sequence[str], monitor: Monitor) -> list[str]:
+    """The ``given`` units as the logs spell them; or all of them, in the order that the logs agree on most."""
+    names = sorted({unit for log in logs for unit in log.units})
+    if given:
+        spelling = {name.casefold(): name for name in names}
+        order = [name if name in names else spelling.get(name.casefold(), name) for name in given]
+        faulty = [name for name in order if name not in names or order.count(name) > 1]
+        if faulty:
+            raise InputError(
+                f"The unit '{faulty[0]}' is listed twice, or is in no log. List each once, from: {listed(names, 30)}."
+            )
+        return order
+    if len(names) > MOST_UNITS:
+        raise InputError(
+            f"The logs have {len(names):,} different units, and the limit is {MOST_UNITS}. Choose a field of unit "
+            "codes, or list the units to model."
+        )
+    above, depths = np.zeros((len(names), len(names))), np.zeros((2, len(names)))
+    for log in logs:
+        numbers = [names.index(unit) for unit in log.units]
+        for upper, lower in combinations(dict.fromkeys(numbers), 2):
+            above[upper, lower] += 1
+        np.add.at(depths.T, numbers, np.column_stack([log.ground - log.tops, np.ones(len(numbers))]))
+    lead, left, order = np.maximum(above - above.T, 0), list(range(len(names))), []
+    while left:
+        uppermost = min(left, key=lambda unit: (lead[left, unit].sum(), depths[0, unit] / depths[1, unit]))
+        left.remove(uppermost)
+        order.append(names[uppermost])
+    monitor.note(f"The order of the units was taken from the logs. From the top: {', '.join(order)}.")
+    return order
+
+
+@dataclass(frozen=True, eq=False)
+class Contacts:
+    """The top of a unit lies from ``low`` to ``high`` at ``positions``: one row a unit, and one column a hole.
+
+    ``has_cover`` says that some hole has other ground above the first unit.
+    """
+
+    positions: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    has_cover: bool
+
+
+def contacts_of(logs: Sequence[Log], units: Sequence[str], monitor: Monitor) -> Contacts:
+    """A top is below all that is logged of the units above it, and above all that is logged of the rest."""
+    positions, (low, high) = np.empty((len(units), len(logs), 2)), np.empty((2, len(units), len(logs)))
+    disordered, has_cover = [], False
+    for hole, log in enumerate(logs):
+        logged = np.array([units.index(unit) if unit in units else -1 for unit in log.units])
+        ranks = _in_order(logged, log.tops - log.bases)
+        if ((ranks != logged) & (logged >= 0)).any():
+            disordered.append(log.name)
+        has_cover |= bool(ranks[0] < 0)
+        for unit in range(len(units)):
+            first = int(np.searchsorted(ranks, unit))
+            positions[unit, hole] = log.positions[min(first, len(ranks) - 1)]
+            low[unit, hole] = log.tops[first] if first < len(ranks) else -np.inf
+            high[unit, hole] = log.bases[first - 1] if first else log.ground
+    others = sorted({unit for log in logs for unit in log.units} - set(units))
+    if others:
+        monitor.warn(f"These units are not listed, and count as part of the unit above them: {listed(others)}.")
+    if disordered:
+        monitor.warn(
+            "Units are out of order in these holes, and the shorter intervals count as lenses in the unit around "
+            f"them: {listed(disordered)}."
+        )
+    return Contacts(positions, low, np.where(high - low < TOUCHING, low, high), has_cover)
+
+
+def _in_order(logged: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """The greatest length of log whose units are in order. Any other interval takes the unit above it."""
+    known = np.flatnonzero(logged >= 0)
+    best, previous = np.zeros(len(logged)), np.full(len(logged), -1)
+    for row in known:
+        earlier = known[(known < row) & (logged[known] <= logged[row])]
+        if len(earlier):
+            previous[row] = earlier[best[earlier].argmax()]
+        best[row] = lengths[row] + 1e-6 + (best[previous[row]] if len(earlier) else 0)
+    ranks = np.full(len(logged), -1)
+    last = int(best.argmax()) if len(known) else -1
+    while last >= 0:
+        ranks[last], last = logged[last], previous[last]
+    ranks = np.maximum.accumulate(ranks)
+    # A lens at the top of a hole is not cover.
+    lens = (ranks < 0) & np.maximum.accumulate(logged >= 0)
+    return np.where(lens, ranks[ranks >= 0].min(initial=len(logged) + MOST_UNITS), ranks)

@@ -1,0 +1,96 @@
+"""Kriging that honours bounds as well as values, by expectation propagation.
+
+Each bound is replaced by the uncertain measurement that has the same effect on the mean and the variance.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from ..data.samples import Samples, as_coordinates
+from ..monitor import Monitor
+from ..structure.model import Model
+from .kriger import Kriger
+from .posterior import joint_posterior
+
+_ROUNDS = 60
+_MOST_BOUNDS = 1500
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """At each of the 2D ``positions`` the value lies from ``low`` to ``high``. One of them may be infinite."""
+
+    positions: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+    def take(self, selection: np.ndarray) -> Bounds:
+        return Bounds(self.positions[selection], self.low[selection], self.high[selection])
+
+
+def truncated_moments(low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Mean and variance of a standard normal between two limits."""
+    sign = np.where(low + high > 0, -1, 1)
+    low, high = np.clip(np.sort([sign * low, sign * high], axis=0), -300, 300)
+    low = np.minimum(low, high - 1e-3)
+    log_mass = log_ndtr(high) + np.log1p(-np.exp(log_ndtr(low) - log_ndtr(high)))
+    at_low, at_high = (np.exp(-(limit**2) / 2 - log_mass) / np.sqrt(2 * np.pi) for limit in (low, high))
+    mean = at_low - at_high
+    return sign * mean, np.clip(1 + low * at_low - high * at_high - mean**2, 1e-6, 1)
+
+
+def bounded_kriger(samples: Samples, bounds: Bounds, model: Model, monitor: Monitor) -> Kriger:
+    """For a model with no transform and no nugget. No two samples or bounds may share a position."""
+    kriger = Kriger([samples], model, monitor)
+    if not len(bounds.low):
+        return kriger
+    mean, variance = kriger.scores(as_coordinates(bounds.positions), 1, lambda count: monitor.check())
+    slack = np.minimum(mean - bounds.low, bounds.high - mean) / np.sqrt(np.maximum(variance, 1e-300))
+    # A bound that the values meet with ease says nothing.
+    telling = np.argsort(slack, kind="stable")[: np.count_nonzero(slack < 6)]
+    if not len(telling):
+        return kriger
+    values, errors = [samples.values], [np.zeros(len(samples))]
+    positions = [samples.coordinates[:, :2]]
+    for group in np.array_split(telling, -(-len(telling) // _MOST_BOUNDS)):
+        own = bounds.take(group)
+        value, error = _as_measurements(*joint_posterior(kriger, as_coordinates(own.positions), monitor), own, monitor)
+        kept = np.isfinite(error)
+        for parts, part in ((positions, own.positions), (values, value), (errors, error)):
+            parts.append(part[kept])
+        joined = Samples(np.vstack(positions), np.concatenate(values), name=samples.name)
+        kriger = Kriger([joined], model, monitor, errors=np.concatenate(errors))
+    return kriger
+
+
+def _as_measurements(
+    mean: np.ndarray, covariance: np.ndarray, bounds: Bounds, monitor: Monitor
+) -> tuple[np.ndarray, np.ndarray]:
+    """A value and an error variance for each bound, infinite if it has no effect."""
+    scale = np.sqrt(np.maximum(np.diag(covariance), 1e-18))
+    correlation = covariance / np.outer(scale, scale)
+    np.fill_diagonal(correlation, 1 + 1e-9)
+    low, high = (bounds.low - mean) / scale, (bounds.high - mean) / scale
+    precision, pull = np.zeros((2, len(mean)))
+    centre, variance = np.zeros(len(mean)), np.ones(len(mean))
+    for _ in range(_ROUNDS):
+        monitor.check()
+        without = 1 / np.maximum(1 / variance - precision, 1e-6)
+        middle, spread = without * (centre / variance - pull), np.sqrt(without)
+        shift, shrink = truncated_moments((low - middle) / spread, (high - middle) / spread)
+        # All the bounds move at once, so each goes only part of the way.
+        precision += 0.6 * ((1 / shrink - 1) / without - precision)
+        pull += 0.6 * (((middle + spread * shift) / shrink - middle) / without - pull)
+        root = np.sqrt(precision)
+        weighted = root[:, None] * correlation
+        posterior = correlation - weighted.T @ np.linalg.solve(np.eye(len(mean)) + weighted * root, weighted)
+        previous, centre, variance = centre, posterior @ pull, np.maximum(np.diag(posterior), 1e-12)
+        if np.abs(centre - previous).max() < 1e-4:
+            break
+    telling = precision > 1e-4
+    precision = np.where(telling, precision, 1)
+    return mean + scale * pull / precision, np.where(telling, scale**2 / precision, np.inf)

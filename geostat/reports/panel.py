@@ -1,0 +1,35 @@
+"""A coloured field with its label and scale, for a map or a section."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import Normalize
+
+from . import drawing
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """If ``measured``, it is of the variable itself, so samples may be drawn in its colours."""
+
+    values: np.ndarray
+    label: str
+    ramp: str
+    scale: Any
+    measured: bool = False
+
+
+def value_panel(values: np.ndarray, label: str, logarithmic: bool = False) -> Panel:
+    return Panel(values, label, drawing.ESTIMATE_RAMP, drawing.colour_scale(values, logarithmic), measured=True)
+
+
+def spread_panel(values: np.ndarray, logarithmic: bool = False, label: str | None = None) -> Panel:
+    scale = drawing.colour_scale(values, logarithmic, from_zero=True)
+    return Panel(values, label or "Standard deviation", drawing.STD_RAMP, scale)
+
+
+def probability_panel(values: np.ndarray, label: str) -> Panel:
+    return Panel(values, label, drawing.PROBABILITY_RAMP, Normalize(0, 1))

@@ -1,0 +1,47 @@
+"""Realizations of a map."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ....geostat.errors import InputError
+from ....geostat.estimation.targets import Grid
+from ....geostat.reports.page import Page
+from ....geostat.reports.panel import Panel
+from ....geostat.reports.results import map_sheet
+from ...regions import grid_of, plan_parameters, slice_parameter
+from ...run import Run
+from ...simulating import SIMULATION_HELP, SimulationAlgorithm
+from ...site import Site
+
+
+class SimulateGrid(SimulationAlgorithm):
+    title = "Simulate a map"
+    help_text = f"""
+        Draws equally likely maps of a variable, or slices of 3D data, and their quantiles.
+        {SIMULATION_HELP}
+    """
+
+    def declare_targets(self) -> Iterable[Any]:
+        yield from plan_parameters()
+        yield slice_parameter()
+
+    def targets_of(self, run: Run, site: Site) -> Grid:
+        return grid_of(run, site)[0]
+
+    def outline(self, run: Run) -> tuple[Any, np.ndarray]:
+        if run.given("EXTENT"):
+            crs, box = run.get("ExtentCrs", "EXTENT"), run.get("Extent", "EXTENT")
+        elif run.given("MASK"):
+            crs, box = run.source("MASK").sourceCrs(), run.source("MASK").sourceExtent()
+        else:
+            raise InputError(f"With no samples, give {run.label('EXTENT')} or a mask.")
+        level = [run.number("Z_LEVEL")] * run.given("Z_LEVEL")
+        return crs, np.array([[box.xMinimum(), box.yMinimum(), *level], [box.xMaximum(), box.yMaximum(), *level]])
+
+    def draw(self, run: Run, page: Page, targets: Any, maps: list[tuple[str, Panel]], site: Site) -> None:
+        caption = "The first realizations, and the mean and standard deviation of them all."
+        map_sheet(page, caption, targets, maps, site.samples if run.given("INPUT") else None)

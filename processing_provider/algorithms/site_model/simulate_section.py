@@ -1,0 +1,51 @@
+"""Realizations of a section."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....geostat.errors import InputError
+from ....geostat.estimation.targets import Section
+from ....geostat.reports.page import Page
+from ....geostat.reports.panel import Panel
+from ....geostat.reports.plate import add_plate
+from ...plates import plate_of, plate_parameters
+from ...regions import level_parameters, line_parameters, section_of
+from ...run import Run
+from ...simulating import SIMULATION_HELP, SimulationAlgorithm
+from ...site import Site
+
+
+class SimulateSection(SimulationAlgorithm):
+    title = "Simulate a section"
+    help_text = f"""
+        Draws equally likely vertical sections along a line, and their quantiles. The rasters have chainage as x and
+        elevation as y, and no CRS.
+        {SIMULATION_HELP}
+    """
+
+    def declare_targets(self) -> Iterable[Any]:
+        yield from line_parameters()
+        yield from level_parameters()
+        yield from plate_parameters()
+
+    def targets_of(self, run: Run, site: Site) -> Section:
+        if site.samples.vertical is None:
+            raise InputError(f"A section needs 3D samples. Choose {run.label('Z_FIELD')}, or simulate a map instead.")
+        return section_of(run, site)
+
+    def outline(self, run: Run) -> tuple[Any, np.ndarray]:
+        top, base, box = run.number("Z_FROM"), run.number("Z_TO"), run.source("LINE").sourceExtent()
+        if top is None or base is None:
+            raise InputError(f"With no samples, give {run.label('Z_FROM')} and {run.label('Z_TO')}.")
+        corners = [[box.xMinimum(), box.yMinimum(), top], [box.xMaximum(), box.yMaximum(), base]]
+        return run.source("LINE").sourceCrs(), np.array(corners)
+
+    def draw(self, run: Run, page: Page, targets: Any, maps: list[tuple[str, Panel]], site: Site) -> None:
+        panels = [replace(panel, label=title) for title, panel in maps]
+        samples = site.samples if run.given("INPUT") else site.samples.take(np.arange(0))
+        add_plate(page, plate_of(run, targets, panels, samples, site.samples.name, []))

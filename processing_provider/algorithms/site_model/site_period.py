@@ -1,0 +1,146 @@
+"""Vs30 and the fundamental period."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ....geostat.applications.site_period import (
+    SitePeriods,
+    check_periods,
+    layers_about,
+    profile_layers,
+    site_periods,
+)
+from ....geostat.data.cleaning import to_numbers
+from ....geostat.errors import InputError
+from ....geostat.estimation.targets import Grid
+from ....geostat.reports.shear_wave import period_report
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...layers_out import point_layer
+from ...outputs import Outputs
+from ...point_table import read_columns
+from ...run import DRAWING, Run
+from ...shapes_in import raster_layer, read_bands
+from ...site import read_site, sample_parameters
+from ...styles import point_style, raster_style
+
+_BAND = re.compile(r"(depth|elevation) (\S+) m")
+_CELLS_AT_ONCE = 5000
+
+
+class SitePeriod(Algorithm):
+    title = "Site period and Vs30"
+    keywords = "vs30 fundamental period seismic site class microzonation"
+    help_text = """
+        Gives Vs30 and the fundamental period T = 4·Σ(h/Vs), from profiles of shear-wave velocity or from a kriged
+        volume of it. Profiles may be measured, from Vs from CPT, or from Invert dispersion.
+
+        The period is that of the ground above a firm base, so give the base's depth or velocity. Where the data stop
+        short, the nearest velocity is continued: the log says so, and the outputs give the metres with no data.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield from declare.relabelled(
+            [own for own in sample_parameters(required=False) if own.name() != "CAP"],
+            INPUT=("Velocity profiles", "A point for each reading or layer. Leave empty to use a volume."),
+            FIELD=("Vs (m/s)", "By default the field called vs."),
+            Z_FIELD=("Depth or elevation (m)", "By default the field called depth."),
+        )
+        yield declare.raster("VOLUME", "Velocity volume", "From Krige a volume, in m/s. It gives maps.")
+        yield declare.number("DEPTH", "Depth of the firm base (m)", "By default the end of the data.")
+        yield declare.number(
+            "BEDROCK_VS", "Velocity of the firm base (m/s)", "The first layer so fast ends the period."
+        )
+        yield from declare.advanced(
+            [
+                declare.field("TOP_FIELD", "Top of the layer (m)", "By default the field called top, if there is one."),
+                declare.field(
+                    "BASE_FIELD", "Base of the layer (m)", "By default the field called base, if there is one."
+                ),
+            ]
+        )
+        yield declare.layer_output("OUTPUT", "Site periods", "From profiles: a point for each.")
+        yield declare.raster_output("OUTPUT_PERIOD", "Period map", "From a volume. Bands: the period, and its gap.")
+        yield declare.raster_output("OUTPUT_VS30", "Vs30 map", "From a volume. Bands: Vs30, and its gap.")
+        yield declare.report_output("A table of the profiles, or the two maps.")
+
+    def implied_outputs(self, run: Run) -> Iterable[str]:
+        return ["OUTPUT_PERIOD", "OUTPUT_VS30"] * run.given("VOLUME")
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        if run.given("VOLUME") == run.given("INPUT"):
+            raise InputError(f"Choose either {run.label('INPUT')} or {run.label('VOLUME')}.")
+        (_from_volume if run.given("VOLUME") else _from_profiles)(run, outputs)
+
+
+def _periods(run: Run, parts: Iterable[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> SitePeriods:
+    depth, bedrock, found = run.length("DEPTH"), run.length("BEDROCK_VS"), []
+    for part in parts:
+        run.monitor.check()
+        found.append(vars(site_periods(*part, depth, bedrock)).values())
+    result = SitePeriods(*map(np.concatenate, zip(*found)))
+    check_periods(result, depth is not None, run.monitor)
+    return result
+
+
+def _from_profiles(run: Run, outputs: Outputs) -> None:
+    top, base = run.field("TOP_FIELD", "INPUT", "top"), run.field("BASE_FIELD", "INPUT", "base")
+    usual = {
+        "FIELD": run.needed_field("FIELD", "INPUT", "vs"),
+        "HOLE_FIELD": run.field("HOLE_FIELD", "INPUT", "hole_id"),
+    }
+    if not run.choice("Z_MODE", (False, True, True)):
+        usual["Z_FIELD"] = run.needed_field("Z_FIELD", "INPUT", "depth", *filter(None, [top]))
+    run.parameters = {**run.parameters, **usual}
+    site = read_site(run, lambda count: DRAWING * outputs.wants("REPORT"), needs_z="site period")
+    limits = None
+    if top and base:
+        columns = read_columns(run, "INPUT", [top, base])[1]
+        limits = np.array([to_numbers(columns[name], name, run.monitor)[site.samples.rows] for name in (top, base)])
+    result = _periods(run, profile_layers(site.samples, limits, run.monitor))
+    names, crs = np.array(site.samples.hole_names, dtype=object), site.frame.source_crs
+    outputs.layer(
+        "OUTPUT",
+        "Site period (s)",
+        lambda: point_layer(site.frame.back(site.samples.collars, crs), crs, {"hole_id": names, **vars(result)}),
+        point_style("period", result.period),
+    )
+    outputs.text("REPORT", lambda: period_report(result, list(names), run.monitor))
+
+
+def _from_volume(run: Run, outputs: Outputs) -> None:
+    bands = read_bands(run, "VOLUME", None)
+    matches = [match for name, _ in bands if (match := _BAND.fullmatch(name))]
+    if len(matches) < max(len(bands), 2):
+        raise InputError(
+            f"{run.label('VOLUME')} needs bands with names such as 'depth 1.25 m'. Use an output of Krige a volume."
+        )
+    downward = np.array([float(match[2]) * (1 if match[1] == "depth" else -1) for match in matches])
+    order, first = np.argsort(downward), bands[0][1]
+    cells = [bands[index][1].values.ravel() for index in order]
+    tops, bases = layers_about(downward[order])
+    if matches[0][1] == "elevation":
+        run.monitor.note("The volume is in elevation, so the ground is taken to be the top of its highest filled cell.")
+
+    def columns(start: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        velocities = np.column_stack([level[start : start + _CELLS_AT_ONCE] for level in cells])
+        ground = tops[np.isfinite(velocities).argmax(axis=1), None] * (matches[0][1] == "elevation")
+        return tops - ground, bases - ground, velocities
+
+    if any((level <= 0).any() for level in cells):
+        run.monitor.warn("Cells with a velocity of zero or less count as gaps. Krige Vs with the log transform.")
+    result = _periods(run, map(columns, range(0, first.values.size, _CELLS_AT_ONCE)))
+    result = SitePeriods(*(own.reshape(first.values.shape) for own in vars(result).values()))
+    placement = (first.west, first.cell_width, 0, first.north, 0, -first.cell_height)
+    crs = raster_layer(run, "VOLUME").crs()
+    for name, title, key in (("OUTPUT_PERIOD", "Site period (s)", "period"), ("OUTPUT_VS30", "Vs30 (m/s)", "vs30")):
+        values = np.array([getattr(result, key), getattr(result, f"{key}_gap")])
+        outputs.raster(name, title, values, placement, crs, [key, f"{key}_gap"], raster_style(band=1))
+    height, width = np.array(first.values.shape) * first.cell_width
+    grid = Grid((first.west, first.north - height, first.west + width, first.north), first.cell_width)
+    outputs.text("REPORT", lambda: period_report(result, grid, run.monitor))

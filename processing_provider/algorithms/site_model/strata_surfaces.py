@@ -1,0 +1,149 @@
+"""The tops and thicknesses of all the units."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsWkbTypes
+
+from ....geostat.applications.strata import Strata
+from ....geostat.applications.strata_grid import StrataGrid, strata_grid, triangles
+from ....geostat.data.logs import Log, unit_order
+from ....geostat.estimation.targets import Section
+from ....geostat.reports.plate import Plate
+from ....geostat.reports.strata import strata_report
+from ....geostat.rounding import round_down
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...frame import crs_name
+from ...layers_out import LayerContent, shape_layer, table_layer, triangle_geometry
+from ...logs_in import log_fields, read_logs
+from ...outputs import Outputs
+from ...plates import plate_of, plate_output, plate_parameters, require_plate_format, write_plate
+from ...rasters_out import contour_lines, placement_of
+from ...regions import grid_of, line_parameters, plan_parameters, step_along
+from ...run import DRAWING, Run
+from ...shapes_in import read_line, read_surface
+from ...site import Site, ground_parameter, hole_parameter
+from ...styles import raster_style, stack_style, unit_style
+
+_FITTING, _MAPPING = 8.0, 3.0
+
+
+class StrataSurfaces(Algorithm):
+    title = "Strata surfaces"
+    keywords = "stratigraphy layers geology isopach thickness top 3d ground model"
+    help_text = """
+        Maps the top and the thickness of every unit from logged intervals, each with its standard deviation. The
+        surfaces never cross, and honour the logs: a unit that is missing between two others has no thickness there,
+        and a hole that ends inside a unit only says that the next one lies deeper.
+
+        Each raster has a band for each unit. Give the tops to the kriging algorithms to work within a unit, or to
+        draw the strata on a section. Add a section line here for a plate of the strata alone.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield declare.layer("INPUT", "Logs", "A point layer with one feature for each logged interval.", required=True)
+        yield hole_parameter()
+        yield from log_fields("INPUT")
+        yield ground_parameter()
+        yield declare.text(
+            "UNITS", "Units, from the top down", "Separated by commas. By default all of them, in the logs' order."
+        )
+        yield from plan_parameters()
+        yield from line_parameters(required=False)
+        yield from plate_parameters()
+        yield from declare.advanced(
+            [
+                declare.choice(
+                    "Z_MODE", "Vertical coordinate", "What tops and bases are.", ["Depth, positive down", "Elevation"]
+                ),
+                declare.raster("DEM", "Ground surface (DEM)", "Used in place of the collars' elevations."),
+                declare.signed_number(
+                    "BASE_ELEVATION",
+                    "Base of the model (m)",
+                    "Thicknesses and volumes stop at this elevation. Without it, the lowest unit has none.",
+                ),
+                declare.number("CONTOUR_INTERVAL", "Contour interval (m)", "By default about ten levels for each top."),
+            ]
+        )
+        yield declare.raster_output("OUTPUT", "Tops", "The elevation of the top of each unit.")
+        yield declare.raster_output("OUTPUT_STD", "Standard deviation of the tops", "In metres.")
+        yield declare.raster_output("OUTPUT_THICKNESS", "Thicknesses", "In metres, and zero where a unit is absent.")
+        yield declare.raster_output("OUTPUT_THICKNESS_STD", "Standard deviation of the thicknesses", "In metres.")
+        yield declare.layer_output("OUTPUT_CONTOURS", "Contours", "Of each top.", declare.LINES)
+        yield declare.layer_output("OUTPUT_VOLUMES", "Volumes", "A row for each unit.", declare.TABLE)
+        yield declare.layer_output(
+            "OUTPUT_3D", "Surfaces for the 3D view", "Triangles, styled for View › 3D Map Views.", declare.POLYGONS
+        )
+        yield declare.report_output("Volumes, how well hidden holes were predicted, and a map of each unit.")
+        yield plate_output()
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        run.expect(_FITTING + _MAPPING + 1 + 2 * DRAWING * outputs.wants("REPORT"))
+        if run.given("LINE"):
+            require_plate_format(run, outputs)
+        logs, frame, table = read_logs(run, "INPUT")
+        names = [name.strip() for name in (run.text("UNITS") or "").split(",") if name.strip()]
+        units = unit_order(logs, names, run.monitor)
+        dem, base = read_surface(run, "DEM", frame, None), run.number("BASE_ELEVATION")
+        strata = Strata(logs, units, dem, base, run.stage(_FITTING))
+        site = Site(strata.collars.changed(crs=crs_name(frame.crs)), [], frame, table)
+        grid = grid_of(run, site)[0]
+        result = strata_grid(strata, grid, run.stage(_MAPPING))
+        shown = min(2, len(units))
+        for name, title, values, style in (
+            ("OUTPUT", "Strata tops", result.maps.top, raster_style(band=shown)),
+            ("OUTPUT_STD", "Strata tops, standard deviation", result.maps.top_std, raster_style(True, band=shown)),
+            ("OUTPUT_THICKNESS", "Strata thicknesses", result.maps.thickness, raster_style(band=1)),
+            (
+                "OUTPUT_THICKNESS_STD",
+                "Strata thicknesses, standard deviation",
+                result.maps.thickness_std,
+                raster_style(True, band=1),
+            ),
+        ):
+            outputs.raster(name, title, values, placement_of(grid), frame.crs, units, style)
+        contours, surfaces = partial(_contours, run, outputs, units, frame.crs), partial(_surfaces, result, frame.crs)
+        outputs.layer("OUTPUT_CONTOURS", "Strata contours", contours, unit_style(units, shown - 1, "elevation"))
+        outputs.layer("OUTPUT_VOLUMES", "Strata volumes", lambda: table_layer(dict(result.volumes.items())))
+        outputs.layer("OUTPUT_3D", "Strata in 3D", surfaces, stack_style(units))
+        plate = _plate(run, site, strata, logs) if run.given("LINE") else None
+        if plate is not None:
+            write_plate(run, outputs, plate)
+        outputs.text("REPORT", lambda: strata_report(result, site.samples, plate, run.monitor))
+
+
+def _contours(run: Run, outputs: Outputs, units: list[str], crs: Any) -> LayerContent:
+    lines: list[Any] = []
+    columns: dict[str, list[Any]] = {"unit": [], "elevation": []}
+    for number, unit in enumerate(units, start=1):
+        own, levels = contour_lines(outputs.path("OUTPUT"), number, run.length("CONTOUR_INTERVAL"), run.monitor)
+        lines += own
+        columns["unit"] += [unit] * len(own)
+        columns["elevation"] += levels
+    table = {"unit": np.array(columns["unit"], dtype=object), "elevation": columns["elevation"]}
+    return shape_layer(lines, QgsWkbTypes.Type.LineString, crs, table)
+
+
+def _surfaces(result: StrataGrid, crs: Any) -> LayerContent:
+    units = result.strata.units
+    shapes = [triangle_geometry(triangles(result, index)) for index in range(len(units))]
+    columns = {"unit": np.array(units, dtype=object), "position": np.arange(1, len(units) + 1)}
+    return shape_layer(shapes, QgsWkbTypes.Type.MultiPolygonZ, crs, columns)
+
+
+def _plate(run: Run, site: Site, strata: Strata, logs: list[Log]) -> Plate:
+    vertices = read_line(run, site.frame)
+    step = step_along(run, vertices)
+    maps = strata.maps(Section(vertices, step, elevations=(1, 0, 1)).positions)
+    top, base = float(np.nanmax(maps.top)), float(np.median([log.bases[-1] for log in logs]))
+    base = min(base, float(np.nanmin(maps.top)) - 0.12 * (top - float(np.nanmin(maps.top)) or 1))
+    section = Section(vertices, step, elevations=(top + 0.04 * (top - base), base, round_down((top - base) / 200)))
+    stack = strata.stack
+    notes = ["Dotted lines are one standard deviation either side of each top."]
+    return replace(plate_of(run, section, [], site.samples, "strata", notes, stack, logs), stack_std=maps.top_std)

@@ -1,0 +1,84 @@
+"""Where to drill next."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ....geostat.applications.siting import MOST_HOLES, suggest_boreholes
+from ....geostat.estimation.kriger import Kriger
+from ....geostat.estimation.masks import hull_of
+from ....geostat.reports.design import siting_report
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...layers_out import point_layer
+from ...modelling import error_parameter, model_for, model_parameters
+from ...outputs import Outputs
+from ...regions import range_of, range_parameters, warn_if_far
+from ...run import DRAWING, FITTING, Run
+from ...shapes_in import read_polygon
+from ...site import read_site, sample_parameters, secondary_parameters
+from ...styles import collar_style
+
+_SEARCHING = 4.0
+
+
+class SuggestBoreholes(Algorithm):
+    title = "Suggest boreholes"
+    keywords = "sampling design investigation optimize new locations"
+    help_text = """
+        Finds the new locations that most reduce the average kriging variance over an area, and the gain from each.
+        They are ranked, so the first few are the best to drill if the budget runs short.
+
+        The variance depends on where holes are, and not on what they find, so a known hazard needs holes of its own.
+        New holes are taken to be sampled like the present ones.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield from sample_parameters()
+        yield declare.layer(
+            "AREA",
+            "Area",
+            "Where the ground matters, and holes may go. By default the samples' hull.",
+            declare.POLYGONS,
+        )
+        yield declare.count("COUNT", "New holes", "How many to place.", 5, most=MOST_HOLES)
+        yield from range_parameters()
+        yield from model_parameters(secondary=True)
+        yield from declare.advanced([*secondary_parameters(required=False), error_parameter()])
+        yield declare.layer_output("OUTPUT", "Suggested holes", "With each one's rank and gain.")
+        yield declare.report_output("The uncertainty before and after, and the gain from each hole.")
+        yield from declare.number_results(
+            VARIANCE_BEFORE="Average kriging variance now", VARIANCE_AFTER="Average kriging variance with the new holes"
+        )
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        fitting = FITTING * (not run.given("MODEL"))
+        site = read_site(run, lambda count: fitting + _SEARCHING + DRAWING * outputs.wants("REPORT"))
+        if run.given("AREA"):
+            area = read_polygon(run, "AREA", site.frame)
+            warn_if_far(run, site, np.reshape(area.bounds, (2, 2)))
+        else:
+            area = hull_of(site.coordinates)
+            run.monitor.note("The area is the hull of the samples.")
+        levels, model = range_of(run, site), model_for(run, site, None, run.stage(fitting))
+        kriger = Kriger(site.variables, model, run.monitor)
+        result = suggest_boreholes(kriger, area, run.integer("COUNT") or 1, levels, run.stage(_SEARCHING))
+        before, after = map(float, result.variances[[0, -1]])
+        run.monitor.note(f"Together, the new holes lower the average kriging variance by {1 - after / before:.1%}.")
+        outputs.results.update(VARIANCE_BEFORE=before, VARIANCE_AFTER=after)
+        columns = {
+            "rank": np.arange(1, len(result.positions) + 1),
+            "gain": result.gains,
+            "gain_pct": 100 * result.gains / before,
+            "variance": result.variances[1:],
+        }
+        crs = site.frame.source_crs
+        layer = partial(point_layer, site.frame.back(result.positions, crs), crs, columns)
+        outputs.layer(
+            "OUTPUT", "Suggested holes", layer, partial(collar_style, label_field="rank", colour="#d55e00", size=3)
+        )
+        outputs.text("REPORT", lambda: siting_report(result, area, site.samples, model, run.monitor))

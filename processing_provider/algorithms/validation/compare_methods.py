@@ -1,0 +1,46 @@
+"""Kriging against simpler methods."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from ....geostat.estimation.comparison import compare_methods, comparison_verdict
+from ....geostat.reports.comparison import comparison_report
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...layers_out import table_layer
+from ...outputs import Outputs
+from ...run import DRAWING, FITTING, Run
+from ...site import read_site
+from ...validating import VALIDATING, validation_parameters, validations
+
+_COMPARING = 6.0
+
+
+class CompareMethods(Algorithm):
+    title = "Compare methods"
+    keywords = "validation idw inverse distance tin triangulation spline nearest neighbour trend surface"
+    help_text = """
+        Shows whether kriging earns its place. Each hole is hidden in turn, and estimated by kriging, nearest neighbour,
+        inverse distance, triangulation, a spline and a trend surface. One table ranks their errors.
+
+        Every method gets the same transform. In 3D the simpler ones work level by level, so they too know that the
+        ground is layered.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield from validation_parameters()
+        yield declare.layer_output("OUTPUT", "Comparison", "A row for each method, best first.", declare.TABLE)
+        yield declare.report_output("The table, and each method's estimates against the measurements.")
+        yield declare.text_result("WINNER", "The method with the least error")
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        fitting = FITTING * (not run.given("MODEL"))
+        site = read_site(run, lambda count: fitting + VALIDATING * count + _COMPARING + DRAWING)
+        kriged, model = validations(run, site, fitting)
+        result = compare_methods(kriged, model, run.stage(_COMPARING))
+        run.monitor.note(comparison_verdict(result))
+        outputs.results["WINNER"] = result.table["method"][0].lower()
+        outputs.layer("OUTPUT", f"{site.samples.name} methods", lambda: table_layer(dict(result.table.items())))
+        outputs.text("REPORT", lambda: comparison_report(result, model, run.monitor))

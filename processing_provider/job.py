@@ -1,0 +1,192 @@
+"""A site made ready to krige, and its results written out."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..geostat.data.transforms import Estimates
+from ..geostat.errors import InputError
+from ..geostat.estimation.indicator import indicator_kriger, probabilities
+from ..geostat.estimation.kriger import Kriger
+from ..geostat.estimation.kriging import gathered, predict
+from ..geostat.estimation.targets import Grid, Targets, Window
+from ..geostat.reports.page import Page, data_in_words
+from ..geostat.reports.panel import Panel, probability_panel, spread_panel, value_panel
+from ..geostat.reports.results import add_summary
+from ..geostat.reports.structure import add_model_tables
+from ..geostat.structure.model_file import model_text
+from .cluster import cluster_executor
+from .modelling import method_of, model_for, neighbourhood_of
+from .outputs import Outputs
+from .rasters_out import RasterWriter, contour_layer, placement_of
+from .regions import warn_if_far
+from .run import DRAWING, FITTING, Run
+from .shapes_in import read_surface
+from .site import Site
+from .styles import line_style, raster_style
+
+# Output, the attribute of Estimates that it holds, and the end of its layer's name.
+_RASTERS = {
+    "OUTPUT": ("estimate", "estimate"),
+    "OUTPUT_STD": ("std", "standard deviation"),
+    "OUTPUT_LOWER": ("lower", "lower 90 % bound"),
+    "OUTPUT_UPPER": ("upper", "upper 90 % bound"),
+    "OUTPUT_MEDIAN": ("median", "median"),
+    "OUTPUT_PROBABILITY": ("probability", "probability of exceeding"),
+}
+
+
+def expected_seconds(run: Run, outputs: Outputs, sample_count: int) -> tuple[float, float, float]:
+    """A guess at the time to fit, to krige and to finish. Larger sites are usually given more cells."""
+    drawing = DRAWING * (outputs.wants("REPORT") + outputs.wants("PLATE"))
+    return FITTING * (not run.given("MODEL")), 1 + 1.5e-5 * sample_count, 0.02 + drawing
+
+
+class Job:
+    """A site made ready to krige. ``bounds`` are rows of x, y around the targets; ``cell`` is a width and height."""
+
+    def __init__(self, run: Run, outputs: Outputs, site: Site, bounds: np.ndarray, cell: tuple[float, float]) -> None:
+        self._run, self._outputs, self._site = run, outputs, site
+        warn_if_far(run, site, bounds)
+        block = self._block(cell)
+        reach = np.array([-1, 1])[:, None] * (block[0] if block else 0)
+        around = np.vstack([site.coordinates[:, :2], [np.nanmin(bounds, axis=0), np.nanmax(bounds, axis=0)] + reach])
+        drift = read_surface(run, "DRIFT", site.frame, around)
+        fitting, kriging, _ = expected_seconds(run, outputs, len(site.table.ids))
+        self.model = model_for(run, site, drift, run.stage(fitting))
+        self._monitor = run.stage(kriging)
+        self.threshold = run.number("THRESHOLD")
+        self._options: dict[str, Any] = {
+            "neighbourhood": neighbourhood_of(run),
+            "method": method_of(run),
+            "block": block,
+            "filter_nugget": run.flag("FILTER_NUGGET"),
+            "drift": drift,
+        }
+        self._variables = site.flattened.variables
+        self.kriger = Kriger(self._variables, self.model, run.monitor, threshold=self.threshold, **self._options)
+        self._indicator = self._indicator_kriger(block)
+        self.samples = site.samples.take(np.isin(site.samples.rows, self.kriger.prepared[0].given.rows))
+        self.logarithmic = self.model.variables[0].transform == "log"
+        if self.model.variables[0].transform != "none":
+            run.monitor.note(
+                "Results are transformed back to the data's units. The estimate is the mean, not the median."
+            )
+        outputs.text("OUTPUT_MODEL", lambda: model_text(self.model))
+
+    def _block(self, cell: tuple[float, float]) -> tuple[float, float, float] | None:
+        run = self._run
+        width, height = run.number("BLOCK_SIZE"), run.number("BLOCK_HEIGHT")
+        if not (run.choice("SUPPORT", (False, True)) or width or height):
+            return None
+        width = cell[0] if width is None else width
+        height = (cell[1] if height is None else height) * bool(self._site.samples.vertical)
+        if not (width or height):
+            raise InputError(f"Block support needs a size. Give {run.label('BLOCK_SIZE')}.")
+        run.monitor.note(
+            f"Estimates are averages over blocks of {width:g} × {width:g}" + f" × {height:g}" * bool(height) + " m."
+        )
+        return width, width, height
+
+    def _indicator_kriger(self, block: Sequence[float] | None) -> Kriger | None:
+        run = self._run
+        if not run.choice("PROBABILITY_METHOD", (False, True)):
+            return None
+        if self.threshold is None or block:
+            raise InputError(
+                f"Indicator kriging needs {run.label('THRESHOLD')}, and point support. Give those, or use the Gaussian "
+                "model."
+            )
+        if self._site.secondary:
+            run.monitor.warn("Indicator kriging does not use the secondary variables. The Gaussian model does.")
+        return indicator_kriger(self._variables[0], self.threshold, self._options["neighbourhood"], run.monitor)
+
+    def _windows(self, targets: Targets) -> Generator[tuple[Window, Estimates], None, None]:
+        run, targets = self._run, self._site.within(targets)
+        threads = run.integer("THREADS")
+        with ExitStack() as stack:
+            executor = stack.enter_context(cluster_executor(run.text("DASK_SCHEDULER"), run.monitor))
+            windows = stack.enter_context(closing(predict(self.kriger, targets, self._monitor, threads, executor)))
+            if self._indicator is None:
+                yield from windows
+                return
+            shares = stack.enter_context(closing(probabilities(self._indicator, targets, run.monitor.quiet(), threads)))
+            for (window, estimates), (_, share) in zip(windows, shares):
+                yield window, replace(estimates, probability=share)
+
+    def in_memory(self, targets: Targets) -> Estimates:
+        return gathered(self._windows(targets), targets)
+
+    def to_rasters(self, targets: Targets, grid: Grid, band_names: Sequence[str]) -> dict[str, Path]:
+        """Krige a grid or volume straight to its files, and give their paths by quantity."""
+        shape, block = (len(band_names), *grid.shape), targets._window_shape[-1]
+        with closing(self._windows(targets)) as windows:
+            return self.write_rasters(windows, shape, placement_of(grid), self._site.frame.crs, band_names, block)
+
+    def panels(self, values: Mapping[str, Any]) -> list[Panel]:
+        """From arrays by quantity."""
+        name = self.samples.name
+        panels = [
+            value_panel(values["estimate"], name, self.logarithmic),
+            spread_panel(values["std"], self.logarithmic),
+        ]
+        if self.threshold is not None:
+            panels.append(probability_panel(values["probability"], f"P({name} > {self.threshold:g})"))
+        return panels
+
+    def write_rasters(
+        self,
+        windows: Iterable[tuple[Sequence[slice], Estimates]],
+        shape: Sequence[int],
+        placement: Sequence[float],
+        crs: Any,
+        band_names: Sequence[str],
+        block: int = 128,
+    ) -> dict[str, Path]:
+        paths = {
+            quantity: self._outputs.path(
+                name,
+                self.title(f"{words} {self.threshold:g}" if quantity == "probability" else words),
+                raster_style(quantity == "std", self.logarithmic, quantity == "probability"),
+            )
+            for name, (quantity, words) in _RASTERS.items()
+            if self._outputs.wants(name)
+        }
+        with ExitStack() as stack:
+            writers = {
+                key: stack.enter_context(RasterWriter(path, shape, placement, crs, band_names, block))
+                for key, path in paths.items()
+            }
+            for window, estimates in windows:
+                corner = [0, *(part.start for part in window)][-3:]
+                for quantity, writer in writers.items():
+                    values = getattr(estimates, quantity)
+                    writer.write(corner, values.reshape(-1, *values.shape[-2:]))
+        interval = self._run.length("CONTOUR_INTERVAL")
+        contours = partial(contour_layer, paths["estimate"], crs, interval, self._run.monitor)
+        self._outputs.layer("OUTPUT_CONTOURS", self.title("contours"), contours, line_style("estimate"))
+        return paths
+
+    def title(self, words: str) -> str:
+        return f"{self.samples.name} {words}"
+
+    @contextmanager
+    def report(self, product: str, estimate: np.ndarray, std: np.ndarray) -> Iterator[Page]:
+        """Add the figures inside the block."""
+        page = Page(
+            f"{product} of {self.samples.name}",
+            f"{self.kriger.description} · {data_in_words(self.samples)}",
+            self._run.monitor,
+        )
+        page.heading("Result")
+        add_summary(page, estimate, std, self.samples)
+        yield page
+        add_model_tables(page, self.model)
+        self._outputs.text("REPORT", page.html)

@@ -1,0 +1,83 @@
+"""A layer of logged intervals, as logs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..geostat.data.cleaning import as_text, hole_labels, to_numbers
+from ..geostat.data.logs import Log, logs_from
+from ..geostat.data.samples import Samples
+from ..geostat.data.surface import Surface
+from ..geostat.estimation.ground import ground_surface
+from ..geostat.rounding import counted
+from . import declarations as declare
+from .frame import Frame
+from .point_table import PointTable, read_points
+from .run import Run
+from .shapes_in import read_surface
+
+
+def log_fields(layer: str) -> list[Any]:
+    return [
+        declare.field("TOP_FIELD", "Top of the interval (m)", "By default the field called top.", layer),
+        declare.field("BASE_FIELD", "Base of the interval (m)", "By default the field called base.", layer),
+        declare.field("UNIT_FIELD", "Unit", "Its name or code. By default the field called unit.", layer),
+    ]
+
+
+def read_logs(
+    run: Run, layer: str, frame: Frame | None = None, ground: Surface | None = None
+) -> tuple[list[Log], Frame, PointTable]:
+    """The DEM or ``ground`` stands in for missing collars. Logs beside other samples share their fields' names."""
+    own = layer == "INPUT"
+
+    def shared(name: str, usual: str) -> str | None:
+        return run.field(name, layer, usual) if own else run.field("", layer, run.text(name) or usual, usual)
+
+    top, unit = run.needed_field("TOP_FIELD", layer, "top", "from"), run.needed_field("UNIT_FIELD", layer, "unit")
+    base = run.needed_field("BASE_FIELD", layer, "base", "bottom", "to")
+    hole, collar = shared("HOLE_FIELD", "hole_id"), shared("GROUND_FIELD", "ground_elevation")
+    monitor, crs = run.monitor, run.source(layer).sourceCrs()
+    table = read_points(run, layer, [name for name in (top, base, unit, hole, collar) if name], run.stage(0))
+    frame = frame or Frame(run, crs, table.coordinates[:, :2])
+    positions = frame.into(table.coordinates[:, :2], crs, run.label(layer))
+    placed = np.nan_to_num(positions)
+    if hole:
+        holes = hole_labels(table.columns[hole], placed, monitor)
+    else:
+        holes = hole_labels([None] * len(placed), placed, monitor.quiet())
+    tops, bases = (to_numbers(table.columns[name], name, monitor) for name in (top, base))
+    levels = to_numbers(table.columns[collar], collar, monitor) if collar else np.full(len(tops), np.nan)
+    # Beside other samples, the logs need not share their vertical coordinate; a base is always the lower end.
+    in_depth = not run.choice("Z_MODE", (False, True)) if own else np.count_nonzero(bases > tops) >= len(tops) / 2
+    if in_depth:
+        levels = _completed(run, positions, holes, levels, read_surface(run, "DEM", frame, positions) or ground)
+        tops, bases = levels - tops, levels - bases
+    logs = logs_from(positions, holes, tops, bases, as_text(table.columns[unit]), levels, monitor)
+    monitor.note(f"Read the logs of {counted(len(logs), 'hole')}.")
+    return logs, frame, table
+
+
+def _completed(
+    run: Run, positions: np.ndarray, holes: np.ndarray, levels: np.ndarray, ground: Surface | None
+) -> np.ndarray:
+    """One ground elevation for all the intervals of each hole."""
+    placed = np.flatnonzero(np.isfinite(positions).all(axis=1))
+    if not len(placed):
+        return levels
+    samples = Samples(positions[placed], placed, holes=holes[placed], ground=levels[placed])
+    known = np.isfinite(levels[placed])
+    counts = np.bincount(samples.hole_index, known)
+    collars = np.bincount(samples.hole_index, np.nan_to_num(levels[placed])) / np.where(counts, counts, np.nan)
+    missing = np.isnan(collars)
+    if missing.any():
+        if ground is not None:
+            run.monitor.note(f"{counted(int(missing.sum()), 'hole')} without a ground elevation: interpolated.")
+        elif (ground := ground_surface(samples, monitor=run.monitor)) is None:
+            run.monitor.warn("No ground elevation is known, so the ground is taken as level, at elevation zero.")
+        collars[missing] = 0.0 if ground is None else ground(samples.collars[missing])
+    result = np.full(len(levels), np.nan)
+    result[placed] = collars[samples.hole_index]
+    return result
