@@ -9,6 +9,7 @@ from .data.tables import read_samples
 from .data.transforms import Estimates
 from .errors import CancelledError, InputError
 from .estimation.ground import ground_surface
+from .estimation.identification import identify_irf
 from .estimation.kriging import krige
 from .estimation.neighbourhood import Neighbourhood
 from .estimation.simulation import simulate
@@ -47,6 +48,7 @@ __all__ = [
     "fit_model",
     "fit_trend",
     "ground_surface",
+    "identify_irf",
     "krige",
     "load_model",
     "read_samples",

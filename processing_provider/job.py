@@ -15,7 +15,8 @@ from ..geostat.data.transforms import Estimates
 from ..geostat.errors import InputError
 from ..geostat.estimation.indicator import indicator_kriger, probabilities
 from ..geostat.estimation.kriger import Kriger
-from ..geostat.estimation.kriging import gathered, predict
+from ..geostat.estimation.kriging import evaluate, gathered, predict
+from ..geostat.estimation.screening import Screens, faults_of
 from ..geostat.estimation.targets import Grid, Targets, Window
 from ..geostat.reports.page import Page, data_in_words
 from ..geostat.reports.panel import Panel, probability_panel, spread_panel, value_panel
@@ -28,9 +29,9 @@ from .outputs import Outputs
 from .rasters_out import RasterWriter, contour_layer, placement_of
 from .regions import warn_if_far
 from .run import DRAWING, FITTING, Run
-from .shapes_in import read_surface
+from .shapes_in import read_faults, read_surface
 from .site import Site
-from .styles import line_style, raster_style
+from .styles import Style, line_style, raster_style
 
 # Output, the attribute of Estimates that it holds, and the end of its layer's name.
 _RASTERS = {
@@ -69,6 +70,7 @@ class Job:
             "block": block,
             "filter_nugget": run.flag("FILTER_NUGGET"),
             "drift": drift,
+            "screens": Screens(faults_of(read_faults(run, site.frame))),
         }
         self._variables = site.flattened.variables
         self.kriger = Kriger(self._variables, self.model, run.monitor, threshold=self.threshold, **self._options)
@@ -106,20 +108,46 @@ class Job:
             )
         if self._site.secondary:
             run.monitor.warn("Indicator kriging does not use the secondary variables. The Gaussian model does.")
-        return indicator_kriger(self._variables[0], self.threshold, self._options["neighbourhood"], run.monitor)
+        return indicator_kriger(
+            self._variables[0], self.threshold, self._options["neighbourhood"], self._options["screens"], run.monitor
+        )
 
     def _windows(self, targets: Targets) -> Generator[tuple[Window, Estimates], None, None]:
-        run, targets = self._run, self._site.within(targets)
-        threads = run.integer("THREADS")
+        run, threads = self._run, self._run.integer("THREADS")
         with ExitStack() as stack:
             executor = stack.enter_context(cluster_executor(run.text("DASK_SCHEDULER"), run.monitor))
-            windows = stack.enter_context(closing(predict(self.kriger, targets, self._monitor, threads, executor)))
+            windows = stack.enter_context(
+                closing(predict(self.kriger, self._site.within(targets), self._monitor, threads, executor))
+            )
             if self._indicator is None:
                 yield from windows
                 return
-            shares = stack.enter_context(closing(probabilities(self._indicator, targets, run.monitor.quiet(), threads)))
+            shares = stack.enter_context(closing(self._evaluated(partial(probabilities, self._indicator), targets)))
             for (window, estimates), (_, share) in zip(windows, shares):
                 yield window, replace(estimates, probability=share)
+
+    def _evaluated(self, function: Any, targets: Targets) -> Generator[tuple[Window, np.ndarray], None, None]:
+        return evaluate(function, self._site.within(targets), self._run.monitor.quiet(), self._run.integer("THREADS"))
+
+    def kriger_with(self, **changes: Any) -> Kriger:
+        """The same kriging of points, with some options changed."""
+        options = {**self._options, "block": None, **changes}
+        return Kriger(self._variables, self.kriger.model, self._run.monitor.quiet(), **options)
+
+    def write_derived(self, function: Any, grid: Grid, layers: Mapping[str, tuple[str, Style]]) -> None:
+        """``function`` gives a row for each of the outputs in ``layers``, which has their words and styles."""
+        place = (1, *grid.shape), placement_of(grid), self._site.frame.crs
+        with ExitStack() as stack:
+            writers = {
+                row: stack.enter_context(
+                    RasterWriter(self._outputs.path(name, self.title(words), style), *place, [words], 128)
+                )
+                for row, (name, (words, style)) in enumerate(layers.items())
+                if self._outputs.wants(name)
+            }
+            for window, values in stack.enter_context(closing(self._evaluated(function, grid))):
+                for row, writer in writers.items():
+                    writer.write((0, window[0].start, window[1].start), values[row : row + 1])
 
     def in_memory(self, targets: Targets) -> Estimates:
         return gathered(self._windows(targets), targets)

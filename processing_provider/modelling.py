@@ -8,7 +8,8 @@ from typing import Any
 from ..geostat.data.surface import Surface
 from ..geostat.data.transforms import TRANSFORMS
 from ..geostat.errors import InputError
-from ..geostat.estimation.neighbourhood import MODES, Neighbourhood
+from ..geostat.estimation.neighbourhood import MODES, SECTORS, Neighbourhood
+from ..geostat.estimation.validation import rescaled_behind_faults
 from ..geostat.monitor import Monitor
 from ..geostat.structure.fitting import fit_model
 from ..geostat.structure.model import Model, with_first_variable
@@ -17,6 +18,7 @@ from ..geostat.structure.shapes import SMOOTHNESS_LIMITS
 from ..geostat.structure.summary import model_in_words
 from . import declarations as declare
 from .run import Run
+from .shapes_in import read_faults
 from .site import Site
 
 # Scripts hold these positions, so every list here grows only at its end.
@@ -102,6 +104,18 @@ def threads_parameter() -> Any:
     )
 
 
+def faults_parameter() -> Any:
+    return declare.layer("FAULTS", "Faults", "No sample informs a place across one of these lines.", declare.LINES)
+
+
+def exclusion_parameter(default: str) -> Any:
+    return declare.number(
+        "EXCLUSION_RADIUS",
+        "Exclusion radius (m)",
+        f"Samples this near a hidden one are hidden too, so that a survey line cannot flatter the model. {default}",
+    )
+
+
 def kriging_parameters() -> list[Any]:
     return declare.advanced(
         [
@@ -136,6 +150,16 @@ def kriging_parameters() -> list[Any]:
                 "Search along the correlation ellipse",
                 "Nearness then follows the model's anisotropy, and the radius lies along its major axis.",
             ),
+            declare.choice(
+                "SECTORS",
+                "Sector search",
+                "Takes samples from all around each target, which suits data on lines or in clusters.",
+                ["None", "Four sectors in plan", "Eight sectors in plan", "Octants: four above and four below"],
+            ),
+            declare.number(
+                "MAX_PER_SECTOR", "Most samples from one sector", "By default an equal share of them all.", whole=True
+            ),
+            faults_parameter(),
             threads_parameter(),
         ]
     )
@@ -156,6 +180,8 @@ def neighbourhood_of(run: Run) -> Neighbourhood:
         per_hole,
         run.number("RADIUS") or None,
         run.flag("SEARCH_ELLIPSE"),
+        run.choice("SECTORS", [None, *SECTORS]),
+        run.integer("MAX_PER_SECTOR") or None,
     )
 
 
@@ -179,7 +205,8 @@ def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> 
         model = _overridden(load_model(run.get("File", "MODEL")), run, method, trend, drift is not None, monitor)
         model = model if error is None else with_first_variable(model, measurement_error=error)
     else:
-        if method == "ordinary" or mean is not None:
+        faults = read_faults(run, site.frame)
+        if method == "ordinary" or mean is not None or (faults and trend == "auto" and method != "universal"):
             trend = "constant"
         elif trend == "auto" and method in ("universal", "residual") and drift is None:
             trend = "varying"
@@ -190,6 +217,8 @@ def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> 
         }
         flat = site.flattened
         model = with_flattening(fit_model(flat.samples, flat.secondary, trend=trend, monitor=monitor, **options), site)
+        if faults:
+            model = rescaled_behind_faults(flat.variables, model, faults, drift, monitor)
     model = model if mean is None else with_first_variable(model, mean=mean, trend="constant")
     if run.given("MODEL"):
         if "fit" in model.details and model.details.get("flattened") != with_flattening(model, site).details.get(
@@ -239,3 +268,22 @@ def form_parameters() -> list[Any]:
             "A product of one correlogram for each axis. Needed for a triangular model in 2D or 3D.",
         ),
     ]
+
+
+def anisotropy_parameters(vertical: bool) -> list[Any]:
+    ratio = declare.number(
+        "ANISOTROPY_RATIO",
+        "No sill: anisotropy ratio",
+        "How many times faster the variable changes across the azimuth than along it.",
+    )
+    down = declare.number(
+        "VERTICAL_RATIO", "No sill: vertical ratio", "For 3D data: how many times faster it changes with depth."
+    )
+    return [ratio, *[down] * vertical]
+
+
+def anisotropy_of(run: Run) -> tuple[list[float], float]:
+    """The ranges and azimuth of a model with no sill."""
+    across, down = run.length("ANISOTROPY_RATIO"), run.length("VERTICAL_RATIO")
+    ranges = [1.0, 1 / (across or 1), *([1 / down] if down else [])] if across or down else [1.0]
+    return ranges, run.number("AZIMUTH") or 0.0

@@ -112,12 +112,12 @@ def warn_if_beyond(run: Run, site: Site, start: float, end: float, step: float =
         )
 
 
-def plan_of(run: Run, site: Site, cells_across: int) -> tuple[Extent, float, Mask | None]:
+def plan_of(run: Run, site: Site, cells_across: int, hull: bool = False) -> tuple[Extent, float, Mask | None]:
     """The extent, pixel size and mask. By default there are at least ``cells_across`` cells along the longer side."""
     points = site.coordinates[:, :2]
     polygon = read_polygon(run, "MASK", site.frame) if run.given("MASK") else None
     masks: list[Mask] = [] if polygon is None else [InsidePolygon(polygon)]
-    if run.flag("MASK_HULL"):
+    if hull or run.flag("MASK_HULL"):
         masks.append(InsidePolygon(hull_of(points).buffer(1e-6)))
     if distance := run.length("MASK_DISTANCE"):
         masks.append(NearData(points, distance))
@@ -225,9 +225,9 @@ def step_along(run: Run, vertices: np.ndarray) -> float:
     return step
 
 
-def grid_of(run: Run, site: Site, cells_across: int = 200) -> tuple[Grid, str]:
+def grid_of(run: Run, site: Site, cells_across: int = 200, hull: bool = False) -> tuple[Grid, str]:
     """A map, or for 3D samples a slice with its name."""
-    extent, size, mask = plan_of(run, site, cells_across)
+    extent, size, mask = plan_of(run, site, cells_across, hull)
     level, vertical = run.number("Z_LEVEL"), site.samples.vertical
     if vertical and level is None:
         level = float(f"{np.median(site.samples.z):.1f}")

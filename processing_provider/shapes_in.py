@@ -57,6 +57,17 @@ def read_line(run: Run, frame: Frame) -> np.ndarray:
     return np.array([(vertex.x(), vertex.y()) for vertex in line.vertices()])
 
 
+def read_faults(run: Run, frame: Frame) -> list[np.ndarray]:
+    """The vertices of each part of each fault."""
+    if not run.given("FAULTS"):
+        return []
+    parts = [part for line in geometries(run, "FAULTS", frame).values() for part in line.asGeometryCollection()]
+    if any(part.constGet().dimension() != 1 for part in parts):
+        raise InputError(f"{run.label('FAULTS')} is not a line layer. Convert it to lines.")
+    run.monitor.note(f"No sample informs a place across a fault. There are {len(parts):,}.")
+    return [np.array([(vertex.x(), vertex.y()) for vertex in part.vertices()]) for part in parts]
+
+
 def read_polygon(run: Run, name: str, frame: Frame) -> Any:
     """The union of a layer's polygons, as a shapely geometry."""
     union = _as_shapely(QgsGeometry.unaryUnion([own.makeValid() for own in geometries(run, name, frame).values()]))

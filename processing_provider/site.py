@@ -58,6 +58,10 @@ def sample_parameters(required: bool = True) -> list[Any]:
     ]
 
 
+def plan_sample_parameters() -> list[Any]:
+    return [parameter for parameter in sample_parameters() if parameter.name() in ("INPUT", "FIELD")]
+
+
 def secondary_parameters(required: bool) -> list[Any]:
     return [
         declare.layer(

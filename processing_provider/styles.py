@@ -71,7 +71,11 @@ def _colours(ramp: str, count: int) -> list[Any]:
 
 
 def raster_style(
-    spread: bool = False, logarithmic: bool = False, probability: bool = False, band: int | None = None
+    spread: bool = False,
+    logarithmic: bool = False,
+    probability: bool = False,
+    band: int | None = None,
+    azimuth: bool = False,
 ) -> Style:
     """``spread`` is for standard deviations. Without a ``band``, the first is shown on a scale that suits them all."""
 
@@ -81,8 +85,11 @@ def raster_style(
         cuts = np.array([provider.cumulativeCut(own, 0.005, 0.995, sampleSize=60_000) for own in bands])
         cuts = cuts[np.isfinite(cuts).all(axis=1) & (np.abs(cuts) < 1e38).all(axis=1)]
         low, high = (float(cuts.min()), float(cuts.max())) if len(cuts) and not probability else (0.0, 1.0)
+        low, high = (0.0, 360.0) if azimuth else (low, high)
         high = max(high, low + 1e-6 * abs(low) + 1e-30)
-        colours = _colours(PROBABILITY_RAMP if probability else STD_RAMP if spread else ESTIMATE_RAMP, 9)
+        colours = _colours(
+            "twilight" if azimuth else PROBABILITY_RAMP if probability else STD_RAMP if spread else ESTIMATE_RAMP, 9
+        )
         spaced = np.geomspace(low, high, 9) if logarithmic and 0 < 3 * low < high else np.linspace(low, high, 9)
         stops = [float(stop) for stop in spaced]
         gradient = [QgsGradientStop(index / 8, colour) for index, colour in enumerate(colours)][1:-1]

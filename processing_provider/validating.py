@@ -10,9 +10,9 @@ from ..geostat.estimation.validation import Validation, cross_validate
 from ..geostat.structure.model import Model, first_variable_only
 from . import declarations as declare
 from .domain import domain_parameters
-from .modelling import kriging_parameters, method_of, model_for, model_parameters, neighbourhood_of
+from .modelling import exclusion_parameter, kriging_parameters, method_of, model_for, model_parameters, neighbourhood_of
 from .run import Run
-from .shapes_in import read_surface
+from .shapes_in import read_faults, read_surface
 from .site import Site, sample_parameters, secondary_parameters
 
 # Rough seconds a sample.
@@ -28,6 +28,7 @@ def validation_parameters() -> Iterable[Any]:
         "Off, the test is of a hole where only the cheap variable was measured. On, of a place with no hole.",
     )
     yield from model_parameters(secondary=True)
+    yield from declare.advanced([exclusion_parameter("By default none.")])
     yield from domain_parameters()
     yield from kriging_parameters()
 
@@ -40,6 +41,8 @@ def validations(run: Run, site: Site, fitting: float) -> tuple[dict[str, Validat
         "neighbourhood": neighbourhood_of(run),
         "method": method_of(run),
         "drift": drift,
+        "faults": read_faults(run, site.frame),
+        "exclusion_radius": run.number("EXCLUSION_RADIUS") or 0.0,
         "threads": run.integer("THREADS"),
     }
     step, hide = run.stage(VALIDATING * len(site.samples)), run.flag("HIDE_SECONDARY")

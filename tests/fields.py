@@ -44,3 +44,20 @@ def soundings(random, holes, depths, size=(1000, 1000)):
     """Coordinates of vertical holes at random positions, all read at the same depths."""
     collars = random.random((holes, 2)) * size
     return np.column_stack([np.repeat(collars, len(depths), axis=0), np.tile(depths, holes)])
+
+
+def intrinsic_field(random, points, coefficients, order):
+    """An exact draw, up to a polynomial of that order, from K = C0·δ + C1·h + C2·h³ + C3·h⁵."""
+    h, (x, y) = cdist(points, points), ((points - points.mean(axis=0)) / points.std()).T
+    matrix = coefficients[0] * np.eye(len(h)) + sum(own * h**power for own, power in zip(coefficients[1:], (1, 3, 5)))
+    terms = (1, 3, 6)[order]
+    drift = np.column_stack([x * 0 + 1, x, y, x * x, x * y, y * y])[:, :terms]
+    increments = np.linalg.svd(drift)[0][:, terms:]
+    variances, axes = np.linalg.eigh(increments.T @ matrix @ increments)
+    return increments @ axes @ (np.sqrt(np.maximum(variances, 0)) * random.normal(size=len(variances)))
+
+
+def survey_lines(random, lines=6, step=2.0):
+    """North-south lines over a 100 m square."""
+    x, y = np.meshgrid(np.linspace(0, 100, lines), np.arange(0, 100, step))
+    return np.column_stack([x.ravel(), y.ravel()]) + random.normal(0, step / 100, (x.size, 2))

@@ -56,7 +56,7 @@ def design_value(
             return None
         points, weights = points[inside], weights[inside] / weights[inside].sum()
     prior = weights @ kriger.covariance.without_nugget(Sites.of_points(points, 0), points) @ weights
-    reduction = float(prior / kriger.model.sill[0, 0])
+    reduction = float(prior / kriger.model.sill[0, 0]) if kriger.model.order is None else math.nan
     mean, covariance = joint_posterior(kriger, points, monitor)
     if kriger.model.variables[0].transform == "none":
         average, std = float(weights @ mean), math.sqrt(max(weights @ covariance @ weights, 0))

@@ -47,6 +47,17 @@ def principal_axes(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return axes * np.where((along**3).sum(axis=0) < 0, -1, 1)[:, None], along.std(axis=0)
 
 
+def lies_on_lines(samples: Samples) -> bool:
+    """Whether most 2D samples have their nearest neighbours in a row, though the site itself is not one line."""
+    if samples.vertical or len(samples) < 30:
+        return False
+    points = samples.coordinates[:, :2]
+    near = points[cKDTree(points).query(points[evenly(len(points), 500)], k=5)[1]]
+    spreads = np.linalg.svd(near - near.mean(axis=1, keepdims=True), compute_uv=False)
+    whole = principal_axes(points)[1]
+    return bool(np.mean(spreads[:, 1] < 0.12 * spreads[:, 0]) > 0.5 and whole[1] > 0.05 * whole[0])
+
+
 def evenly(count: int, most: int) -> np.ndarray:
     """At most ``most`` of the positions 0 to ``count`` - 1, spread evenly but with no fixed period."""
     if count <= most:

@@ -31,6 +31,8 @@ def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> No
             + ", ".join(f"'{a}' to '{b}'" for a, b in zip(names, given))
             + "."
         )
+    if model.order is not None:
+        return
     for index, part in enumerate(scores):
         if len(part) >= 10 and part.values.var() > 0 and model.variables[index].trend == "constant":
             ratio = model.sill[index, index] / part.values.var()
@@ -82,7 +84,8 @@ class Tally:
             )
         if self._unreached:
             monitor.warn(
-                f"{counted(self._unreached, 'target')} left empty: too few samples in reach, or no drift there."
+                f"{counted(self._unreached, 'target')} left empty: too few samples in reach to fix the trend, or no "
+                "drift there."
             )
         low, high = self._samples.values.min(), self._samples.values.max()
         if self._negative and low >= 0:

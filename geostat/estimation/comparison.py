@@ -18,6 +18,7 @@ from ..structure.model import Model
 from ..threads import single_threaded_blas
 from .interpolators import INTERPOLATORS
 from .kriger import validation_groups
+from .screening import Screens
 from .validation import Validation
 
 _MOST_CASES = 1500
@@ -33,7 +34,7 @@ class Comparison:
     table: pd.DataFrame
 
 
-def compare_methods(kriged: dict[str, Validation], model: Model, monitor: Monitor) -> Comparison:
+def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screens, monitor: Monitor) -> Comparison:
     """Rivals work in the model's transformed units and, in 3D, level by level, which gives them the layering."""
     given = next(iter(kriged.values())).samples
     prepared = prepare(given, model.variables[0].transform, monitor.quiet())
@@ -63,7 +64,10 @@ def compare_methods(kriged: dict[str, Validation], model: Model, monitor: Monito
                 )
             else:
                 others = np.delete(cases, case, axis=0)
-            rivals[:, case] = _estimates(others[:, :2] - cases[case, :2], others[:, 3])
+            plan = scores.coordinates[0, :2] + np.vstack([cases[case, :2], others[:, :2]])
+            others = others[screens.allow(plan[:1], plan[None, 1:])[0]]
+            if len(others):
+                rivals[:, case] = _estimates(others[:, :2] - cases[case, :2], others[:, 3])
     predicted = {name: prepared.transform.forward(own.estimates.median) for name, own in kriged.items()}
     predicted.update(zip(INTERPOLATORS, rivals[:, case_of[prepared.merged_index]]))
     scored = np.isfinite(list(predicted.values())).all(axis=0)

@@ -10,9 +10,11 @@ from functools import reduce
 from itertools import product
 
 import numpy as np
+from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ..data.samples import location_keys
+from ..data.spacing import evenly
 from ..errors import InputError
 from ..structure.model import Model, rotation
 from ..structure.shapes import Shape
@@ -86,9 +88,18 @@ def block_support(size: Sequence[float] | None, model: Model) -> Support:
     return Support(offsets, np.prod(list(product(*(weights / 2 for _, weights in rules))), axis=1))
 
 
+def slope_support(direction: Sequence[float], step: float) -> Support:
+    """The slope along a unit vector, as the difference between two nodes."""
+    return Support(np.outer([-step, step], direction), np.array([-0.5, 0.5]) / step)
+
+
 def model_axes(model: Model) -> np.ndarray:
     """Rows that scale a separation by the correlation ellipse, leaving lengths along its major axis as they are."""
     distances = np.array([model.correlation_distance(azimuth) for azimuth in (model.azimuth, model.azimuth + 90, None)])
+    for structure in model.structures:
+        if structure.order is not None:
+            distances = 1 / np.maximum(np.linalg.norm(structure._axes() @ rotation(model.azimuth).T, axis=0), 1e-300)
+            distances[distances > 1e200] = np.inf
     known = np.isfinite(distances) & (distances > 0)
     if not known.any():
         return np.eye(3)
@@ -96,22 +107,36 @@ def model_axes(model: Model) -> np.ndarray:
     return rotation(model.azimuth) * (distances[0] / distances)[:, None]
 
 
+def typical_variances(model: Model, sites: Sites) -> np.ndarray:
+    """Each variable's sill. A generalized covariance has none, so its size between neighbours stands in."""
+    if model.order is None:
+        return np.diag(model.sill)
+    points = sites.coordinates[sites.variable == 0]
+    tested = points[evenly(len(points), 2000)]
+    steps = points[cKDTree(points).query(tested, k=2)[1][:, 1]] - tested
+    sizes = [1.0 if part.order is None else np.median(np.abs(part.correlation(steps))) for part in model.structures]
+    return np.maximum(sizes @ np.array([np.diag(part.sill_matrix) for part in model.structures]), 1e-100)
+
+
 class Covariance:
     """A model's covariance between sites, and from sites to targets of the first variable."""
 
-    def __init__(self, model: Model, support: Support, filter_nugget: bool = False) -> None:
+    def __init__(
+        self, model: Model, support: Support, filter_nugget: bool = False, sills: np.ndarray | None = None
+    ) -> None:
+        self.is_intrinsic = model.order is not None
         self.support = support
         self._structures = [(part.sill_matrix, part._parts()) for part in model.structures if part.type != "nugget"]
         self._nugget = model.nugget
         # Smooth everywhere but at the sample itself: no kink at the range, nor along a line through the sample.
         self.is_analytic = all(part.type in _ANALYTIC and math.inf not in part.ranges for part in model.structures)
         self.noise = np.diag(self._nugget) + np.array([variable.measurement_error**2 for variable in model.variables])
-        self.sills = np.diag(model.sill)
+        self.sills = np.diag(model.sill) if sills is None else sills
         self._target_nugget = self._nugget[:, 0] * (support.is_point and not filter_nugget)
         nodes = Sites.of_points(support.offsets, 0)
         within = support.weights @ self._correlated(nodes, nodes.coordinates, 0) @ support.weights
         self.target_variance = float(within + self._target_nugget[0])
-        point_variance = self.sills[0] - self._nugget[0, 0] * filter_nugget
+        point_variance = model.covariance(np.zeros((1, 3)))[0] - self._nugget[0, 0] * filter_nugget
         self.dispersion = 0.0 if support.is_point else float(point_variance - self.target_variance)
 
     def among(self, sites: Sites, rows: slice = slice(None)) -> np.ndarray:

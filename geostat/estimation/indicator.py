@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
-from contextlib import closing
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,13 +11,14 @@ from ..errors import InputError
 from ..monitor import Monitor
 from ..structure.fitting import fit_model
 from ..structure.summary import model_in_words
-from .execution import run_windows
 from .kriger import Kriger
 from .neighbourhood import Neighbourhood
-from .targets import Targets, Window
+from .screening import Screens
 
 
-def indicator_kriger(samples: Samples, threshold: float, neighbourhood: Neighbourhood, monitor: Monitor) -> Kriger:
+def indicator_kriger(
+    samples: Samples, threshold: float, neighbourhood: Neighbourhood, screens: Screens, monitor: Monitor
+) -> Kriger:
     """Ordinary kriging of 1 above the threshold and 0 elsewhere, with a model of its own."""
     above = samples.values > threshold
     fewest = int(min(above.sum(), (~above).sum()))
@@ -36,17 +35,8 @@ def indicator_kriger(samples: Samples, threshold: float, neighbourhood: Neighbou
     indicators = samples.changed(values=above.astype(float), name=f"{samples.name} > {threshold:g}")
     model = fit_model(indicators, trend="constant", shape="exponential", monitor=monitor.quiet())
     monitor.note(f"The probability is from indicator kriging, held between 0 and 1. {model_in_words(model)[0]}")
-    return Kriger([indicators], model, monitor.quiet(), neighbourhood=neighbourhood)
+    return Kriger([indicators], model, monitor.quiet(), neighbourhood=neighbourhood, screens=screens)
 
 
-def probabilities(
-    kriger: Kriger, targets: Targets, monitor: Monitor, threads: int | None = None
-) -> Generator[tuple[Window, np.ndarray], None, None]:
-    job = partial(_window, kriger, targets)
-    with closing(run_windows(job, targets._windows(), targets.size, monitor, threads, None)) as windows:
-        yield from windows
-
-
-def _window(kriger: Kriger, targets: Targets, window: Window, tick: Callable[[int], object]) -> np.ndarray:
-    cells = targets._coordinates(window)
-    return np.clip(kriger.scores(cells.reshape(-1, 3), targets.columns, tick)[0], 0, 1).reshape(cells.shape[:-1])
+def probabilities(kriger: Kriger, points: np.ndarray, columns: int, tick: Callable[[int], object]) -> np.ndarray:
+    return np.clip(kriger.scores(points, columns, tick)[0], 0, 1)

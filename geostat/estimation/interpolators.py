@@ -1,16 +1,20 @@
-"""Simpler interpolators in plan, as rivals for kriging. Each estimates the origin from points about it."""
+"""Rivals for kriging, in plan. Each estimates the origin from points about it, nearest first."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy import interpolate
+from scipy.linalg import solveh_banded
 
 from ..structure.trend import least_squares
 
 Interpolator = Callable[[np.ndarray, np.ndarray], float]
 _ORIGIN = np.zeros((1, 2))
+_HALF, _SIDE, _HELD = 16, 33, 1e9
+_PROJECTED = 6
 
 
 def nearest_neighbour(points: np.ndarray, values: np.ndarray) -> float:
@@ -47,6 +51,36 @@ def trend_surface(points: np.ndarray, values: np.ndarray) -> float:
     return float(columns[-1] @ least_squares(columns[:-1], values))
 
 
+def laplace_relaxation(points: np.ndarray, values: np.ndarray) -> float:
+    """Each free node of a grid is the mean of its neighbours. The state that relaxation tends to is solved directly."""
+    cells = np.rint(points / max(np.abs(points).max(), 1e-9) * (_HALF - 1)).astype(int) + _HALF
+    nodes, size = cells[:, 0] * _SIDE + cells[:, 1], _SIDE * _SIDE
+    bands = _laplacian().copy()
+    bands[0] += _HELD * np.bincount(nodes, minlength=size)
+    held = _HELD * np.bincount(nodes, values - values.mean(), size)
+    return float(solveh_banded(bands, held, lower=True, check_finite=False)[size // 2] + values.mean())
+
+
+@cache
+def _laplacian() -> np.ndarray:
+    """In banded form, with edges that reflect."""
+    rows, columns = np.divmod(np.arange(_SIDE * _SIDE), _SIDE)
+    bands = np.zeros((_SIDE + 1, _SIDE * _SIDE))
+    bands[0] = 4 - np.isin(rows, (0, _SIDE - 1)) * 1 - np.isin(columns, (0, _SIDE - 1))
+    bands[1], bands[_SIDE] = (columns < _SIDE - 1) * -1, (rows < _SIDE - 1) * -1
+    return bands
+
+
+def dip_projection(points: np.ndarray, values: np.ndarray) -> float:
+    """The nearest samples, each carried to the origin along its own slope, and averaged by inverse distance."""
+    projected = []
+    for point, value in zip(points[:_PROJECTED], values):
+        near = np.argsort(np.hypot(*(points - point).T), kind="stable")[: _PROJECTED + 1]
+        slope = np.linalg.lstsq(points[near] - point, values[near] - value, rcond=0.05)[0]
+        projected.append(value - slope @ point)
+    return inverse_distance(points[:_PROJECTED], np.array(projected))
+
+
 def _in_line(points: np.ndarray) -> bool:
     if len(points) < 3:
         return True
@@ -61,4 +95,6 @@ INTERPOLATORS: dict[str, tuple[Interpolator, int | None]] = {
     "Triangulation": (triangulation, 100),
     "Spline": (spline, 100),
     "Trend surface": (trend_surface, None),
+    "Laplace relaxation": (laplace_relaxation, 24),
+    "Dip projection": (dip_projection, 40),
 }

@@ -23,9 +23,10 @@ from ..structure.pair_sums import matching_holes
 from ..structure.trend import TREND_LABELS, TrendBasis, least_squares
 from ..threads import single_threaded_blas
 from .cautions import check_model
-from .covariance import Covariance, Sites, block_support, model_axes
-from .neighbourhood import DEFAULT_POINTS, MOST_FOR_ALL_DATA, MOST_POINTS, Neighbourhood
+from .covariance import Covariance, Sites, Support, block_support, model_axes, typical_variances
+from .neighbourhood import DEFAULT_POINTS, MOST_FOR_ALL_DATA, MOST_POINTS, SECTORS, Neighbourhood
 from .pool import Pool, composite_length, composited, vertical_strings
+from .screening import Screens
 from .stability import stabilised
 from .strategies import AllData, Nearest, Request, Tiled, factored
 from .tiles import TilePlanner
@@ -40,7 +41,7 @@ class Kriger:
 
     A least-squares trend is taken out of the data and put back into every estimate. The solver then adjusts
     whichever of its terms the method leaves free, which gives the same answer as the textbook systems.
-    ``errors`` are variances that the first variable's samples have beyond the model's.
+    ``errors`` are variances that the first variable's samples have beyond the model's. ``support`` replaces a block.
     """
 
     def __init__(
@@ -57,10 +58,17 @@ class Kriger:
         hide_secondary: bool = False,
         threshold: float | None = None,
         errors: np.ndarray | None = None,
+        screens: Screens | None = None,
+        support: Support | None = None,
     ) -> None:
         require_fit_for(model, variables)
         _require_method_and_drift(model, method, drift)
-        limits = neighbourhood or Neighbourhood()
+        limits, self._screens = neighbourhood or Neighbourhood(), screens or Screens()
+        if self._screens.faults is not None and method != "model" and model.variables[0].mean is None:
+            raise InputError(
+                "Simple and residual kriging take their trend from all the samples, on both sides of the faults. Use "
+                "ordinary or universal kriging."
+            )
         # A threaded BLAS helps only one large system. Otherwise its idle threads spin, and slow the work that follows.
         large = limits.mode == "all" and sum(map(len, variables)) > FEW_SAMPLES
         with nullcontext() if large else single_threaded_blas():
@@ -81,7 +89,8 @@ class Kriger:
                 pool.sites.error[self.prepared[0].merged_index] = errors
             monitor.check()
             self.model = stabilised(model, pool.sites, pool.table, monitor)
-            self.covariance = Covariance(self.model, block_support(block, model), filter_nugget)
+            sills = typical_variances(self.model, pool.sites)
+            self.covariance = Covariance(self.model, support or block_support(block, model), filter_nugget, sills)
             self._in_hole: Nearest | None = None
             # What the strategy draws on, and what the rest of the site says of the drift where it takes only a part.
             self.pool, self.prior = pool, np.zeros((self._free_total, self._free_total))
@@ -112,7 +121,9 @@ class Kriger:
                 estimate, variance = strategy.predict(request)
                 result[0, usable[own]], result[1, usable[own]] = estimate + trend[own], variance
         sill = self.covariance.sills[0]
-        if (result[1] < -1e-5 * sill).any():
+        # The powers of a generalized covariance leave more round-off, and a slope's variance is not used.
+        tolerance = 1e-2 if self.covariance.is_intrinsic else 1e-5
+        if (result[1] < -tolerance * sill).any() and self.covariance.support.weights.min() > 0:
             raise InputError(
                 "Kriging gave a negative variance, so the model is not a valid covariance for these positions. "
                 "Use another model type, or add a nugget."
@@ -152,6 +163,11 @@ class Kriger:
         for index, (part, variable) in enumerate(zip(scores, model.variables)):
             basis = TrendBasis(part, variable.trend, monitor, drift if variable.external_drift else None)
             columns = basis.columns(part.coordinates)
+            if model.order and len(basis.terms) < (3, 6, 4, 10)[model.order - 1 + 2 * bool(part.vertical)]:
+                raise InputError(
+                    f"The positions of '{part.name}' cannot fix a drift of order {model.order}, which the model needs: "
+                    "they are too few, or lie in a line. Use a model of lower order."
+                )
             known = variable.mean is not None
             coefficients = np.array([variable.mean]) if known else least_squares(columns, part.values)
             free.append(columns[:, : 0 if known or method == "simple" else 1 if method == "residual" else None])
@@ -181,6 +197,10 @@ class Kriger:
     def _choose(
         self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor
     ) -> AllData | Tiled | Nearest:
+        if self._screens:
+            if limits.mode == "all":
+                monitor.warn("Faults and an exclusion radius need a search for each target, so not all data are used.")
+            return self._choose_nearest(pool, scores, limits, monitor)
         if limits.mode == "all" and (limits.has_limits or limits.min_points):
             monitor.warn("The neighbourhood is all data, so its limits on samples and radius are not used.")
         elif (limits.min_points or 0) > len(scores[0]):
@@ -200,11 +220,15 @@ class Kriger:
     def _choose_nearest(
         self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor
     ) -> AllData | Tiled | Nearest:
-        most = limits.max_points or max(DEFAULT_POINTS, limits.min_points or 0)
+        sectors = SECTORS.get(limits.sectors or "", 1)
+        most = limits.max_points or max(sectors * (limits.per_sector or 0) or DEFAULT_POINTS, limits.min_points or 0)
+        per_sector = (limits.per_sector or -(-most // sectors)) if limits.sectors else None
         per_hole = limits.max_per_hole
         if limits.mode == "automatic" and per_hole is None and scores[0].dimension == 3 and scores[0].hole_count > 1:
             per_hole = max(1, -(-most // min(6, scores[0].hole_count)))
-        if most >= max(map(len, scores)) and not (per_hole or limits.radius or limits.min_points):
+        if most >= max(map(len, scores)) and not (
+            per_hole or limits.radius or limits.min_points or per_sector or self._screens
+        ):
             return self._choose(pool, scores, Neighbourhood("all"), monitor)
         if sum(min(most, len(part)) for part in scores) > MOST_POINTS:
             raise InputError(
@@ -214,6 +238,7 @@ class Kriger:
         monitor.note(
             f"Neighbourhood: the nearest {counted(most, 'sample')} of each target"
             + (f", at most {per_hole} from a hole" if per_hole else "")
+            + (f", at most {per_sector} from each of {sectors} sectors" if per_sector else "")
             + (f", within {readable(limits.radius)} m" if limits.radius else "")
             + (", along the correlation ellipse." if limits.ellipse else ".")
         )
@@ -223,8 +248,8 @@ class Kriger:
                 "Limit the samples from each hole, or use the automatic neighbourhood."
             )
         prior = self.prior = self._site_drift(pool, [pool], monitor)
-        limits = replace(limits, max_points=most, max_per_hole=per_hole)
-        return Nearest(pool, self.covariance, limits, model_axes(self.model), prior, trust_prior=False)
+        limits = replace(limits, max_points=most, max_per_hole=per_hole, per_sector=per_sector)
+        return Nearest(pool, self.covariance, limits, model_axes(self.model), prior, False, self._screens)
 
     def _choose_automatic(self, readings: Pool, scores: list[Samples], monitor: Monitor) -> AllData | Tiled | Nearest:
         axes, pool, strings = model_axes(self.model), readings, None
@@ -270,8 +295,8 @@ class Kriger:
 
     def _site_drift(self, pool: Pool, tables: list[Pool], monitor: Monitor) -> np.ndarray:
         """Refit the free terms over the whole site, shift the ``tables`` to them, and give their precision."""
-        if not self._free_total:
-            return np.empty((0, 0))
+        if not self._free_total or self.covariance.is_intrinsic:
+            return np.zeros((self._free_total, self._free_total))
         variables = pool.by_variable()
         data = np.concatenate([own[evenly(len(own), _DRIFT_SAMPLES // min(len(variables), 2))] for own in variables])
         ridge = 1e-9 * np.eye(self._free_total) / self.covariance.sills.max()
@@ -298,6 +323,10 @@ class Kriger:
 def _require_method_and_drift(model: Model, method: str, drift: Surface | None) -> None:
     if method not in METHODS:
         raise InputError(f"Unknown method {method!r}. Use one of: {', '.join(METHODS)}.")
+    if model.order is not None and (method == "simple" or (method == "residual" and model.order)):
+        raise InputError(
+            "A generalized covariance needs the drift to be filtered. Leave the kind of kriging to the model."
+        )
     if drift is None and any(variable.external_drift for variable in model.variables):
         raise InputError("The model was made with an external drift. Give the same drift raster here.")
     if drift is not None and not any(variable.external_drift for variable in model.variables):
@@ -318,6 +347,8 @@ def validation_groups(primary: PreparedSamples) -> np.ndarray:
 def _method_in_words(model: Model, method: str, terms: int, mean: float) -> str:
     variable = model.variables[0]
     kind = "cokriging" if len(model.variables) > 1 else "kriging"
+    if model.order:
+        return f"Intrinsic {kind} of order {model.order}"
     if terms == 1:
         simple = variable.mean is not None or method == "simple"
         return f"Simple {kind} with a mean of {readable(mean, 4)}" if simple else f"Ordinary {kind}"

@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from .cautions import Tally
 from .execution import run_windows
 from .kriger import Kriger
 from .neighbourhood import Neighbourhood
+from .screening import Screens, faults_of
 from .targets import Targets, Window
 
 MOST_IN_MEMORY = 100_000_000
@@ -37,6 +39,7 @@ def krige(
     filter_nugget: bool = False,
     drift: Surface | None = None,
     threshold: float | None = None,
+    faults: Sequence[Any] = (),
     threads: int | None = None,
     executor: Executor | None = None,
     monitor: Monitor | None = None,
@@ -48,7 +51,7 @@ def krige(
     kriging. The trend is always restored. ``block`` gives the sides (east, north, vertical) of a box to average over.
     ``drift`` is the external drift, as a function of rows of x, y. Windows of targets run on ``threads``, or on any
     ``concurrent.futures`` ``executor``; neither changes the result. A ``threshold`` adds the probability of
-    exceeding it.
+    exceeding it. No sample informs a target across one of the ``faults``: shapely lines, or rows of x, y.
 
     >>> from sitekrige.geostat import Points, Structure, Variable
     >>> model = Model([Variable()], [Structure("exponential", 4.0, [50])])
@@ -66,6 +69,7 @@ def krige(
         filter_nugget=filter_nugget,
         drift=drift,
         threshold=threshold,
+        screens=Screens(faults_of(faults)),
     )
     return gathered(predict(kriger, targets, monitor, threads, executor), targets)
 
@@ -106,6 +110,23 @@ def predict(
             tally.add(estimates, wanted)
             yield window, estimates
     tally.conclude(monitor)
+
+
+def evaluate(
+    function: Callable[[np.ndarray, int, Callable[[int], object]], np.ndarray],
+    targets: Targets,
+    monitor: Monitor,
+    threads: int | None = None,
+) -> Generator[tuple[Window, np.ndarray], None, None]:
+    """Like ``predict``, for any function with the arguments of ``Kriger.scores``. Its last index is the point."""
+
+    def job(window: Window, tick: Callable[[int], object]) -> np.ndarray:
+        cells = targets._coordinates(window)
+        values = function(cells.reshape(-1, 3), targets.columns, tick)
+        return values.reshape(*values.shape[:-1], *cells.shape[:-1])
+
+    with closing(run_windows(job, targets._windows(), targets.size, monitor, threads, None)) as windows:
+        yield from windows
 
 
 def _predict_window(

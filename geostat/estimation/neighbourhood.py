@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ..errors import InputError
 
 MODES = ("automatic", "all", "nearest")
+SECTORS = {"quadrants": 4, "eighths": 8, "octants": 8}
 DEFAULT_POINTS = 32
 MOST_POINTS = 2000
 MOST_FOR_ALL_DATA = 10_000
@@ -20,6 +21,9 @@ class Neighbourhood:
     is balanced over the holes, compositing dense soundings. ``"all"`` and ``"nearest"`` use the samples as given.
     Distances are plain metres, as in gstat, unless ``ellipse`` measures them along the correlation ellipse.
     A target with fewer than ``min_points`` of the first variable within ``radius`` is left empty.
+
+    ``sectors`` spreads the search around the target, with at most ``per_sector`` from each: ``"quadrants"`` and
+    ``"eighths"`` divide the plan, and ``"octants"`` are the quadrants above and below.
     """
 
     mode: str = "automatic"
@@ -28,11 +32,15 @@ class Neighbourhood:
     max_per_hole: int | None = None
     radius: float | None = None
     ellipse: bool = False
+    sectors: str | None = None
+    per_sector: int | None = None
 
     def __post_init__(self) -> None:
         if self.mode not in MODES:
             raise InputError(f"Unknown neighbourhood {self.mode!r}. Use one of: {', '.join(MODES)}.")
-        for name in ("max_points", "min_points", "max_per_hole", "radius"):
+        if self.sectors not in (*SECTORS, None) or (self.per_sector is not None and self.sectors is None):
+            raise InputError(f"A sector search needs its sectors. Use one of: {', '.join(SECTORS)}.")
+        for name in ("max_points", "min_points", "max_per_hole", "radius", "per_sector"):
             if getattr(self, name) is not None and not getattr(self, name) > 0:
                 raise InputError(
                     f"The neighbourhood's {name} is {getattr(self, name)}. Give a value above zero, or none."
@@ -42,4 +50,4 @@ class Neighbourhood:
 
     @property
     def has_limits(self) -> bool:
-        return any(limit is not None for limit in (self.max_points, self.max_per_hole, self.radius))
+        return any(limit is not None for limit in (self.max_points, self.max_per_hole, self.radius, self.sectors))

@@ -48,7 +48,7 @@ def composite_length(model: Model, hole_spacing: float) -> float:
             shares.append(float(np.max(np.diag(structure.sill_matrix) / np.diag(model.sill))))
             distances.append(structure.distances[-1])
     if not sum(shares):
-        return 0.5
+        return 0.5 if model.order is None else round_down(min(max(hole_spacing / 2, 0.05), 0.5))
     typical = math.exp(np.average(np.log(distances), weights=shares))
     return round_down(
         min(

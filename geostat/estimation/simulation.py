@@ -104,6 +104,8 @@ def summarised(fields: np.ndarray, quantiles: Sequence[float], monitor: Monitor)
 def _require_possible(model: Model, targets: Targets, realizations: int, seed: int) -> None:
     if len(targets.shape) != 2 or len(model.variables) != 1:
         raise InputError("Simulation takes a model of one variable, on a grid or a section. Use those.")
+    if model.order is not None:
+        raise InputError("A generalized covariance has no variance of its own to simulate. Use Fit model instead.")
     if realizations < 1 or not 0 <= seed < 2**32:
         raise InputError("Give one realization or more, and a seed of zero or more.")
     if realizations * targets.size > MOST_VALUES:

@@ -8,7 +8,7 @@ With C = LLᵀ the covariance of the data, F their drift columns and z their val
 
 No drift column is simple kriging, a constant is ordinary kriging, more is universal, and a block of columns for each
 variable is cokriging. P is what data outside the neighbourhood say about the drift; the classical systems have P = 0.
-A *table* is F with z as a last column.
+A *table* is F with z as a last column. A generalized covariance is first made positive definite by ``Increments``.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ import numpy as np
 from ..data.samples import members
 from ..errors import InputError
 from ..triangular import lower_inverse, lower_product
+from .increments import Increments
 
 _PANEL = 128
 _ONE_CALL = 1500
@@ -61,14 +62,33 @@ def _is_singular(precision: np.ndarray) -> np.ndarray:
 
 
 class System:
-    """One neighbourhood, factored once and used for any number of targets. ``matrix`` is overwritten."""
+    """One neighbourhood, factored once and used for any number of targets. ``matrix`` is overwritten.
+
+    If ``intrinsic``, the data must fix the drift by themselves, and a target that needs more of it is NaN.
+    """
 
     def __init__(
-        self, matrix: np.ndarray, table: np.ndarray, prior: np.ndarray | None, check: Callable[[], object]
+        self,
+        matrix: np.ndarray,
+        table: np.ndarray,
+        prior: np.ndarray | None,
+        check: Callable[[], object],
+        intrinsic: bool = False,
     ) -> None:
+        self._increments = Increments(table[:, :-1]) if intrinsic else None
+        if self._increments is not None:
+            shift = self._increments.make_definite(matrix)
+            table, prior = np.column_stack([self._increments.basis, table[:, -1]]), self._increments.prior
         self._whitening = _inverse_factor(matrix, check)
+        self._shift = self.whiten(shift) if intrinsic else None
         self._prior = prior
         self.load(table)
+
+    def _adapted(self, whitened: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if self._increments is None:
+            return whitened, drift
+        drift = self._increments.in_basis(drift)
+        return whitened + self._shift @ drift, drift
 
     def load(self, table: np.ndarray) -> None:
         """Take other values and drift columns, for data with the same covariance matrix."""
@@ -106,12 +126,18 @@ class System:
 
         ``explained`` is vᵀv, if it is already known.
         """
+        return self._predict(*self._adapted(whitened, drift), variance, explained)
+
+    def _predict(
+        self, whitened: np.ndarray, drift: np.ndarray, variance: float, explained: np.ndarray | None = None
+    ) -> tuple[np.ndarray, ...]:
         explained = np.einsum("km,km->m", whitened, whitened) if explained is None else explained
         return self.drift.combine(np.ascontiguousarray(self.table.T) @ whitened, variance - explained, drift)
 
     def joint(self, whitened: np.ndarray, among: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The estimates, and the covariance of their errors. ``among`` is the targets' own, and is overwritten."""
-        estimate, _, spread = self.predict(whitened, 0.0, drift)
+        whitened, drift = self._adapted(whitened, drift)
+        estimate, _, spread = self._predict(whitened, drift, 0.0)
         among -= whitened.T @ whitened
         among += spread.T @ self.drift.precision @ spread
         return estimate, among
@@ -131,7 +157,8 @@ class System:
         No new factorization is needed. With Q the inverse of the kriging matrix, λ the weights and B the hidden data,
         the estimate falls by λ_BᵀQ_BB⁻¹(Qz)_B and the variance rises by λ_BᵀQ_BB⁻¹λ_B.
         """
-        estimate, result, spread = self.predict(whitened, variance, drift)
+        whitened, drift = self._adapted(whitened, drift)
+        estimate, result, spread = self._predict(whitened, drift, variance)
         columns = self.table[:, :-1]
         residuals = self.table[:, -1] - columns @ self.drift.coefficients[:, 0]
         weights = whitened + columns @ spread
@@ -158,22 +185,45 @@ def _loses_rank(plain: np.ndarray, inverse: np.ndarray) -> bool:
 
 
 def predict_each(
-    bordered: np.ndarray, size: int, variance: float, drift: np.ndarray, prior: np.ndarray | None, fallback: np.ndarray
+    bordered: np.ndarray,
+    size: int,
+    variance: float,
+    drift: np.ndarray,
+    prior: np.ndarray | None,
+    fallback: np.ndarray | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Solve a small system for each target at once.
 
     Each of ``bordered`` has C in its first ``size`` rows, then the rows of Fᵀ, zᵀ and c₀ᵀ. Its Cholesky factor has
     their whitened forms in the same rows; numpy can stack that, though it has no stacked triangular solve.
+    With no ``fallback`` the systems are intrinsic.
     """
+    terms = drift.T[:, :, None]
+    if fallback is None:
+        increments = Increments(bordered[:, size:-2, :size].swapaxes(1, 2))
+        terms, prior = increments.in_basis(terms), increments.prior
+        shift = increments.make_definite(bordered[:, :size, :size])
+        bordered[:, -1, :size] += (shift @ np.nan_to_num(terms))[..., 0]
+        bordered[:, size:-2, :size] = increments.basis.swapaxes(1, 2)
     border = np.arange(size, bordered.shape[1])
     bordered[:, size:, size:] = 0
     bordered[:, border, border] = 1e150
     whitened = _cholesky(bordered, size)[:, size:, :size]
     table, own = whitened[:, :-1], whitened[:, -1]
     estimate, result, _ = Drift(table.swapaxes(1, 2), prior, fallback).combine(
-        table @ own[:, :, None], variance - np.einsum("mk,mk->m", own, own)[:, None], drift.T[:, :, None]
+        table @ own[:, :, None], variance - np.einsum("mk,mk->m", own, own)[:, None], terms
     )
     return estimate[:, 0], result[:, 0]
+
+
+def weights_each(matrix: np.ndarray, own: np.ndarray, drift: np.ndarray, increments: Increments) -> np.ndarray:
+    """The weights of a stack of intrinsic systems, from C, which is overwritten, and the columns c₀ and f₀."""
+    drift = increments.in_basis(drift)
+    own = own + increments.make_definite(matrix) @ drift
+    whitening = np.linalg.inv(_cholesky(matrix, matrix.shape[-1]))
+    table, own = whitening @ np.concatenate([increments.basis, np.zeros_like(own)], axis=-1), whitening @ own
+    spread = Drift(table, increments.prior).combine(table.swapaxes(1, 2) @ own, np.zeros(1), drift)[2]
+    return (whitening.swapaxes(1, 2) @ (own + table[..., :-1] @ spread))[..., 0]
 
 
 def _cholesky(matrix: np.ndarray, size: int) -> np.ndarray:

@@ -13,7 +13,8 @@ from ..data.spacing import evenly
 from ..monitor import Monitor
 from ..structure.model import Model, Structure
 from ..structure.trend import least_squares
-from .covariance import Covariance, Sites, block_support, model_axes
+from .covariance import Covariance, Sites, block_support, model_axes, typical_variances
+from .increments import Increments
 
 _FRAGILE = 1e-5
 _NUGGETS = (0.0, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
@@ -25,7 +26,7 @@ def stabilised(model: Model, sites: Sites, table: np.ndarray, monitor: Monitor) 
 
     The nugget is the one, up to 1 % of the sill, under which the most crowded samples are most likely.
     """
-    scale = np.sqrt(np.diag(model.sill))
+    scale = np.sqrt(typical_variances(model, sites))
     noise = model.nugget + np.diag([variable.measurement_error**2 for variable in model.variables])
     if np.linalg.eigvalsh(noise / np.outer(scale, scale))[0] > 1e-8:
         return model
@@ -34,6 +35,8 @@ def stabilised(model: Model, sites: Sites, table: np.ndarray, monitor: Monitor) 
     units = scale[sites.variable]
     matrix = Covariance(model, block_support(None, model)).among(sites) / np.outer(units, units)
     standard = table[patch] / units[:, None]
+    if model.order is not None:
+        Increments(standard[:, :-1]).make_definite(matrix)
     if _misfit(matrix, standard)[1] > _FRAGILE:
         return model
     misfits = [_misfit(matrix + nugget * np.eye(len(matrix)), standard)[0] for nugget in _NUGGETS]

@@ -13,9 +13,9 @@ from scipy.spatial import cKDTree
 from .covariance import BATCH, Covariance
 from .far_field import FEWEST_CELLS, far_field, patches
 from .level_memory import LevelMemory
-from .nearest import NearestSearch
-from .neighbourhood import DEFAULT_POINTS, Neighbourhood
+from .neighbourhood import Neighbourhood
 from .pool import Pool
+from .screening import ScreenedSearch, Screens
 from .solver import System, predict_each
 from .tiles import Tile, TilePlanner
 
@@ -40,12 +40,12 @@ class Request:
 def factored(pool: Pool, covariance: Covariance, prior: np.ndarray | None, check: Callable[[], object]) -> System:
     rows = max(16, 4 * BATCH // len(pool))
     if rows >= len(pool):
-        return System(covariance.among(pool.sites), pool.table, prior, check)
+        return System(covariance.among(pool.sites), pool.table, prior, check, covariance.is_intrinsic)
     matrix = np.empty((len(pool), len(pool)))
     for start in range(0, len(pool), rows):
         check()
         matrix[start : start + rows] = covariance.among(pool.sites, slice(start, start + rows))
-    return System(matrix, pool.table, prior, check)
+    return System(matrix, pool.table, prior, check, covariance.is_intrinsic)
 
 
 def _batches(targets: np.ndarray, rows: int) -> list[np.ndarray]:
@@ -119,7 +119,7 @@ class Tiled:
         for tile in self._planner.tiles(request.targets, request.columns, blend=request.hidden is None):
             pool, system = self._system_of(tile, memory, silent)
             known = None
-            if tile.level is not None and request.hidden is None:
+            if tile.level is not None and request.hidden is None and not covariance.is_intrinsic:
                 known = memory.whitened(request.targets[tile.targets])
             if known is None:
                 estimate, variance = _predict_directly(system, covariance, pool, tile.targets, silent)
@@ -142,7 +142,7 @@ class Tiled:
         pool = self._pool.take(tile.data)
         factor = partial(factored, pool, self._covariance, self._prior, lambda: request.tick(0))
         if tile.level is not None:
-            return pool, memory.system(pool, tile.level, factor)
+            return pool, factor() if self._covariance.is_intrinsic else memory.system(pool, tile.level, factor)
         found = pool, factor()
         if len(pool) < 400:
             # Replaced, not edited, because other threads are reading it.
@@ -151,7 +151,10 @@ class Tiled:
 
 
 class Nearest:
-    """``prior`` always informs the drift if ``trust_prior``; otherwise only where the neighbours cannot fix it."""
+    """``prior`` always informs the drift if ``trust_prior``; otherwise only where the neighbours cannot fix it.
+
+    Behind a fault, or with a generalized covariance, it never does: such a target is left empty.
+    """
 
     def __init__(
         self,
@@ -161,7 +164,10 @@ class Nearest:
         axes: np.ndarray,
         prior: np.ndarray,
         trust_prior: bool,
+        screens: Screens | None = None,
     ) -> None:
+        self._screens = screens or Screens()
+        self._on_its_own = covariance.is_intrinsic or (self._screens.faults is not None and len(prior) > 1)
         self._pool, self._covariance, self._limits = pool, covariance, limits
         self._axes = axes if limits.ellipse else np.eye(3)
         self._prior, self._trust_prior = prior, trust_prior
@@ -170,22 +176,17 @@ class Nearest:
         return (coordinates - self._pool.sites.coordinates[0]) @ self._axes.T
 
     @cached_property
-    def _searches(self) -> list[tuple[int, NearestSearch]]:
-        pool, limits = self._pool, self._limits
-        return [
-            (
-                int(own[0]),
-                NearestSearch(
-                    self._scaled(pool.sites.coordinates[own]),
-                    pool.holes[own],
-                    pool.groups[own],
-                    limits.max_points or DEFAULT_POINTS,
-                    limits.max_per_hole,
-                    limits.radius or math.inf,
-                ),
+    def _searches(self) -> list[tuple[int, ScreenedSearch]]:
+        searches = []
+        for index, own in enumerate(self._pool.by_variable()):
+            pool, screens = self._pool.take(own), self._screens
+            # A secondary sample that stays when its hole is hidden is not excluded by distance either.
+            if index and not (pool.groups >= 0).any():
+                screens = replace(screens, exclusion=0.0)
+            searches.append(
+                (int(own[0]), ScreenedSearch(pool, self._scaled(pool.sites.coordinates), self._limits, screens))
             )
-            for own in pool.by_variable()
-        ]
+        return searches
 
     def predict(self, request: Request) -> np.ndarray:
         result = np.full((2, len(request.targets)), np.nan)
@@ -198,7 +199,7 @@ class Nearest:
             targets = order[start : start + step]
             request.tick(len(targets))
             hidden = None if request.hidden is None else request.hidden[targets]
-            found = [search.find(points[targets], hidden) for _, search in self._searches]
+            found = [search.find(points[targets], request.targets[targets], hidden) for _, search in self._searches]
             enough = (found[0] >= 0).sum(axis=1) >= (self._limits.min_points or 1)
             data = np.hstack([np.where(own < 0, -1, own + first) for own, (first, _) in zip(found, self._searches)])
             if enough.any():
@@ -233,5 +234,5 @@ class Nearest:
             self._covariance.target_variance,
             request.drift[:, targets],
             self._prior if self._trust_prior else None,
-            self._prior,
+            None if self._on_its_own else self._prior,
         )

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..data.cleaning import require_samples
 from ..data.samples import Samples, members
+from ..data.spacing import lies_on_lines
 from ..data.surface import Surface
 from ..data.transforms import Z_90, Estimates
 from ..errors import InputError
@@ -20,6 +22,7 @@ from ..structure.model import Model
 from .execution import run_windows
 from .kriger import Kriger
 from .neighbourhood import Neighbourhood
+from .screening import Screens, faults_of
 
 _WINDOW = 4096
 
@@ -55,12 +58,15 @@ def cross_validate(
     neighbourhood: Neighbourhood | None = None,
     method: str = "model",
     drift: Surface | None = None,
+    faults: Sequence[Any] = (),
+    exclusion_radius: float = 0.0,
     threads: int | None = None,
     monitor: Monitor | None = None,
 ) -> Validation:
     """Leave out each hole in turn (each point, for 2D data or a single hole), and predict its samples as given.
 
-    The model is not refitted. Secondary samples of the hidden hole stay, unless ``hide_secondary``.
+    The model is not refitted. Secondary samples of the hidden hole stay, unless ``hide_secondary``. Samples within
+    ``exclusion_radius`` in plan are hidden too, so that neighbours on a survey line cannot flatter the model.
     """
     monitor = monitor or Monitor()
     require_samples(samples, 3, "validation")
@@ -72,6 +78,7 @@ def cross_validate(
         method=method,
         drift=drift,
         hide_secondary=hide_secondary,
+        screens=Screens(faults_of(faults), exclusion_radius),
     )
     primary = kriger.prepared[0]
     scores = primary.scores
@@ -79,6 +86,13 @@ def cross_validate(
         monitor.warn("There is one hole, so single readings are left out. That says nothing about ground away from it.")
     elif not np.ptp(kriger.groups):
         raise InputError("Validation leaves out a whole hole, and all the samples are in one. Check the hole id field.")
+    if exclusion_radius:
+        monitor.note(f"Samples within {readable(exclusion_radius)} m of the hidden one are hidden too.")
+    elif lies_on_lines(scores):
+        monitor.warn(
+            "The samples lie along lines, so each is predicted from its two neighbours, and the errors say little of "
+            "the ground between the lines. Give an exclusion radius of up to half the distance between lines."
+        )
     result = np.empty((2, len(scores)))
     job = partial(_predict_hidden, kriger)
     for window, part in run_windows(job, _windows(scores), len(scores), monitor, threads, None):
@@ -110,6 +124,19 @@ def cross_validate(
         float(np.mean(standardized[scored] ** 2)),
         float(np.mean(np.abs(standardized[scored]) <= Z_90)),
     )
+
+
+def rescaled_behind_faults(
+    variables: Sequence[Samples], model: Model, faults: Sequence[Any], drift: Surface | None, monitor: Monitor
+) -> Model:
+    """A fit takes the throws for variation. Scale its variances to the errors that remain once the faults screen."""
+    result = cross_validate(variables[0], model, variables[1:], drift=drift, faults=faults, monitor=monitor.quiet())
+    factor = max(result.msse, 1e-6)
+    monitor.note(
+        f"The model was fitted across the faults, so its variances were multiplied by {readable(factor, 2)} to match "
+        "the errors at hidden samples. A model fitted within one fault block would be better still."
+    )
+    return replace(model, structures=[replace(part, sill=part.sill_matrix * factor) for part in model.structures])
 
 
 def _predict_hidden(kriger: Kriger, window: np.ndarray, tick: Callable[[int], object]) -> tuple[np.ndarray, np.ndarray]:

@@ -11,12 +11,13 @@ import numpy as np
 
 from ..data.samples import Samples
 from ..data.transforms import transformed_name
+from ..estimation.residual_bias import Bias
 from ..monitor import Monitor
 from ..rounding import readable
-from ..structure.correlogram import Correlograms, Curve, Ellipse
+from ..structure.correlogram import Correlograms, Curve, Ellipse, along
 from ..structure.definition import TypedPair
 from ..structure.model import Model, rotation
-from ..structure.summary import structure_distances
+from ..structure.summary import model_in_words, structure_distances
 from ..structure.trend import TREND_LABELS
 from . import drawing
 from .drawing import BLUE, GREY, INK, ORANGE, finish
@@ -30,7 +31,7 @@ _READINGS = {
 }
 
 
-def correlogram_report(samples: Samples, correlograms: Correlograms, monitor: Monitor) -> str:
+def correlogram_report(samples: Samples, correlograms: Correlograms, monitor: Monitor, bias: Bias | None = None) -> str:
     page = Page(f"Correlograms of {', '.join(correlograms.names)}", data_in_words(samples), monitor)
     page.paragraph(
         "The correlogram ρ shows how alike the residuals are at each separation. The correlation distance δ (the scale "
@@ -46,7 +47,32 @@ def correlogram_report(samples: Samples, correlograms: Correlograms, monitor: Mo
         _curve_sheet(page, curves, None, "Experimental correlograms, with the area that gives δ shaded.")
         if pair == (0, 0):
             _ellipse_and_holes(page, correlograms)
+    if bias is not None:
+        _bias_sheet(page, bias)
     return page.html()
+
+
+def _bias_sheet(page: Page, bias: Bias) -> None:
+    page.heading("Bias of the residual variogram")
+    page.paragraph(
+        "The fitted trend takes some of the real variation with it, most at long lags. If the model is right, the "
+        "experimental points follow the expected curve, and the corrected points follow the model."
+    )
+    shown = [own for own in zip(bias.curves, bias.modelled, bias.shifts) if len(own[0].lag)]
+    columns = 3 if len(shown) > 4 or len(shown) == 3 else min(len(shown), 2)
+    with page.figure("Semivariance of the residuals.", 2.8 * math.ceil(len(shown) / columns) + 0.3) as figure:
+        for number, (axes, (curve, modelled, shift)) in enumerate(
+            zip(drawing.panels(figure, len(shown), columns, sharey=True), shown)
+        ):
+            axes.plot(curve.lag, curve.semivariance, "o", color=BLUE, ms=3, label="Experimental")
+            axes.plot(curve.lag, modelled + shift, color=BLUE, linewidth=1, label="Expected of residuals")
+            axes.plot(curve.lag, curve.semivariance - shift, "o", color=ORANGE, mfc="none", ms=3.5, label="Corrected")
+            axes.plot(curve.lag, modelled, color=ORANGE, linewidth=1, label="Model")
+            axes.set_xlim(left=0)
+            finish(axes, "Separation (m)", "" if number % columns else "γ", _direction(curve))
+        axes.set_ylim(bottom=0)
+        drawing.legend_above(figure, axes)
+    add_model_tables(page, bias.model)
 
 
 def _pair_name(names: Sequence[str], pair: tuple[int, int]) -> str:
@@ -95,9 +121,7 @@ def _area(axes: Any, curve: Curve) -> None:
 def _model_over(axes: Any, curve: Curve, sizes: np.ndarray, model: Model, variance: float) -> None:
     first, second = curve.variables
     lags = max(curve.lag.max(), 1e-3) * np.linspace(0, 1, 300)[1:] ** 3
-    azimuths: Sequence[float | None] = range(0, 180, 15) if curve.direction == "horizontal" else [curve.azimuth]
-    directions = [[0, 0, 1] if azimuth is None else rotation(azimuth)[0] for azimuth in azimuths]
-    covariance = np.mean([model.covariance(np.outer(lags, own), first, second) for own in directions], axis=0)
+    covariance = along(model, curve, lags)
     # Residuals cannot show variance on scales longer than the site, but their differences are unharmed by it.
     total = model.sill[first, second] + (first == second) * model.variables[first].measurement_error ** 2
     if first == second:
@@ -170,6 +194,10 @@ def model_report(
 ) -> str:
     names = [transformed_name(variable.name, variable.transform) for variable in model.variables]
     page = Page(f"Model of {', '.join(names)}", data_in_words(samples) if samples else "Typed in, not fitted", monitor)
+    if model.order is not None:
+        add_model_tables(page, model)
+        page.paragraph("This model has no sill and no correlation distance: differences keep growing with distance.")
+        return page.html()
     page.heading("Correlation distances")
     entries = model.details.get("correlation_distances", [])
     fitted = any("lower_90" in entry for entry in entries)
@@ -216,6 +244,10 @@ def model_report(
 
 def add_model_tables(page: Page, model: Model) -> None:
     page.heading("The model")
+    if model.order is not None:
+        for line in model_in_words(model):
+            page.paragraph(line)
+        return
     sill = model.sill
     header = ["Variable", "Transform", "Trend", "Variance", *[f"r with {model.variables[0].name}"] * (len(sill) > 1)]
     rows = []

@@ -48,11 +48,7 @@ def validation_report(results: dict[str, Validation], model: Model, monitor: Mon
         "deviations are right, and more when they are too small. The model was not refitted for each hole.",
         "quiet",
     )
-    caption = "Estimated against measured; standardized errors against the normal curve; and what each interval held."
-    with page.figure(caption, 3.2) as figure:
-        scatter, spread, calibration = drawing.panels(figure, 3, 3)
-        _scatter(scatter, results, colours, logarithmic)
-        _calibration(spread, calibration, results, colours)
+    add_calibration(page, results, logarithmic)
     if samples.vertical:
         _profiles(page, results, colours, logarithmic)
     if samples.dimension == 3:
@@ -65,6 +61,15 @@ def validation_report(results: dict[str, Validation], model: Model, monitor: Mon
         page.table(header, rows)
     add_model_tables(page, model)
     return page.html()
+
+
+def add_calibration(page: Page, results: dict[str, Validation], logarithmic: bool) -> None:
+    caption = "Estimated against measured; standardized errors against the normal curve; and what each interval held."
+    colours = dict(zip(results, (BLUE, ORANGE)))
+    with page.figure(caption, 3.2) as figure:
+        scatter, spread, calibration = drawing.panels(figure, 3, 3)
+        _scatter(scatter, results, colours, logarithmic)
+        _calibration(spread, calibration, results, colours)
 
 
 def _hole_figures(result: Validation, own: np.ndarray) -> tuple[float, float]:

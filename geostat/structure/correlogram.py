@@ -18,7 +18,7 @@ from ..data.transforms import prepare, transformed_name
 from ..errors import InputError
 from ..monitor import Monitor
 from ..rounding import readable
-from .model import require_compatible
+from .model import Model, each_variable, require_compatible, rotation
 from .pair_sums import COUNT, PRODUCT, SEPARATION, SQUARE, LagClasses, Sector, horizontal_sums, vertical_sums
 from .pairing import nearest_pairs
 from .trend import TREND_LABELS, TrendBasis, least_squares
@@ -151,12 +151,9 @@ def correlogram(
     return Correlograms(names, [float(part.values.var()) for part in residuals], curves, _ellipse(directional), holes)
 
 
-def each_variable(choice: str | Sequence[str], count: int) -> list[str]:
-    """One choice for all the variables, or one for each."""
-    choices = [choice] * count if isinstance(choice, str) else list(choice)
-    if len(choices) != count:
-        raise InputError(f"{choices} lists {len(choices)} choices for {count} variables. Give one, or one for each.")
-    return choices
+def usual_trend(samples: Samples, has_drift: bool = False) -> str:
+    """A plane through a few holes would absorb the very differences between them that are being measured."""
+    return "linear" if samples.hole_count >= 8 and not has_drift else "depth" if samples.vertical else "constant"
 
 
 def _residuals(samples: Samples, transform: str, trend: str, drift: Surface | None, monitor: Monitor) -> Samples:
@@ -164,8 +161,7 @@ def _residuals(samples: Samples, transform: str, trend: str, drift: Surface | No
     require_samples(scores, 4, "a correlogram")
     require_variation(samples)
     if trend == "auto":
-        # A plane through a few holes would absorb the very differences between them that are being measured.
-        trend = "linear" if scores.hole_count >= 8 and drift is None else "depth" if scores.vertical else "constant"
+        trend = usual_trend(scores, drift is not None)
         monitor.note(f"'{samples.name}': the correlogram is of residuals from a trend that is {TREND_LABELS[trend]}.")
     columns = TrendBasis(scores, trend, monitor, drift).columns(scores.coordinates)
     residuals = scores.values - columns @ least_squares(columns, scores.values)
@@ -276,6 +272,13 @@ class _CurveMaker:
             status,
             outline,
         )
+
+
+def along(model: Model, curve: Curve, lags: np.ndarray) -> np.ndarray:
+    """A model's covariance at some lags in the direction of a curve."""
+    azimuths: Sequence[float | None] = range(0, 180, 15) if curve.direction == "horizontal" else [curve.azimuth]
+    directions = [[0, 0, 1] if azimuth is None else rotation(azimuth)[0] for azimuth in azimuths]
+    return np.mean([model.covariance(np.outer(lags, own), *curve.variables) for own in directions], axis=0)
 
 
 def area_rule(lag: np.ndarray, correlation: np.ndarray, pairs: np.ndarray) -> tuple[float, str, np.ndarray]:

@@ -14,10 +14,20 @@ from ..data.samples import Samples
 from ..data.transforms import TRANSFORMS
 from ..errors import InputError
 from ..rounding import counted
-from .shapes import SHAPE_NAMES, SMOOTHNESS_LIMITS, Shape, shape_of
+from .shapes import (
+    INTRINSIC_NAMES,
+    SHAPE_NAMES,
+    SMOOTHNESS_LIMITS,
+    Shape,
+    intrinsic_shape,
+    is_valid_polynomial,
+    shape_of,
+)
 from .trend import TRENDS
 
-STRUCTURE_TYPES = ("nugget", *SHAPE_NAMES, "separable")
+STRUCTURE_TYPES = ("nugget", *SHAPE_NAMES, "separable", *INTRINSIC_NAMES)
+# The trends that filter each order of drift. The first is the simplest.
+TRENDS_OF_ORDER = (tuple(TRENDS), ("linear", "quadratic", "linear_depth_quadratic"), ("quadratic",))
 
 
 def _choice(key: str, value: Any, choices: Sequence[str]) -> None:
@@ -75,6 +85,10 @@ class Structure:
     one (``None``) makes the structure zonal. ``azimuth`` is the major axis, in degrees clockwise from north.
     A ``"separable"`` structure is the product of its ``factors``, one for each range.
 
+    Three types have no true sill. With r the scaled distance, and a range of 1 m by default, the semivariance of
+    ``"linear"`` is sill·r, and that of ``"power"`` is sill·r^``exponent``. A ``"polynomial"`` is the generalized
+    covariance sill·(C1·r + C2·r³ + C3·r⁵), with those three ``coefficients``.
+
     >>> float(Structure("exponential", 1.0, [100, 50], azimuth=90).correlation(np.array([[100.0, 0, 0]]))[0].round(4))
     0.3679
     """
@@ -85,6 +99,8 @@ class Structure:
     azimuth: float = 0.0
     smoothness: float | None = None
     factors: Sequence[str] = ()
+    exponent: float | None = None
+    coefficients: Sequence[float] = ()
 
     def __post_init__(self) -> None:
         _choice("type", self.type, STRUCTURE_TYPES)
@@ -95,6 +111,7 @@ class Structure:
             factors=tuple(_items("factors", self.factors)),
             ranges=tuple(math.inf if a is None or a == math.inf else _number("ranges", a, low=1e-9) for a in ranges),
         )
+        self._check_intrinsic()
         if self.type == "nugget":
             self.__dict__.update(ranges=(), factors=())
             return
@@ -108,6 +125,26 @@ class Structure:
             self.__dict__["smoothness"] = _number("smoothness", self.smoothness, *SMOOTHNESS_LIMITS)
         if len(self.ranges) > 1:
             self.require_valid_in(len(self.ranges))
+
+    def _check_intrinsic(self) -> None:
+        coefficients = tuple(_number("coefficients", own) for own in _items("coefficients", self.coefficients))
+        self.__dict__["coefficients"] = coefficients
+        if (self.exponent is not None) != (self.type == "power"):
+            raise InputError("'exponent' belongs to the type 'power', which needs one. Correct the type or the key.")
+        if len(coefficients) != (3 if self.type == "polynomial" else 0):
+            raise InputError("'coefficients' belongs to the type 'polynomial', which needs three: C1, C2 and C3.")
+        if self.exponent is not None and not 0 < _number("exponent", self.exponent) < 2:
+            raise InputError(f"'exponent' holds {self.exponent!r}. A power variogram is valid only between 0 and 2.")
+        if self.type in INTRINSIC_NAMES:
+            self.__dict__["ranges"] = self.ranges or (1.0,)
+            self.require_valid_in(2)
+
+    @property
+    def order(self) -> int | None:
+        """The order of drift that has to be filtered; None for a true covariance."""
+        if self.type != "polynomial":
+            return 0 if self.type in INTRINSIC_NAMES else None
+        return 2 if self.coefficients[2] else 1 if self.coefficients[1] else 0
 
     @property
     def sill_matrix(self) -> np.ndarray:
@@ -125,6 +162,8 @@ class Structure:
     @property
     def distances(self) -> tuple[float, ...]:
         """The correlation distance δ that goes with each range."""
+        if self.order is not None:
+            return (math.inf,) * len(self.ranges)
         names = self.factors or [self.type] * len(self.ranges)
         return tuple(a * shape_of(name, self.smoothness).fluctuation for a, name in zip(self.ranges, names))
 
@@ -138,6 +177,12 @@ class Structure:
 
     def require_valid_in(self, dimension: int) -> None:
         """Refuse a shape that is not a covariance in so many dimensions."""
+        if self.type == "polynomial" and not is_valid_polynomial(self.coefficients, dimension):
+            raise InputError(
+                f"'coefficients' {list(self.coefficients)} are not a generalized covariance in {dimension}D. C1 and "
+                "C3 cannot be positive, nor all three zero, and C2 cannot be below −(10/3)·√(C1·C3), or "
+                "−√10·√(C1·C3) in 3D."
+            )
         if self.type in SHAPE_NAMES:
             shape = shape_of(self.type, self.smoothness)
             if dimension - self.ranges.count(math.inf) > shape.dimensions:
@@ -156,6 +201,8 @@ class Structure:
         axes = self._axes()
         if self.type == "separable":
             return [(shape_of(name, self.smoothness), axes[[axis]]) for axis, name in enumerate(self.factors)]
+        if self.type in INTRINSIC_NAMES:
+            return [(intrinsic_shape(self.type, self.exponent, self.coefficients), axes[axes.any(axis=1)])]
         return [(shape_of(self.type, self.smoothness), axes[axes.any(axis=1)])]
 
 
@@ -209,6 +256,18 @@ class Model:
         for variable, sill in zip(self.variables, np.diag(self.sill)):
             if sill <= 0:
                 raise InputError(f"Every 'sill' of '{variable.name}' is zero. Give it a variance above zero.")
+            if self.order is not None and (
+                variable.mean is not None or variable.trend not in TRENDS_OF_ORDER[self.order]
+            ):
+                raise InputError(
+                    f"A generalized covariance of order {self.order} holds only if kriging filters a drift of that "
+                    f"order. Give '{variable.name}' no mean, and the trend '{TRENDS_OF_ORDER[self.order][0]}'."
+                )
+
+    @property
+    def order(self) -> int | None:
+        """0, 1 or 2 for a generalized covariance, whose ``sill`` is only a scale; None for a true covariance."""
+        return max((part.order for part in self.structures if part.order is not None), default=None)
 
     @property
     def sill(self) -> np.ndarray:
@@ -265,6 +324,14 @@ def first_variable_only(model: Model) -> Model:
 
 def with_first_variable(model: Model, **changes: Any) -> Model:
     return replace(model, variables=[replace(model.variables[0], **changes), *model.variables[1:]])
+
+
+def each_variable(choice: str | Sequence[str], count: int) -> list[str]:
+    """One choice for all the variables, or one for each."""
+    choices = [choice] * count if isinstance(choice, str) else list(choice)
+    if len(choices) != count:
+        raise InputError(f"{choices} lists {len(choices)} choices for {count} variables. Give one, or one for each.")
+    return choices
 
 
 def require_compatible(samples: Sequence[Samples]) -> None:

@@ -17,7 +17,7 @@ from ..data.transforms import prepare, transformed_name
 from ..errors import InputError
 from ..monitor import Monitor
 from ..rounding import counted, readable
-from .model import require_compatible
+from .model import each_variable, require_compatible
 
 _SAME_HOLE = 0.01
 _USEFUL_CORRELATION = 0.5
@@ -77,7 +77,7 @@ def correlate(
     """Pair each primary sample with the nearest secondary sample, and give Pearson's r and the regression line."""
     monitor = monitor or Monitor()
     require_compatible([primary, secondary])
-    transforms = [transform] * 2 if isinstance(transform, str) else transform
+    transforms = each_variable(transform, 2)
     first, second = (prepare(part, own, monitor).scores for part, own in zip((primary, secondary), transforms))
     own, other, horizontal, vertical = nearest_pairs(first, second, horizontal_tolerance, vertical_tolerance)
     tolerances = f"{readable(horizontal)} m in plan" + (f" and {readable(vertical)} m vertically" if vertical else "")

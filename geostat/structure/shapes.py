@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -98,3 +98,31 @@ def shape_of(name: str, smoothness: float | None = None) -> Shape:
     order = 1.0 if smoothness is None else smoothness
     fluctuation = 2 * math.sqrt(math.pi) * math.gamma(order + 0.5) / math.gamma(order)
     return Shape(f"Matérn (ν = {order:g})", partial(_matern, order), fluctuation)
+
+
+# Generalized covariances have no sill and no correlation distance. They hold only for increments that filter a drift.
+INTRINSIC_NAMES = ("linear", "power", "polynomial")
+
+
+def _power(exponent: float, h: np.ndarray) -> np.ndarray:
+    return -(h**exponent)
+
+
+def _odd_polynomial(coefficients: Sequence[float], h: np.ndarray) -> np.ndarray:
+    (first, third, fifth), square = coefficients, h * h
+    return h * (first + square * (third + square * fifth))
+
+
+def intrinsic_shape(name: str, exponent: float | None, coefficients: Sequence[float]) -> Shape:
+    if name == "polynomial":
+        return Shape("polynomial generalized covariance", partial(_odd_polynomial, coefficients), math.inf)
+    if name == "linear":
+        return Shape("linear variogram", np.negative, math.inf)
+    return Shape("power variogram", partial(_power, exponent or 1.0), math.inf)
+
+
+def is_valid_polynomial(coefficients: Sequence[float], dimension: int) -> bool:
+    """Whether C1·h + C2·h³ + C3·h⁵ has a spectrum that is nowhere negative."""
+    first, third, fifth = coefficients
+    limit = 10 / 3 if dimension < 3 else math.sqrt(10)
+    return first <= 0 and fifth <= 0 and third >= -limit * math.sqrt(first * fifth) and any(coefficients)

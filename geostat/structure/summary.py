@@ -49,10 +49,36 @@ def structure_distances(structure: Structure) -> str:
     return plan + "".join(f", {distance} m vertically" for distance in distances[2:])
 
 
+def terms_in_words(model: Model, index: int = 0) -> list[str]:
+    """Each structure by its formula, for a model that has no sill to take shares of."""
+    terms = []
+    for part in model.structures:
+        sill, unit = part.sill[index][index], part.ranges[0] if part.ranges else 1.0
+        if part.order is None:
+            terms.append(
+                f"{part.label} {readable(sill, 4)}" + (f" (δ {structure_distances(part)})" if part.ranges else "")
+            )
+            continue
+        r = "h" if unit == 1 else f"(h/{readable(unit)})"
+        if part.type == "polynomial":
+            powers = [f"{sill * own:+.4g}·{r}{power}" for own, power in zip(part.coefficients, ("", "³", "⁵")) if own]
+            formula = "K(h) = " + " ".join(powers).lstrip("+").replace(" +", " + ").replace(" -", " − ")
+        else:
+            formula = f"γ(h) = {sill:.4g}·{r}" + (f"^{part.exponent:g}" if part.exponent else "")
+        if len(set(part.ranges)) > 1:
+            formula += f" ({' : '.join(readable(own / unit) for own in part.ranges)}, {part.azimuth:.0f}°)"
+        terms.append(f"{part.label} {formula}")
+    return terms
+
+
 def model_in_words(model: Model) -> list[str]:
     """A line for each variable, for the log and for captions."""
     lines = []
     for index, variable in enumerate(model.variables):
+        if model.order is not None:
+            name, terms = transformed_name(variable.name, variable.transform), terms_in_words(model, index)
+            lines.append(f"Model of {name}: trend {TREND_LABELS[variable.trend]}; {'; '.join(terms)}.")
+            continue
         total = model.sill[index, index]
         parts = [
             f"{part.sill[index][index] / total:.0%} {part.label}"

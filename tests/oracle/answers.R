@@ -20,6 +20,11 @@ as_variogram <- function(model, i, j) {
     if (part$type == "nugget") { add(sill, "Nug", 0); next }
     a <- as.numeric(unlist(part$ranges))
     anis <- if (length(a) == 2) c(part$azimuth, a[2] / a[1]) else c(part$azimuth, 0, 0, a[2:3] / a[1])
+    if (part$type %in% c("linear", "power")) {
+      power <- if (part$type == "power") part$exponent else 1
+      add(sill / a[1]^power, if (part$type == "power") "Pow" else "Lin", if (part$type == "power") power else 0, anis = anis)
+      next
+    }
     name <- c(exponential = "Exp", gaussian = "Gau", spherical = "Sph", matern = "Mat", markov = "Mat")[[part$type]]
     add(sill, name, a[1], anis = anis, kappa = switch(part$type, markov = 1.5, matern = part$smoothness, 0.5))
   }
@@ -44,7 +49,7 @@ answer <- function(case) {
     points <- as_points(data$variables[[i]]$points, data$variables[[i]]$values)
     job <- gstat(job, variable$name, as_formula(case, variable$trend), points, beta = variable$mean,
                  model = as_variogram(case$model, i, i), nmax = or(case$nearest, Inf),
-                 maxdist = as.numeric(or(case$radius, Inf)), nmin = or(case$least, 0))
+                 maxdist = as.numeric(or(case$radius, Inf)), nmin = or(case$least, 0), omax = or(case$sector, 0))
     for (j in seq_len(i - 1)) job <- gstat(job, paste0("v", c(j, i) - 1), model = as_variogram(case$model, j, i))
   }
   result <- if (!is.null(case$validate)) gstat.cv(job, verbose = FALSE, debug.level = 0) else

@@ -42,6 +42,8 @@ def case(dimension, kind, count=1, shape="exponential", nugget=1.0, nested=False
     structures = [{"type": shape, "sill": sills, "ranges": [120, 50, 6][:dimension], "azimuth": 30}]
     if shape == "matern":
         structures[0]["smoothness"] = 0.8
+    if shape == "power":
+        structures[0]["exponent"] = 1.4
     if nugget:
         structures.append({"type": "nugget", "sill": (np.array(nuggets) * nugget).tolist()})
     if nested:
@@ -74,6 +76,15 @@ def cases():
         yield case(dimension, "ordinary", nugget=0, error=0.5)
         yield case(dimension, "ordinary", nearest=14, radius=70, least=5)
         yield case(dimension, "ordinary", drift=True)
+        for shape, kind, search in product(("linear", "power"), ("ordinary", "linear"), searches):
+            # gstat gives no answer for a power model with all the data.
+            if search or shape == "linear":
+                yield case(dimension, kind, shape=shape, nugget=float(kind == "linear"), **search)
+        yield case(dimension, "ordinary", shape="linear", block=[30, 20, 2][:dimension])
+    # gstat cuts to nmax before it fills the sectors, so nmax is all the data here.
+    yield case(2, "ordinary", nearest=50, radius=1000, sector=2)
+    yield case(3, "ordinary", nearest=50, radius=1000, sector=2)
+    yield case(2, "ordinary", shape="linear", validate=True)
     yield case(3, "depth")
     yield case(2, "ordinary", validate=True)
     yield case(2, "linear", validate=True, nearest=14)

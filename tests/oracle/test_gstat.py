@@ -38,7 +38,12 @@ def test_engine(name, tmp_path):
     )
     search = geostat.Neighbourhood("all")
     if "nearest" in case:
-        search = geostat.Neighbourhood("nearest", case["nearest"], case.get("least"), radius=case.get("radius"))
+        limits = {
+            "radius": case.get("radius"),
+            "sectors": case.get("sector") and "octants",
+            "per_sector": case.get("sector"),
+        }
+        search = geostat.Neighbourhood("nearest", case["nearest"], case.get("least"), **limits)
     if case.get("validate"):
         result = geostat.cross_validate(first, model, neighbourhood=search).estimates
     else:
@@ -75,6 +80,8 @@ def test_algorithms(name, tmp_path):
         parameters.update(
             NEIGHBOURHOOD=2, MAX_POINTS=case["nearest"], MIN_POINTS=case.get("least"), RADIUS=case.get("radius")
         )
+    if "sector" in case:
+        parameters.update(SECTORS=3, MAX_PER_SECTOR=case["sector"])
     table = table_of(
         run("cokrige_points" if others else "krige_points", MODEL=model_file(case, tmp_path), **parameters)["OUTPUT"]
     )

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
+from ....geostat.estimation.residual_bias import residual_bias
 from ....geostat.reports.structure import correlogram_report
 from ....geostat.rounding import readable
 from ....geostat.structure.correlogram import Lags, correlogram
+from ....geostat.structure.model_file import load_model
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...domain import domain_parameters
@@ -41,6 +44,13 @@ class Correlogram(Algorithm):
         yield declare.text("AZIMUTHS", "Azimuths (degrees from north)", "Separated by commas.", _DEFAULT_AZIMUTHS)
         yield from declare.advanced(
             [
+                declare.flag(
+                    "BIAS",
+                    "Show the bias of the residuals",
+                    "Removing a trend lowers the variogram at long lags. Adds the curve to expect of residuals, and "
+                    "the corrected one.",
+                ),
+                declare.model_file("MODEL", "Model for the bias", "By default one is fitted, with the same trend."),
                 declare.number("LAG", "Lag (m)", "By default the typical spacing, widening at long lags."),
                 declare.number("LAG_TOLERANCE", "Lag tolerance (m)", "By default half the lag."),
                 declare.number("MAX_DISTANCE", "Greatest lag (m)", "By default 60 % of the greatest separation."),
@@ -79,19 +89,25 @@ class Correlogram(Algorithm):
     def execute(self, run: Run, outputs: Outputs) -> None:
         azimuths = list(dict.fromkeys(own % 180 for own in run.numbers("AZIMUTHS", _DEFAULT_AZIMUTHS, (-1e6, 1e6))))
         site = read_site(run, lambda count: _SECONDS + DRAWING * outputs.wants("REPORT")).flattened
-        result = correlogram(
-            site.samples,
-            site.secondary,
-            transform=transforms_of(run, len(site.secondary)),
-            trend=run.choice("TREND", list(TRENDS)),
+        model = load_model(run.get("File", "MODEL")) if run.given("MODEL") else None
+        transforms, trend = transforms_of(run, len(site.secondary)), run.choice("TREND", list(TRENDS))
+        if model is not None and model.variables[0].transform != transforms[0]:
+            transforms[0] = model.variables[0].transform
+            run.monitor.note(f"The transform is the model file's, which is '{transforms[0]}'.")
+        curves_of = partial(
+            correlogram,
             azimuths=azimuths,
             lags=Lags(run.length("LAG"), run.length("LAG_TOLERANCE"), run.length("MAX_DISTANCE")),
             vertical_lags=Lags(run.length("VERTICAL_LAG"), None, run.length("VERTICAL_MAX_DISTANCE")),
             angle_tolerance=run.length("ANGLE_TOLERANCE") or 22.5,
             bandwidth=run.length("BANDWIDTH"),
             level_thickness=run.length("LEVEL_THICKNESS"),
-            monitor=run.stage(_SECONDS),
         )
+        result = curves_of(site.samples, site.secondary, transform=transforms, trend=trend, monitor=run.stage(_SECONDS))
+        table, bias = result.table(), None
+        if run.flag("BIAS") or model is not None:
+            bias = residual_bias(site.samples, transforms[0], trend, model, curves_of, run.stage(0))
+            table = table.join(bias.table())
         for direction in ("horizontal", "vertical"):
             curves = [curve for curve in result.find(direction) if curve.distance > 0]
             outputs.results[f"DELTA_{direction.upper()}"] = curves[0].distance if curves else None
@@ -99,5 +115,5 @@ class Correlogram(Algorithm):
                 run.monitor.note(f"{direction.capitalize()} δ: {readable(curve.distance)} m ({curve.status}).")
         for name, attribute in (("DELTA_MAJOR", "major"), ("DELTA_MINOR", "minor"), ("AZIMUTH", "azimuth")):
             outputs.results[name] = getattr(result.ellipse, attribute, None)
-        outputs.layer("OUTPUT", f"{site.samples.name} correlogram", lambda: table_layer(dict(result.table().items())))
-        outputs.text("REPORT", lambda: correlogram_report(site.samples, result, run.monitor))
+        outputs.layer("OUTPUT", f"{site.samples.name} correlogram", lambda: table_layer(dict(table.items())))
+        outputs.text("REPORT", lambda: correlogram_report(site.samples, result, run.monitor, bias))

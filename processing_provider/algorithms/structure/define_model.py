@@ -12,18 +12,32 @@ from ....geostat.errors import InputError
 from ....geostat.reports.structure import model_report
 from ....geostat.rounding import readable
 from ....geostat.structure.definition import TypedPair, joint_model, structure_from_distances
-from ....geostat.structure.model import Model, Structure, Variable
+from ....geostat.structure.model import TRENDS_OF_ORDER, Model, Structure, Variable
 from ....geostat.structure.model_file import model_text
 from ....geostat.structure.summary import distance_entries, model_in_words
 from ....geostat.structure.trend import fit_trend
 from ... import declarations as declare
 from ...algorithm import Algorithm
-from ...modelling import SHAPES, TRENDS, form_parameters, transform_parameters, transforms_of, trend_parameter
+from ...modelling import (
+    SHAPES,
+    TRENDS,
+    anisotropy_of,
+    anisotropy_parameters,
+    form_parameters,
+    transform_parameters,
+    transforms_of,
+    trend_parameter,
+)
 from ...outputs import Outputs
 from ...run import Run
 from ...site import read_site, sample_parameters, secondary_parameters
 
 _SHARE = (0, 1)
+_INTRINSIC = {
+    "linear": "Linear variogram",
+    "power": "Power variogram",
+    "polynomial": "Polynomial generalized covariance",
+}
 
 
 class DefineModel(Algorithm):
@@ -36,10 +50,17 @@ class DefineModel(Algorithm):
 
         For cokriging, add the secondary's and the cross-correlogram's distances, and r. Three separate correlograms
         are seldom a valid covariance, so the nearest valid model is saved; the log warns, and the report shows both.
+
+        The last three types have no sill, and suit fields that drift. Their numbers are under Advanced.
     """
 
     def declare(self) -> Iterable[Any]:
-        yield declare.choice("MODEL_TYPE", "Model type", "The shape of the correlogram.", list(SHAPES.values()))
+        yield declare.choice(
+            "MODEL_TYPE",
+            "Model type",
+            "The shape of the correlogram, or a model with no sill.",
+            [*SHAPES.values(), *_INTRINSIC.values()],
+        )
         yield declare.number("DELTA_MAJOR", "Horizontal δ (m)", "Along the azimuth.")
         yield declare.number("DELTA_MINOR", "Horizontal δ across (m)", "By default the same as along the azimuth.")
         yield declare.number("DELTA_VERTICAL", "Vertical δ (m)", "Leave empty for a 2D model.")
@@ -96,6 +117,13 @@ class DefineModel(Algorithm):
                 declare.number(
                     "SECONDARY_VARIANCE", "Cokriging: secondary variance", "In transformed units.", limits=(0, 1e30)
                 ),
+                declare.number("SLOPE", "No sill: slope ω", "Of γ = ω·h or ω·h^α, with h in metres.", limits=(0, 1e30)),
+                declare.number("EXPONENT", "No sill: exponent α", "Of the power variogram, below 2.", limits=(0, 2)),
+                declare.number("C0", "No sill: nugget C0", "As a variance, and not a share.", limits=(0, 1e30)),
+                declare.text(
+                    "COEFFICIENTS", "No sill: C1, C2, C3", "Of K = C1·h + C2·h³ + C3·h⁵, such as -0.5, 2e-6, 0."
+                ),
+                *anisotropy_parameters(vertical=True),
                 *sample_parameters(required=False),
                 *secondary_parameters(required=False),
             ]
@@ -104,6 +132,16 @@ class DefineModel(Algorithm):
         yield declare.report_output("The model's correlograms.")
 
     def execute(self, run: Run, outputs: Outputs) -> None:
+        kind = run.choice("MODEL_TYPE", [*SHAPES, *_INTRINSIC])
+        model, typed = (_intrinsic(run, kind), None) if kind in _INTRINSIC else self._with_sill(run)
+        for line in model_in_words(model):
+            run.monitor.note(line)
+        outputs.text("OUTPUT", lambda: model_text(model))
+        outputs.text("REPORT", lambda: model_report(model, run.monitor, typed=typed))
+
+    @staticmethod
+    def _with_sill(run: Run) -> tuple[Model, TypedPair | None]:
+        _refuse(run, "SLOPE", "EXPONENT", "C0", "COEFFICIENTS", "ANISOTROPY_RATIO", "VERTICAL_RATIO")
         distances = _distances(run)
         r = run.number("R")
         joint = [
@@ -151,11 +189,31 @@ class DefineModel(Algorithm):
             )
             model = joint_model(typed, variables, variances, run.monitor)
         details = {"dimension": len(distances), "correlation_distances": distance_entries(model, len(distances))}
-        model = replace(model, details={**details, **model.details})
-        for line in model_in_words(model):
-            run.monitor.note(line)
-        outputs.text("OUTPUT", lambda: model_text(model))
-        outputs.text("REPORT", lambda: model_report(model, run.monitor, typed=typed))
+        return replace(model, details={**details, **model.details}), typed
+
+
+def _refuse(run: Run, *names: str) -> None:
+    for name in names:
+        if run.given(name) and (name == "COEFFICIENTS" or run.number(name)):
+            raise InputError(f"{run.label(name)} has no meaning for this type of model. Clear it, or change the type.")
+
+
+def _intrinsic(run: Run, kind: str) -> Model:
+    _refuse(run, "DELTA_MAJOR", "DELTA_MINOR", "DELTA_VERTICAL", "NUGGET", "VARIANCE", "NESTED_SHARE", "R")
+    needed = {"linear": ["SLOPE"], "power": ["SLOPE", "EXPONENT"], "polynomial": ["COEFFICIENTS"]}[kind]
+    _refuse(run, *{"SLOPE", "EXPONENT", "COEFFICIENTS"}.difference(needed))
+    for name in needed:
+        if not run.given(name):
+            raise InputError(f"This type of model needs {run.label(name)}. Give it, or use Identify a drifting model.")
+    coefficients = (
+        [*run.numbers("COEFFICIENTS", "-1, 0, 0", (-1e30, 1e30), 3), 0, 0][:3] if kind == "polynomial" else ()
+    )
+    exponent = run.number("EXPONENT") if kind == "power" else None
+    sill = 1.0 if kind == "polynomial" else run.length("SLOPE")
+    structure = Structure(kind, sill, *anisotropy_of(run), exponent=exponent, coefficients=coefficients)
+    trend = run.choice("TREND", [TRENDS_OF_ORDER[structure.order or 0][0], *list(TRENDS)[1:]])
+    nugget = [Structure("nugget", run.number("C0"))] if run.number("C0") else []
+    return Model([Variable("value", transforms_of(run, 0)[0], trend, run.number("MEAN"))], [*nugget, structure])
 
 
 def _distances(run: Run) -> list[float]:

@@ -6,12 +6,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from ....geostat.estimation.comparison import compare_methods, comparison_verdict
+from ....geostat.estimation.screening import Screens, faults_of
 from ....geostat.reports.comparison import comparison_report
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import table_layer
 from ...outputs import Outputs
 from ...run import DRAWING, FITTING, Run
+from ...shapes_in import read_faults
 from ...site import read_site
 from ...validating import VALIDATING, validation_parameters, validations
 
@@ -23,7 +25,8 @@ class CompareMethods(Algorithm):
     keywords = "validation idw inverse distance tin triangulation spline nearest neighbour trend surface"
     help_text = """
         Shows whether kriging earns its place. Each hole is hidden in turn, and estimated by kriging, nearest neighbour,
-        inverse distance, triangulation, a spline and a trend surface. One table ranks their errors.
+        inverse distance, triangulation, a spline, a trend surface, Laplace relaxation and dip projection. One
+        table ranks their errors.
 
         Every method gets the same transform. In 3D the simpler ones work level by level, so they too know that the
         ground is layered.
@@ -39,7 +42,8 @@ class CompareMethods(Algorithm):
         fitting = FITTING * (not run.given("MODEL"))
         site = read_site(run, lambda count: fitting + VALIDATING * count + _COMPARING + DRAWING)
         kriged, model = validations(run, site, fitting)
-        result = compare_methods(kriged, model, run.stage(_COMPARING))
+        screens = Screens(faults_of(read_faults(run, site.frame)), run.number("EXCLUSION_RADIUS") or 0.0)
+        result = compare_methods(kriged, model, screens, run.stage(_COMPARING))
         run.monitor.note(comparison_verdict(result))
         outputs.results["WINNER"] = result.table["method"][0].lower()
         outputs.layer("OUTPUT", f"{site.samples.name} methods", lambda: table_layer(dict(result.table.items())))

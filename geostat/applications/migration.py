@@ -1,0 +1,96 @@
+"""Straight-ray map migration of reflection times.
+
+With T the two-way time and v half the velocity, the ray leaves at sin α = v·|∇T|. It meets the reflector at the
+depth v·T·cos α, and v²·T·∇T back from the shot.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.samples import Samples
+from ..data.transforms import Estimates
+from ..errors import InputError
+from ..estimation.derived import Gradient
+from ..estimation.kriger import Kriger
+from ..estimation.kriging import evaluate, gathered, predict
+from ..estimation.targets import Points
+from ..monitor import Monitor
+from ..rounding import counted, readable
+
+
+@dataclass(frozen=True, eq=False)
+class Migration:
+    """Reflection points, NaN where no ray fits. ``std`` is the depth's, from the errors of time and velocity."""
+
+    positions: np.ndarray
+    depth: np.ndarray
+    std: np.ndarray
+    dip: np.ndarray
+    dip_direction: np.ndarray
+    shift: np.ndarray
+    velocity: np.ndarray
+
+
+def seconds_in_unit(times: Samples, given: float | None, monitor: Monitor) -> float:
+    if (times.values < 0).any():
+        raise InputError(f"'{times.name}' has negative times. Give times below the datum as positive numbers.")
+    if given is not None:
+        return given
+    median = float(np.median(times.values))
+    if median > 10:
+        monitor.warn(
+            f"With a median of {readable(median)}, the times are taken as milliseconds. Choose the unit to be sure."
+        )
+        return 1e-3
+    monitor.warn(f"With a median of {readable(median)}, the times are taken as seconds. Choose the unit to be sure.")
+    return 1.0
+
+
+def migrate(
+    kriger_with: Callable[..., Kriger],
+    shots: np.ndarray,
+    one_way_seconds: float,
+    velocity: float | Kriger,
+    monitor: Monitor,
+) -> Migration:
+    """``kriger_with`` kriges the times, each unit of which is ``one_way_seconds``. Velocities are averages in m/s."""
+    gradient, targets = Gradient(kriger_with), Points(shots)
+    times = gathered(predict(gradient.surface, targets, monitor.part(0, 0.2)), targets)
+    slopes = np.empty((2, len(shots)))
+    for window, own in evaluate(gradient, targets, monitor.part(0.2, 0.8)):
+        slopes[:, window] = own * one_way_seconds
+    speed, speed_std = np.full(len(shots), velocity if isinstance(velocity, float) else 0.0), np.zeros(len(shots))
+    if isinstance(velocity, Kriger):
+        kriged: Estimates = gathered(predict(velocity, targets, monitor.part(0.8, 1)), targets)
+        speed, speed_std = kriged.estimate, kriged.std
+    if not np.nanmedian(speed) >= 50:
+        raise InputError("The velocity is under 50, so it is not in m/s. Convert it first.")
+    time, sine = times.estimate * one_way_seconds, speed * np.hypot(*slopes)
+    possible = (sine < 1) & (speed > 0) & (time >= 0)
+    if not possible.any():
+        raise InputError(
+            "The times change faster than a wave of that velocity allows, so no ray fits. Check the unit of the times, "
+            "and the velocity."
+        )
+    if not possible.all():
+        monitor.warn(
+            f"No ray fits at {counted(int((~possible).sum()), 'point')}, where the times change too fast for the "
+            "velocity or are unknown. They are left out."
+        )
+    speed, sine = np.where(possible, speed, np.nan), np.where(possible, sine, np.nan)
+    cosine = np.sqrt(1 - sine**2)
+    # The velocity also sets the angle, which is why it weighs less on the depth of a steep reflector.
+    std = np.hypot(speed * cosine * times.std * one_way_seconds, time * (cosine - sine**2 / cosine) * speed_std)
+    return Migration(
+        shots - (speed**2 * time * slopes).T,
+        speed * time * cosine,
+        std,
+        np.degrees(np.arcsin(sine)),
+        np.degrees(np.arctan2(*slopes)) % 360,
+        speed * time * sine,
+        speed,
+    )

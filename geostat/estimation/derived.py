@@ -1,0 +1,75 @@
+"""What else a kriged surface gives: itself without the nugget, its drift and its gradient.
+
+Each has the arguments of ``Kriger.scores``, and gives rows of results. Under a transform, drift and gradient are
+those of the median.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..data.spacing import evenly, plan_spacing
+from ..monitor import Monitor
+from .covariance import slope_support
+from .kriger import Kriger
+from .posterior import MOST_DATA
+from .strategies import factored
+
+Tick = Callable[[int], object]
+
+
+def filtered_surface(kriger: Kriger, points: np.ndarray, columns: int, tick: Tick) -> np.ndarray:
+    return kriger.estimates(*kriger.scores(points, columns, tick)).estimate[None]
+
+
+def optimal_drift(kriger: Kriger, monitor: Monitor) -> Callable[[np.ndarray, int, Tick], np.ndarray]:
+    """One drift for the whole site, by generalized least squares."""
+    terms = len(kriger.prior)
+    coefficients = np.zeros(terms)
+    if kriger.model.order:
+        monitor.note("A model of order 1 or 2 leaves its own drift undefined, so the drift is the least-squares one.")
+    elif terms:
+        variables = kriger.pool.by_variable()
+        pool = kriger.pool.take(
+            np.concatenate([own[evenly(len(own), MOST_DATA // len(variables))] for own in variables])
+        )
+        system = factored(pool, kriger.covariance, None, monitor.check)
+        coefficients = system.predict(np.zeros((len(pool), terms)), 0.0, np.eye(terms))[0]
+
+    def drift(points: np.ndarray, columns: int, tick: Tick) -> np.ndarray:
+        tick(len(points))
+        known = np.isfinite(points).all(axis=1)
+        trend, free = kriger.trend_at(points[known])
+        values = np.full((1, len(points)), np.nan)
+        values[0, known] = kriger.prepared[0].transform.backward(trend + coefficients @ free)
+        return values
+
+    return drift
+
+
+class Gradient:
+    """Kriges the slopes themselves, so a change of neighbourhood between cells makes no false step.
+
+    ``kriger_with`` makes a ``Kriger`` with some options changed.
+    """
+
+    def __init__(self, kriger_with: Callable[..., Kriger]) -> None:
+        self.surface = kriger_with(filter_nugget=True)
+        step = 1e-3 * (plan_spacing(self.surface.prepared[0].scores) or 1.0)
+        self._slopes = [kriger_with(support=slope_support(direction, step)) for direction in np.eye(3)[:2]]
+
+    def __call__(self, points: np.ndarray, columns: int, tick: Tick) -> np.ndarray:
+        """The change for each metre east, and north."""
+        slopes = np.array([kriger.scores(points, columns, lambda count: tick(0))[0] for kriger in self._slopes])
+        tick(len(points))
+        if self.surface.model.variables[0].transform == "none":
+            return slopes
+        mean, step = self.surface.scores(points, columns, lambda count: tick(0))[0], 0.02
+        backward = self.surface.prepared[0].transform.backward
+        return slopes * (backward(mean + step) - backward(mean - step)) / (2 * step)
+
+    def slope_and_direction(self, points: np.ndarray, columns: int, tick: Tick) -> np.ndarray:
+        east, north = self(points, columns, tick)
+        return np.array([np.hypot(east, north), np.degrees(np.arctan2(east, north)) % 360])

@@ -1,0 +1,1 @@
+"""The Geophysics group."""

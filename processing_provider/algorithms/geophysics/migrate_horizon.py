@@ -1,0 +1,123 @@
+"""From reflection times to the reflector."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ....geostat.applications.migration import Migration, migrate, seconds_in_unit
+from ....geostat.data.cleaning import is_constant
+from ....geostat.data.samples import Samples
+from ....geostat.data.transforms import Estimates
+from ....geostat.errors import InputError
+from ....geostat.estimation.identification import identify_irf
+from ....geostat.estimation.kriger import Kriger
+from ....geostat.estimation.kriging import krige
+from ....geostat.estimation.screening import Screens, faults_of
+from ....geostat.estimation.targets import Grid
+from ....geostat.reports.drifting import migration_report
+from ....geostat.structure.fitting import fit_model
+from ....geostat.structure.model import Model, Structure, Variable
+from ....geostat.structure.model_file import load_model
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...layers_out import LayerContent, repeated_layer
+from ...modelling import faults_parameter
+from ...outputs import Outputs
+from ...rasters_out import placement_of
+from ...regions import grid_of, plan_parameters
+from ...run import DRAWING, FITTING, Run
+from ...shapes_in import read_faults
+from ...site import Site, plan_sample_parameters, read_site, secondary_parameters
+from ...styles import point_style
+
+
+class MigrateHorizon(Algorithm):
+    title = "Migrate a horizon"
+    keywords = "seismic reflection time depth conversion map migration"
+    help_text = """
+        Moves reflection times to where they were reflected, along straight rays. The gradient of the times is kriged,
+        and gives the dip; each point then moves up the dip, and gets its depth.
+
+        Give unmigrated times, and the average velocity down to the horizon: one figure, or scattered values, which
+        are kriged without their noise. Times that were already migrated must not be migrated again.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield from declare.relabelled(
+            [*plan_sample_parameters(), *secondary_parameters(required=False)[:2]],
+            INPUT=("Picks", "A point layer, with each pick where it was recorded."),
+            FIELD=("Reflection time", "Two-way, unless you say otherwise."),
+            SECONDARY=("Velocity points", "By default the picks' own layer."),
+            SECONDARY_FIELD=("Velocity field (m/s)", "The average down to the horizon."),
+        )
+        yield declare.number("VELOCITY", "Or one velocity (m/s)", "The average down to the horizon.")
+        yield declare.choice(
+            "TIME_UNIT", "Unit of time", "By default from their size.", ["Automatic", "Milliseconds", "Seconds"]
+        )
+        yield from declare.advanced(
+            [
+                declare.flag("ONE_WAY", "The times are one-way", "Down to the horizon, and not back."),
+                declare.model_file("MODEL", "Model of the times", "By default a drifting model is identified."),
+                faults_parameter(),
+                *(own for own in plan_parameters() if own.name() != "MASK_HULL"),
+            ]
+        )
+        yield declare.layer_output("OUTPUT", "Migrated points", "The picks in 3D, with depth, dip and shift.")
+        yield declare.raster_output("OUTPUT_DEPTH", "Depth map", "Kriged from the migrated points, within their hull.")
+        yield declare.report_output("The times beside the depths.")
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        if run.given("VELOCITY") == run.given("SECONDARY_FIELD") or len(run.field_names("SECONDARY_FIELD")) > 1:
+            raise InputError(f"Give either {run.label('VELOCITY')}, or one {run.label('SECONDARY_FIELD')}.")
+        site = read_site(run, lambda count: 3 * FITTING + DRAWING * outputs.wants("REPORT"))
+        times, faults, monitor = site.samples, read_faults(run, site.frame), run.monitor
+        seconds = seconds_in_unit(times, run.choice("TIME_UNIT", (None, 1e-3, 1.0)), monitor)
+        model = (
+            load_model(run.get("File", "MODEL")) if run.given("MODEL") else _model(times, faults, run.stage(FITTING))
+        )
+        kriger_with = partial(Kriger, [times], model, monitor, screens=Screens(faults_of(faults)))
+        one_way = seconds if run.flag("ONE_WAY") else seconds / 2
+        result = migrate(kriger_with, times.coordinates[:, :2], one_way, _velocity(run, site), run.stage(FITTING))
+        layer = partial(_points, run, site, result)
+        outputs.layer("OUTPUT", "Migrated horizon", layer, point_style("depth", result.depth))
+        depths = _depth_map(run, site, result, faults) if outputs.wants("OUTPUT_DEPTH") else None
+        if depths is not None:
+            place = placement_of(depths[0]), site.frame.crs
+            outputs.raster("OUTPUT_DEPTH", "Horizon depth (m)", depths[1].estimate[None], *place, ["depth"])
+        outputs.text("REPORT", lambda: migration_report(times, result, depths, model, monitor))
+
+
+def _model(samples: Samples, faults: list[np.ndarray], monitor: Any) -> Model:
+    if is_constant(samples.values):
+        return Model([Variable(samples.name)], [Structure("linear", 1e-20)])
+    return identify_irf(samples, faults=faults, monitor=monitor)
+
+
+def _velocity(run: Run, site: Site) -> float | Kriger:
+    if not site.secondary:
+        return float(run.length("VELOCITY") or 0)
+    samples = site.secondary[0]
+    if len(samples) < 5 or is_constant(samples.values):
+        run.monitor.note(f"The velocities are few or alike, so their mean is used: {samples.values.mean():,.0f} m/s.")
+        return float(samples.values.mean())
+    return Kriger([samples], fit_model(samples, monitor=run.monitor), run.monitor, filter_nugget=True)
+
+
+def _points(run: Run, site: Site, result: Migration) -> LayerContent:
+    kept = np.isfinite(result.depth)
+    plan = site.frame.back(result.positions[kept], site.frame.source_crs)
+    columns = {name: values[kept] for name, values in vars(result).items() if name != "positions"}
+    ids, points = site.table.ids[site.samples.rows[kept]], np.column_stack([plan, -result.depth[kept]])
+    return repeated_layer(run.source("INPUT"), ids, points, columns, run.monitor)
+
+
+def _depth_map(run: Run, site: Site, result: Migration, faults: list[np.ndarray]) -> tuple[Grid, Estimates]:
+    kept = np.isfinite(result.depth)
+    depths = Samples(result.positions[kept], result.depth[kept], name="depth")
+    grid, step = grid_of(run, replace(site, samples=depths, secondary=[]), hull=True)[0], run.stage(FITTING)
+    return grid, krige(depths, _model(depths, faults, step.quiet()), grid, faults=faults, monitor=step.quiet())

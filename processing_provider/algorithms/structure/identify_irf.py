@@ -1,0 +1,88 @@
+"""The automatic model for fields that drift."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from ....geostat.estimation.identification import identify_irf
+from ....geostat.estimation.neighbourhood import Neighbourhood
+from ....geostat.estimation.validation import cross_validate, verdict
+from ....geostat.reports.drifting import identification_report
+from ....geostat.structure.model_file import model_text
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...modelling import (
+    anisotropy_parameters,
+    exclusion_parameter,
+    faults_parameter,
+    transform_parameters,
+    transforms_of,
+)
+from ...outputs import Outputs
+from ...run import DRAWING, FITTING, Run
+from ...shapes_in import read_faults
+from ...site import plan_sample_parameters, read_site
+from ...validating import VALIDATING
+
+
+class IdentifyIrf(Algorithm):
+    title = "Identify a drifting model"
+    keywords = "irf intrinsic random function generalized covariance bedrock horizon gravity magnetic"
+    help_text = """
+        Finds a model for 2D data that drift too strongly for a correlogram, such as bedrock depth, reflection times
+        or a potential field. It chooses the order of the drift and a generalized covariance, and saves them as a model
+        file for the kriging algorithms.
+
+        Candidates are ranked by how well they predict hidden samples, and the best one seen wins. The report lists
+        them, and explains the choice.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield from plan_sample_parameters()
+        yield from transform_parameters(secondary=False)
+        yield from declare.advanced(
+            [
+                declare.choice(
+                    "ORDER",
+                    "Order of the drift",
+                    "What is filtered locally.",
+                    ["Automatic", "0: a constant", "1: a plane", "2: a quadratic"],
+                ),
+                exclusion_parameter("For data on lines, twice their spacing by default."),
+                *anisotropy_parameters(vertical=False),
+                declare.number(
+                    "AZIMUTH", "Azimuth (degrees from north)", "Of the major axis, clockwise.", 0, (-360, 360)
+                ),
+                faults_parameter(),
+            ]
+        )
+        yield declare.file_output("OUTPUT", "Model file", "For the kriging algorithms.", declare.MODEL_FILES)
+        yield declare.report_output("The ranked candidates, and the validation of the winner.")
+        yield from declare.number_results(
+            DRIFT_ORDER="Order of the drift", RMSE="Root mean square error", MSSE="Mean square standardized error"
+        )
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        site = read_site(run, lambda count: FITTING + VALIDATING * count + DRAWING * outputs.wants("REPORT"))
+        faults = read_faults(run, site.frame)
+        model = identify_irf(
+            site.samples,
+            transform=transforms_of(run, 0)[0],
+            order=run.choice("ORDER", (None, 0, 1, 2)),
+            exclusion_radius=run.number("EXCLUSION_RADIUS"),
+            anisotropy=run.length("ANISOTROPY_RATIO") or 1.0,
+            azimuth=run.number("AZIMUTH") or 0.0,
+            faults=faults,
+            monitor=run.stage(FITTING),
+        )
+        record, step = model.details["identification"], run.stage(VALIDATING * len(site.samples))
+        radius = record["exclusion_radius"]
+        sectors = Neighbourhood(sectors="eighths") if radius else None
+        result = cross_validate(
+            site.samples, model, neighbourhood=sectors, faults=faults, exclusion_radius=radius, monitor=step
+        )
+        run.monitor.note(verdict(result))
+        outputs.results.update(DRIFT_ORDER=record["order"], RMSE=result.rmse, MSSE=result.msse)
+        outputs.text("OUTPUT", lambda: model_text(model))
+        outputs.text("REPORT", lambda: identification_report(model, result, run.monitor))
