@@ -29,8 +29,9 @@ zip:
 	/usr/bin/python3 -B tests/scripts/build_zip.py build
 
 oracle:
-	$(SETUP) qgis peers
+	$(SETUP) qgis peers disba
 	$(IN_VENV) python tests/oracle/make_answers.py
+	bash -c '. tests/scripts/paths.sh && "$$CACHE/venv-disba/bin/python" -B tests/oracle/make_disba_answers.py'
 
 bench:
 	$(SETUP) qgis peers
@@ -42,3 +43,6 @@ bench-accuracy:
 	$(SETUP) qgis peers
 	$(IN_VENV) python tests/benchmarks/automatic_fit.py
 	$(IN_VENV) python tests/benchmarks/site_model.py
+	$(IN_VENV) python tests/benchmarks/drifting.py
+	$(IN_VENV) python tests/benchmarks/fractures.py
+	$(IN_VENV) python tests/benchmarks/dispersion.py

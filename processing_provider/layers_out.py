@@ -99,7 +99,7 @@ def table_layer(columns: Columns) -> LayerContent:
 
 
 def _points(points: np.ndarray) -> Iterator[Any]:
-    return (QgsGeometry(QgsPoint(*point.tolist())) for point in points)
+    return (QgsGeometry(QgsPoint(*point.tolist())) if math.isfinite(point[0]) else None for point in points)
 
 
 def geometry_from(binary: bytes) -> Any:
@@ -125,6 +125,11 @@ def shape_layer(geometries: Iterable[Any], shape: Any, crs: Any, columns: Column
 def point_layer(points: np.ndarray, crs: Any, columns: Columns) -> LayerContent:
     shape = QgsWkbTypes.Type.PointZ if points.shape[1] == 3 else QgsWkbTypes.Type.Point
     return shape_layer(_points(points), shape, crs, columns)
+
+
+def placed_layer(points: np.ndarray | None, crs: Any, columns: Columns) -> LayerContent:
+    """Points, or a plain table if there are none."""
+    return table_layer(columns) if points is None else point_layer(points, crs, columns)
 
 
 def _kept_fields(source: Any, added: list[Any], monitor: Monitor) -> Any:

@@ -14,7 +14,7 @@ from ..geostat.estimation.ground import ground_surface
 from ..geostat.rounding import counted
 from . import declarations as declare
 from .frame import Frame
-from .point_table import PointTable, read_points
+from .point_table import read_points
 from .run import Run
 from .shapes_in import read_surface
 
@@ -29,7 +29,7 @@ def log_fields(layer: str) -> list[Any]:
 
 def read_logs(
     run: Run, layer: str, frame: Frame | None = None, ground: Surface | None = None
-) -> tuple[list[Log], Frame, PointTable]:
+) -> tuple[list[Log], Frame]:
     """The DEM or ``ground`` stands in for missing collars. Logs beside other samples share their fields' names."""
     own = layer == "INPUT"
 
@@ -57,7 +57,7 @@ def read_logs(
         tops, bases = levels - tops, levels - bases
     logs = logs_from(positions, holes, tops, bases, as_text(table.columns[unit]), levels, monitor)
     monitor.note(f"Read the logs of {counted(len(logs), 'hole')}.")
-    return logs, frame, table
+    return logs, frame
 
 
 def _completed(

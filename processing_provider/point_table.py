@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
 
+from ..geostat.data.cleaning import as_text, hole_labels
 from ..geostat.errors import InputError
 from ..geostat.monitor import Monitor
 from ..geostat.rounding import counted
@@ -74,6 +75,20 @@ def read_columns(run: Run, name: str, field_names: Sequence[str]) -> tuple[np.nd
         raise InputError(f"{run.label(name)} has no features. Check any filter or selection.")
     columns = {own: _without_nulls([feature[index] for feature in features]) for own, index in zip(names, indexes)}
     return np.array([feature.id() for feature in features], dtype=np.int64), columns
+
+
+def read_profiles(run: Run, field_names: Sequence[str]) -> tuple[np.ndarray, np.ndarray | None, dict[str, Any]]:
+    """The input's rows, when distances do not matter: the profile of each, its x, y if it has any, and the columns."""
+    hole = run.field("HOLE_FIELD", "INPUT", "hole_id")
+    names = [*field_names, *filter(None, [hole])]
+    if run.source("INPUT").wkbType() == QgsWkbTypes.Type.NoGeometry:
+        ids, columns = read_columns(run, "INPUT", names)
+        return as_text(columns[hole] if hole else ["1"] * len(ids)), None, columns
+    table = read_points(run, "INPUT", names, run.stage(0))
+    positions, cells = table.coordinates[:, :2], table.columns[hole] if hole else [None] * len(table.ids)
+    # Positions in degrees would merge if they were named to the thousandth.
+    scaled = np.nan_to_num(positions) * (1e5 if run.source("INPUT").sourceCrs().isGeographic() else 1)
+    return hole_labels(cells, scaled, run.monitor if hole else run.monitor.quiet()), positions, table.columns
 
 
 def _indexes(source: Any, names: Sequence[str], label: str) -> list[int]:

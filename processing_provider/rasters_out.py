@@ -14,7 +14,7 @@ from osgeo import gdal, ogr
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ..geostat.errors import InputError
-from ..geostat.estimation.targets import Grid, Section
+from ..geostat.estimation.targets import Grid, Section, Volume
 from ..geostat.monitor import Monitor
 from ..geostat.rounding import readable, round_down
 from .layers_out import LayerContent, geometry_from, shape_layer
@@ -91,6 +91,10 @@ def placement_of(targets: Grid | Section, stretch: float = 1.0) -> tuple[float, 
     if isinstance(targets, Grid):
         return targets.west, targets.pixel_size, 0, targets.north, 0, -targets.pixel_size
     return 0, targets.step, 0, (targets.elevations[0] + targets.z_step / 2) * stretch, 0, -targets.z_step * stretch
+
+
+def level_names(volume: Volume) -> list[str]:
+    return [f"{volume.vertical} {round(level, 6):.10g} m" for level in volume.levels]
 
 
 def write_raster(path: Path, values: np.ndarray, placement: Sequence[float], crs: Any, names: Sequence[str]) -> None:

@@ -112,7 +112,9 @@ def warn_if_beyond(run: Run, site: Site, start: float, end: float, step: float =
         )
 
 
-def plan_of(run: Run, site: Site, cells_across: int, hull: bool = False) -> tuple[Extent, float, Mask | None]:
+def plan_of(
+    run: Run, site: Site, cells_across: int, hull: bool = False, margin: float = 0.05
+) -> tuple[Extent, float, Mask | None]:
     """The extent, pixel size and mask. By default there are at least ``cells_across`` cells along the longer side."""
     points = site.coordinates[:, :2]
     polygon = read_polygon(run, "MASK", site.frame) if run.given("MASK") else None
@@ -127,7 +129,7 @@ def plan_of(run: Run, site: Site, cells_across: int, hull: bool = False) -> tupl
         extent = np.array(polygon.bounds)
     else:
         low, high = points.min(axis=0), points.max(axis=0)
-        margin = 0.05 * (high - low).max() or 10.0
+        margin = max(margin * (high - low).max(), 1e-6) if (high > low).any() else 10.0
         extent = np.concatenate([low - margin, high + margin])
     size = run.length("PIXEL_SIZE")
     if size is None:
@@ -217,10 +219,10 @@ def section_of(run: Run, site: Site) -> Section:
     return section
 
 
-def step_along(run: Run, vertices: np.ndarray) -> float:
+def step_along(run: Run, vertices: np.ndarray, count: int = 300) -> float:
     step = run.length("STEP")
     if step is None:
-        step = round_down(np.hypot(*np.diff(vertices, axis=0).T).sum() / 300 or 1.0)
+        step = round_down(np.hypot(*np.diff(vertices, axis=0).T).sum() / count or 1.0)
         run.monitor.note(f"Step along the line: {readable(step)} m.")
     return step
 

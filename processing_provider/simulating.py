@@ -23,10 +23,9 @@ from .domain import domain_parameters
 from .frame import Frame, require_crs
 from .modelling import model_for, model_parameters, threads_parameter
 from .outputs import Outputs
-from .point_table import PointTable
 from .rasters_out import placement_of
 from .run import DRAWING, FITTING, Run
-from .site import Site, read_site, sample_parameters
+from .site import Site, read_site, sample_parameters, site_about
 from .styles import raster_style
 
 SIMULATION_HELP = """
@@ -142,5 +141,4 @@ class SimulationAlgorithm(Algorithm):
         frame = Frame(run, crs, corners[:, :2])
         placed = np.column_stack([frame.into(corners[:, :2], crs, "The area to simulate"), corners[:, 2:]])
         vertical = run.choice("Z_MODE", ("depth", "elevation", "elevation")) if corners.shape[1] == 3 else None
-        samples = Samples(placed, np.zeros(len(placed)), vertical=vertical)
-        return Site(samples, [], frame, PointTable(samples.rows, corners, {}))
+        return site_about(Samples(placed, np.zeros(len(placed)), vertical=vertical), frame)

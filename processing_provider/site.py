@@ -124,6 +124,12 @@ class Site:
         return np.concatenate([part.coordinates for part in self.variables])
 
 
+def site_about(samples: Samples, frame: Frame) -> Site:
+    """For points that are not a layer's samples, but set the default extent and levels as samples would."""
+    unprojected = np.column_stack([frame.back(samples.coordinates[:, :2], frame.source_crs), samples.z])
+    return Site(samples, [], frame, PointTable(samples.rows, unprojected, {}))
+
+
 def read_site(
     run: Run, later: Callable[[int], float], needs_secondary: bool = False, needs_z: str | None = None
 ) -> Site:

@@ -45,6 +45,14 @@ def layer_of(shapes, crs=UTM, kind="Point", **columns):
     return layer
 
 
+def lines_of(ends, crs=UTM, **columns):
+    return layer_of([f"LineString ({a} {b}, {c} {d})" for (a, b), (c, d) in ends], crs, "LineString", **columns)
+
+
+def plain_table(**columns):
+    return layer_of([None] * len(next(iter(columns.values()))), kind="None", **columns)
+
+
 def on_site(points):
     return np.array(points, dtype=float)[:, :2] + np.array([EAST, NORTH])
 

@@ -74,17 +74,19 @@ class Support:
         return len(self.weights) == 1
 
 
-def block_support(size: Sequence[float] | None, model: Model) -> Support:
-    """Gauss-Legendre nodes in a box: four along each side, as in gstat, and more along a side longer than δ."""
+def block_support(size: Sequence[float] | None, model: Model, nodes: int = 4) -> Support:
+    """Gauss-Legendre ``nodes`` along each side of a box, four as in gstat, and more along a side longer than δ."""
     sides = [*(size or ()), 0.0, 0.0, 0.0][:3]
     if not all(0 <= side < math.inf for side in sides):
         raise InputError(f"The block size is {tuple(sides)}. Give lengths of zero or more, in metres.")
     distances = [model.correlation_distance(azimuth) or math.inf for azimuth in (90, 0, None)]
-    counts = [1 if not side else min(max(4, math.ceil(4 * side / own)), 64) for side, own in zip(sides, distances)]
+    counts = [
+        1 if not side else min(max(nodes, math.ceil(nodes * side / own)), 64) for side, own in zip(sides, distances)
+    ]
     while math.prod(counts) > _MOST_BLOCK_NODES:
         counts[int(np.argmax(counts))] -= 1
     rules = [np.polynomial.legendre.leggauss(count) for count in counts]
-    offsets = np.array(list(product(*(nodes * side / 2 for (nodes, _), side in zip(rules, sides)))))
+    offsets = np.array(list(product(*(own * side / 2 for (own, _), side in zip(rules, sides)))))
     return Support(offsets, np.prod(list(product(*(weights / 2 for _, weights in rules))), axis=1))
 
 

@@ -289,7 +289,14 @@ class Kriger:
         return Tiled(
             pool,
             self.covariance,
-            TilePlanner(pool, strings, axes, half_block, self.covariance.noise / self.covariance.sills),
+            TilePlanner(
+                pool,
+                strings,
+                axes,
+                half_block,
+                self.covariance.noise / self.covariance.sills,
+                self.covariance.is_intrinsic,
+            ),
             prior,
         )
 

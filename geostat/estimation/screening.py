@@ -99,6 +99,5 @@ class ScreenedSearch:
 
 def _sectors(offsets: np.ndarray, kind: str) -> np.ndarray:
     x, y, z = (offsets.round(6) + 0.0).transpose(2, 0, 1)
-    count = 8 if kind == "eighths" else 4
-    sectors = np.floor(np.arctan2(y, x) / (2 * np.pi) * count + 1e-9).astype(np.int64) % count
-    return sectors + 4 * (z < 0) if kind == "octants" else sectors
+    halves = {"quadrants": False, "eighths": np.abs(x) < np.abs(y), "octants": z < 0}[kind]
+    return (x < 0) + 2 * (y < 0) + 4 * np.asarray(halves)

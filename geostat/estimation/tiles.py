@@ -59,10 +59,17 @@ class TilePlanner:
     """Each variable has its own selection, so a dense one cannot crowd out a scarce one.
 
     ``strings`` numbers the holes of 3D data. ``noise`` is each variable's share of nugget and error.
+    An ``intrinsic`` slab has to fix the drift by itself, so it takes more data.
     """
 
     def __init__(
-        self, pool: Pool, strings: np.ndarray | None, axes: np.ndarray, half_block: np.ndarray, noise: np.ndarray
+        self,
+        pool: Pool,
+        strings: np.ndarray | None,
+        axes: np.ndarray,
+        half_block: np.ndarray,
+        noise: np.ndarray,
+        intrinsic: bool,
     ) -> None:
         variables = pool.by_variable()
         self._everywhere = [index for index in variables if len(index) <= _FEW]
@@ -76,7 +83,7 @@ class TilePlanner:
         for index in many:
             points = self._scaled(pool.sites.coordinates[index]).T
             if strings is not None and any(long):
-                size = _SLAB_SIZE * max(len(index) / len(pool), 0.25)
+                size = _SLAB_SIZE * (1 + intrinsic) * max(len(index) / len(pool), 0.25)
                 self._strung.append(
                     Strung(index, points, pool.sites.coordinates[index, 2], strings[index], axes[2, 2], size)
                 )

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing on Debian 12 or 13. Usage: setup.sh python|qgis|tools|peers|chroot ...
+# Installs what is missing on Debian 12 or 13. Usage: setup.sh python|qgis|tools|peers|disba|chroot ...
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 . "$here/paths.sh"
@@ -35,6 +35,12 @@ for part in "$@"; do
     peers)
         install_packages r-cran-gstat r-cran-sp r-cran-jsonlite
         install_requirements requirements-peers.txt
+        ;;
+    disba)
+        # Its compiler needs a newer numpy than QGIS can load, so it gets a venv of its own.
+        install_packages python3-venv
+        [ -x "$CACHE/venv-disba/bin/pip" ] || /usr/bin/python3 -m venv "$CACHE/venv-disba"
+        "$CACHE/venv-disba/bin/pip" install --quiet disba
         ;;
     chroot) install_packages debootstrap debian-archive-keyring ;;
     *)

@@ -14,7 +14,7 @@ from ...job import Job
 from ...kriging import KrigingAlgorithm, raster_outputs
 from ...outputs import Outputs
 from ...paraview import write_paraview
-from ...rasters_out import read_band
+from ...rasters_out import level_names, read_band
 from ...regions import ground_of, level_parameters, levels_of, plan_of, plan_parameters
 from ...run import Run
 from ...site import Site
@@ -48,7 +48,7 @@ class KrigeVolume(KrigingAlgorithm):
         ground = ground_of(run, site, bounds + [[-size], [size]]) if needs_ground else None
         volume = Volume(extent, size, mask=mask, ground=ground, **levels)
         job = Job(run, outputs, site, bounds, (size, volume._levels.step))
-        names = [f"{volume.vertical} {round(level, 6):.10g} m" for level in volume.levels]
+        names = level_names(volume)
         paths = job.to_rasters(volume, volume.grid, names)
         if outputs.wants("OUTPUT_VTK"):
             write_paraview(outputs.path("OUTPUT_VTK"), volume, paths, ground, run.monitor)

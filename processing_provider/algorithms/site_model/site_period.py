@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,18 +16,18 @@ from ....geostat.applications.site_period import (
     profile_layers,
     site_periods,
 )
-from ....geostat.data.cleaning import to_numbers
+from ....geostat.data.cleaning import clean_samples, to_numbers
 from ....geostat.errors import InputError
 from ....geostat.estimation.targets import Grid
 from ....geostat.reports.shear_wave import period_report
 from ... import declarations as declare
 from ...algorithm import Algorithm
-from ...layers_out import point_layer
+from ...layers_out import placed_layer
 from ...outputs import Outputs
-from ...point_table import read_columns
-from ...run import DRAWING, Run
+from ...point_table import read_profiles
+from ...run import Run
 from ...shapes_in import raster_layer, read_bands
-from ...site import read_site, sample_parameters
+from ...site import hole_parameter
 from ...styles import point_style, raster_style
 
 _BAND = re.compile(r"(depth|elevation) (\S+) m")
@@ -45,12 +46,12 @@ class SitePeriod(Algorithm):
     """
 
     def declare(self) -> Iterable[Any]:
-        yield from declare.relabelled(
-            [own for own in sample_parameters(required=False) if own.name() != "CAP"],
-            INPUT=("Velocity profiles", "A point for each reading or layer. Leave empty to use a volume."),
-            FIELD=("Vs (m/s)", "By default the field called vs."),
-            Z_FIELD=("Depth or elevation (m)", "By default the field called depth."),
+        yield declare.layer(
+            "INPUT", "Velocity profiles", "A row for each reading or layer. Leave empty to use a volume.", declare.TABLE
         )
+        yield declare.field("FIELD", "Vs (m/s)", "By default the field called vs.")
+        yield hole_parameter()
+        yield declare.field("Z_FIELD", "Depth or elevation (m)", "By default the field called depth, or elevation.")
         yield declare.raster("VOLUME", "Velocity volume", "From Krige a volume, in m/s. It gives maps.")
         yield declare.number("DEPTH", "Depth of the firm base (m)", "By default the end of the data.")
         yield declare.number(
@@ -58,6 +59,8 @@ class SitePeriod(Algorithm):
         )
         yield from declare.advanced(
             [
+                declare.choice("Z_MODE", "Vertical coordinate", "What z means.", ["Depth, positive down", "Elevation"]),
+                declare.field("GROUND_FIELD", "Ground elevation (m)", "For profiles in elevation."),
                 declare.field("TOP_FIELD", "Top of the layer (m)", "By default the field called top, if there is one."),
                 declare.field(
                     "BASE_FIELD", "Base of the layer (m)", "By default the field called base, if there is one."
@@ -90,27 +93,29 @@ def _periods(run: Run, parts: Iterable[tuple[np.ndarray, np.ndarray, np.ndarray]
 
 def _from_profiles(run: Run, outputs: Outputs) -> None:
     top, base = run.field("TOP_FIELD", "INPUT", "top"), run.field("BASE_FIELD", "INPUT", "base")
-    usual = {
-        "FIELD": run.needed_field("FIELD", "INPUT", "vs"),
-        "HOLE_FIELD": run.field("HOLE_FIELD", "INPUT", "hole_id"),
-    }
-    if not run.choice("Z_MODE", (False, True, True)):
-        usual["Z_FIELD"] = run.needed_field("Z_FIELD", "INPUT", "depth", *filter(None, [top]))
-    run.parameters = {**run.parameters, **usual}
-    site = read_site(run, lambda count: DRAWING * outputs.wants("REPORT"), needs_z="site period")
-    limits = None
-    if top and base:
-        columns = read_columns(run, "INPUT", [top, base])[1]
-        limits = np.array([to_numbers(columns[name], name, run.monitor)[site.samples.rows] for name in (top, base)])
-    result = _periods(run, profile_layers(site.samples, limits, run.monitor))
-    names, crs = np.array(site.samples.hole_names, dtype=object), site.frame.source_crs
-    outputs.layer(
-        "OUTPUT",
-        "Site period (s)",
-        lambda: point_layer(site.frame.back(site.samples.collars, crs), crs, {"hole_id": names, **vars(result)}),
-        point_style("period", result.period),
+    velocity, ground = run.needed_field("FIELD", "INPUT", "vs"), run.text("GROUND_FIELD")
+    vertical = run.choice("Z_MODE", ("depth", "elevation"))
+    z = run.needed_field("Z_FIELD", "INPUT", vertical, *filter(None, [top]))
+    names = [own for own in (velocity, z, ground, top, base) if own]
+    holes, positions, columns = read_profiles(run, names)
+    numbers = {name: to_numbers(columns[name], name, run.monitor) for name in names}
+    samples = clean_samples(
+        np.column_stack([np.zeros((len(holes), 2)), numbers[z]]),
+        numbers[velocity],
+        name=velocity,
+        vertical=vertical,
+        holes=holes,
+        ground=numbers[ground] if ground else None,
+        crs=None,
+        monitor=run.monitor,
     )
-    outputs.text("REPORT", lambda: period_report(result, list(names), run.monitor))
+    limits = np.array([numbers[top], numbers[base]])[:, samples.rows] if top and base else None
+    result = _periods(run, profile_layers(samples, limits, run.monitor))
+    first = samples.rows[np.unique(samples.hole_index, return_index=True)[1]]
+    table, places = {"hole_id": holes[first], **vars(result)}, None if positions is None else positions[first]
+    layer = partial(placed_layer, places, run.source("INPUT").sourceCrs(), table)
+    outputs.layer("OUTPUT", "Site period (s)", layer, None if places is None else point_style("period", result.period))
+    outputs.text("REPORT", lambda: period_report(result, samples.hole_names, run.monitor))
 
 
 def _from_volume(run: Run, outputs: Outputs) -> None:

@@ -28,7 +28,7 @@ from ...rasters_out import contour_lines, placement_of
 from ...regions import grid_of, line_parameters, plan_parameters, step_along
 from ...run import DRAWING, Run
 from ...shapes_in import read_line, read_surface
-from ...site import Site, ground_parameter, hole_parameter
+from ...site import Site, ground_parameter, hole_parameter, site_about
 from ...styles import raster_style, stack_style, unit_style
 
 _FITTING, _MAPPING = 8.0, 3.0
@@ -87,12 +87,12 @@ class StrataSurfaces(Algorithm):
         run.expect(_FITTING + _MAPPING + 1 + 2 * DRAWING * outputs.wants("REPORT"))
         if run.given("LINE"):
             require_plate_format(run, outputs)
-        logs, frame, table = read_logs(run, "INPUT")
+        logs, frame = read_logs(run, "INPUT")
         names = [name.strip() for name in (run.text("UNITS") or "").split(",") if name.strip()]
         units = unit_order(logs, names, run.monitor)
         dem, base = read_surface(run, "DEM", frame, None), run.number("BASE_ELEVATION")
         strata = Strata(logs, units, dem, base, run.stage(_FITTING))
-        site = Site(strata.collars.changed(crs=crs_name(frame.crs)), [], frame, table)
+        site = site_about(strata.collars.changed(crs=crs_name(frame.crs)), frame)
         grid = grid_of(run, site)[0]
         result = strata_grid(strata, grid, run.stage(_MAPPING))
         shown = min(2, len(units))

@@ -1,0 +1,35 @@
+"""The synthetic surveys."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ....geostat.applications.synthetic_surveys import SIDE, dispersion_survey, reflection_survey
+from ....geostat.data.synthetic_site import SOUTH, WEST
+from ...geopackage import ExampleAlgorithm
+from ...run import Run
+from ...styles import Style, line_style
+
+
+class DemoGeophysics(ExampleAlgorithm):
+    title = "Demo geophysical surveys"
+    help_text = """
+        Makes two synthetic surveys of an area 2 km a side. No value in them was measured.
+
+        The layer picks has two-way times to a dome, under rock of 2,500 m/s. The layer paths has Rayleigh group
+        velocities in m/s between 42 stations on a lake bed, and profile is a line across them.
+    """
+
+    def tables(self, run: Run, seed: int) -> Mapping[str, pd.DataFrame]:
+        corner, picks, (ends, paths) = np.array([WEST, SOUTH]), reflection_survey(seed), dispersion_survey(seed)
+        return {
+            "picks": picks.assign(x=picks["x"] + WEST, y=picks["y"] + SOUTH),
+            "paths": paths.assign(line=list(ends + corner)),
+            "profile": pd.DataFrame({"name": ["A"], "line": [corner + SIDE * np.array([[0.15, 0.3], [0.85, 0.7]])]}),
+        }
+
+    def styles(self) -> Mapping[str, Style]:
+        return {"profile": line_style("name", "#d55e00", 0.5)}

@@ -1,0 +1,98 @@
+"""Kriged dispersion curves at points or along a profile."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ....geostat.applications.dispersion import krige_periods
+from ....geostat.data.cleaning import as_text
+from ....geostat.errors import InputError
+from ....geostat.estimation.targets import Points, Section
+from ....geostat.reports.dispersion_curves import curves_report
+from ....geostat.rounding import counted
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...frame import Frame
+from ...layers_out import point_layer
+from ...outputs import Outputs
+from ...paths_in import curve_parameters, read_survey, variogram_parameters
+from ...point_table import read_points
+from ...regions import line_parameters, step_along
+from ...run import DRAWING, Run
+from ...shapes_in import read_line
+
+
+class DispersionCurves(Algorithm):
+    title = "Dispersion curves"
+    keywords = "surface wave rayleigh group phase velocity profile period"
+    help_text = """
+        Gives the dispersion curve, with its error bars, at any points or along a profile. Each period is kriged from
+        the midpoints of the paths, as in Dispersion maps.
+
+        The output has a row for each place and period, and is ready for Invert dispersion.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield from curve_parameters()
+        yield declare.layer("TARGETS", "Target points", "One curve for each point.")
+        yield from declare.relabelled(
+            line_parameters(required=False),
+            LINE=("Or a profile", "Chainage runs from its first vertex."),
+            STEP=("Step along the line (m)", "By default 20 to 40 curves."),
+        )
+        yield from declare.advanced(
+            [declare.field("NAME_FIELD", "Name of each point", "By default name or hole_id, or its number.", "TARGETS")]
+        )
+        yield from variogram_parameters()
+        yield declare.layer_output("OUTPUT", "Curves", "A point for each place and period, with its estimate and std.")
+        yield declare.report_output("The curves, and the section along a profile.")
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        if run.given("TARGETS") == run.given("LINE"):
+            raise InputError(f"Choose either {run.label('TARGETS')} or {run.label('LINE')}.")
+        run.expect(1 + DRAWING * outputs.wants("REPORT"))
+        survey = read_survey(run)
+        positions, names, chainages = _places(run, survey.frame)
+        kriged, periods = (
+            krige_periods(survey.periods, Points(positions), survey.settings.fewest, run.stage(1)),
+            survey.paths.periods,
+        )
+        unresolved = int(np.isnan(kriged[0]).all(axis=0).sum())
+        if unresolved:
+            run.monitor.warn(f"{counted(unresolved, 'place')} with too few midpoints within the range: left empty.")
+        place, period = np.indices((len(positions), len(periods))).reshape(2, -1)
+        columns = {
+            "hole_id": names[place],
+            **({} if chainages is None else {"chainage": chainages[place]}),
+            "period": periods[period],
+        }
+        columns.update(
+            estimate=kriged[0, period, place], variance=kriged[1, period, place] ** 2, std=kriged[1, period, place]
+        )
+        outputs.layer(
+            "OUTPUT", f"{survey.name} curves", lambda: point_layer(positions[place], survey.frame.crs, columns)
+        )
+        outputs.text("REPORT", lambda: curves_report(periods, kriged, list(names), chainages, survey.name, run.monitor))
+
+
+def _places(run: Run, frame: Frame) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    if run.given("LINE"):
+        vertices = read_line(run, frame)
+        section = Section(vertices, step_along(run, vertices, 20), elevations=(1, 0, 1))
+        return section.positions, as_text([f"{own:g} m" for own in section.chainages]), section.chainages
+    name = run.field("NAME_FIELD", "TARGETS", "name", "hole_id")
+    table = read_points(run, "TARGETS", [name] if name else [], run.stage(0))
+    names = as_text(table.columns[name] if name else range(1, len(table.ids) + 1))
+    if len(set(names)) < len(names):
+        run.monitor.note("Some points share a name, so all are numbered instead.")
+        names = as_text(range(1, len(names) + 1))
+    positions = frame.into(table.coordinates[:, :2], run.source("TARGETS").sourceCrs(), run.label("TARGETS"))
+    placed = np.isfinite(positions).all(axis=1)
+    if not placed.all():
+        run.monitor.warn(f"Skipped {counted(int((~placed).sum()), 'target')} with no position.")
+    if not placed.any():
+        raise InputError(f"No feature of {run.label('TARGETS')} has a position. Choose another layer.")
+    return positions[placed], names[placed], None

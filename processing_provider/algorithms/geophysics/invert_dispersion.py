@@ -1,0 +1,135 @@
+"""Layered Vs from dispersion curves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ....geostat.applications.inversion import FEWEST_PERIODS, Inversion, invert_dispersion, layer_thickness
+from ....geostat.applications.rayleigh import Layers
+from ....geostat.data.cleaning import to_numbers
+from ....geostat.data.logs import listed
+from ....geostat.data.samples import group_means, members
+from ....geostat.errors import InputError
+from ....geostat.reports.dispersion_curves import inversion_report
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...layers_out import LayerContent, placed_layer
+from ...outputs import Outputs
+from ...paths_in import period_field
+from ...point_table import read_profiles
+from ...run import DRAWING, Run
+
+_SECONDS_A_CURVE = 2.0
+_POOR_MISFIT = 5.0
+
+
+class InvertDispersion(Algorithm):
+    title = "Invert dispersion"
+    keywords = "surface wave rayleigh masw inversion shear-wave velocity profile vs"
+    help_text = """
+        Finds a smooth, layered profile of shear-wave velocity for each dispersion curve of the fundamental Rayleigh
+        mode, and says how well it fits. The result goes straight into Site period and Vs30.
+
+        Say whether the velocities are phase or group velocities: the wrong choice gives a wrong profile that may still
+        fit. Density is constant, and Vp is a fixed multiple of Vs.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield declare.layer(
+            "INPUT", "Curves", "A table or points, with a row for each period.", declare.TABLE, required=True
+        )
+        yield declare.field("FIELD", "Velocity (m/s or km/s)", "By default the field called estimate, or velocity.")
+        yield period_field()
+        yield declare.field(
+            "HOLE_FIELD", "Curve id", "By default hole_id. Without it, rows at one place are one curve."
+        )
+        yield declare.choice(
+            "VELOCITY_TYPE", "Kind of velocity", "What the curves measure.", ["Phase velocity", "Group velocity"]
+        )
+        yield from declare.advanced(
+            [
+                declare.count("LAYERS", "Layers", "Above the half-space.", 12, 40),
+                declare.number(
+                    "THICKNESS", "Thickness of a layer (m)", "By default they reach half the longest wavelength."
+                ),
+                declare.number("VP_RATIO", "Vp ÷ Vs", "Soft saturated soils have 5 or more.", 2, (1.42, 30)),
+                declare.number("SMOOTHING", "Smoothing", "More gives a smoother profile and a looser fit.", 0.01),
+            ]
+        )
+        yield declare.layer_output(
+            "OUTPUT", "Vs profiles", "A row for each layer, in m/s. The last has no base.", declare.TABLE
+        )
+        yield declare.report_output("Each curve with its fit, and its profile.")
+        yield from declare.number_results(MISFIT="Mean absolute misfit of the curves (%)")
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        monitor, group = run.monitor, run.choice("VELOCITY_TYPE", (False, True))
+        names = (
+            run.needed_field("PERIOD_FIELD", "INPUT", "period", "period_s"),
+            run.needed_field("FIELD", "INPUT", "estimate", "velocity"),
+        )
+        labels, positions, columns = read_profiles(run, names)
+        periods, velocities = (to_numbers(columns[name], name, monitor) for name in names)
+        usable = np.flatnonzero((periods > 0) & (velocities > 0))
+        if len(usable) < len(periods):
+            monitor.note(f"Rows with no period or velocity above zero were skipped: {len(periods) - len(usable):,}.")
+        if len(usable) and np.median(velocities[usable]) < 10:
+            monitor.note("The velocities are under 10, so they are taken as km/s. The profiles are in m/s.")
+            velocities = 1000 * velocities
+        curves = [usable[own] for own in members(np.unique(labels[usable].astype(str), return_inverse=True)[1])]
+        curves = sorted((rows for rows in curves if len(np.unique(periods[rows])) >= FEWEST_PERIODS), key=min)
+        short = sorted(set(labels) - {labels[rows[0]] for rows in curves})
+        if not curves:
+            raise InputError(
+                f"No curve has the {FEWEST_PERIODS} periods that an inversion needs. Check the fields, and the curve "
+                "id."
+            )
+        if short:
+            monitor.warn(f"These curves have fewer than {FEWEST_PERIODS} periods, and were skipped: {listed(short)}.")
+        monitor.note(
+            "The curves are taken as group velocities." if group else "The curves are taken as phase velocities."
+        )
+        if ("phase" if group else "group") in names[1].lower():
+            monitor.warn(
+                f"The name of the field '{names[1]}' suggests the other kind of velocity. Check "
+                f"{run.label('VELOCITY_TYPE')}."
+            )
+        count = run.integer("LAYERS") or 12
+        thickness = layer_thickness((periods * velocities)[usable], count, run.length("THICKNESS"), monitor)
+        start, results = Layers(np.full(count, thickness), np.ones(count + 1), run.number("VP_RATIO") or 2.0), {}
+        run.expect(_SECONDS_A_CURVE * len(curves) + DRAWING * outputs.wants("REPORT"))
+        for rows in curves:
+            own, index = np.unique(periods[rows], return_inverse=True)
+            observed, smoothing = group_means(index, velocities[rows]), run.number("SMOOTHING") or 0.0
+            results[labels[rows[0]]] = invert_dispersion(
+                own, observed, start, group, smoothing, run.stage(_SECONDS_A_CURVE)
+            )
+        poor = [name for name, result in results.items() if result.misfit > _POOR_MISFIT]
+        if poor:
+            monitor.warn(
+                f"The misfit of these curves is over {_POOR_MISFIT:g} %, so do not trust their profiles: "
+                f"{listed(poor)}."
+            )
+        outputs.results["MISFIT"] = float(np.mean([result.misfit for result in results.values()]))
+        places = None if positions is None else positions[[rows[0] for rows in curves]]
+        outputs.layer("OUTPUT", "Vs profiles", lambda: _profiles(run, results, places))
+        outputs.text("REPORT", lambda: inversion_report(results, group, monitor))
+
+
+def _profiles(run: Run, results: dict[str, Inversion], places: np.ndarray | None) -> LayerContent:
+    tops = next(iter(results.values())).tops
+    bases, each = np.append(tops[1:], np.nan), len(tops)
+    columns = {
+        "hole_id": np.repeat(np.array(list(results), dtype=object), each),
+        "top": np.tile(tops, len(results)),
+        "base": np.tile(bases, len(results)),
+        "depth": np.tile(tops + tops[1] / 2, len(results)),
+        "vs": np.concatenate([result.layers.velocities for result in results.values()]),
+        "misfit": np.repeat([result.misfit for result in results.values()], each),
+    }
+    return placed_layer(
+        None if places is None else np.repeat(places, each, axis=0), run.source("INPUT").sourceCrs(), columns
+    )

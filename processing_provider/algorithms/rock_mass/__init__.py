@@ -1,0 +1,1 @@
+"""The Rock mass group."""

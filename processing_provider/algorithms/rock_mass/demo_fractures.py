@@ -1,0 +1,42 @@
+"""The synthetic rock mass."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from ....geostat.data.synthetic_rock import disc_network, drilled
+from ....geostat.data.synthetic_site import SOUTH, WEST
+from ... import declarations as declare
+from ...geopackage import ExampleAlgorithm
+from ...run import Run
+from ...styles import Style, collar_style
+
+
+class DemoFractures(ExampleAlgorithm):
+    title = "Demo rock mass"
+    help_text = """
+        Makes a synthetic cube of rock, 100 m a side, with disc-shaped fractures in five sets, and drills it. No value
+        in it was measured.
+
+        The GeoPackage has the collars, and a table of the fractures that the holes meet, for Fracture composites.
+    """
+
+    def declare_choices(self) -> Iterable[Any]:
+        yield declare.choice(
+            "DESIGN",
+            "Holes",
+            "Vertical holes barely see the steep set.",
+            ["100 inclined at random", "Vertical, 10 m apart", "Vertical, 20 m apart"],
+        )
+        yield declare.number("DENSITY", "Density of fractures", "1 is 1,214 discs.", 10, (0.1, 100))
+
+    def tables(self, run: Run, seed: int) -> Mapping[str, pd.DataFrame]:
+        design = run.choice("DESIGN", ("random", "vertical_10", "vertical_20"))
+        collars, fractures = drilled(disc_network(seed, run.number("DENSITY") or 1), design, seed)
+        return {"collars": collars.assign(x=collars["x"] + WEST, y=collars["y"] + SOUTH), "fractures": fractures}
+
+    def styles(self) -> Mapping[str, Style]:
+        return {"collars": collar_style}

@@ -1,0 +1,180 @@
+"""A block model of fracture frequency."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ....geostat.applications.fracture_frequency import KrigedGroup, krige_groups, rock_quality, summed
+from ....geostat.data.cleaning import as_text, hole_labels, to_numbers
+from ....geostat.data.orientations import axis_of, pole_of
+from ....geostat.data.samples import Samples
+from ....geostat.errors import InputError
+from ....geostat.estimation.neighbourhood import Neighbourhood
+from ....geostat.estimation.targets import Volume
+from ....geostat.reports.fractures import frequency_report
+from ....geostat.reports.panel import spread_panel, value_panel
+from ....geostat.rounding import readable, round_down
+from ... import declarations as declare
+from ...algorithm import Algorithm
+from ...frame import Frame, crs_name
+from ...layers_out import LayerContent, point_layer
+from ...outputs import Outputs
+from ...point_table import read_points
+from ...rasters_out import level_names, placement_of
+from ...regions import level_parameters, levels_of, plan_of, plan_parameters
+from ...run import DRAWING, Run
+from ...shapes_in import read_surface
+from ...site import Site
+from ...styles import point_style, raster_style
+
+_KRIGING = 8.0
+_COMMON = ("hole_id", "top_along", "base_along", "elevation", "max_angle")
+
+
+class FractureFrequency(Algorithm):
+    title = "Fracture frequency"
+    keywords = "rock rqd p32 block model joints tunnel direction"
+    help_text = """
+        Kriges each set of fractures in blocks, from the output of Fracture composites. Their sum is the intrinsic
+        frequency, which estimates the area of fracture in a cubic metre and does not depend on the drilling.
+
+        With sets it also gives the frequency and the RQD along any direction, such as a tunnel's, whether or not it was
+        drilled. Each raster has a band for each level.
+    """
+
+    def declare(self) -> Iterable[Any]:
+        yield declare.layer("INPUT", "Fracture composites", "The output of Fracture composites.", required=True)
+        yield declare.number(
+            "AZIMUTH", "Direction: azimuth (degrees from north)", "Of the hole or tunnel in mind.", 0, (-360, 360)
+        )
+        yield declare.number(
+            "PLUNGE", "Direction: plunge (degrees)", "0 is horizontal, and 90 straight down.", 90, (-90, 90)
+        )
+        yield from plan_parameters()
+        yield from declare.relabelled(
+            level_parameters(),
+            Z_FROM=("From elevation (m)", "By default the highest composite."),
+            Z_TO=("To elevation (m)", "By default the lowest composite."),
+            DEM=("Ground surface (DEM)", "Blocks above it are left empty."),
+        )
+        yield from declare.advanced(
+            [
+                declare.number(
+                    "RADIUS",
+                    "Search radius (m)",
+                    "Blocks with no composite so near are left empty. By default half the site.",
+                ),
+                declare.count(
+                    "MAX_PER_SECTOR", "Most composites from one octant", "Eight octants surround each block.", 3, 50
+                ),
+            ]
+        )
+        yield declare.raster_output("OUTPUT", "Intrinsic frequency", "The sum of the corrected groups, in 1/m.")
+        yield declare.raster_output("OUTPUT_STD", "Standard deviation", "Of the intrinsic frequency of a block.")
+        yield declare.raster_output("OUTPUT_DIRECTIONAL", "Frequency along the direction", "In 1/m. It needs sets.")
+        yield declare.raster_output("OUTPUT_RQD", "RQD along the direction", "In percent, from that frequency.")
+        yield declare.layer_output("OUTPUT_BLOCKS", "Blocks", "A 3D point for each, with every group.", usual=False)
+        yield declare.report_output("A slice, and each group's variogram and validation.")
+
+    def execute(self, run: Run, outputs: Outputs) -> None:
+        run.expect(_KRIGING + 2 * DRAWING * outputs.wants("REPORT"))
+        site, poles, length, cap = _read(run)
+        span = float(np.ptp(site.samples.coordinates, axis=0).max())
+        size = run.length("PIXEL_SIZE") or max(length, round_down(span / 30))
+        run.parameters = {**run.parameters, "PIXEL_SIZE": size, "Z_STEP": run.length("Z_STEP") or size}
+        (extent, _, mask), radius = plan_of(run, site, 1, margin=0), run.length("RADIUS") or float(f"{span / 2:.2g}")
+        run.monitor.note(
+            f"Blocks are {readable(size)} m wide, and take composites from each octant within {readable(radius)} m."
+        )
+        ground = read_surface(run, "DEM", site.frame, np.reshape(extent, (2, 2)))
+        volume = Volume(extent, size, mask=mask, ground=ground, **levels_of(run, site, 1))
+        search = Neighbourhood("nearest", radius=radius, sectors="octants", per_sector=run.integer("MAX_PER_SECTOR"))
+        groups = krige_groups(
+            list(zip(site.variables, poles)), volume, length, search, outputs.wants("REPORT"), run.stage(_KRIGING)
+        )
+        total, std = summed(groups, None, cap)
+        results = {
+            "OUTPUT": ("Intrinsic frequency", value_panel(total, "1/m")),
+            "OUTPUT_STD": ("Standard deviation", spread_panel(std, label="1/m")),
+        }
+        columns = {"ff_total": total, "std": std}
+        if any(pole is not None for pole in poles):
+            azimuth, plunge = run.number("AZIMUTH") or 0.0, run.number("PLUNGE") or 0.0
+            along, along_std = summed(groups, axis_of(azimuth, plunge), cap)
+            columns.update(ff_along=along, std_along=along_std, rqd=rock_quality(along))
+            direction = f"azimuth {azimuth:g}°, plunge {plunge:g}°"
+            results["OUTPUT_DIRECTIONAL"] = (f"Frequency along {direction}", value_panel(along, "1/m"))
+            results["OUTPUT_RQD"] = (f"RQD along {direction}", value_panel(columns["rqd"], "%"))
+        else:
+            run.monitor.warn(
+                "The composites have no sets, so there is no frequency or RQD along a direction. Make them by set "
+                "for those."
+            )
+        for name, (title, panel) in results.items():
+            place = placement_of(volume.grid), site.frame.crs, level_names(volume)
+            outputs.raster(name, title, panel.values, *place, raster_style(name == "OUTPUT_STD"))
+        outputs.layer(
+            "OUTPUT_BLOCKS",
+            "Fracture blocks",
+            lambda: _blocks(volume, groups, columns, site),
+            point_style("ff_total", total),
+        )
+        outputs.text("REPORT", lambda: frequency_report(groups, volume, list(results.values()), run.monitor))
+
+
+def _read(run: Run) -> tuple[Site, list[np.ndarray | None], float, float]:
+    """A site with a variable for each group; their poles; the composites' length; and the greatest angle."""
+    source, monitor = run.source("INPUT"), run.monitor
+    present = source.fields().names()
+    numbers = [match[1] for name in present if (match := re.fullmatch(r"ff_(\d+)", name))]
+    if not numbers or not set(_COMMON) <= set(present):
+        raise InputError(f"{run.label('INPUT')} lacks the fields of Fracture composites. Run that first.")
+    own = [name for name in present if re.fullmatch(r"(ff|group|dip|dipdir)_\d+", name)]
+    table = read_points(run, "INPUT", [*_COMMON, *own], run.stage(0))
+    frame = Frame(run, source.sourceCrs(), table.coordinates[:, :2])
+    values = {
+        name: to_numbers(cells, name, monitor)
+        for name, cells in table.columns.items()
+        if not name.startswith(("hole", "group"))
+    }
+    points = np.column_stack(
+        [frame.into(table.coordinates[:, :2], source.sourceCrs(), run.label("INPUT")), values["elevation"]]
+    )
+    lengths, orientations = (
+        values["base_along"] - values["top_along"],
+        [name for name in values if name.startswith("dip")],
+    )
+    if not np.isfinite([*points.T, *values.values()]).all() or any(
+        np.ptp(part) > 1e-3 for part in (lengths, *map(values.get, orientations))
+    ):
+        raise InputError(
+            "The composites have empty values, or differ in length or in their sets. Make them all in one run of "
+            "Fracture composites."
+        )
+    holes, variables, poles = hole_labels(table.columns["hole_id"], points, monitor), [], []
+    for number in numbers:
+        name = as_text(table.columns.get(f"group_{number}", [number]))[0]
+        variables.append(
+            Samples(
+                points, values[f"ff_{number}"], holes=holes, vertical="elevation", name=name, crs=crs_name(frame.crs)
+            )
+        )
+        poles.append(
+            pole_of(values[f"dip_{number}"][0], values[f"dipdir_{number}"][0]) if f"dipdir_{number}" in values else None
+        )
+    return Site(variables[0], variables[1:], frame, table), poles, float(lengths[0]), float(values["max_angle"][0])
+
+
+def _blocks(volume: Volume, groups: list[KrigedGroup], columns: dict[str, np.ndarray], site: Site) -> LayerContent:
+    filled = np.isfinite(columns["ff_total"])
+    each = {f"ff_{number}": np.broadcast_to(own.estimate, filled.shape) for number, own in enumerate(groups, start=1)}
+    points = volume._cells()[filled]
+    return point_layer(
+        points,
+        site.frame.crs,
+        {"elevation": points[:, 2], **{name: own[filled] for name, own in {**columns, **each}.items()}},
+    )
