@@ -13,7 +13,22 @@ from ..geostat.errors import CancelledError, InputError
 from .outputs import Outputs
 from .run import Run
 
-ICON = Path(__file__).parents[1] / "plugin" / "icons" / "sitekrige.svg"
+ICONS = Path(__file__).parents[1] / "plugin" / "icons"
+_GROUPS = {
+    "data": "Data",
+    "explore": "Explore",
+    "structure": "Structure",
+    "kriging": "Kriging",
+    "cokriging": "Cokriging",
+    "validation": "Validation",
+    "site_model": "Site model",
+    "geophysics": "Geophysics",
+    "rock_mass": "Rock mass",
+}
+
+
+def icon_of(name: str) -> QIcon:
+    return QIcon(str(ICONS / f"{name}.svg"))
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -41,13 +56,13 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self).__module__.split(".")[-2]
 
     def group(self) -> str:
-        return self.groupId().replace("_", " ").capitalize()
+        return _GROUPS[self.groupId()]
 
     def displayName(self) -> str:
         return self.title
 
     def shortHelpString(self) -> str:
-        return "\n".join(" ".join(paragraph.split()) for paragraph in self.help_text.strip().split("\n\n"))
+        return self.help_text
 
     def shortDescription(self) -> str:
         return self.shortHelpString().split(". ")[0].split("\n")[0].rstrip(".") + "."
@@ -56,10 +71,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return ["geostatistics", "borehole", "cpt", *self.keywords.split()]
 
     def icon(self) -> QIcon:
-        return QIcon(str(ICON))
+        return icon_of(self.groupId())
 
     def svgIconPath(self) -> str:
-        return str(ICON)
+        return str(ICONS / f"{self.groupId()}.svg")
 
     def createInstance(self) -> Algorithm:
         return type(self)()

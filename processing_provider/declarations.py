@@ -39,9 +39,10 @@ def _helped(parameter: Any, help_text: str) -> Any:
 
 
 def advanced(parameters: Iterable[Any]) -> list[Any]:
-    marked = list(parameters)
+    """They are also made optional, or a model that was saved before one was added would count as invalid."""
+    marked, flag = list(parameters), QgsProcessingParameterDefinition.Flag
     for parameter in marked:
-        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+        parameter.setFlags(parameter.flags() | flag.FlagAdvanced | flag.FlagOptional)
     return marked
 
 
@@ -68,10 +69,21 @@ def raster(name: str, label: str, help_text: str) -> Any:
 
 
 def field(
-    name: str, label: str, help_text: str, parent: str = "INPUT", required: bool = False, many: bool = False
+    name: str,
+    label: str,
+    help_text: str,
+    parent: str = "INPUT",
+    required: bool = False,
+    many: bool = False,
+    usual: str | None = None,
 ) -> Any:
-    """Any type of field is offered, because numbers often arrive as text."""
+    """Any type of field is offered, because numbers often arrive as text.
+
+    A dialog starts at the ``usual`` field if the layer has it. Scripts get no such default.
+    """
     parameter = QgsProcessingParameterField(name, label, None, parent, allowMultiple=many, optional=not required)
+    if usual:
+        parameter.setGuiDefaultValueOverride(usual)
     return _helped(parameter, help_text)
 
 

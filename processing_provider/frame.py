@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from typing import Any
 
@@ -66,6 +67,12 @@ class Frame:
                 monitor=run.monitor,
             )
             self.crs = QgsCoordinateReferenceSystem(target) if target else source_crs
+
+    def using(self, run: Run) -> Frame:
+        """The same frame, for a later run."""
+        frame = copy.copy(self)
+        frame._run = run
+        return frame
 
     def transform_from(self, crs: Any, label: str) -> Any:
         require_crs(crs, label)

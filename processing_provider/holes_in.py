@@ -41,7 +41,7 @@ def collar_fields() -> list[Any]:
             declare.choice(
                 "PLUNGE_SIGN",
                 "Downward holes have a plunge that is",
-                "Automatic takes downward as negative if any plunge is.",
+                "Automatic takes most of the holes to point downward.",
                 ["Automatic", "Positive", "Negative"],
             ),
             declare.layer(
@@ -134,7 +134,7 @@ def _stations(run: Run, collars: pd.DataFrame, plunge_name: str | None) -> pd.Da
     for table, name in parts:
         table = table.dropna(subset=["depth", "plunge"])
         negative = run.choice(
-            "PLUNGE_SIGN", ((table["plunge"] < 0).any() or str(name).lower().endswith("up"), False, True)
+            "PLUNGE_SIGN", (np.sign(table["plunge"]).sum() < 0 or str(name).lower().endswith("up"), False, True)
         )
         if (
             str(name).lower() == "inclination"
@@ -147,6 +147,8 @@ def _stations(run: Run, collars: pd.DataFrame, plunge_name: str | None) -> pd.Da
             )
         if (table["plunge"].abs() > 90).any() or table["azimuth"][table["plunge"].abs() < 90].isna().any():
             raise InputError("An inclined hole has no azimuth, or a plunge beyond 90°. Correct it.")
+        if (table["plunge"] < 0).any() and not negative:
+            run.monitor.note(f"'{name}' is read as positive downward, so some holes point upward.")
         if len(table) and negative:
             run.monitor.note(f"'{name}' is read as negative downward.")
         stations.append(

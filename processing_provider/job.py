@@ -19,7 +19,7 @@ from ..geostat.estimation.kriging import evaluate, gathered, predict
 from ..geostat.estimation.screening import Screens, faults_of
 from ..geostat.estimation.targets import Grid, Targets, Window
 from ..geostat.reports.page import Page, data_in_words
-from ..geostat.reports.panel import Panel, probability_panel, spread_panel, value_panel
+from ..geostat.reports.panel import Panel, estimate_panels
 from ..geostat.reports.results import add_summary
 from ..geostat.reports.structure import add_model_tables
 from ..geostat.structure.model_file import model_text
@@ -159,15 +159,7 @@ class Job:
             return self.write_rasters(windows, shape, placement_of(grid), self._site.frame.crs, band_names, block)
 
     def panels(self, values: Mapping[str, Any]) -> list[Panel]:
-        """From arrays by quantity."""
-        name = self.samples.name
-        panels = [
-            value_panel(values["estimate"], name, self.logarithmic),
-            spread_panel(values["std"], self.logarithmic),
-        ]
-        if self.threshold is not None:
-            panels.append(probability_panel(values["probability"], f"P({name} > {self.threshold:g})"))
-        return panels
+        return estimate_panels(values, self.samples.name, self.logarithmic, self.threshold)
 
     def write_rasters(
         self,

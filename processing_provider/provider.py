@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from . import algorithms
-from .algorithm import ICON, Algorithm
+from .algorithm import ICONS, Algorithm, icon_of
 
 
 class SiteKrigeProvider(QgsProcessingProvider):
@@ -20,10 +20,10 @@ class SiteKrigeProvider(QgsProcessingProvider):
         return "SiteKrige"
 
     def icon(self) -> QIcon:
-        return QIcon(str(ICON))
+        return icon_of("sitekrige")
 
     def svgIconPath(self) -> str:
-        return str(ICON)
+        return str(ICONS / "sitekrige.svg")
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif", "tiff"]

@@ -209,8 +209,8 @@ def ground_of(run: Run, site: Site, points: np.ndarray) -> Surface | None:
     return ground
 
 
-def section_of(run: Run, site: Site) -> Section:
-    vertices = read_line(run, site.frame)
+def section_of(run: Run, site: Site, vertices: np.ndarray | None = None) -> Section:
+    vertices = read_line(run, site.frame) if vertices is None else vertices
     step = step_along(run, vertices)
     around = np.vstack([vertices - step, vertices + step])
     section = Section(vertices, step, ground=ground_of(run, site, around), **levels_of(run, site, count=120))

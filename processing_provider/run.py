@@ -24,7 +24,16 @@ def is_null(value: Any) -> bool:
 
 
 class Run:
-    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> None:
+    def __init__(
+        self,
+        algorithm: Any,
+        parameters: dict[str, Any],
+        context: Any,
+        feedback: Any,
+        sources: dict[str, Any] | None = None,
+    ) -> None:
+        """``sources`` stand in for layer parameters, where the project must not be touched."""
+        self._sources = sources or {}
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self._progress = self._seconds_left = 0.0
         self.monitor = Monitor(
@@ -112,7 +121,7 @@ class Run:
         present = {own.lower(): own for own in self.source(layer).fields().names()}
         found = next((present[own.lower()] for own in usual if own.lower() in present), None)
         if found and self.declares(name):
-            self.monitor.note(f"{self.label(name)} was left empty, so the field '{found}' is used.")
+            self.monitor.note(f"{self.algorithm.parameterDefinition(name).description()}: the field '{found}'.")
         return found
 
     def needed_field(self, name: str, layer: str, *usual: str) -> str:
@@ -125,7 +134,7 @@ class Run:
         return self.get("Strings" if Qgis.QGIS_VERSION_INT >= 33200 else "Fields", name) if self.given(name) else []
 
     def source(self, name: str) -> Any:
-        source = self.get("Source", name)
+        source = self._sources.get(name) or self.get("Source", name)
         if source is None:
             raise InputError(f"{self.label(name)} could not be opened. Choose a layer that exists.")
         return source

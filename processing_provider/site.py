@@ -28,12 +28,15 @@ Z_MODES = ("depth", "elevation", "geometry")
 
 
 def hole_parameter() -> Any:
-    return declare.field("HOLE_FIELD", "Hole id", "Without it, samples at one x, y are one hole.")
+    return declare.field("HOLE_FIELD", "Hole id", "Without it, samples at one x, y are one hole.", usual="hole_id")
 
 
 def ground_parameter() -> Any:
     return declare.field(
-        "GROUND_FIELD", "Ground elevation (m)", "The collar's level. With it, results are drawn in elevation."
+        "GROUND_FIELD",
+        "Ground elevation (m)",
+        "The collar's level. With it, results are drawn in elevation.",
+        usual="ground_elevation",
     )
 
 
@@ -44,7 +47,9 @@ def sample_parameters(required: bool = True) -> list[Any]:
             "FIELD", "Variable", "The measured property. Empty values and -9999 are skipped.", required=required
         ),
         hole_parameter(),
-        declare.field("Z_FIELD", "Depth or elevation (m)", "Leave empty for 2D data, such as the top of a layer."),
+        declare.field(
+            "Z_FIELD", "Depth or elevation (m)", "Leave empty for 2D data, such as the top of a layer.", usual="depth"
+        ),
         declare.choice(
             "Z_MODE",
             "Vertical coordinate",
@@ -156,6 +161,11 @@ def read_site(
     if mode == "geometry" and run.given("Z_FIELD"):
         monitor.warn(f"{run.label('Z_FIELD')} is not used, because z is taken from the geometry.")
 
+    if z_field == name:
+        monitor.warn(
+            f"'{name}' is both the variable and the level of the samples. For a map of it, clear "
+            f"{run.label('Z_FIELD')}."
+        )
     own_layer = run.given("SECONDARY")
     second_hole, second_z = (
         run.text("SECONDARY_HOLE_FIELD") or hole,

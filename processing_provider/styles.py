@@ -40,6 +40,7 @@ from ..geostat.rounding import readable
 from .run import Run
 
 Style = Callable[[Any], None]
+_OWN_SCALE = "sitekrige/own_scale"
 # QGIS calls a post-processor after the algorithm is gone, and loses it unless Python holds a reference.
 _POST_PROCESSORS: deque[Any] = deque(maxlen=2000)
 
@@ -77,36 +78,64 @@ def raster_style(
     band: int | None = None,
     azimuth: bool = False,
 ) -> Style:
-    """``spread`` is for standard deviations. Without a ``band``, the first is shown on a scale that suits them all."""
+    """``spread`` is for standard deviations. With a ``band`` each has a scale of its own; without, they share one."""
 
     def apply(layer: Any) -> None:
-        provider = layer.dataProvider()
+        ramp = "twilight" if azimuth else PROBABILITY_RAMP if probability else STD_RAMP if spread else ESTIMATE_RAMP
         bands = [band] if band else np.unique(np.linspace(1, layer.bandCount(), 7).round().astype(int)).tolist()
-        cuts = np.array([provider.cumulativeCut(own, 0.005, 0.995, sampleSize=60_000) for own in bands])
-        cuts = cuts[np.isfinite(cuts).all(axis=1) & (np.abs(cuts) < 1e38).all(axis=1)]
-        low, high = (float(cuts.min()), float(cuts.max())) if len(cuts) and not probability else (0.0, 1.0)
-        low, high = (0.0, 360.0) if azimuth else (low, high)
-        high = max(high, low + 1e-6 * abs(low) + 1e-30)
-        colours = _colours(
-            "twilight" if azimuth else PROBABILITY_RAMP if probability else STD_RAMP if spread else ESTIMATE_RAMP, 9
-        )
-        spaced = np.geomspace(low, high, 9) if logarithmic and 0 < 3 * low < high else np.linspace(low, high, 9)
-        stops = [float(stop) for stop in spaced]
-        gradient = [QgsGradientStop(index / 8, colour) for index, colour in enumerate(colours)][1:-1]
-        ramp = QgsColorRampShader(low, high, QgsGradientColorRamp(colours[0], colours[-1], False, gradient))
-        ramp.setColorRampItemList(
-            [QgsColorRampShader.ColorRampItem(stop, colour, readable(stop)) for stop, colour in zip(stops, colours)]
-        )
-        # The continuous legend shows only its two ends, to six decimals.
-        legend = ramp.legendSettings()
-        legend.setMinimumLabel(readable(low))
-        legend.setMaximumLabel(readable(high))
-        shader = QgsRasterShader()
-        shader.setRasterShaderFunction(ramp)
-        renderer = QgsSingleBandPseudoColorRenderer(provider, band or 1, shader)
-        renderer.setClassificationMin(low)
-        renderer.setClassificationMax(high)
+        limits = (0.0, 360.0) if azimuth else (0.0, 1.0) if probability else _limits(layer, bands)
+        layer.setCustomProperty(_OWN_SCALE, ramp if band else "")
+        _colour(layer, band or 1, ramp, limits, logarithmic)
+
+    return apply
+
+
+def show_band(layer: Any, band: int) -> None:
+    ramp = layer.customProperty(_OWN_SCALE, "")
+    if ramp in (ESTIMATE_RAMP, STD_RAMP):
+        opacity = layer.renderer().opacity()
+        _colour(layer, band, ramp, _limits(layer, [band]), logarithmic=False)
+        layer.renderer().setOpacity(opacity)
+    else:
+        renderer = layer.renderer().clone()
+        (renderer.setInputBand if Qgis.QGIS_VERSION_INT >= 33800 else renderer.setBand)(band)
         layer.setRenderer(renderer)
+    layer.triggerRepaint()
+
+
+def _limits(layer: Any, bands: list[int]) -> tuple[float, float]:
+    cuts = np.array([layer.dataProvider().cumulativeCut(band, 0.005, 0.995, sampleSize=60_000) for band in bands])
+    cuts = cuts[np.isfinite(cuts).all(axis=1) & (np.abs(cuts) < 1e38).all(axis=1)]
+    low, high = (float(cuts.min()), float(cuts.max())) if len(cuts) else (0.0, 1.0)
+    return low, max(high, low + 1e-6 * abs(low) + 1e-30)
+
+
+def _colour(layer: Any, band: int, name: str, limits: tuple[float, float], logarithmic: bool) -> None:
+    (low, high), colours = limits, _colours(name, 9)
+    spaced = np.geomspace(low, high, 9) if logarithmic and 0 < 3 * low < high else np.linspace(low, high, 9)
+    gradient = [QgsGradientStop(index / 8, colour) for index, colour in enumerate(colours)][1:-1]
+    ramp = QgsColorRampShader(low, high, QgsGradientColorRamp(colours[0], colours[-1], False, gradient))
+    ramp.setColorRampItemList(
+        [QgsColorRampShader.ColorRampItem(float(stop), colour, readable(stop)) for stop, colour in zip(spaced, colours)]
+    )
+    # The continuous legend shows only its two ends, to six decimals.
+    legend = ramp.legendSettings()
+    legend.setMinimumLabel(readable(low))
+    legend.setMaximumLabel(readable(high))
+    shader = QgsRasterShader()
+    shader.setRasterShaderFunction(ramp)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    layer.setRenderer(renderer)
+
+
+def field_style(field: str) -> Style:
+    """``point_style``, from the layer's own values."""
+
+    def apply(layer: Any) -> None:
+        values = layer.uniqueValues(layer.fields().lookupField(field), 5000)
+        point_style(field, np.array([own for own in values if isinstance(own, (int, float))], dtype=float))(layer)
 
     return apply
 

@@ -173,12 +173,19 @@ def _describe(periods: list[Period], paths: Paths, settings: Settings, monitor: 
             "show steps."
         )
     monitor.note(f"A place is resolved where {settings.fewest} midpoints or more lie within the range.")
-    length, reach = float(np.median(paths.lengths)), float(np.median(ranges))
-    if length > 1.25 * reach:
+    reach = float(np.median(ranges))
+    longer = float(np.mean(paths.lengths > reach))
+    if longer > 1 / 3:
         monitor.warn(
-            f"The paths are typically {readable(length)} m long, and the range is {readable(reach)} m. A velocity is "
-            "an average along its whole path, so the maps are smeared, and their standard deviations are too small. "
-            "Use the shorter paths, or tomography."
+            f"{longer:.0%} of the paths are longer than the range of {readable(reach)} m, and some reach "
+            f"{readable(paths.lengths.max())} m. A velocity is an average along its whole path, so the maps are "
+            "smeared, and their standard deviations can be too small. Use the shorter paths, or tomography."
+        )
+    noise = float(np.median([own.model.nugget[0, 0] / own.model.sill[0, 0] for own in periods]))
+    if noise > 0.5:
+        monitor.warn(
+            f"The nugget is {noise:.0%} of the sill: paths with nearby midpoints disagree, so the maps show only "
+            "broad trends."
         )
 
 

@@ -198,6 +198,10 @@ def _by_set(
         cosines = np.abs(axes @ pole)
         weights.append(terzaghi_weight(cosines, cap))
         groups.append(Group(name, int((members == index).sum()), pole, float(np.mean(cosines * weights[-1]))))
+        if np.mean((poles[oriented & (members == index)] @ pole) ** 2) < 0.75:
+            monitor.warn(
+                f"Set {name} is widely scattered, so its mean plane stands for it poorly, and its correction is rough."
+            )
         if np.mean(cosines < np.cos(np.radians(min(cap, 80)))) > 0.5:
             monitor.warn(
                 f"The holes barely see set {name}: most of their length is nearly parallel to it. Its frequency is "

@@ -105,7 +105,7 @@ def checkerboard_report(result: Checkerboard, square: float, monitor: Monitor) -
         ["Method", "Correlation with the pattern"], ([name, result.correlation(own)] for name, own in recovered.items())
     )
     page.paragraph(
-        "Both are scored where both resolve. Above about 0.7, features of this size can be trusted. Tomography is at "
+        "Both are scored where both resolve. Tomography is at "
         "its best when its cells match the squares, as they do by default, and real ground will not be so kind.",
         "quiet",
     )

@@ -55,9 +55,9 @@ def new_figure(height: float, width: float = WIDTH, managed: bool = True) -> Ite
         yield figure
 
 
-def png_bytes(figure: Any) -> bytes:
+def png_bytes(figure: Any, dpi: float = 140) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=140)
+    figure.savefig(buffer, format="png", dpi=dpi)
     return buffer.getvalue()
 
 
@@ -193,6 +193,19 @@ def scattered_image(axes: Any, points: np.ndarray, values: np.ndarray, area: Any
     return axes.imshow(image, extent=grid._corners.T.ravel(), **style)
 
 
+def value_axis(axes: Any, low: float, high: float, logarithmic: bool, ticks: int = 3) -> None:
+    """The x axis of a narrow panel."""
+    if logarithmic:
+        axes.set_xscale("log")
+        axes.set_xlim(low / 1.2, high * 1.2)
+        plain_numbers(axes.xaxis, True, (1, 1e3 if high > 10 * low else 2))
+        subs = (1.0,) if high > 60 * low else (1.0, 3.0)
+        axes.xaxis.set_major_locator(LogLocator(subs=subs, numticks=4) if high > 8 * low else MaxNLocator(3))
+    else:
+        axes.set_xlim(low - (high - low or 1) * 0.05, high + (high - low or 1) * 0.05)
+        axes.xaxis.set_major_locator(MaxNLocator(ticks))
+
+
 def small_panel(
     axes: Any,
     samples: Samples,
@@ -204,16 +217,7 @@ def small_panel(
     logarithmic: bool = False,
 ) -> None:
     """One of a sheet of profiles at a common scale, labelled only along the sheet's edges."""
-    low, high = np.nanmin(values), np.nanmax(values)
-    if logarithmic:
-        axes.set_xscale("log")
-        axes.set_xlim(low / 1.2, high * 1.2)
-        plain_numbers(axes.xaxis, True, (1, 1e3 if high > 10 * low else 2))
-        subs = (1.0,) if high > 60 * low else (1.0, 3.0)
-        axes.xaxis.set_major_locator(LogLocator(subs=subs, numticks=4) if high > 8 * low else MaxNLocator(3))
-    else:
-        axes.set_xlim(low - (high - low or 1) * 0.05, high + (high - low or 1) * 0.05)
-        axes.xaxis.set_major_locator(MaxNLocator(2 if columns > 6 else 3))
+    value_axis(axes, np.nanmin(values), np.nanmax(values), logarithmic, 2 if columns > 6 else 3)
     margin = (np.ptp(samples.z) or 1) * 0.02
     axes.set_ylim(samples.z.min() - margin, samples.z.max() + margin)
     first, last = number % columns == 0, number >= count - columns

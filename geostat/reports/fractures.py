@@ -108,7 +108,7 @@ def frequency_report(
     page.table(
         ["", "Minimum", "Mean", "Maximum"],
         (
-            [f"{title}: {own.label}", np.nanmin(own.values), np.nanmean(own.values), np.nanmax(own.values)]
+            [f"{title} ({own.label})", np.nanmin(own.values), np.nanmean(own.values), np.nanmax(own.values)]
             for title, own in maps
         ),
     )

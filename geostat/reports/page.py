@@ -24,6 +24,7 @@ table { border-collapse: collapse; font-size: 0.9em; margin: 0.8em 0; }
 th, td { padding: 0.25em 0.7em; border-bottom: 1px solid #e6e8eb; text-align: left; }
 th { border-bottom-color: #8a8f98; vertical-align: bottom; }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }
+th.number { white-space: normal; }
 figure { margin: 1.2em 0; break-inside: avoid; }
 img { width: 100%; }
 figcaption, .quiet { color: #5b616a; font-size: 0.88em; }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,5 +32,12 @@ def spread_panel(values: np.ndarray, logarithmic: bool = False, label: str | Non
     return Panel(values, label or "Standard deviation", drawing.STD_RAMP, scale)
 
 
-def probability_panel(values: np.ndarray, label: str) -> Panel:
-    return Panel(values, label, drawing.PROBABILITY_RAMP, Normalize(0, 1))
+def estimate_panels(
+    values: Mapping[str, Any], name: str, logarithmic: bool, threshold: float | None = None
+) -> list[Panel]:
+    """From arrays under the names of the quantities of ``Estimates``."""
+    panels = [value_panel(values["estimate"], name, logarithmic), spread_panel(values["std"], logarithmic)]
+    if threshold is not None:
+        label = f"P({name} > {threshold:g})"
+        panels.append(Panel(values["probability"], label, drawing.PROBABILITY_RAMP, Normalize(0, 1)))
+    return panels

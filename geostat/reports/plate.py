@@ -15,8 +15,10 @@ from ..data.compositing import interval_index
 from ..data.logs import Log
 from ..data.samples import Samples, group_means
 from ..data.surface import Stack
+from ..estimation.kriger import Kriger
 from ..estimation.targets import Section
 from ..rounding import readable, round_down
+from ..structure.summary import model_in_words
 from . import drawing
 from .drawing import GREY, INK, ORANGE, finish, plain, unit_colours
 from .page import Page
@@ -70,45 +72,64 @@ def save_plate(plate: Plate, path: Path) -> None:
         figure.savefig(path, dpi=200)
 
 
-def draw_plate(figure: Any, plate: Plate) -> list[Any]:
-    """``figure`` must be WIDTH by HEIGHT, with no automatic layout. Gives the axes of the panels."""
+def model_notes(kriger: Kriger) -> list[str]:
+    mean = " Estimates are means in the data's units." * (kriger.model.variables[0].transform != "none")
+    return [f"{kriger.description}.{mean}", model_in_words(kriger.model)[0]]
+
+
+def section_limits(section: Section) -> tuple[float, float, float]:
+    """The elevations of the base, of the top, and of the top with some sky above the ground."""
+    top, base = section.elevations[0] + section.z_step / 2, section.elevations[-1] - section.z_step / 2
+    return base, top, top + _HEADROOM * (top - base) * (section.ground is not None)
+
+
+def draw_panel(axes: Any, plate: Plate, panel: Panel, holes: list[NearbyHole], half_width: float) -> Any:
+    section, (base, top, _) = plate.section, section_limits(plate.section)
+    extent = (0, len(section.chainages) * section.step, base, top)
+    image = axes.imshow(
+        panel.values, extent=extent, aspect="auto", norm=panel.scale, cmap=panel.ramp, interpolation="none"
+    )
+    if plate.stack is not None:
+        tops = plate.stack.at(section.positions)
+        axes.plot(section.chainages, tops[len(tops) > 1 :].T, color="white" if panel.measured else GREY, linewidth=0.5)
+    _draw_holes(axes, holes, image if panel.measured else None, half_width, (top - base) / 150)
+    if section.ground is not None:
+        axes.plot(section.chainages, section.ground, color=INK, linewidth=1)
+    return image
+
+
+def finish_panel(axes: Any, section: Section, last: bool) -> None:
+    for station in section._stations[1:-1] if len(section.vertices) < 15 else ():
+        axes.axvline(station, color=GREY, linewidth=0.7, linestyle=(0, (6, 4)))
+    axes.set(xlim=(0, section.length), ylim=section_limits(section)[::2])
+    in_depth = section.vertical == "depth" and section.ground is None
+    finish(axes, "Chainage (m)" if last else "", "Depth (m)" if in_depth else "Elevation (m)", grid=False)
+    axes.tick_params(labelbottom=last)
+    axes.yaxis.set_major_formatter(
+        drawing.FuncFormatter(lambda z, _: f"{0.0 - z if in_depth else z:g}".replace("-", "−"))
+    )
+
+
+def draw_plate(figure: Any, plate: Plate) -> None:
+    """``figure`` must be WIDTH by HEIGHT, with no automatic layout."""
     section, panels = plate.section, [*[None] * (plate.stack is not None), *plate.panels]
     holes = nearby_holes(
         section, plate.samples if plate.panels and len(plate.samples) else None, plate.logs, plate.corridor
     )
-    top, base = section.elevations[0] + section.z_step / 2, section.elevations[-1] - section.z_step / 2
-    ceiling = top + _HEADROOM * (top - base) * (section.ground is not None)
-    room = _panel_height(len(panels))
+    (base, _, ceiling), room = section_limits(section), _panel_height(len(panels))
     inches = min(_PANEL_WIDTH / section.length, room / ((ceiling - base) * plate.exaggeration))
     width, height = section.length * inches, (ceiling - base) * plate.exaggeration * inches
-    in_depth = section.vertical == "depth" and section.ground is None
-    pitch, drawn = max(height, min(room, 1.2)), []
-    tops = None if plate.stack is None else plate.stack.at(section.positions)
+    pitch = max(height, min(room, 1.2))
     for row, panel in enumerate(panels):
-        slot, last = _TOP_OF_PANELS - row * (pitch + _GAP), row == len(panels) - 1
+        slot = _TOP_OF_PANELS - row * (pitch + _GAP)
         axes, key = _place(figure, _LEFT, slot - height, width, height), (_LEFT + width + 0.15, slot - pitch)
         if panel is None:
             _draw_stack(axes, plate, holes, base, 0.04 / inches)
             _draw_key(_place(figure, *key, 1.0, pitch), plate, pitch)
         else:
-            extent = (0, len(section.chainages) * section.step, base, top)
-            style = {"norm": panel.scale, "cmap": panel.ramp, "interpolation": "none"}
-            image = axes.imshow(panel.values, extent=extent, aspect="auto", **style)
-            if tops is not None:
-                axes.plot(section.chainages, tops[len(tops) > 1 :].T, color="white" if panel.measured else GREY, lw=0.5)
-            _draw_holes(axes, holes, image if panel.measured else None, 0.028 / inches, (top - base) / 150)
+            image = draw_panel(axes, plate, panel, holes, 0.028 / inches)
             drawing.colour_bar(figure, image, panel.label[: int(18 * pitch)], cax=_place(figure, *key, 0.16, pitch))
-        if section.ground is not None and panel is not None:
-            axes.plot(section.chainages, section.ground, color=INK, linewidth=1)
-        for station in section._stations[1:-1] if len(section.vertices) < 15 else ():
-            axes.axvline(station, color=GREY, linewidth=0.7, linestyle=(0, (6, 4)))
-        axes.set(xlim=(0, section.length), ylim=(base, ceiling))
-        finish(axes, "Chainage (m)" if last else "", "Depth (m)" if in_depth else "Elevation (m)", grid=False)
-        axes.tick_params(labelbottom=last)
-        axes.yaxis.set_major_formatter(
-            drawing.FuncFormatter(lambda z, _: f"{0.0 - z if in_depth else z:g}".replace("-", "−"))
-        )
-        drawn.append(axes)
+        finish_panel(axes, section, last=row == len(panels) - 1)
     named = list({hole.name: hole for hole in holes}.values())
     _label_holes(figure, sorted(named, key=lambda hole: hole.chainage), inches, width)
     _write(figure, _LEFT, HEIGHT - 0.5, plain(plate.title, 90), size=14, weight="bold")
@@ -116,7 +137,6 @@ def draw_plate(figure: Any, plate: Plate) -> list[Any]:
         _write(figure, x, _TOP_OF_PANELS + 0.1, end, size=12, weight="bold", ha=align)
     _draw_notes(figure, plate, len(named))
     _draw_inset(_place(figure, WIDTH - 2.95, 0.25, 2.45, 1.3), plate, holes)
-    return drawn
 
 
 def _draw_stack(axes: Any, plate: Plate, holes: list[NearbyHole], base: float, half_width: float) -> None:

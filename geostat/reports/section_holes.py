@@ -53,16 +53,21 @@ def nearby_holes(section: Section, samples: Samples | None, logs: Sequence[Log],
 
 def _projected(section: Section, positions: np.ndarray, corridor: float) -> Iterator[tuple[int, float, float]]:
     """The number, chainage and offset of each position within the corridor."""
-    starts, legs = section.vertices[:-1], np.diff(section.vertices, axis=0)
-    lengths = np.hypot(*legs.T)
     for index in np.flatnonzero(cKDTree(section.positions).query(positions)[0] <= corridor + section.step):
-        relative = positions[index] - starts
-        along = np.clip((relative * legs).sum(axis=1) / lengths, 0, lengths)
-        gaps = np.hypot(*(relative - legs * (along / lengths)[:, None]).T)
-        leg = int(gaps.argmin())
-        if gaps[leg] <= corridor:
-            side = relative[leg, 0] * legs[leg, 1] - relative[leg, 1] * legs[leg, 0]
-            yield int(index), float(lengths[:leg].sum() + along[leg]), math.copysign(gaps[leg], side)
+        chainage, offset = nearest_on_line(section, positions[index])
+        if abs(offset) <= corridor:
+            yield int(index), chainage, offset
+
+
+def nearest_on_line(section: Section, position: np.ndarray) -> tuple[float, float]:
+    """The chainage nearest to a position, and its offset to the right."""
+    relative, legs = position - section.vertices[:-1], np.diff(section.vertices, axis=0)
+    lengths = np.hypot(*legs.T)
+    along = np.clip((relative * legs).sum(axis=1) / lengths, 0, lengths)
+    gaps = np.hypot(*(relative - legs * (along / lengths)[:, None]).T)
+    leg = int(gaps.argmin())
+    side = relative[leg, 0] * legs[leg, 1] - relative[leg, 1] * legs[leg, 0]
+    return float(lengths[:leg].sum() + along[leg]), math.copysign(gaps[leg], side)
 
 
 def _datum(section: Section, samples: Samples, own: np.ndarray, chainage: float) -> float:

@@ -42,7 +42,7 @@ def correlogram_report(samples: Samples, correlograms: Correlograms, monitor: Mo
         page.heading(_pair_name(correlograms.names, pair))
         page.table(
             ["Direction", "δ (m)", "Pairs", ""],
-            ([_direction(curve), curve.distance, curve.pairs.sum(), _READINGS[curve.status]] for curve in curves),
+            ([curve_title(curve), curve.distance, curve.pairs.sum(), _READINGS[curve.status]] for curve in curves),
         )
         _curve_sheet(page, curves, None, "Experimental correlograms, with the area that gives δ shaded.")
         if pair == (0, 0):
@@ -69,7 +69,7 @@ def _bias_sheet(page: Page, bias: Bias) -> None:
             axes.plot(curve.lag, curve.semivariance - shift, "o", color=ORANGE, mfc="none", ms=3.5, label="Corrected")
             axes.plot(curve.lag, modelled, color=ORANGE, linewidth=1, label="Model")
             axes.set_xlim(left=0)
-            finish(axes, "Separation (m)", "" if number % columns else "γ", _direction(curve))
+            finish(axes, "Separation (m)", "" if number % columns else "γ", curve_title(curve))
         axes.set_ylim(bottom=0)
         drawing.legend_above(figure, axes)
     add_model_tables(page, bias.model)
@@ -79,14 +79,13 @@ def _pair_name(names: Sequence[str], pair: tuple[int, int]) -> str:
     return names[pair[0]] if pair[0] == pair[1] else f"{names[pair[0]]} with {names[pair[1]]} (cross-correlogram)"
 
 
-def _direction(curve: Curve) -> str:
+def curve_title(curve: Curve) -> str:
     return {"vertical": "Vertical", "horizontal": "Horizontal, all azimuths"}.get(
         curve.direction
     ) or f"Azimuth {curve.azimuth:.0f}°"
 
 
-def _curve_sheet(page: Page, curves: Sequence[Curve], model: tuple[Model, float] | None, caption: str) -> None:
-    """``model`` comes with the variance that turns its covariance into ρ on the same scale as the markers."""
+def _curve_sheet(page: Page, curves: Sequence[Curve], model: Model | None, caption: str) -> None:
     curves = [curve for curve in curves if len(curve.lag)]
     if not curves:
         return
@@ -99,9 +98,11 @@ def _curve_sheet(page: Page, curves: Sequence[Curve], model: tuple[Model, float]
                 _area(axes, curve)
                 axes.scatter(curve.lag, curve.correlation, s=sizes, color=BLUE, linewidths=0, zorder=3)
             else:
-                _model_over(axes, curve, sizes, *model)
+                points, lags, line = with_model(curve, model)
+                axes.scatter(curve.lag, points, s=sizes, color=BLUE, linewidths=0, alpha=0.8, zorder=3)
+                axes.plot(lags, line, color=ORANGE, linewidth=1.6, zorder=4)
             axes.set_xlim(0, max(curve.lag.max(), 1e-3) * 1.03)
-            title = _direction(curve) + (
+            title = curve_title(curve) + (
                 f": δ = {readable(curve.distance)} m" if model is None and curve.distance > 0 else ""
             )
             finish(axes, "Separation (m)", "ρ" * (number % columns == 0), title)
@@ -118,18 +119,19 @@ def _area(axes: Any, curve: Curve) -> None:
         axes.fill_between(curve.outline[0], curve.outline[1] * curve.start, color=BLUE, alpha=0.13, linewidth=0)
 
 
-def _model_over(axes: Any, curve: Curve, sizes: np.ndarray, model: Model, variance: float) -> None:
+def with_model(curve: Curve, model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A curve's points on the model's scale of ρ; and fine lags, with the model's ρ at them."""
     first, second = curve.variables
-    lags = max(curve.lag.max(), 1e-3) * np.linspace(0, 1, 300)[1:] ** 3
-    covariance = along(model, curve, lags)
+    lags = max(curve.lag.max(), 1e-3) * np.linspace(0, 1, 150)[1:] ** 3
+    if first != second:
+        return (
+            curve.correlation,
+            lags,
+            along(model, curve, lags) / math.sqrt(model.sill[first, first] * model.sill[second, second]),
+        )
     # Residuals cannot show variance on scales longer than the site, but their differences are unharmed by it.
-    total = model.sill[first, second] + (first == second) * model.variables[first].measurement_error ** 2
-    if first == second:
-        points, line = 1 - curve.semivariance / total, covariance / total
-    else:
-        points, line = curve.correlation, covariance / variance
-    axes.scatter(curve.lag, points, s=sizes, color=BLUE, linewidths=0, alpha=0.8, zorder=3)
-    axes.plot(lags, line, color=ORANGE, linewidth=1.6, zorder=4)
+    total = model.sill[first, first] + model.variables[first].measurement_error ** 2
+    return 1 - curve.semivariance / total, lags, along(model, curve, lags) / total
 
 
 def _ellipse_and_holes(page: Page, correlograms: Correlograms) -> None:
@@ -224,13 +226,10 @@ def model_report(
     if correlograms:
         for pair in combinations_with_replacement(range(len(names)), 2):
             page.heading(_pair_name(names, pair))
-            variance = math.sqrt(model.sill[pair[0], pair[0]] * model.sill[pair[1], pair[1]])
             caption = "The model in orange, over the experimental correlograms" + (
                 " (1 − semivariance / sill). Larger markers stand for more pairs." if pair[0] == pair[1] else "."
             )
-            _curve_sheet(
-                page, [curve for curve in correlograms.curves if curve.variables == pair], (model, variance), caption
-            )
+            _curve_sheet(page, [curve for curve in correlograms.curves if curve.variables == pair], model, caption)
     else:
         _model_alone(page, model, names, entries, typed)
     steps = model.details.get("steps", [])

@@ -133,7 +133,10 @@ def fit_model(
     }
     model = replace(model, details=details)
     if likelihood.block_count > 1 or likelihood.size < sum(map(len, scores)):
-        monitor.note(f"The fit used {likelihood.size:,} samples in {counted(likelihood.block_count, 'block')}.")
+        monitor.note(
+            f"The fit used {min(likelihood.size, sum(map(len, scores))):,} samples in "
+            f"{counted(likelihood.block_count, 'block')}."
+        )
     for line in model_in_words(model):
         monitor.note(line)
     for caution in details["cautions"]:

@@ -20,17 +20,27 @@ def skewness(values: np.ndarray) -> float:
     return math.nan if is_constant(values) else float(np.mean(((values - values.mean()) / values.std()) ** 3))
 
 
-def suggest_transform(samples: Samples) -> str | None:
-    """Advice in words if the values are skewed enough to need a transform."""
+def suited_transform(samples: Samples) -> str:
+    """ "none", unless the values are skewed enough to need one."""
     skew = skewness(samples.values)
     if not abs(skew) > _SKEWED or len(samples) < 10:
-        return None
+        return "none"
     positive = samples.values[samples.values > 0]
     suits_log = skew > 0 and len(positive) >= 0.99 * len(samples) and abs(skewness(np.log(positive))) < abs(skew) / 2
-    return (
-        f"'{samples.name}' is skewed (skewness {readable(skew, 2)}), so a few extreme values steer the result and "
-        f"the intervals are unreliable. Consider the {'log' if suits_log else 'normal-score'} transform."
+    return "log" if suits_log else "normal_score"
+
+
+def suggest_transform(samples: Samples) -> str | None:
+    """The same, as advice in words."""
+    suited = suited_transform(samples)
+    if suited == "none":
+        return None
+    skew = readable(skewness(samples.values), 2)
+    fault = (
+        f"'{samples.name}' is skewed (skewness {skew}), so a few extreme values steer the result and the intervals are "
+        "unreliable."
     )
+    return fault + " " + ("Consider the log transform." if suited == "log" else "Consider the normal-score transform.")
 
 
 def _mode(values: np.ndarray) -> float:

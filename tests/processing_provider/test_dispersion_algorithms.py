@@ -125,10 +125,8 @@ def test_all_four_run_on_taipei(real_data, tmp_path):
     maps = run("dispersion_maps", INPUT=layer, FIELD="c", PIXEL_SIZE=1000, REPORT=tmp_path / "maps.html")
     stack, means = raster_of(maps["OUTPUT"]), table.groupby("period_s")["phase_velocity_km_s"].mean()
     assert stack.names == [f"period {period:g} s" for period in means.index] and stack.crs == "EPSG:32651"
-    assert (
-        np.nanmean(stack.values[:20], axis=(1, 2)) == pytest.approx(means.iloc[:20].to_numpy(), rel=0.2)
-        and "190 paths" in maps.log
-    )
+    assert np.nanmean(stack.values[:20], axis=(1, 2)) == pytest.approx(means.iloc[:20].to_numpy(), rel=0.2)
+    assert "190 paths" in maps.log and "longer than the range" in maps.warnings
     curves = run("dispersion_curves", INPUT=layer, FIELD="c", TARGETS=layer_of([[121.5, 25.06]], "EPSG:4326"))
     profile = run("invert_dispersion", INPUT=curves["OUTPUT"])
     assert (

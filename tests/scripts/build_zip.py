@@ -7,9 +7,9 @@ from pathlib import Path
 
 from headless import PROJECT
 
-FILES = ("__init__.py", "metadata.txt", "LICENSE", "README.md")
-FOLDERS = ("plugin", "processing_provider", "geostat", "docs")
-KINDS = (".py", ".svg", ".md", ".png", ".model3")
+FILES = ("__init__.py", "language.py", "metadata.txt", "LICENSE", "README.md")
+FOLDERS = ("plugin", "ui", "processing_provider", "geostat", "docs")
+KINDS = (".py", ".svg", ".md", ".png", ".model3", ".po")
 
 
 def build_zip(folder):

@@ -31,7 +31,10 @@ for part in "$@"; do
             python3-pyproj python3-shapely python3-matplotlib libopenblas0-pthread fonts-dejavu-core git
         ;;
     python) install_packages python3 ;;
-    tools) install_requirements requirements-tools.txt ;;
+    tools)
+        install_packages xvfb xauth python3-pyqt6
+        install_requirements requirements-tools.txt
+        ;;
     peers)
         install_packages r-cran-gstat r-cran-sp r-cran-jsonlite
         install_requirements requirements-peers.txt

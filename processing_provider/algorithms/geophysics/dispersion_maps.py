@@ -56,8 +56,10 @@ class DispersionMaps(Algorithm):
         grid = grid_of(run, site_about(Samples(paths.midpoints, paths.lengths), survey.frame), cells_across=50)[0]
         kriged = krige_periods(survey.periods, grid, fewest, run.stage(_KRIGING))
         place = placement_of(grid), survey.frame.crs, [f"period {period:g} s" for period in paths.periods]
-        outputs.raster("OUTPUT", f"{survey.name} by period", kriged[0], *place)
-        outputs.raster("OUTPUT_STD", f"{survey.name} standard deviation", kriged[1], *place, raster_style(spread=True))
+        outputs.raster("OUTPUT", f"{survey.name} by period", kriged[0], *place, raster_style(band=1))
+        outputs.raster(
+            "OUTPUT_STD", f"{survey.name} standard deviation", kriged[1], *place, raster_style(spread=True, band=1)
+        )
         outputs.raster(
             "OUTPUT_RESOLVED", "Resolved area", np.isfinite(kriged[0]) * 1.0, *place, raster_style(probability=True)
         )

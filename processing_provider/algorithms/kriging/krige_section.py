@@ -10,8 +10,7 @@ import numpy as np
 from ....geostat.data.transforms import Estimates
 from ....geostat.errors import InputError
 from ....geostat.estimation.targets import Section
-from ....geostat.reports.plate import add_plate
-from ....geostat.structure.summary import model_in_words
+from ....geostat.reports.plate import add_plate, model_notes
 from ... import declarations as declare
 from ...job import Job
 from ...kriging import KrigingAlgorithm, contour_parameters, raster_outputs
@@ -63,8 +62,7 @@ class KrigeSection(KrigingAlgorithm):
         logs = read_logs(run, "LOGS", site.frame, site.stack.tops[0])[0] if site.stack and run.given("LOGS") else []
         job = Job(run, outputs, site, section.vertices, (section.step, section.z_step))
         estimates = job.in_memory(section)
-        mean = " Estimates are means in the data's units." * (job.model.variables[0].transform != "none")
-        notes = [f"{job.kriger.description}.{mean}", *model_in_words(job.model)[:1]]
+        notes = model_notes(job.kriger)
         if site.domain is not None and site.domain.flatten != "none":
             notes[0] += " Depths were flattened to the strata."
         panels = job.panels(vars(estimates))

@@ -1,0 +1,45 @@
+"""The language of everything that people read. It needs neither Qt nor numpy, so every part can use it."""
+
+from __future__ import annotations
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+_ENTRY = re.compile(r'^msgid ((?:".*"\s*)+)^msgstr ((?:".*"\s*)+)', re.MULTILINE)
+_translations: dict[str, str] = {}
+
+
+def tr(text: str, *values: Any) -> str:
+    """The text in the current language, with the values in its numbered braces.
+
+    Give it a literal, so that the catalogue's test can find it. Ids, keys and field names are never translated.
+    """
+    text = paragraphs(text)
+    text = _translations.get(text, text)
+    return text.format(*values) if values else text
+
+
+def paragraphs(text: str) -> str:
+    """Text in triple quotes, as one line for each paragraph."""
+    if not text.startswith("\n"):
+        return text
+    return "\n".join(" ".join(paragraph.split()) for paragraph in text.strip().split("\n\n"))
+
+
+def read_catalogue(path: Path) -> dict[str, str]:
+    """The entries of a gettext .po file."""
+    entries = _ENTRY.findall(path.read_text(encoding="utf-8"))
+    return {_unquoted(source): _unquoted(translation) for source, translation in entries if _unquoted(source)}
+
+
+def _unquoted(lines: str) -> str:
+    return "".join(json.loads(line) for line in lines.strip().splitlines())
+
+
+def use_catalogue(path: Path) -> None:
+    """Call it before the other modules are imported, because some of their text is fixed then."""
+    _translations.clear()
+    if path.is_file():
+        _translations.update((source, own) for source, own in read_catalogue(path).items() if own)

@@ -1,0 +1,55 @@
+"""The synthetic site as a styled project."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException, QgsProject, QgsVectorLayer
+
+from ..geostat.data.synthetic_site import UNITS
+from ..geostat.errors import CancelledError, InputError
+from ..language import tr
+from ..processing_provider import styles
+from ..processing_provider.algorithms.data.demo_site import DemoSite
+
+
+def make_demo_site(feedback: Any) -> str:
+    """The GeoPackage lives in the profile, so that a saved demo project opens again. It is made only once."""
+    path = Path(QgsApplication.qgisSettingsDirPath(), "sitekrige", "demo_site.gpkg")
+    if not path.exists():
+        algorithm = DemoSite()
+        algorithm.initAlgorithm()
+        try:
+            algorithm.processAlgorithm({"OUTPUT": str(path), "NO_LOAD": True}, QgsProcessingContext(), feedback)
+        except QgsProcessingException as error:
+            raise InputError(str(error)) from None
+    if feedback.isCanceled():
+        raise CancelledError
+    return str(path)
+
+
+def open_demo_site(path: str, canvas: Any) -> None:
+    project = QgsProject.instance()
+    project.setTitle(tr("SiteKrige demo: a synthetic lake-clay site"))
+    group = project.layerTreeRoot().addGroup(tr("Synthetic site"))
+    layers = (
+        ("collars", tr("Collars"), styles.collar_style),
+        ("section_lines", tr("Section lines"), styles.line_style("name", "#d55e00", 0.5)),
+        ("soundings", tr("Cone resistance qc (kPa)"), "qc"),
+        ("water_content", tr("Water content w (%)"), "w"),
+        ("oedometer", tr("Compression index Cc"), "Cc"),
+        ("shear_wave", tr("Shear-wave velocity Vs (m/s)"), "Vs"),
+        ("strata", tr("Strata"), styles.unit_style(UNITS)),
+    )
+    for name, title, style in layers:
+        layer = QgsVectorLayer(f"{path}|layername={name}", title)
+        (styles.field_style(style) if isinstance(style, str) else style)(layer)
+        project.addMapLayer(layer, False)
+        node = group.addLayer(layer)
+        node.setItemVisibilityChecked(name in ("collars", "section_lines"))
+        node.setExpanded(False)
+    project.setCrs(layer.crs())
+    canvas.setExtent(layer.extent().buffered(100))
+    canvas.refresh()
+    project.setDirty(False)

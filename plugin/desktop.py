@@ -1,0 +1,91 @@
+"""The menu and the toolbar. The panel is built when it is first asked for."""
+
+from __future__ import annotations
+
+import html
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import Qgis
+from qgis.PyQt.QtWidgets import QAction
+
+from ..language import tr
+from ..processing_provider.algorithm import icon_of
+from ..ui.level_bar import LevelBar
+from ..ui.panel import Panel
+from ..ui.tasks import Tasks
+from ..ui.widgets import delayed
+from .demo_project import make_demo_site, open_demo_site
+from .manual import Manual
+from .ready_models import install_models
+
+_MENU = "&SiteKrige"
+
+
+class Desktop:
+    def __init__(self, iface: Any) -> None:
+        self._iface, self._tasks = iface, Tasks()
+        self.panel: Panel | None = None
+        self.manual: Manual | None = None
+        self.dialog: Any = None
+        self._tasks.failed.connect(self._fail)
+        self._toolbar, self.level_bar = iface.addToolBar("SiteKrige"), LevelBar(iface)
+        self._toolbar.setObjectName("SiteKrigeToolbar")
+        entries: dict[str, tuple[str, str, Callable[[], object]]] = {
+            "panel": (tr("SiteKrige panel"), "sitekrige", self._show_panel),
+            "import": (tr("Import boreholes…"), "data", self._import),
+            "demo": (tr("Open the demo site"), "site_model", self._make_demo),
+            "manual": (tr("Manual"), "manual", self._show_manual),
+        }
+        self.actions = {}
+        for name, (label, icon, slot) in entries.items():
+            action = self.actions[name] = QAction(icon_of(icon), label, iface.mainWindow())
+            action.triggered.connect(lambda checked=False, slot=slot: slot())
+            iface.addPluginToMenu(_MENU, action)
+        self._toolbar.addActions([self.actions["panel"], self.actions["import"]])
+        self._toolbar.addWidget(self.level_bar)
+        # Processing may be loaded after this plugin.
+        self._installing = delayed(self._toolbar, 0, install_models)
+        self._installing.start()
+
+    def dispose(self) -> None:
+        self._tasks.cancel()
+        self._installing.stop()
+        self.level_bar.dispose()
+        if self.panel is not None:
+            self.panel.dispose()
+        for action in self.actions.values():
+            self._iface.removePluginMenu(_MENU, action)
+        self._iface.mainWindow().removeToolBar(self._toolbar)
+        for widget in (*self.actions.values(), self._toolbar, self.manual):
+            if widget is not None:
+                widget.deleteLater()
+
+    def _show_panel(self) -> None:
+        if self.panel is None:
+            self.panel = Panel(self._iface)
+            self.panel.attach()
+        self.panel.setUserVisible(True)
+
+    def _import(self) -> None:
+        self._show_panel()
+        self.dialog = importlib.import_module("processing").createAlgorithmDialog("sitekrige:import_boreholes")
+        self.dialog.show()
+
+    def _make_demo(self) -> None:
+        self._tasks.start("demo", tr("Making the demo site"), make_demo_site, self._open_demo)
+
+    def _open_demo(self, path: str) -> None:
+        # This asks whether to save the project that is open, and the user may decline to go on.
+        if self._iface.newProject(True):
+            open_demo_site(path, self._iface.mapCanvas())
+            self._show_panel()
+
+    def _show_manual(self) -> None:
+        self.manual = self.manual or Manual(self._iface.mainWindow())
+        self.manual.show()
+        self.manual.raise_()
+
+    def _fail(self, fault: str) -> None:
+        self._iface.messageBar().pushMessage("SiteKrige", html.escape(fault), Qgis.MessageLevel.Warning, 0)

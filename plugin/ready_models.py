@@ -1,0 +1,52 @@
+"""The ready-made models are copied among the user's own, where they can be edited and no upgrade undoes that."""
+
+from __future__ import annotations
+
+import importlib
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsSettings
+
+from ..language import tr
+
+MODELS = Path(__file__).with_name("models")
+_INSTALLED = "sitekrige/installed_models"
+
+
+def install_models() -> None:
+    """Each is copied once, so one that the user deletes stays deleted."""
+    provider, settings = QgsApplication.processingRegistry().providerById("model"), QgsSettings()
+    installed = settings.value(_INSTALLED, "", type=str).split(",")
+    wanted = [path for path in sorted(MODELS.glob("*.model3")) if path.stem not in installed]
+    if provider is None or not wanted:
+        return
+    folder = Path(importlib.import_module("processing.modeler.ModelerUtils").ModelerUtils.modelsFolders()[0])
+    for path in wanted:
+        copy = folder / f"sitekrige_{path.name}"
+        if copy.exists() or translated_model(path).toFile(str(copy)):
+            installed.append(path.stem)
+    settings.setValue(_INSTALLED, ",".join(filter(None, installed)))
+    provider.refreshAlgorithms()
+
+
+def translated_model(path: Path) -> Any:
+    model = QgsProcessingModelAlgorithm()
+    model.fromFile(str(path))
+    model.setName(tr(model.name()))
+    model.setHelpContent({key: tr(text) for key, text in model.helpContent().items()})
+    for identifier in model.childAlgorithms():
+        child = model.childAlgorithm(identifier)
+        child.setDescription(child.algorithm().displayName())
+        outputs = {tr(name): output for name, output in child.modelOutputs().items()}
+        for name, output in outputs.items():
+            output.setName(name)
+            output.setDescription(name)
+        child.setModelOutputs(outputs)
+    model.updateDestinationParameters()
+    for parameter in model.parameterDefinitions():
+        if not parameter.isDestination():
+            parameter.setDescription(tr(parameter.description()))
+        if parameter.type() == "enum":
+            parameter.setOptions([tr(option) for option in parameter.options()])
+    return model

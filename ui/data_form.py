@@ -1,0 +1,140 @@
+"""The layer and fields to work on."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsMapLayerProxyModel, QgsProject
+from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QWidget
+
+from ..language import tr
+from ..processing_provider.modelling import TRANSFORM_LABELS
+from .guessing import likely_fields, likely_layer
+
+
+def _layers(optional: bool) -> Any:
+    box = QgsMapLayerComboBox()
+    box.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
+    box.setAllowEmptyLayer(True, tr("None") if optional else "")
+    box.setLayer(None)
+    return box
+
+
+def _side_by_side(*widgets: Any) -> Any:
+    row = QHBoxLayout()
+    for widget in widgets:
+        row.addWidget(widget, 1)
+    return row
+
+
+class DataForm(QWidget):
+    """Until the user picks a layer, it follows the project's likeliest one."""
+
+    changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.layer, self.secondary = _layers(optional=False), _layers(optional=True)
+        self.fields = {
+            name: QgsFieldComboBox() for name in ("FIELD", "HOLE_FIELD", "Z_FIELD", "GROUND_FIELD", "SECONDARY_FIELD")
+        }
+        self.mode, self.transform = QComboBox(), QComboBox()
+        self.mode.addItems([tr("Depth"), tr("Elevation"), tr("Geometry's Z")])
+        self.transform.addItems(TRANSFORM_LABELS)
+        self.is_layer_chosen = self.is_transform_chosen = False
+        form = QFormLayout(self)
+        form.setContentsMargins(0, 0, 0, 0)
+        for label, help_text, widgets in (
+            (tr("Samples"), tr("A point layer with one feature for each sample."), [self.layer]),
+            (tr("Variable"), tr("The measured property. Empty values and -9999 are skipped."), [self.fields["FIELD"]]),
+            (tr("Hole id"), tr("Without it, samples at one x, y are one hole."), [self.fields["HOLE_FIELD"]]),
+            (
+                tr("Level (m)"),
+                tr("Leave empty for 2D data, such as the top of a layer."),
+                [self.fields["Z_FIELD"], self.mode],
+            ),
+            (
+                tr("Ground (m)"),
+                tr("The collar's level. With it, results are drawn in elevation."),
+                [self.fields["GROUND_FIELD"]],
+            ),
+            (
+                tr("Transform"),
+                tr(
+                    "Log suits skewed, positive properties such as cone resistance. Normal score suits any "
+                    "distribution."
+                ),
+                [self.transform],
+            ),
+            (
+                tr("Secondary"),
+                tr("A cheap, dense variable to cokrige with."),
+                [self.secondary, self.fields["SECONDARY_FIELD"]],
+            ),
+        ):
+            form.addRow(label, _side_by_side(*widgets))
+            for widget in widgets:
+                widget.setToolTip(help_text)
+                # Otherwise a long name would widen the whole dock.
+                widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+                widget.setMinimumContentsLength(6)
+                widget.currentIndexChanged.connect(lambda index: self.changed.emit())
+        for box in self.fields.values():
+            box.setAllowEmptyFieldName(True)
+        self.layer.layerChanged.connect(self._take_layer)
+        self.layer.activated.connect(lambda index: setattr(self, "is_layer_chosen", True))
+        self.transform.activated.connect(lambda index: setattr(self, "is_transform_chosen", True))
+        self.fields["FIELD"].fieldChanged.connect(self._take_variable)
+        self.secondary.layerChanged.connect(self._take_secondary)
+
+    def guess_layer(self) -> None:
+        if not self.is_layer_chosen or self.layer.currentLayer() is None:
+            likeliest = likely_layer(QgsProject.instance().mapLayers().values())
+            if likeliest is not self.layer.currentLayer():
+                self.layer.setLayer(likeliest)
+
+    def forget(self, identifiers: list[str]) -> None:
+        """Before layers are removed, lest a box jump to whichever layer is next."""
+        for box in (self.layer, self.secondary):
+            if box.currentLayer() is not None and box.currentLayer().id() in identifiers:
+                box.setLayer(None)
+                self.is_layer_chosen &= box is not self.layer
+
+    def _take_layer(self, layer: Any) -> None:
+        likely = {} if layer is None else likely_fields(layer)
+        for name in ("FIELD", "HOLE_FIELD", "Z_FIELD", "GROUND_FIELD"):
+            self.fields[name].setLayer(layer)
+            self.fields[name].setField(likely.get(name, ""))
+        self.mode.setCurrentIndex(likely.get("Z_MODE", 0))
+        self.secondary.setLayer(None)
+        self._take_variable()
+
+    def _take_variable(self) -> None:
+        self.is_transform_chosen = False
+        self.transform.setCurrentIndex(0)
+
+    def _take_secondary(self, layer: Any) -> None:
+        self.fields["SECONDARY_FIELD"].setLayer(layer)
+        own = layer is None or layer is self.layer.currentLayer()
+        self.fields["SECONDARY_FIELD"].setField("" if own else likely_fields(layer)["FIELD"])
+
+    def parameters(self) -> dict[str, Any] | None:
+        """For the kriging algorithms; None until there is a layer and a variable."""
+        layer, secondary = self.layer.currentLayer(), self.secondary.currentLayer()
+        chosen = {name: box.currentField() for name, box in self.fields.items() if box.currentField()}
+        if layer is None or "FIELD" not in chosen:
+            return None
+        chosen.update(INPUT=layer.id(), Z_MODE=self.mode.currentIndex(), TRANSFORM=self.transform.currentIndex())
+        if secondary is not None and "SECONDARY_FIELD" in chosen:
+            chosen.update(SECONDARY=secondary.id(), SECONDARY_FIELD=[chosen["SECONDARY_FIELD"]])
+            for name, likely in likely_fields(secondary).items():
+                if (
+                    name in ("HOLE_FIELD", "Z_FIELD")
+                    and likely
+                    and secondary.fields().lookupField(chosen.get(name, "")) < 0
+                    and name in chosen
+                ):
+                    chosen[f"SECONDARY_{name}"] = likely
+        return chosen

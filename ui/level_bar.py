@@ -1,0 +1,61 @@
+"""A slider that steps the active raster through its bands: levels, units, periods or realizations."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProject, QgsRasterLayer, QgsSingleBandPseudoColorRenderer
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QHBoxLayout, QSlider, QWidget
+
+from ..language import tr
+from ..processing_provider.styles import show_band
+from .widgets import plain_label
+
+
+def band_names(layer: Any) -> list[str]:
+    """Empty unless the layer has several bands, and shows one of them in colours."""
+    if not isinstance(layer, QgsRasterLayer) or not isinstance(layer.renderer(), QgsSingleBandPseudoColorRenderer):
+        return []
+    names = [layer.bandName(number).split(": ", 1)[-1] for number in range(1, layer.bandCount() + 1)]
+    return names if len(names) > 1 else []
+
+
+class LevelBar(QWidget):
+    """Rasters with the same bands, such as an estimate and its standard deviation, move together."""
+
+    def __init__(self, iface: Any) -> None:
+        super().__init__()
+        self._iface = iface
+        self.slider, self.label = QSlider(Qt.Orientation.Horizontal), plain_label()
+        self.slider.setFixedWidth(130)
+        self.label.setWordWrap(False)
+        self.label.setMinimumWidth(110)
+        self.setToolTip(tr("Steps the selected raster through its levels, units, periods or realizations."))
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(4, 0, 4, 0)
+        layout.addWidget(self.slider)
+        layout.addWidget(self.label)
+        self.slider.valueChanged.connect(self._step)
+        iface.currentLayerChanged.connect(self._follow)
+        self._follow(iface.activeLayer())
+
+    def dispose(self) -> None:
+        self._iface.currentLayerChanged.disconnect(self._follow)
+
+    def _follow(self, layer: Any) -> None:
+        names = band_names(layer)
+        number = max(layer.renderer().usesBands()[0], 1) if names else 1
+        self.slider.blockSignals(True)
+        self.slider.setRange(1, max(len(names), 1))
+        self.slider.setValue(number)
+        self.slider.blockSignals(False)
+        self.setEnabled(bool(names))
+        self.label.setText(names[number - 1] if names else tr("No levels"))
+
+    def _step(self, number: int) -> None:
+        names = band_names(self._iface.activeLayer())
+        for layer in QgsProject.instance().mapLayers().values():
+            if number <= len(names) and band_names(layer) == names:
+                show_band(layer, number)
+                self.label.setText(names[number - 1])

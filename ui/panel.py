@@ -1,0 +1,227 @@
+"""The dock: data, then model, then sections and boreholes. Each step starts as soon as the last has ended."""
+
+from __future__ import annotations
+
+import importlib
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingUtils, QgsProject
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..geostat.reports.previews import draw_data
+from ..geostat.structure.model_file import save_model
+from ..language import tr
+from . import work
+from .data_form import DataForm
+from .ground_dock import GroundDock
+from .model_tab import ModelTab
+from .result_view import draw_later
+from .selection import Selection
+from .status import Status
+from .tasks import Tasks
+from .widgets import Picture, delayed
+
+_PRODUCTS = ("grid", "section", "volume", "profile", "points")
+_OTHER_DIALOGS = ("cross_validate", "compare_methods", "design_value", "suggest_boreholes")
+
+
+class Panel(QgsDockWidget):
+    def __init__(self, iface: Any) -> None:
+        super().__init__("SiteKrige")
+        self.setObjectName("SiteKrigePanel")
+        self._iface, self.tasks = iface, Tasks()
+        self.data: work.Data | None = None
+        self.dialog: Any = None
+        self._watched: list[Any] = []
+        self._is_stale = True
+        self.form, self.model_tab, self.ground = DataForm(), ModelTab(self.tasks), GroundDock(iface, self.tasks)
+        self.status = Status(self.tasks)
+        self.picture = Picture(
+            tr(
+                "Add a point layer of samples: Import boreholes makes one from your files, and the SiteKrige menu "
+                "has a demo site."
+            ),
+            340,
+            240,
+        )
+        self.buttons = {"section": QPushButton(tr("Draw a section")), "borehole": QPushButton(tr("Virtual borehole"))}
+        self.dialogs_button = QPushButton(tr("Open a dialog with this model"))
+        self._lay_out()
+        self._form_rested, self._project_rested = delayed(self, 300, self._read), delayed(self, 200, self._guess)
+        self.form.changed.connect(self._invalidate)
+        self.picture.resized.connect(self._draw)
+        self.model_tab.unsettled.connect(self._model_unsettled)
+        self.model_tab.settled.connect(self._model_settled)
+        for source in (self.model_tab, self.ground):
+            source.said.connect(self.status.say)
+        project = QgsProject.instance()
+        self._connections = [
+            (project.layersAdded, self._layers_added),
+            (project.layersWillBeRemoved["QStringList"], self.form.forget),
+            (project.cleared, self.ground.forget),
+            (iface.mapCanvas().mapToolSet, self._show_tool),
+        ]
+        for signal, slot in self._connections:
+            signal.connect(slot)
+        self._invalidate()
+
+    def _lay_out(self) -> None:
+        data_tab, self.tabs, buttons, body = QWidget(), QTabWidget(), QGridLayout(), QWidget()
+        data_layout = QVBoxLayout(data_tab)
+        data_layout.addWidget(self.form)
+        data_layout.addWidget(self.picture, 1)
+        for page, title in ((data_tab, tr("Data")), (self.model_tab, tr("Model")), (self.status.log, tr("Log"))):
+            scroll = QScrollArea()
+            scroll.setWidgetResizable(True)
+            scroll.setFrameShape(QFrame.Shape.NoFrame)
+            scroll.setWidget(page)
+            self.tabs.addTab(scroll, title)
+        for column, (kind, button) in enumerate(self.buttons.items()):
+            button.setCheckable(True)
+            button.setToolTip(tr("Needs samples with depths or elevations."))
+            button.clicked.connect(partial(self._choose_tool, kind))
+            buttons.addWidget(button, 0, column)
+        self.dialogs_button.setMenu(QMenu(self))
+        self.dialogs_button.menu().aboutToShow.connect(self._list_dialogs)
+        buttons.addWidget(self.dialogs_button, 1, 0, 1, 2)
+        layout = QVBoxLayout(body)
+        layout.setContentsMargins(4, 0, 4, 4)
+        layout.addWidget(self.tabs, 1)
+        layout.addWidget(self.status)
+        layout.addLayout(buttons)
+        body.setMinimumWidth(390)
+        self.setWidget(body)
+
+    def attach(self) -> None:
+        self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
+        self._iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.ground)
+        self.ground.hide()
+
+    def dispose(self) -> None:
+        for signal, slot in self._connections:
+            signal.disconnect(slot)
+        self._invalidate()
+        self.form.blockSignals(True)
+        for timer in (self._form_rested, self._project_rested):
+            timer.stop()
+        self.tasks.cancel()
+        self.ground.dispose()
+        for dock in (self.ground, self):
+            self._iface.removeDockWidget(dock)
+            dock.deleteLater()
+
+    def showEvent(self, event: Any) -> None:
+        self._guess()
+        if self._is_stale:
+            self._form_rested.start()
+
+    def _layers_added(self, layers: list[Any]) -> None:
+        # Once work has begun, an algorithm's output must not take the place of the samples.
+        if self.form.parameters() is None:
+            self._project_rested.start()
+
+    def _guess(self) -> None:
+        if self.isVisible() and self.form.parameters() is None:
+            self.form.guess_layer()
+
+    def _invalidate(self) -> None:
+        """Nothing that came from the last choice stays on the screen."""
+        for layer in self._watched:
+            for signal in (layer.dataChanged, layer.layerModified, layer.crsChanged, layer.subsetStringChanged):
+                signal.disconnect(self._invalidate)
+        self.data, self._watched, self._is_stale = None, [], True
+        self.tasks.cancel("read", "draw data")
+        self.picture.show_png()
+        self.status.clear()
+        self.model_tab.start(None)
+        self._form_rested.start()
+
+    def _read(self) -> None:
+        parameters = self.form.parameters()
+        if parameters is None or not self.isVisible() or not self._is_stale:
+            return
+        self._is_stale, selection = False, Selection.of(parameters)
+        self._watched = [QgsProject.instance().mapLayer(own) for own in {parameters[name] for name in selection.layers}]
+        for layer in self._watched:
+            for signal in (layer.dataChanged, layer.layerModified, layer.crsChanged, layer.subsetStringChanged):
+                signal.connect(self._invalidate)
+        self.tasks.start("read", tr("Reading the samples"), partial(work.read_data, selection), self._take)
+
+    def _take(self, data: work.Data) -> None:
+        if data.suits_log and not self.form.is_transform_chosen and not self.form.transform.currentIndex():
+            self.form.blockSignals(True)
+            self.form.transform.setCurrentIndex(1)
+            self.form.blockSignals(False)
+            selection = replace(data.selection, parameters={**data.selection.parameters, "TRANSFORM": 1})
+            note = (tr("The values are skewed, so the log transform was chosen."), False)
+            data = replace(data, selection=selection, messages=[*data.messages, note])
+        self.data = data
+        self.status.say("read", data.messages)
+        self._draw()
+        self.model_tab.start(data)
+
+    def _draw(self) -> None:
+        if self.data is not None:
+            samples = self.data.site.samples
+            logarithmic = self.data.selection.parameters["TRANSFORM"] == 1 and samples.values.max() > 0
+            draw_later(
+                self.tasks, "draw data", self.picture, partial(draw_data, samples=samples, logarithmic=logarithmic)
+            )
+
+    def _model_unsettled(self) -> None:
+        self.ground.use(None)
+        self.dialogs_button.setEnabled(self.model_tab.model is not None)
+        for button in self.buttons.values():
+            button.setEnabled(self.data is not None and bool(self.data.site.samples.vertical))
+
+    def _model_settled(self) -> None:
+        if self.data is not None and self.model_tab.model is not None:
+            self.ground.use((self.data, self.model_tab.model))
+
+    def _choose_tool(self, kind: str, checked: bool) -> None:
+        canvas, tool = self._iface.mapCanvas(), self.ground.tools[kind]
+        if checked:
+            canvas.setMapTool(tool)
+            self.ground.setUserVisible(True)
+        else:
+            canvas.unsetMapTool(tool)
+        self._show_tool()
+
+    def _show_tool(self, *tools: Any) -> None:
+        for kind, button in self.buttons.items():
+            button.setChecked(self._iface.mapCanvas().mapTool() is self.ground.tools[kind])
+
+    def _list_dialogs(self) -> None:
+        menu, joint = self.dialogs_button.menu(), bool(self.data and self.data.site.secondary)
+        menu.clear()
+        names = [f"{'cokrige' if joint else 'krige'}_{product}" for product in _PRODUCTS]
+        for name in (*names, *_OTHER_DIALOGS, *["simulate_grid", "simulate_section"] * (not joint)):
+            algorithm = QgsApplication.processingRegistry().algorithmById(f"sitekrige:{name}")
+            action = menu.addAction(algorithm.icon(), algorithm.displayName())
+            action.setData(name)
+            action.triggered.connect(lambda checked=False, name=name: self._open_dialog(name))
+
+    def _open_dialog(self, name: str) -> None:
+        if self.data is None or self.model_tab.model is None:
+            return
+        path = QgsProcessingUtils.generateTempFilename("model.json")
+        save_model(self.model_tab.model, path)
+        parameters = {**dict.fromkeys(self.form.fields), **self.data.selection.parameters, "MODEL": path}
+        for ending, kind, parameter in (("_section", "section", "LINE"), ("_profile", "borehole", "TARGETS")):
+            if name.endswith(ending) and (drawn := self.ground.as_layer(kind)) is not None:
+                parameters[parameter] = drawn.id()
+        self.dialog = importlib.import_module("processing").createAlgorithmDialog(f"sitekrige:{name}", parameters)
+        self.dialog.show()

@@ -1,0 +1,100 @@
+"""A section or a virtual borehole on the screen, with the ways to keep it."""
+
+from __future__ import annotations
+
+import html
+import re
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis, QgsProject
+from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+
+from ..language import tr
+from . import work
+from .layouts import add_to_layout
+from .tasks import Tasks
+from .widgets import Picture, plain_label
+
+
+def draw_later(tasks: Tasks, kind: str, picture: Picture, draw: Any) -> None:
+    """Draw on a figure of the picture's size, in a task."""
+    job = partial(work.picture, draw, picture.width(), picture.height(), picture.devicePixelRatioF())
+    tasks.start(kind, tr("Drawing"), job, lambda drawn: picture.show_png(*drawn))
+
+
+def chosen_file(parent: Any, title: str, name: str, filters: str) -> Path | None:
+    """Asks where to save. A name with no ending gets that of the chosen filter."""
+    start = Path(QgsProject.instance().homePath() or Path.home(), re.sub(r"\W+", "_", name).strip("_"))
+    path, chosen = QFileDialog.getSaveFileName(parent, title, str(start), filters)
+    if not path or Path(path).suffix:
+        return Path(path) if path else None
+    completed = Path(path + re.findall(r"\*(\.\w+)", chosen or filters)[0])
+    # The dialog asked about replacing only the name that it saw.
+    return chosen_file(parent, title, completed.name, filters) if completed.exists() else completed
+
+
+class ResultView(QWidget):
+    def __init__(self, iface: Any, tasks: Tasks, kind: str, placeholder: str, width: int) -> None:
+        super().__init__()
+        self._iface, self._tasks, self._kind = iface, tasks, kind
+        self.result: work.Result | None = None
+        self.picture, self.reading = Picture(placeholder, width, 290), plain_label()
+        self.reading.setWordWrap(False)
+        self.reading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.export_button, self.layout_button = QPushButton(tr("Export…")), QPushButton(tr("Add to layout"))
+        self.layout_button.setMenu(QMenu(self))
+        self.layout_button.menu().aboutToShow.connect(self._list_layouts)
+        self.export_button.clicked.connect(self._ask_and_export)
+        self.picture.resized.connect(self._draw)
+        buttons, layout = QHBoxLayout(), QVBoxLayout(self)
+        buttons.addWidget(self.reading, 1)
+        buttons.addWidget(self.export_button)
+        buttons.addWidget(self.layout_button)
+        layout.setContentsMargins(2, 0, 2, 2)
+        layout.addWidget(self.picture, 1)
+        layout.addLayout(buttons)
+        self.show_result(None)
+
+    def show_result(self, result: work.Result | None) -> None:
+        self.result = result
+        self._tasks.cancel(f"draw {self._kind}")
+        self.picture.show_png()
+        self.reading.clear()
+        self.export_button.setEnabled(result is not None)
+        self.layout_button.setEnabled(result is not None)
+        self._draw()
+
+    def _draw(self) -> None:
+        if self.result is not None:
+            draw_later(self._tasks, f"draw {self._kind}", self.picture, self.result.preview)
+
+    def _ask_and_export(self) -> None:
+        result = self.result
+        filters = "PNG (*.png);;PDF (*.pdf);;SVG (*.svg);;CSV (*.csv)"
+        path = result and chosen_file(self, tr("Export…"), result.title, filters)
+        if result and path:
+            self._tasks.start(f"export {path}", tr("Exporting"), partial(work.export, result, path), self._exported)
+
+    def _exported(self, path: Path) -> None:
+        self._iface.messageBar().pushMessage(
+            "SiteKrige", html.escape(tr("Saved {0}", path)), Qgis.MessageLevel.Success, 6
+        )
+
+    def _list_layouts(self) -> None:
+        menu = self.layout_button.menu()
+        menu.clear()
+        for name in [None, *(layout.name() for layout in QgsProject.instance().layoutManager().printLayouts())]:
+            action = menu.addAction(tr("A new layout") if name is None else name.replace("&", "&&"))
+            action.triggered.connect(lambda checked=False, name=name: self._add_to_layout(name))
+
+    def _add_to_layout(self, name: str | None) -> None:
+        result = self.result
+        if result is None:
+            return
+
+        def place(png: bytes) -> None:
+            self._iface.openLayoutDesigner(add_to_layout(png, result.title, result.inches, name))
+
+        self._tasks.start(f"layout {self._kind}", tr("Drawing"), partial(work.sheet_picture, result), place)
