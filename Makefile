@@ -37,7 +37,7 @@ bench:
 	$(SETUP) qgis peers
 	$(IN_VENV) python tests/benchmarks/speed.py
 	$(IN_VENV) python tests/benchmarks/scale.py
-	$(IN_VENV) python tests/benchmarks/simulation.py
+	$(IN_VENV) env LD_PRELOAD=libgslcblas.so.0 python tests/benchmarks/simulation.py
 
 bench-accuracy:
 	$(SETUP) qgis peers

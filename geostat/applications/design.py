@@ -16,6 +16,7 @@ from ..estimation.kriger import Kriger
 from ..estimation.masks import area_nodes
 from ..estimation.posterior import joint_posterior, square_root
 from ..monitor import Monitor
+from ..products import product
 from ..structure.model import Model
 
 _MOST_NODES = 2500
@@ -79,7 +80,7 @@ def _drawn_averages(
         monitor.check()
         normals = random.normal(size=(len(steps), len(mean)))
         normals += np.outer(steps - normals @ direction, direction)
-        values = kriger.prepared[0].transform.averaged(mean + normals @ root.T, kriger.model.nugget[0, 0])
+        values = kriger.prepared[0].transform.averaged(mean + product(normals, root.T), kriger.model.nugget[0, 0])
         averages.append(values @ weights)
     return np.concatenate(averages)
 

@@ -13,6 +13,7 @@ from ..estimation.kriger import Kriger
 from ..estimation.masks import InsidePolygon, area_nodes
 from ..estimation.posterior import joint_posterior
 from ..monitor import Monitor
+from ..products import product
 
 MOST_HOLES = 100
 _LEVELS = 5
@@ -93,7 +94,7 @@ class _Search:
     def gains(self, chosen: list[int]) -> np.ndarray:
         """The fall in the average variance from each candidate, once the ``chosen`` are drilled."""
         nodes, rows, explained = len(self._weights), self._rows, self._explained(chosen)
-        cross = self._covariance[nodes:, :nodes] - explained[:, nodes:].T @ explained[:, :nodes]
+        cross = self._covariance[nodes:, :nodes] - product(explained[:, nodes:].T, explained[:, :nodes])
         cross = (cross * np.sqrt(self._weights)).reshape(len(rows), self._size, nodes)
         known = explained.T[rows]
         own = self._covariance[rows[:, :, None], rows[:, None]] - known @ known.swapaxes(1, 2)

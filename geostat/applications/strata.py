@@ -24,6 +24,7 @@ from ..estimation.kriger import Kriger
 from ..estimation.posterior import joint_posterior, square_root
 from ..estimation.validation import cross_validate
 from ..monitor import Monitor
+from ..products import product
 from ..structure.fitting import FEWEST_SAMPLES, fit_model
 from ..structure.model import Model, Structure, Variable
 
@@ -116,7 +117,7 @@ class Strata:
             errors = np.zeros((_VOLUME_DRAWS, len(points)))
             if horizon is not None:
                 covariance = joint_posterior(horizon.kriger, as_coordinates(points), self._monitor)[1]
-                errors = random.normal(size=(_VOLUME_DRAWS // 2, len(points))) @ square_root(covariance).T
+                errors = product(random.normal(size=(_VOLUME_DRAWS // 2, len(points))), square_root(covariance).T)
                 errors = np.vstack([errors, -errors])
             drawn.append(mean + errors)
         return (self._thickness(self._stacked(drawn)[1:]) - self._thickness(self.tops(points))[:, None]).mean(axis=2)

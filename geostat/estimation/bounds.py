@@ -12,6 +12,7 @@ from scipy.special import log_ndtr
 
 from ..data.samples import Samples, as_coordinates
 from ..monitor import Monitor
+from ..products import product
 from ..structure.model import Model
 from .kriger import Kriger
 from .posterior import joint_posterior
@@ -87,7 +88,7 @@ def _as_measurements(
         pull += 0.6 * (((middle + spread * shift) / shrink - middle) / without - pull)
         root = np.sqrt(precision)
         weighted = root[:, None] * correlation
-        posterior = correlation - weighted.T @ np.linalg.solve(np.eye(len(mean)) + weighted * root, weighted)
+        posterior = correlation - product(weighted.T, np.linalg.solve(np.eye(len(mean)) + weighted * root, weighted))
         previous, centre, variance = centre, posterior @ pull, np.maximum(np.diag(posterior), 1e-12)
         if np.abs(centre - previous).max() < 1e-4:
             break

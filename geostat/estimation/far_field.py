@@ -13,6 +13,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from ..data.samples import members
+from ..products import product
 from .covariance import Covariance, Sites
 
 FEWEST_CELLS = 1500
@@ -76,8 +77,8 @@ def far_field(covariance: Covariance, sites: Sites, targets: np.ndarray, toleran
     at_nodes = covariance.to_targets(
         sites, np.column_stack([centre + half * _NODES, np.full(len(_NODES), targets[0, 2])])
     )
-    coefficients = at_nodes @ _FIT
-    missed = np.abs(at_nodes - coefficients @ _AT_NODES).max(axis=1) > tolerance
+    coefficients = product(at_nodes, _FIT)
+    missed = np.abs(at_nodes - product(coefficients, _AT_NODES)).max(axis=1) > tolerance
     # A short range or a nugget could hide between the nodes, so whatever is in or beside the patch stays exact.
     reach = 1.3 * half.max() + np.abs(covariance.support.offsets[:, :2]).max()
     near = np.flatnonzero(missed | (np.abs(sites.coordinates[:, :2] - centre).max(axis=1) <= reach))

@@ -19,14 +19,14 @@ import numpy as np
 
 from ..data.samples import members
 from ..errors import InputError
-from ..triangular import lower_inverse, lower_product
+from ..products import lower_inverse, lower_product, product
 from .increments import Increments
 
 _PANEL = 128
 _ONE_CALL = 1500
 _UNSOLVABLE = (
-    "The kriging system cannot be solved: the model is too smooth for samples this close together. "
-    "Add a small nugget, or use the exponential model."
+    "The kriging system cannot be solved: the model is too smooth for samples this close together. Add a small nugget, "
+    "or use the exponential model."
 )
 
 
@@ -110,12 +110,12 @@ class System:
             check()
             parts.append(self.whiten(basis[:, start : start + _PANEL]))
         whitened = np.hstack(parts)
-        projection, squares = self.table.T @ whitened, whitened.T @ whitened
+        projection, squares = self.table.T @ whitened, product(whitened.T, whitened)
         folded = np.tril(squares) + np.tril(squares, -1)
 
         def predict(terms: np.ndarray, variance: float, drift: np.ndarray) -> tuple[np.ndarray, ...]:
             explained = np.einsum("km,km->m", terms, lower_product(folded, terms))
-            return self.drift.combine(projection @ terms, variance - explained, drift)[:2]
+            return self.drift.combine(product(projection, terms), variance - explained, drift)[:2]
 
         return predict
 
@@ -132,13 +132,13 @@ class System:
         self, whitened: np.ndarray, drift: np.ndarray, variance: float, explained: np.ndarray | None = None
     ) -> tuple[np.ndarray, ...]:
         explained = np.einsum("km,km->m", whitened, whitened) if explained is None else explained
-        return self.drift.combine(np.ascontiguousarray(self.table.T) @ whitened, variance - explained, drift)
+        return self.drift.combine(product(np.ascontiguousarray(self.table.T), whitened), variance - explained, drift)
 
     def joint(self, whitened: np.ndarray, among: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The estimates, and the covariance of their errors. ``among`` is the targets' own, and is overwritten."""
         whitened, drift = self._adapted(whitened, drift)
         estimate, _, spread = self._predict(whitened, drift, 0.0)
-        among -= whitened.T @ whitened
+        among -= product(whitened.T, whitened)
         among += spread.T @ self.drift.precision @ spread
         return estimate, among
 
@@ -146,8 +146,8 @@ class System:
         """Estimates from c₀ and f₀ for other ``values``: one column of them for each row of the result."""
         whitened, columns = self.whiten(values), self.table[:, :-1]
         coefficients = self.drift.inverse @ (columns.T @ whitened)
-        dual = self._whitening.T @ (whitened - columns @ coefficients)
-        return lambda covariances, drift: dual.T @ covariances + coefficients.T @ drift
+        dual = product(self._whitening.T, whitened - columns @ coefficients)
+        return lambda covariances, drift: product(dual.T, covariances) + coefficients.T @ drift
 
     def predict_without(
         self, whitened: np.ndarray, variance: float, drift: np.ndarray, groups: np.ndarray, hidden: np.ndarray
@@ -167,9 +167,9 @@ class System:
             if not block.size:
                 continue
             projected = block.T @ columns
-            plain = block.T @ block
+            plain = product(block.T, block)
             inverse = plain - projected @ self.drift.inverse @ projected.T
-            own = block.T @ weights[:, targets]
+            own = product(block.T, weights[:, targets])
             # If the other data cannot fix the drift, Q_BB is singular and nothing can be estimated.
             if np.linalg.slogdet(inverse)[1] - np.linalg.slogdet(plain)[1] < -23 and _loses_rank(plain, inverse):
                 estimate[targets] = result[targets] = np.nan
@@ -247,10 +247,12 @@ def _inverse_factor(matrix: np.ndarray, check: Callable[[], object]) -> np.ndarr
         end = min(start + _PANEL, size)
         done = matrix[:start, :start]
         beside = lower_product(done, matrix[start:end, :start].T)
-        corner = _inverse_factor(matrix[start:end, start:end] - beside.T @ beside, check)
-        scaled = -corner @ beside.T
+        corner = _inverse_factor(matrix[start:end, start:end] - product(beside.T, beside), check)
+        scaled = product(-corner, beside.T)
         for column in range(0, start, _PANEL):
-            matrix[start:end, column : column + _PANEL] = scaled[:, column:] @ done[column:, column : column + _PANEL]
+            matrix[start:end, column : column + _PANEL] = product(
+                scaled[:, column:], done[column:, column : column + _PANEL]
+            )
         matrix[start:end, start:end] = corner
         matrix[start:end, end:] = 0
     return matrix

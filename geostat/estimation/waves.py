@@ -11,6 +11,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
+from ..products import product
 from ..structure.model import Model, Structure
 
 _WAVES = 1500
@@ -74,7 +75,8 @@ class Waves:
     def on_sheet(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """At every ``rows[i] + columns[j]``, where the cosine of a sum makes it two matrix products."""
         down, across = self._angles(rows, self._phases), self._angles(columns, 0.0).T
-        return (np.cos(down) * self._amplitudes) @ np.cos(across) - (np.sin(down) * self._amplitudes) @ np.sin(across)
+        cosines, sines = (product(wave(down) * self._amplitudes, wave(across)) for wave in (np.cos, np.sin))
+        return cosines - sines
 
     def _angles(self, points: np.ndarray, phases: np.ndarray | float) -> np.ndarray:
         # Whole cycles are dropped in double precision. Single precision is then enough, and several times faster.

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from ..data.samples import Samples, location_keys
-from ..triangular import lower_inverse
+from ..products import lower_inverse, product
 from .blocks import Block
 from .shapes import Shape
 
@@ -55,7 +55,7 @@ class _Pairs:
             for shape, distance in zip(own, distances):
                 values.append(shape.correlation(distance))
                 rates.append(shape.slope(distance, values[-1]) / distance)
-            correlation = _product(values)
+            correlation = _multiplied(values)
             sill_of_pair = sill.ravel()[self._kinds] if self._count > 1 else sill[0, 0]
             covariance += sill_of_pair * correlation
             self._structures.append((values, rates, correlation, sill_of_pair))
@@ -67,14 +67,14 @@ class _Pairs:
             return None
         half_log_determinant = np.log(np.diag(root)).sum()
         self._whitening = lower_inverse(root)
-        whitened = self._whitening @ table
-        self._solved = self._whitening.T @ whitened
+        whitened = product(self._whitening, table)
+        self._solved = product(self._whitening.T, whitened)
         return half_log_determinant, whitened.T @ whitened
 
     def slopes(self, mixing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Slopes by sill and by metric. ``mixing`` turns C⁻¹table into the low-rank part that the drift adds."""
         low_rank = self._solved @ mixing
-        matrix = self._whitening.T @ self._whitening - low_rank @ low_rank.T.copy()
+        matrix = product(self._whitening.T, self._whitening) - product(low_rank, low_rank.T.copy())
         matrix.ravel()[:: len(matrix) + 1] /= 2
         slopes = matrix.ravel()[self._triangle]
         size = self._count**2
@@ -86,7 +86,7 @@ class _Pairs:
             )
             for index, rate in enumerate(rates):
                 others = values[:index] + values[index + 1 :]
-                by_metric.append(self._squares @ _product([slopes * sill_of_pair, rate, *others]) / 2)
+                by_metric.append(self._squares @ _multiplied([slopes * sill_of_pair, rate, *others]) / 2)
         return np.reshape(by_sill, (-1, self._count, self._count)), np.array(by_metric)
 
 
@@ -131,7 +131,7 @@ class Likelihood:
         return Evaluation(float(value), by_sill, by_metric)
 
 
-def _product(arrays: Sequence[np.ndarray]) -> np.ndarray:
+def _multiplied(arrays: Sequence[np.ndarray]) -> np.ndarray:
     result = arrays[0]
     for array in arrays[1:]:
         result = result * array

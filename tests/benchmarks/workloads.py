@@ -1,6 +1,7 @@
 """Seeded synthetic inputs for the speed benchmarks, and a way to time one job in a process of its own."""
 
 import json
+import os
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from fields import exponential_waves, soundings
+from headless import AS_IN_QGIS
 
 ORIGIN = np.array([500_000.0, 2_150_000.0, 0.0])
 NUGGET = 0.05
@@ -112,12 +114,15 @@ SOUNDINGS = Workload(39, (1000, 1800), 25, (250, 250, 1.75), levels=180)
 COKRIGING = Workload(39, (1000, 1800), 25, (250, 250, 1.75), levels=180, cokriging=True)
 
 
-def measured(*command):
+def measured(*command, **variables):
     """Run a command whose last line of output is its figures, as JSON."""
-    output = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True).stdout
+    environment = {**os.environ, **variables}
+    output = subprocess.run(
+        list(map(str, command)), env=environment, stdout=subprocess.PIPE, text=True, check=True
+    ).stdout
     return json.loads(output.splitlines()[-1])
 
 
 def run_ours(algorithm, parameters, repeats=1, cancel_after=None):
     job = {"algorithm": algorithm, "parameters": parameters, "repeats": repeats, "cancel_after": cancel_after}
-    return measured(sys.executable, __file__.replace("workloads", "time_algorithm"), json.dumps(job))
+    return measured(sys.executable, __file__.replace("workloads", "time_algorithm"), json.dumps(job), **AS_IN_QGIS)

@@ -11,6 +11,8 @@ from functools import cache
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
+# QGIS's own programs load this library before Python starts, and numpy then multiplies with it.
+AS_IN_QGIS = {"LD_PRELOAD": "libgslcblas.so.0"}
 
 
 @cache

@@ -347,7 +347,8 @@ def the_ready_made_models_open_in_the_designer(user):
     designer.setGeometry(0, 0, 1400, 900)
     designer.show()
     user.look("designer", designer)
-    assert designer.model().validate()[0]
+    model = designer.model()
+    assert [issue for child in model.childAlgorithms() for issue in model.validateChildAlgorithm(child)[1]] == []
     designer.close()
 
 
@@ -359,7 +360,7 @@ def batch_mode_runs_a_row_for_each_variable(user):
     table, context = dialog.mainWidget(), processing.tools.dataobjects.createContext()
     table.addRow()
     for row, (source, field) in enumerate((("oedometer", "Cc"), ("shear_wave", "Vs"))):
-        wrappers = {own.parameterDefinition().name(): own for own in table.wrappers[row]}
+        wrappers = {own.parameterDefinition().name(): own for own in filter(None, table.wrappers[row])}
         for name, value in {
             "INPUT": user.layer(source).id(),
             "FIELD": field,

@@ -39,7 +39,7 @@ def test_normal_scores_return_each_sample_and_never_go_below_zero():
 
 def test_values_without_a_log_are_counted_or_refused(monitor):
     prepared = prepare(Samples([[0, 0], [1, 0], [2, 0]], [0, -1, np.e]), "log", monitor)
-    assert prepared.scores.values.tolist() == [1]
+    assert prepared.scores.values.tolist() == pytest.approx([1], abs=1e-15)
     assert monitor.said("2 values of zero or less", warning=True)
     with pytest.raises(InputError, match="no value above zero"):
         prepare(Samples([[0, 0]], [0]), "log", monitor)

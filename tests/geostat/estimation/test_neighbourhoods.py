@@ -173,7 +173,7 @@ def test_the_search_finds_what_sorting_every_distance_finds(hole_size, per_hole,
     holes = np.arange(400) // hole_size
     points = random.random((400, 3)) * 10 + random.random((400, 3))[holes] * 100
     targets, hidden = points[::7] + 0.5, holes[::7] if hide else None
-    found = NearestSearch(points, holes, holes, 10, per_hole, 40.0).find(targets, hidden)
+    found = NearestSearch(points, holes, holes, 10, per_hole, 40.0).find(targets, hidden, 10)
     for row, target in enumerate(targets):
         distances, expected = np.linalg.norm(points - target, axis=1), []
         for index in np.argsort(distances):
