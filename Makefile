@@ -2,7 +2,7 @@
 SETUP = bash tests/scripts/setup.sh
 IN_VENV = bash tests/scripts/in_venv.sh
 
-.PHONY: demo test lint pytest test-other-release zip oracle bench bench-accuracy
+.PHONY: demo test lint pytest test-other-release zip translations manual oracle bench bench-accuracy
 
 demo:
 	$(SETUP) qgis
@@ -27,6 +27,15 @@ test-other-release:
 zip:
 	$(SETUP) python
 	/usr/bin/python3 -B tests/scripts/build_zip.py build
+
+translations:
+	$(SETUP) qgis tools
+	$(IN_VENV) python tests/scripts/catalogue.py
+
+manual:
+	$(SETUP) qgis tools
+	$(IN_VENV) python tests/scripts/reference.py
+	$(IN_VENV) python tests/scripts/pictures.py
 
 oracle:
 	$(SETUP) qgis peers disba

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import string
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,31 @@ _ENTRY = re.compile(r'^msgid ((?:".*"\s*)+)^msgstr ((?:".*"\s*)+)', re.MULTILINE
 _translations: dict[str, str] = {}
 
 
+class _Formatter(string.Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        text = format(value, format_spec)
+        # Where the comma marks decimals, 1,234 would be misread a thousandfold.
+        return text.replace(",", tr("1,000")[1:-3]) if "," in format_spec else text
+
+
 def tr(text: str, *values: Any) -> str:
     """The text in the current language, with the values in its numbered braces.
 
-    Give it a literal, so that the catalogue's test can find it. Ids, keys and field names are never translated.
+    Give it a literal, or one marked ``translatable``, so that the catalogue's test can find it.
     """
     text = paragraphs(text)
     text = _translations.get(text, text)
-    return text.format(*values) if values else text
+    return _Formatter().format(text, *values) if values else text
+
+
+def translatable(text: str) -> str:
+    """Marks a key or a stored value, which stays in English until it is given to ``tr`` to be shown."""
+    return text
+
+
+def grouped(number: float) -> str:
+    """A whole number, with its thousands set apart."""
+    return _Formatter().format_field(number, ",.0f")
 
 
 def paragraphs(text: str) -> str:

@@ -1,9 +1,11 @@
-"""Round numbers for defaults, and numbers as people read them."""
+"""Round numbers for defaults, and numbers and lists as people read them."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+
+from ..language import grouped, tr
 
 
 def round_down(value: float, steps: Sequence[float] = (1, 2, 2.5, 5)) -> float:
@@ -20,10 +22,16 @@ def readable(value: float, digits: int = 3) -> str:
     if math.isinf(value):
         return "∞"
     if 10**digits - 0.5 <= abs(value) < 1e12:
-        return f"{value:,.0f}"
+        return grouped(value)
     return f"{value + 0.0:.{digits}g}"
 
 
 def counted(count: int, noun: str) -> str:
     """Such as "1 hole" or "1,200 samples"."""
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+    return f"{grouped(count)} {tr(noun if count == 1 else noun + 's')}"
+
+
+def listed(items: Sequence[object], most: int = 8) -> str:
+    """The first few, and how many more."""
+    first = ", ".join(map(str, items[:most]))
+    return tr("{0} and {1:,} more", first, len(items) - most) if len(items) > most else first

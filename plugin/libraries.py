@@ -5,6 +5,8 @@ from __future__ import annotations
 import importlib
 import sys
 
+from ..language import tr
+
 # Module to import, and the name of its package.
 _REQUIRED = {
     "numpy": "numpy",
@@ -32,12 +34,15 @@ def _imports(module: str) -> bool:
 def installation_advice(missing: list[str], platform: str = sys.platform) -> str:
     packages = " ".join(f"python3-{name}" for name in missing)
     if platform == "win32":
-        remedy = f"Run the OSGeo4W Setup, choose Advanced Install and select {packages}"
+        remedy = tr("Run the OSGeo4W Setup, choose Advanced Install and select {0}", packages)
     elif platform == "darwin":
-        remedy = "Install the official QGIS package for macOS, which includes them"
+        remedy = tr("Install the official QGIS package for macOS, which includes them")
     else:
-        remedy = f"Install them with the system's package manager; on Debian or Ubuntu: sudo apt install {packages}"
-    return (
-        f"SiteKrige cannot start without {', '.join(missing)}. {remedy} "
-        "(do not use pip: a second numpy breaks QGIS). Then restart QGIS."
+        remedy = tr(
+            "Install them with the system's package manager; on Debian or Ubuntu: sudo apt install {0}", packages
+        )
+    return tr(
+        "SiteKrige cannot start without {0}. {1} (do not use pip: a second numpy breaks QGIS). Then restart QGIS.",
+        ", ".join(missing),
+        remedy,
     )

@@ -10,20 +10,21 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcess
 from qgis.PyQt.QtGui import QIcon
 
 from ..geostat.errors import CancelledError, InputError
+from ..language import tr, translatable
 from .outputs import Outputs
 from .run import Run
 
 ICONS = Path(__file__).parents[1] / "plugin" / "icons"
 _GROUPS = {
-    "data": "Data",
-    "explore": "Explore",
-    "structure": "Structure",
+    "data": tr("Data"),
+    "explore": tr("Explore"),
+    "structure": tr("Structure"),
     "kriging": "Kriging",
     "cokriging": "Cokriging",
-    "validation": "Validation",
-    "site_model": "Site model",
-    "geophysics": "Geophysics",
-    "rock_mass": "Rock mass",
+    "validation": tr("Validation"),
+    "site_model": tr("Site model"),
+    "geophysics": tr("Geophysics"),
+    "rock_mass": tr("Rock mass"),
 }
 
 
@@ -68,7 +69,9 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.shortHelpString().split(". ")[0].split("\n")[0].rstrip(".") + "."
 
     def tags(self) -> list[str]:
-        return ["geostatistics", "borehole", "cpt", *self.keywords.split()]
+        """In English, and in the user's language too."""
+        words = (translatable("geostatistics borehole cpt"), self.keywords)
+        return list(dict.fromkeys(" ".join([*words, *map(tr, words)]).split()))
 
     def icon(self) -> QIcon:
         return icon_of(self.groupId())
@@ -91,16 +94,20 @@ class Algorithm(QgsProcessingAlgorithm):
             self.execute(run, outputs)
             return outputs.commit()
         except CancelledError:
-            run.monitor.note("Cancelled. Nothing was written.")
+            run.monitor.note(tr("Cancelled. Nothing was written."))
             return {}
         except InputError as error:
             raise QgsProcessingException(str(error)) from None
         except OSError as error:
             raise QgsProcessingException(
-                f"A file could not be written: {error.strerror or error}. Free some disk space, or choose another "
-                "folder."
+                tr(
+                    "A file could not be written: {0}. Free some disk space, or choose another folder.",
+                    error.strerror or error,
+                )
             ) from None
         except MemoryError:
-            raise QgsProcessingException("The computer ran out of memory. Use larger cells or fewer samples.") from None
+            raise QgsProcessingException(
+                tr("The computer ran out of memory. Use larger cells or fewer samples.")
+            ) from None
         finally:
             outputs.discard()

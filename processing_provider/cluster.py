@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 from ..geostat.errors import InputError
 from ..geostat.monitor import Monitor
+from ..language import tr
 
 
 @contextmanager
@@ -21,21 +22,26 @@ def cluster_executor(address: str | None, monitor: Monitor) -> Iterator[Executor
         distributed = importlib.import_module("distributed")
     except ImportError:
         raise InputError(
-            "A Dask scheduler needs the Python package 'distributed'. Install it, or clear the address."
+            tr("A Dask scheduler needs the Python package 'distributed'. Install it, or clear the address.")
         ) from None
     try:
         client = distributed.Client(address.strip(), timeout=5, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}: {error}. Check the address, or clear it.") from None
+        raise InputError(
+            tr("No Dask scheduler answers at {0}: {1}. Check the address, or clear it.", address, error)
+        ) from None
     with client:
         workers = len(client.nthreads())
         if not workers:
-            raise InputError(f"The Dask scheduler at {address} has no worker. Start one, or clear the address.")
-        monitor.note(f"The work goes to {workers} Dask workers at {address}.")
+            raise InputError(tr("The Dask scheduler at {0} has no worker. Start one, or clear the address.", address))
+        monitor.note(tr("The work goes to {0} Dask workers at {1}.", workers, address))
         try:
             yield client.get_executor(pure=False)
         except (ImportError, distributed.KilledWorker, RuntimeError) as error:
             raise InputError(
-                f"The Dask cluster failed: {error}. The scheduler and its workers need this version of sitekrige "
-                "installed with pip."
+                tr(
+                    "The Dask cluster failed: {0}. The scheduler and its workers need this version of sitekrige "
+                    "installed with pip.",
+                    error,
+                )
             ) from None

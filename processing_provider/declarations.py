@@ -26,11 +26,13 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from ..language import tr
+
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector
-MODEL_FILES = "Model files (*.json)"
+MODEL_FILES = tr("Model files (*.json)")
 
 
 def _helped(parameter: Any, help_text: str) -> Any:
@@ -97,9 +99,10 @@ def number(
 ) -> Any:
     kind = QgsProcessingParameterNumber.Type.Integer if whole else QgsProcessingParameterNumber.Type.Double
     highest = min(limits[1], 2e9) if whole else limits[1]
-    return _helped(
-        QgsProcessingParameterNumber(name, label, kind, default, default is None, limits[0], highest), help_text
-    )
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, limits[0], highest)
+    if default is not None and not whole:
+        parameter.setMetadata({"widget_wrapper": {"decimals": 2 if default >= 1 or limits[0] < 0 else 4}})
+    return _helped(parameter, help_text)
 
 
 def signed_number(name: str, label: str, help_text: str) -> Any:
@@ -142,7 +145,8 @@ def any_file(name: str, label: str, help_text: str) -> Any:
 
 def model_file(name: str, label: str, help_text: str) -> Any:
     return _helped(
-        QgsProcessingParameterFile(name, label, optional=True, fileFilter=f"{MODEL_FILES};;All files (*.*)"), help_text
+        QgsProcessingParameterFile(name, label, optional=True, fileFilter=tr("{0};;All files (*.*)", MODEL_FILES)),
+        help_text,
     )
 
 
@@ -166,7 +170,11 @@ def file_output(name: str, label: str, help_text: str, files: str, usual: bool =
 
 def report_output(help_text: str, usual: bool = True) -> Any:
     return file_output(
-        "REPORT", "Report", f"One HTML file, with its figures inside. {help_text}", "HTML files (*.html)", usual
+        "REPORT",
+        tr("Report"),
+        tr("One HTML file, with its figures inside. {0}", help_text),
+        tr("HTML files (*.html)"),
+        usual,
     )
 
 

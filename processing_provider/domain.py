@@ -13,39 +13,42 @@ from ..geostat.errors import InputError
 from ..geostat.estimation.domain import FLATTENINGS, Domain
 from ..geostat.estimation.ground import ground_surface
 from ..geostat.rounding import readable
+from ..language import tr
 from . import declarations as declare
 from .frame import Frame
 from .run import Run
 from .shapes_in import read_surface
 
 _FLATTENED = {
-    "top": "Depth is measured from the top of '{0}', so that its layering is followed.",
-    "base": "Depth is measured from the base of '{0}', so that its layering is followed.",
-    "proportional": "Depth is the share of the way through '{0}', times its mean thickness at the holes ({1} m).",
+    "top": tr("Depth is measured from the top of '{0}', so that its layering is followed."),
+    "base": tr("Depth is measured from the base of '{0}', so that its layering is followed."),
+    "proportional": tr("Depth is the share of the way through '{0}', times its mean thickness at the holes ({1} m)."),
 }
 
 
 def domain_parameters(flatten: bool = True) -> list[Any]:
     parameters = [
         declare.raster(
-            "STRATA", "Strata surfaces", "The tops from Strata surfaces, or any raster of a layer's elevation."
+            "STRATA", tr("Strata surfaces"), tr("The tops from Strata surfaces, or any raster of a layer's elevation.")
         ),
-        declare.text("UNIT", "Only within the unit", "Its name, or its number from the top. It needs the surfaces."),
-        declare.signed_number(
-            "SAMPLES_FROM", "Only from the depth or elevation (m)", "Samples and cells beyond it are left out."
+        declare.text(
+            "UNIT", tr("Only within the unit"), tr("Its name, or its number from the top. It needs the surfaces.")
         ),
         declare.signed_number(
-            "SAMPLES_TO", "Only to the depth or elevation (m)", "Samples and cells beyond it are left out."
+            "SAMPLES_FROM", tr("Only from the depth or elevation (m)"), tr("Samples and cells beyond it are left out.")
+        ),
+        declare.signed_number(
+            "SAMPLES_TO", tr("Only to the depth or elevation (m)"), tr("Samples and cells beyond it are left out.")
         ),
     ]
     flattening = declare.choice(
         "FLATTEN",
-        "Flatten to",
-        "Compares ground at the same place in a layer, so that a thin dipping layer is followed and not smeared.",
-        ["Nothing", "The top of the unit", "The base of the unit", "Both, in proportion"],
+        tr("Flatten to"),
+        tr("Compares ground at the same place in a layer, so that a thin dipping layer is followed and not smeared."),
+        [tr("Nothing"), tr("The top of the unit"), tr("The base of the unit"), tr("Both, in proportion")],
     )
     reference = declare.text(
-        "FLATTEN_UNIT", "Unit to flatten to", "By default the unit worked within, or a raster's only band."
+        "FLATTEN_UNIT", tr("Unit to flatten to"), tr("By default the unit worked within, or a raster's only band.")
     )
     return declare.advanced([*parameters, *[flattening, reference] * flatten])
 
@@ -56,19 +59,22 @@ def find_ground(
     """The DEM around ``points``, else the surface through the collars, else the top of the strata."""
     ground = read_surface(run, "DEM", frame, points)
     if ground is not None:
-        run.monitor.note("The ground surface comes from the DEM.")
+        run.monitor.note(tr("The ground surface comes from the DEM."))
     elif (ground := ground_surface(variables[0], variables[1:], monitor=run.monitor)) is not None:
-        run.monitor.note("The ground surface is interpolated between the collars.")
+        run.monitor.note(tr("The ground surface is interpolated between the collars."))
     elif stack is not None and len(stack.tops) > 1:
-        run.monitor.note(f"The ground surface is taken to be the top of '{stack.names[0]}'.")
+        run.monitor.note(tr("The ground surface is taken to be the top of '{0}'.", stack.names[0]))
         return stack.tops[0]
     if ground is not None and stack is not None and len(stack.tops) > 1:
         misses = stack.tops[0](variables[0].collars) - ground(variables[0].collars)
         misses = misses[np.isfinite(misses)]
         if len(misses) and abs(np.median(misses)) > 2:
             run.monitor.warn(
-                f"The top of the strata differs from the ground by about {readable(abs(np.median(misses)))} m. Unless "
-                "other ground covers them, check that both have the same ground elevations."
+                tr(
+                    "The top of the strata differs from the ground by about {0} m. Unless other ground covers them, "
+                    "check that both have the same ground elevations.",
+                    readable(abs(np.median(misses))),
+                )
             )
     return ground
 
@@ -83,7 +89,9 @@ def restricted(
     if unit is None and flatten == "none" and limits == [None, None]:
         return None, variables
     if vertical is None:
-        raise InputError(f"A unit, a range of levels and flattening need 3D samples. Choose {run.label('Z_FIELD')}.")
+        raise InputError(
+            tr("A unit, a range of levels and flattening need 3D samples. Choose {0}.", run.label("Z_FIELD"))
+        )
     ends = (-np.inf, np.inf) if vertical == "depth" else (np.inf, -np.inf)
     low, high = sorted(end if limit is None else limit for limit, end in zip(limits, ends))
     domain = Domain((low, high))
@@ -94,10 +102,15 @@ def restricted(
         inside = domain.holds(part)
         if not inside.any():
             raise InputError(
-                f"No sample of '{part.name}' lies in the unit or the range of levels, or under the surfaces. Check "
-                "those, and the ground elevations."
+                tr(
+                    "No sample of '{0}' lies in the unit or the range of levels, or under the surfaces. Check those, "
+                    "and the ground elevations.",
+                    part.name,
+                )
             )
-        run.monitor.note(f"'{part.name}': {int(inside.sum()):,} of {len(part):,} samples lie in the part worked on.")
+        run.monitor.note(
+            tr("'{0}': {1:,} of {2:,} samples lie in the part worked on.", part.name, int(inside.sum()), len(part))
+        )
         kept.append(part.take(inside))
     return domain, kept
 
@@ -112,30 +125,39 @@ def _on_strata(
     flatten: str,
 ) -> Domain:
     if stack is None:
-        raise InputError(f"A unit and flattening need {run.label('STRATA')}. Choose the output of Strata surfaces.")
+        raise InputError(
+            tr("A unit and flattening need {0}. Choose the output of Strata surfaces.", run.label("STRATA"))
+        )
     index = _unit_number(stack, unit)
     if run.given("FLATTEN_UNIT") and (flatten == "none" or _unit_number(stack, run.text("FLATTEN_UNIT")) != index):
         raise InputError(
-            f"{run.label('FLATTEN_UNIT')} needs a choice of flattening, and cannot differ from the unit worked within. "
-            "Change or clear it."
+            tr(
+                "{0} needs a choice of flattening, and cannot differ from the unit worked within. Change or clear it.",
+                run.label("FLATTEN_UNIT"),
+            )
         )
     name, base = stack.names[index], stack.tops[index + 1] if index + 1 < len(stack.tops) else None
     if base is None and flatten in ("base", "proportional"):
-        raise InputError(f"'{name}' is the lowest unit, so it has no base. Flatten to its top.")
+        raise InputError(tr("'{0}' is the lowest unit, so it has no base. Flatten to its top.", name))
     ground = None
     if variables[0].vertical == "depth" and (ground := find_ground(run, frame, variables, stack, None)) is None:
-        raise InputError(f"The surface is in elevation, and the samples in depth. Choose {run.label('GROUND_FIELD')}.")
+        raise InputError(
+            tr("The surface is in elevation, and the samples in depth. Choose {0}.", run.label("GROUND_FIELD"))
+        )
     domain = replace(domain, top=stack.tops[index], base=base, ground=ground, bounded=run.given("UNIT"))
     if domain.bounded:
         run.monitor.note(
-            f"Only '{name}' is used and estimated, as its surfaces bound it. Their own uncertainty is not included."
+            tr(
+                "Only '{0}' is used and estimated, as its surfaces bound it. Their own uncertainty is not included.",
+                name,
+            )
         )
     thickness = 1.0
     if base is not None and flatten == "proportional":
         thicknesses = stack.tops[index](variables[0].collars) - base(variables[0].collars)
         if not domain.bounded or not (thicknesses > 0).any():
             raise InputError(
-                f"Flattening in proportion works within a unit that the holes meet. Give {run.label('UNIT')}."
+                tr("Flattening in proportion works within a unit that the holes meet. Give {0}.", run.label("UNIT"))
             )
         thickness = float(thicknesses[thicknesses > 0].mean())
     if flatten != "none":
@@ -151,4 +173,4 @@ def _unit_number(stack: Stack, unit: str | None) -> int:
         for spelling in (unit or "").strip(), (unit or "").strip().casefold():
             if spelling in names:
                 return names.index(spelling)
-    raise InputError(f"The surfaces have no unit '{unit or ''}'. Name one of: {', '.join(stack.names)}.")
+    raise InputError(tr("The surfaces have no unit '{0}'. Name one of: {1}.", unit or "", ", ".join(stack.names)))

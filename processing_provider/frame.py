@@ -18,19 +18,23 @@ from qgis.core import (
 
 from ..geostat.data.projection import ToDegrees, choose_metric_crs
 from ..geostat.errors import InputError
+from ..language import tr
 from .run import Run
 
 
 def crs_name(crs: Any) -> str:
-    return crs.authid() or crs.description() or "a custom CRS"
+    return crs.authid() or crs.description() or tr("a custom CRS")
 
 
 def require_crs(crs: Any, label: str) -> None:
     if not crs.isValid():
         raise InputError(
-            f"{label} has no CRS (coordinate reference system), so the units of its coordinates are unknown. Assign "
-            "the one it was surveyed in (Assign projection); for a local site grid in metres, the site's UTM zone "
-            "will do."
+            tr(
+                "{0} has no CRS (coordinate reference system), so the units of its coordinates are unknown. Assign the "
+                "one it was surveyed in (Assign projection); for a local site grid in metres, the site's UTM zone will "
+                "do.",
+                label,
+            )
         )
 
 
@@ -57,7 +61,9 @@ class Frame:
         # A site grid cannot be placed on the Earth, and need not be.
         local = source_crs.toWkt().startswith(("LOCAL_CS", "ENGCRS"))
         if local and source_crs.mapUnits() != QgsUnitTypes.DistanceUnit.DistanceMeters:
-            raise InputError("The CRS is a local grid that is not in metres. Convert the coordinates to metres first.")
+            raise InputError(
+                tr("The CRS is a local grid that is not in metres. Convert the coordinates to metres first.")
+            )
         if len(points) and not local:
             target = choose_metric_crs(
                 points,
@@ -77,7 +83,7 @@ class Frame:
     def transform_from(self, crs: Any, label: str) -> Any:
         require_crs(crs, label)
         if crs not in (self.crs, self.source_crs):
-            self._run.monitor.note(f"{label} was reprojected from {crs_name(crs)} to {crs_name(self.crs)}.")
+            self._run.monitor.note(tr("{0} was reprojected from {1} to {2}.", label, crs_name(crs), crs_name(self.crs)))
         return self._transform(crs, self.crs)
 
     def into(self, points: np.ndarray, crs: Any, label: str) -> np.ndarray:
@@ -85,7 +91,7 @@ class Frame:
         return self._apply(points, self.transform_from(crs, label), label) if crs != self.crs else points
 
     def back(self, points: np.ndarray, crs: Any) -> np.ndarray:
-        return self._apply(points, self._transform(self.crs, crs), "The result") if crs != self.crs else points
+        return self._apply(points, self._transform(self.crs, crs), tr("The result")) if crs != self.crs else points
 
     def _transform(self, source: Any, target: Any) -> Any:
         return QgsCoordinateTransform(source, target, self._run.context.transformContext())
@@ -105,7 +111,10 @@ class Frame:
                 result[rows] = np.inf
         if not transform.isValid() or np.isinf(result).any():
             raise InputError(
-                f"{label} cannot be reprojected to {crs_name(transform.destinationCrs())}. Check its CRS and "
-                "coordinates."
+                tr(
+                    "{0} cannot be reprojected to {1}. Check its CRS and coordinates.",
+                    label,
+                    crs_name(transform.destinationCrs()),
+                )
             )
         return result

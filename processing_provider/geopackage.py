@@ -15,6 +15,7 @@ from qgis.core import QgsProcessingContext
 from ..geostat.data.synthetic_site import CRS
 from ..geostat.errors import InputError
 from ..geostat.monitor import Monitor
+from ..language import tr, translatable
 from . import declarations as declare
 from .algorithm import Algorithm
 from .outputs import Outputs
@@ -26,7 +27,7 @@ from .styles import Style, style_on_load
 class ExampleAlgorithm(Algorithm):
     """Its tables are points if they have x and y, lines if they have vertices under line, or else plain."""
 
-    keywords = "example synthetic sample data"
+    keywords = translatable("example synthetic sample data")
 
     def tables(self, run: Run, seed: int) -> Mapping[str, pd.DataFrame]:
         raise NotImplementedError
@@ -38,21 +39,23 @@ class ExampleAlgorithm(Algorithm):
         return ()
 
     def declare(self) -> Iterable[Any]:
-        yield declare.number("SEED", "Seed", "Another seed gives another site with the same statistics.", 1, whole=True)
+        yield declare.number(
+            "SEED", tr("Seed"), tr("Another seed gives another site with the same statistics."), 1, whole=True
+        )
         yield from self.declare_choices()
-        yield declare.file_output("OUTPUT", self.title, "A GeoPackage with all the layers.", "GeoPackage (*.gpkg)")
+        yield declare.file_output("OUTPUT", self.title, tr("A GeoPackage with all the layers."), "GeoPackage (*.gpkg)")
         yield from declare.advanced(
-            [declare.flag("NO_LOAD", "Do not add the layers to the project", "For use inside a model.")]
+            [declare.flag("NO_LOAD", tr("Do not add the layers to the project"), tr("For use inside a model."))]
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         path = outputs.path("OUTPUT")
         if path.suffix.lower() != ".gpkg":
-            raise InputError(f"{run.label('OUTPUT')} is a GeoPackage. Give it a name that ends in .gpkg.")
+            raise InputError(tr("{0} is a GeoPackage. Give it a name that ends in .gpkg.", run.label("OUTPUT")))
         tables = self.tables(run, run.integer("SEED") or 0)
         with gdal_errors():
             _write(tables, path, run.monitor)
-        run.monitor.note(f"Wrote a synthetic site with the layers {', '.join(tables)}.")
+        run.monitor.note(tr("Wrote a synthetic site with the layers {0}.", ", ".join(tables)))
         if run.context.project() is None or run.flag("NO_LOAD"):
             return
         for name in tables:
@@ -60,7 +63,7 @@ class ExampleAlgorithm(Algorithm):
             details = QgsProcessingContext.LayerDetails(name, run.context.project(), name)
             details.forceName = True
             run.context.addLayerToLoadOnCompletion(source, details)
-            style_on_load(run, source, name, f"{name} (synthetic)", self.styles().get(name))
+            style_on_load(run, source, name, tr("{0} (synthetic)", name), self.styles().get(name))
 
 
 def _write(tables: Mapping[str, pd.DataFrame], path: Path, monitor: Monitor) -> None:

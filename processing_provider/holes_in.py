@@ -9,8 +9,9 @@ import pandas as pd
 
 from ..geostat.applications.fracture_composites import Hole
 from ..geostat.data.cleaning import as_text, to_numbers
-from ..geostat.data.logs import listed
 from ..geostat.errors import InputError
+from ..geostat.rounding import listed
+from ..language import tr
 from . import declarations as declare
 from .frame import Frame
 from .point_table import read_columns, read_points
@@ -21,18 +22,18 @@ _PLUNGE_NAMES = ("plunge", "dip", "inclination_up", "inclination")
 
 def collar_fields() -> list[Any]:
     fields = (
-        ("COLLAR_HOLE_FIELD", "Collars: hole id", "By default the field called hole_id."),
+        ("COLLAR_HOLE_FIELD", tr("Collars: hole id"), tr("By default the field called hole_id.")),
         (
             "GROUND_FIELD",
-            "Collars: elevation (m)",
-            "By default the field called ground_elevation, or the geometry's Z.",
+            tr("Collars: elevation (m)"),
+            tr("By default the field called ground_elevation, or the geometry's Z."),
         ),
-        ("LENGTH_FIELD", "Collars: logged length (m)", "By default the field called total_depth."),
-        ("AZIMUTH_FIELD", "Collars: azimuth (degrees from north)", "By default the field called azimuth."),
+        ("LENGTH_FIELD", tr("Collars: logged length (m)"), tr("By default the field called total_depth.")),
+        ("AZIMUTH_FIELD", tr("Collars: azimuth (degrees from north)"), tr("By default the field called azimuth.")),
         (
             "PLUNGE_FIELD",
-            "Collars: plunge (degrees from the horizontal)",
-            "By default plunge or dip. With none, holes are vertical.",
+            tr("Collars: plunge (degrees from the horizontal)"),
+            tr("By default plunge or dip. With none, holes are vertical."),
         ),
     )
     return declare.advanced(
@@ -40,12 +41,15 @@ def collar_fields() -> list[Any]:
             *(declare.field(*words, parent="COLLARS") for words in fields),
             declare.choice(
                 "PLUNGE_SIGN",
-                "Downward holes have a plunge that is",
-                "Automatic takes most of the holes to point downward.",
-                ["Automatic", "Positive", "Negative"],
+                tr("Downward holes have a plunge that is"),
+                tr("Automatic takes most of the holes to point downward."),
+                [tr("Automatic"), tr("Positive"), tr("Negative")],
             ),
             declare.layer(
-                "SURVEY", "Survey", "For curved holes: hole_id, depth, azimuth, and plunge or dip.", declare.TABLE
+                "SURVEY",
+                tr("Survey"),
+                tr("For curved holes: hole_id, depth, azimuth, and plunge or dip."),
+                declare.TABLE,
             ),
         ]
     )
@@ -67,25 +71,29 @@ def read_holes(run: Run, deepest: pd.Series) -> tuple[list[Hole], Frame]:
     collars["elevation"] = collars["elevation"].where(collars["elevation"].notna(), table.coordinates[:, 2])
     if collars["hole_id"].duplicated().any():
         repeated = sorted(set(collars["hole_id"][collars["hole_id"].duplicated()]))
-        raise InputError(f"These holes have more than one collar: {listed(repeated)}. Keep one of each.")
+        raise InputError(tr("These holes have more than one collar: {0}. Keep one of each.", listed(repeated)))
     if collars["elevation"].isna().all():
-        monitor.warn("No ground elevation is known, so the ground is taken as level, at elevation zero.")
+        monitor.warn(tr("No ground elevation is known, so the ground is taken as level, at elevation zero."))
         collars["elevation"] = 0.0
     if collars["length"].isna().any():
-        monitor.warn("Holes with no length are taken to end at their last fracture, which overstates their frequency.")
+        monitor.warn(
+            tr("Holes with no length are taken to end at their last fracture, which overstates their frequency.")
+        )
         collars["length"] = collars["length"].fillna(collars["hole_id"].map(deepest))
     usable = collars[["x", "y", "elevation"]].notna().all(axis=1) & (collars["length"] > 0)
     if not usable.all():
         monitor.warn(
-            "Skipped these collars, which have no position, elevation or length: "
-            f"{listed(list(collars['hole_id'][~usable]))}."
+            tr(
+                "Skipped these collars, which have no position, elevation or length: {0}.",
+                listed(list(collars["hole_id"][~usable])),
+            )
         )
     stations = _stations(run, collars.assign(depth=0.0), names["plunge"])
     holes = []
     for row in collars[usable].sort_values("hole_id").itertuples():
         survey = stations[stations["hole_id"] == row.hole_id][["depth", "azimuth", "plunge"]].to_numpy(dtype=float)
         if not len(survey):
-            monitor.warn("Holes with no plunge are taken as vertical.")
+            monitor.warn(tr("Holes with no plunge are taken as vertical."))
         holes.append(
             Hole(
                 row.hole_id,
@@ -121,7 +129,7 @@ def _stations(run: Run, collars: pd.DataFrame, plunge_name: str | None) -> pd.Da
         names = {key: run.field("", "SURVEY", *own) for key, own in usual.items()}
         if None in names.values():
             raise InputError(
-                f"{run.label('SURVEY')} needs the fields hole_id, depth, azimuth, and plunge or dip. Rename them."
+                tr("{0} needs the fields hole_id, depth, azimuth, and plunge or dip. Rename them.", run.label("SURVEY"))
             )
         parts.insert(
             0,
@@ -142,15 +150,18 @@ def _stations(run: Run, collars: pd.DataFrame, plunge_name: str | None) -> pd.Da
             and table["plunge"].between(0, 45).all()
         ):
             raise InputError(
-                f"'{name}' could be measured from the vertical. If it is from the horizontal, choose it as "
-                f"{run.label('PLUNGE_FIELD')}."
+                tr(
+                    "'{0}' could be measured from the vertical. If it is from the horizontal, choose it as {1}.",
+                    name,
+                    run.label("PLUNGE_FIELD"),
+                )
             )
         if (table["plunge"].abs() > 90).any() or table["azimuth"][table["plunge"].abs() < 90].isna().any():
-            raise InputError("An inclined hole has no azimuth, or a plunge beyond 90°. Correct it.")
+            raise InputError(tr("An inclined hole has no azimuth, or a plunge beyond 90°. Correct it."))
         if (table["plunge"] < 0).any() and not negative:
-            run.monitor.note(f"'{name}' is read as positive downward, so some holes point upward.")
+            run.monitor.note(tr("'{0}' is read as positive downward, so some holes point upward.", name))
         if len(table) and negative:
-            run.monitor.note(f"'{name}' is read as negative downward.")
+            run.monitor.note(tr("'{0}' is read as negative downward.", name))
         stations.append(
             table.assign(plunge=-table["plunge"] if negative else table["plunge"], azimuth=table["azimuth"].fillna(0))
         )

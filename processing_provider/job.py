@@ -23,6 +23,7 @@ from ..geostat.reports.panel import Panel, estimate_panels
 from ..geostat.reports.results import add_summary
 from ..geostat.reports.structure import add_model_tables
 from ..geostat.structure.model_file import model_text
+from ..language import tr
 from .cluster import cluster_executor
 from .modelling import method_of, model_for, neighbourhood_of
 from .outputs import Outputs
@@ -31,16 +32,16 @@ from .regions import warn_if_far
 from .run import DRAWING, FITTING, Run
 from .shapes_in import read_faults, read_surface
 from .site import Site
-from .styles import Style, line_style, raster_style
+from .styles import Style, layer_title, line_style, raster_style
 
 # Output, the attribute of Estimates that it holds, and the end of its layer's name.
 _RASTERS = {
-    "OUTPUT": ("estimate", "estimate"),
-    "OUTPUT_STD": ("std", "standard deviation"),
-    "OUTPUT_LOWER": ("lower", "lower 90 % bound"),
-    "OUTPUT_UPPER": ("upper", "upper 90 % bound"),
-    "OUTPUT_MEDIAN": ("median", "median"),
-    "OUTPUT_PROBABILITY": ("probability", "probability of exceeding"),
+    "OUTPUT": ("estimate", tr("estimate")),
+    "OUTPUT_STD": ("std", tr("standard deviation")),
+    "OUTPUT_LOWER": ("lower", tr("lower 90 % bound")),
+    "OUTPUT_UPPER": ("upper", tr("upper 90 % bound")),
+    "OUTPUT_MEDIAN": ("median", tr("median")),
+    "OUTPUT_PROBABILITY": ("probability", tr("probability of exceeding")),
 }
 
 
@@ -79,7 +80,7 @@ class Job:
         self.logarithmic = self.model.variables[0].transform == "log"
         if self.model.variables[0].transform != "none":
             run.monitor.note(
-                "Results are transformed back to the data's units. The estimate is the mean, not the median."
+                tr("Results are transformed back to the data's units. The estimate is the mean, not the median.")
             )
         outputs.text("OUTPUT_MODEL", lambda: model_text(self.model))
 
@@ -91,10 +92,9 @@ class Job:
         width = cell[0] if width is None else width
         height = (cell[1] if height is None else height) * bool(self._site.samples.vertical)
         if not (width or height):
-            raise InputError(f"Block support needs a size. Give {run.label('BLOCK_SIZE')}.")
-        run.monitor.note(
-            f"Estimates are averages over blocks of {width:g} × {width:g}" + f" × {height:g}" * bool(height) + " m."
-        )
+            raise InputError(tr("Block support needs a size. Give {0}.", run.label("BLOCK_SIZE")))
+        sides = f"{width:g} × {width:g}" + f" × {height:g}" * bool(height)
+        run.monitor.note(tr("Estimates are averages over blocks of {0} m.", sides))
         return width, width, height
 
     def _indicator_kriger(self, block: Sequence[float] | None) -> Kriger | None:
@@ -103,11 +103,13 @@ class Job:
             return None
         if self.threshold is None or block:
             raise InputError(
-                f"Indicator kriging needs {run.label('THRESHOLD')}, and point support. Give those, or use the Gaussian "
-                "model."
+                tr(
+                    "Indicator kriging needs {0}, and point support. Give those, or use the Gaussian model.",
+                    run.label("THRESHOLD"),
+                )
             )
         if self._site.secondary:
-            run.monitor.warn("Indicator kriging does not use the secondary variables. The Gaussian model does.")
+            run.monitor.warn(tr("Indicator kriging does not use the secondary variables. The Gaussian model does."))
         return indicator_kriger(
             self._variables[0], self.threshold, self._options["neighbourhood"], self._options["screens"], run.monitor
         )
@@ -140,7 +142,7 @@ class Job:
         with ExitStack() as stack:
             writers = {
                 row: stack.enter_context(
-                    RasterWriter(self._outputs.path(name, self.title(words), style), *place, [words], 128)
+                    RasterWriter(self._outputs.path(name, self.title(tr(words)), style), *place, [words], 128)
                 )
                 for row, (name, (words, style)) in enumerate(layers.items())
                 if self._outputs.wants(name)
@@ -191,21 +193,21 @@ class Job:
                     writer.write(corner, values.reshape(-1, *values.shape[-2:]))
         interval = self._run.length("CONTOUR_INTERVAL")
         contours = partial(contour_layer, paths["estimate"], crs, interval, self._run.monitor)
-        self._outputs.layer("OUTPUT_CONTOURS", self.title("contours"), contours, line_style("estimate"))
+        self._outputs.layer("OUTPUT_CONTOURS", self.title(tr("contours")), contours, line_style("estimate"))
         return paths
 
     def title(self, words: str) -> str:
-        return f"{self.samples.name} {words}"
+        return layer_title(self.samples.name, words)
 
     @contextmanager
     def report(self, product: str, estimate: np.ndarray, std: np.ndarray) -> Iterator[Page]:
         """Add the figures inside the block."""
         page = Page(
-            f"{product} of {self.samples.name}",
+            tr("{0} of {1}", product, self.samples.name),
             f"{self.kriger.description} · {data_in_words(self.samples)}",
             self._run.monitor,
         )
-        page.heading("Result")
+        page.heading(tr("Result"))
         add_summary(page, estimate, std, self.samples)
         yield page
         add_model_tables(page, self.model)

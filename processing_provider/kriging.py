@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..geostat.errors import InputError
+from ..language import tr
 from . import declarations as declare
 from .algorithm import Algorithm
 from .domain import domain_parameters
@@ -15,36 +16,36 @@ from .outputs import Outputs
 from .run import Run
 from .site import Site, read_site, sample_parameters, secondary_parameters
 
-_COMMON_HELP = """
+_COMMON_HELP = tr("""
     With no model file, a model is fitted automatically and the log describes it. Under a transform, results come back
     in the data's units: the estimate is the mean, which for skewed data lies above the median. Run Cross-validate
     to see how far to trust it.
-"""
-_COKRIGING_HELP = """
+""")
+_COKRIGING_HELP = tr("""
     Cokriging lets a cheap, dense variable inform a scarce one, such as Cc from water content or Vs from cone
     resistance. Each variable has its own neighbourhood. Correlate tells whether it is likely to pay.
-"""
+""")
 
 
 def raster_outputs() -> list[Any]:
-    bound = "With the other bound, holds the true value nine times in ten."
+    bound = tr("With the other bound, holds the true value nine times in ten.")
     return [
-        declare.raster_output("OUTPUT", "Estimate", "A compressed GeoTIFF."),
+        declare.raster_output("OUTPUT", tr("Estimate"), tr("A compressed GeoTIFF.")),
         declare.raster_output(
-            "OUTPUT_STD", "Standard deviation", "The uncertainty of the estimate, in the same units."
+            "OUTPUT_STD", tr("Standard deviation"), tr("The uncertainty of the estimate, in the same units.")
         ),
         *declare.advanced(
             [
                 declare.raster_output(
                     "OUTPUT_PROBABILITY",
-                    "Probability of exceeding",
-                    "From 0 to 1. It is made whenever there is a threshold.",
+                    tr("Probability of exceeding"),
+                    tr("From 0 to 1. It is made whenever there is a threshold."),
                     usual=False,
                 ),
-                declare.raster_output("OUTPUT_LOWER", "Lower bound of the 90 % interval", bound, usual=False),
-                declare.raster_output("OUTPUT_UPPER", "Upper bound of the 90 % interval", bound, usual=False),
+                declare.raster_output("OUTPUT_LOWER", tr("Lower bound of the 90 % interval"), bound, usual=False),
+                declare.raster_output("OUTPUT_UPPER", tr("Upper bound of the 90 % interval"), bound, usual=False),
                 declare.raster_output(
-                    "OUTPUT_MEDIAN", "Median", "Differs from the estimate under a transform.", usual=False
+                    "OUTPUT_MEDIAN", tr("Median"), tr("Differs from the estimate under a transform."), usual=False
                 ),
             ]
         ),
@@ -53,8 +54,12 @@ def raster_outputs() -> list[Any]:
 
 def contour_parameters() -> list[Any]:
     return [
-        declare.layer_output("OUTPUT_CONTOURS", "Contours", "Lines of equal estimate.", declare.LINES, usual=False),
-        *declare.advanced([declare.number("CONTOUR_INTERVAL", "Contour interval", "By default about ten levels.")]),
+        declare.layer_output(
+            "OUTPUT_CONTOURS", tr("Contours"), tr("Lines of equal estimate."), declare.LINES, usual=False
+        ),
+        *declare.advanced(
+            [declare.number("CONTOUR_INTERVAL", tr("Contour interval"), tr("By default about ten levels."))]
+        ),
     ]
 
 
@@ -74,10 +79,9 @@ class KrigingAlgorithm(Algorithm):
         raise NotImplementedError
 
     def displayName(self) -> str:
-        return f"{'Cokrige' if self.cokriging else 'Krige'} {self.product}"
+        return tr("Cokrige {0}", self.product) if self.cokriging else tr("Krige {0}", self.product)
 
-    @property
-    def help_text(self) -> str:  # type: ignore[override]
+    def shortHelpString(self) -> str:
         return "\n".join([self.summary, *[_COKRIGING_HELP] * self.cokriging, _COMMON_HELP])
 
     def tags(self) -> list[str]:
@@ -91,32 +95,38 @@ class KrigingAlgorithm(Algorithm):
         yield from model_parameters(self.cokriging)
         yield declare.signed_number(
             "THRESHOLD",
-            "Threshold",
-            "In the variable's units. Adds the probability that the true value is above it; one minus that is the "
-            "probability of falling short.",
+            tr("Threshold"),
+            tr(
+                "In the variable's units. Adds the probability that the true value is above it; one minus that is the "
+                "probability of falling short."
+            ),
         )
         yield from domain_parameters()
         yield from declare.advanced(
             [
                 declare.choice(
                     "PROBABILITY_METHOD",
-                    "Probability from",
-                    "The Gaussian model uses the estimate and its deviation, so it needs the right transform. "
-                    "Indicator kriging assumes no distribution, but needs many samples on each side.",
-                    ["The Gaussian model", "Indicator kriging"],
+                    tr("Probability from"),
+                    tr(
+                        "The Gaussian model uses the estimate and its deviation, so it needs the right transform. "
+                        "Indicator kriging assumes no distribution, but needs many samples on each side."
+                    ),
+                    [tr("The Gaussian model"), tr("Indicator kriging")],
                 ),
                 declare.choice(
                     "SUPPORT",
-                    "Support",
-                    "The value at each point, or the average over a block about it, which is less uncertain.",
-                    ["Point", "Block"],
+                    tr("Support"),
+                    tr("The value at each point, or the average over a block about it, which is less uncertain."),
+                    [tr("Point"), tr("Block")],
                 ),
                 declare.number(
-                    "BLOCK_SIZE", "Block width (m)", "The side of the block in plan. By default the cell's."
+                    "BLOCK_SIZE", tr("Block width (m)"), tr("The side of the block in plan. By default the cell's.")
                 ),
-                declare.number("BLOCK_HEIGHT", "Block height (m)", "By default the vertical step."),
+                declare.number("BLOCK_HEIGHT", tr("Block height (m)"), tr("By default the vertical step.")),
                 declare.flag(
-                    "FILTER_NUGGET", "Filter the nugget", "Treats the nugget as noise, so samples are not honoured."
+                    "FILTER_NUGGET",
+                    tr("Filter the nugget"),
+                    tr("Treats the nugget as noise, so samples are not honoured."),
                 ),
             ]
         )
@@ -124,14 +134,20 @@ class KrigingAlgorithm(Algorithm):
         yield from declare.advanced(
             [
                 declare.text(
-                    "DASK_SCHEDULER", "Dask scheduler address", "Sends the work to a cluster that you run and trust."
+                    "DASK_SCHEDULER",
+                    tr("Dask scheduler address"),
+                    tr("Sends the work to a cluster that you run and trust."),
                 )
             ]
         )
         results = [parameter for parameter in own if parameter.isDestination()]
-        results.append(declare.report_output("The result, the model and the log.", usual=self.usually_reported))
+        results.append(declare.report_output(tr("The result, the model and the log."), usual=self.usually_reported))
         model = declare.file_output(
-            "OUTPUT_MODEL", "Model used", "Give it as the model file to skip the fit.", declare.MODEL_FILES, False
+            "OUTPUT_MODEL",
+            tr("Model used"),
+            tr("Give it as the model file to skip the fit."),
+            declare.MODEL_FILES,
+            False,
         )
         # QGIS 3.22 does not fold advanced outputs away, so they go last.
         yield from sorted([*results, *declare.advanced([model])], key=declare.is_advanced)
@@ -141,7 +157,6 @@ class KrigingAlgorithm(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         if outputs.wants("OUTPUT_PROBABILITY") and not run.given("THRESHOLD"):
-            raise InputError(f"The probability of exceeding needs {run.label('THRESHOLD')}. Give it.")
-        needs_z = self.product.split()[-1] if self.needs_z else None
-        site = read_site(run, lambda count: sum(expected_seconds(run, outputs, count)), self.cokriging, needs_z)
+            raise InputError(tr("The probability of exceeding needs {0}. Give it.", run.label("THRESHOLD")))
+        site = read_site(run, lambda count: sum(expected_seconds(run, outputs, count)), self.cokriging, self.needs_z)
         self.estimate(run, outputs, site)

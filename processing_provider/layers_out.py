@@ -26,6 +26,7 @@ from qgis.PyQt.QtCore import QMetaType, QVariant
 from ..geostat.data.transforms import Estimates
 from ..geostat.errors import InputError
 from ..geostat.monitor import Monitor
+from ..language import tr
 from .point_table import features_of
 
 # One array or list a field.
@@ -143,7 +144,9 @@ def _kept_fields(source: Any, added: list[Any], monitor: Monitor) -> Any:
             renamed = next(own for number in range(1, 999) if (own := f"in{number}_{name}").lower() not in taken)
             taken.add(renamed.lower())
             field.setName(renamed)
-            monitor.note(f"The input's field '{name}' is called '{renamed}' in the output, which has its own '{name}'.")
+            monitor.note(
+                tr("The input's field '{0}' is called '{1}' in the output, which has its own '{0}'.", name, renamed)
+            )
     return _as_fields(kept + added)
 
 
@@ -208,17 +211,27 @@ def write_features(sink: Any, content: LayerContent, destination: str, monitor: 
             features.append(feature)
         if not sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
             raise InputError(
-                f"{destination} could not be written: {sink.lastError()}. Free some disk space, or choose another "
-                "format."
+                tr(
+                    "{0} could not be written: {1}. Free some disk space, or choose another format.",
+                    destination,
+                    sink.lastError(),
+                )
             )
     if not sink.flushBuffer():
         raise InputError(
-            f"{destination} could not be written: {sink.lastError()}. Free some disk space, or choose another format."
+            tr(
+                "{0} could not be written: {1}. Free some disk space, or choose another format.",
+                destination,
+                sink.lastError(),
+            )
         )
     if guarded:
         monitor.note(
-            f"{guarded:,} text values in the CSV were given a leading apostrophe, so that a spreadsheet does not run "
-            "them."
+            tr(
+                "{0:,} text values in the CSV were given a leading apostrophe, so that a spreadsheet does not run "
+                "them.",
+                guarded,
+            )
         )
     return done
 

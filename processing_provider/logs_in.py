@@ -12,6 +12,7 @@ from ..geostat.data.samples import Samples
 from ..geostat.data.surface import Surface
 from ..geostat.estimation.ground import ground_surface
 from ..geostat.rounding import counted
+from ..language import tr
 from . import declarations as declare
 from .frame import Frame
 from .point_table import read_points
@@ -21,9 +22,9 @@ from .shapes_in import read_surface
 
 def log_fields(layer: str) -> list[Any]:
     return [
-        declare.field("TOP_FIELD", "Top of the interval (m)", "By default the field called top.", layer),
-        declare.field("BASE_FIELD", "Base of the interval (m)", "By default the field called base.", layer),
-        declare.field("UNIT_FIELD", "Unit", "Its name or code. By default the field called unit.", layer),
+        declare.field("TOP_FIELD", tr("Top of the interval (m)"), tr("By default the field called top."), layer),
+        declare.field("BASE_FIELD", tr("Base of the interval (m)"), tr("By default the field called base."), layer),
+        declare.field("UNIT_FIELD", tr("Unit"), tr("Its name or code. By default the field called unit."), layer),
     ]
 
 
@@ -56,7 +57,7 @@ def read_logs(
         levels = _completed(run, positions, holes, levels, read_surface(run, "DEM", frame, positions) or ground)
         tops, bases = levels - tops, levels - bases
     logs = logs_from(positions, holes, tops, bases, as_text(table.columns[unit]), levels, monitor)
-    monitor.note(f"Read the logs of {counted(len(logs), 'hole')}.")
+    monitor.note(tr("Read the logs of {0}.", counted(len(logs), "hole")))
     return logs, frame
 
 
@@ -74,9 +75,9 @@ def _completed(
     missing = np.isnan(collars)
     if missing.any():
         if ground is not None:
-            run.monitor.note(f"{counted(int(missing.sum()), 'hole')} without a ground elevation: interpolated.")
+            run.monitor.note(tr("{0} without a ground elevation: interpolated.", counted(int(missing.sum()), "hole")))
         elif (ground := ground_surface(samples, monitor=run.monitor)) is None:
-            run.monitor.warn("No ground elevation is known, so the ground is taken as level, at elevation zero.")
+            run.monitor.warn(tr("No ground elevation is known, so the ground is taken as level, at elevation zero."))
         collars[missing] = 0.0 if ground is None else ground(samples.collars[missing])
     result = np.full(len(levels), np.nan)
     result[placed] = collars[samples.hole_index]

@@ -16,103 +16,114 @@ from ..geostat.structure.model import Model, with_first_variable
 from ..geostat.structure.model_file import load_model
 from ..geostat.structure.shapes import SMOOTHNESS_LIMITS
 from ..geostat.structure.summary import model_in_words
+from ..language import tr
 from . import declarations as declare
 from .run import Run
 from .shapes_in import read_faults
 from .site import Site
 
 # Scripts hold these positions, so every list here grows only at its end.
-TRANSFORM_LABELS = ("None", "Log", "Normal score")
+TRANSFORM_LABELS = (tr("None"), tr("Log"), tr("Normal score"))
 TRENDS = {
-    "auto": "Automatic",
-    "constant": "Constant",
-    "linear": "Linear",
-    "quadratic": "Quadratic",
-    "depth": "Depth only",
-    "depth_quadratic": "Depth only, curved",
-    "linear_depth_quadratic": "Linear in plan, curved with depth",
+    "auto": tr("Automatic"),
+    "constant": tr("Constant"),
+    "linear": tr("Linear"),
+    "quadratic": tr("Quadratic"),
+    "depth": tr("Depth only"),
+    "depth_quadratic": tr("Depth only, curved"),
+    "linear_depth_quadratic": tr("Linear in plan, curved with depth"),
 }
 SHAPES = {
-    "exponential": "Exponential",
-    "gaussian": "Gaussian (squared exponential)",
-    "markov": "Second-order Markov",
-    "spherical": "Spherical",
-    "triangular": "Triangular",
-    "cosine_exponential": "Cosine exponential",
-    "matern": "Matérn",
-    "cubic": "Cubic",
+    "exponential": tr("Exponential"),
+    "gaussian": tr("Gaussian (squared exponential)"),
+    "markov": tr("Second-order Markov"),
+    "spherical": tr("Spherical"),
+    "triangular": tr("Triangular"),
+    "cosine_exponential": tr("Cosine exponential"),
+    "matern": tr("Matérn"),
+    "cubic": tr("Cubic"),
 }
 METHODS = {
-    "model": "As the model says",
-    "simple": "Simple",
-    "ordinary": "Ordinary",
-    "universal": "Universal",
-    "residual": "Residual (ordinary kriging about a least-squares trend)",
+    "model": tr("As the model says"),
+    "simple": tr("Simple"),
+    "ordinary": tr("Ordinary"),
+    "universal": tr("Universal"),
+    "residual": tr("Residual (ordinary kriging about a least-squares trend)"),
 }
 
 
 def transform_parameters(secondary: bool) -> list[Any]:
     first = declare.choice(
         "TRANSFORM",
-        "Transform",
-        "Log suits skewed, positive properties such as cone resistance. Normal score suits any distribution.",
+        tr("Transform"),
+        tr("Log suits skewed, positive properties such as cone resistance. Normal score suits any distribution."),
         TRANSFORM_LABELS,
     )
     second = declare.choice(
         "SECONDARY_TRANSFORM",
-        "Secondary transform",
-        "For every secondary variable.",
-        ["As the primary", *TRANSFORM_LABELS],
+        tr("Secondary transform"),
+        tr("For every secondary variable."),
+        [tr("As the primary"), *TRANSFORM_LABELS],
     )
     return [first, *declare.advanced([second] * secondary)]
 
 
-def trend_parameter(automatic: str = "chooses the simplest that the data support") -> Any:
+def trend_parameter(automatic: str | None = None) -> Any:
+    automatic = automatic or tr("chooses the simplest that the data support")
     return declare.choice(
-        "TREND", "Trend", f"How the mean changes over the site. Automatic {automatic}.", list(TRENDS.values())
+        "TREND", tr("Trend"), tr("How the mean changes over the site. Automatic {0}.", automatic), list(TRENDS.values())
     )
 
 
 def drift_parameter() -> Any:
     return declare.raster(
-        "DRIFT", "External drift", "A raster, such as a DEM, that the variable follows. It must cover the samples."
+        "DRIFT",
+        tr("External drift"),
+        tr("A raster, such as a DEM, that the variable follows. It must cover the samples."),
     )
 
 
 def error_parameter() -> Any:
     return declare.number(
         "MEASUREMENT_ERROR",
-        "Measurement error (standard deviation)",
-        "In transformed units: 0.1 is about 10 % under a log. Estimates are then of the true value, and smooth the "
-        "samples. A fit takes it out of the nugget; with a model file it comes on top of the file's nugget.",
+        tr("Measurement error (standard deviation)"),
+        tr(
+            "In transformed units: 0.1 is about 10 % under a log. Estimates are then of the true value, and smooth the "
+            "samples. A fit takes it out of the nugget; with a model file it comes on top of the file's nugget."
+        ),
     )
 
 
 def model_parameters(secondary: bool) -> list[Any]:
     return [
         declare.model_file(
-            "MODEL", "Model file", "From Fit model or Define model. Leave empty to fit one automatically."
+            "MODEL", tr("Model file"), tr("From Fit model or Define model. Leave empty to fit one automatically.")
         ),
         *transform_parameters(secondary),
-        trend_parameter(),
+        *declare.advanced([trend_parameter()]),
     ]
 
 
 def threads_parameter() -> Any:
     return declare.count(
-        "THREADS", "Threads", "By default one a processor, up to 8. The result does not depend on it.", most=256
+        "THREADS", tr("Threads"), tr("By default one a processor, up to 8. The result does not depend on it."), most=256
     )
 
 
 def faults_parameter() -> Any:
-    return declare.layer("FAULTS", "Faults", "No sample informs a place across one of these lines.", declare.LINES)
+    return declare.layer(
+        "FAULTS", tr("Faults"), tr("No sample informs a place across one of these lines."), declare.LINES
+    )
 
 
 def exclusion_parameter(default: str) -> Any:
     return declare.number(
         "EXCLUSION_RADIUS",
-        "Exclusion radius (m)",
-        f"Samples this near a hidden one are hidden too, so that a survey line cannot flatter the model. {default}",
+        tr("Exclusion radius (m)"),
+        tr(
+            "Samples this near a hidden one are hidden too, so that a survey line cannot flatter the model. {0}",
+            default,
+        ),
     )
 
 
@@ -121,43 +132,64 @@ def kriging_parameters() -> list[Any]:
         [
             declare.choice(
                 "METHOD",
-                "Kind of kriging",
-                "By default ordinary for a constant trend, and universal for any other. The trend is always restored.",
+                tr("Kind of kriging"),
+                tr(
+                    "By default ordinary for a constant trend, and universal for any other. The trend is always "
+                    "restored."
+                ),
                 list(METHODS.values()),
             ),
-            declare.signed_number("MEAN", "Known mean", "Makes it simple kriging. In transformed units."),
+            declare.signed_number("MEAN", tr("Known mean"), tr("Makes it simple kriging. In transformed units.")),
             error_parameter(),
             drift_parameter(),
             declare.choice(
                 "NEIGHBOURHOOD",
-                "Neighbourhood",
-                "Automatic uses all data when they are few, and otherwise balances the holes and composites dense "
-                "soundings. The other two use the samples as given.",
-                ["Automatic", "All data", "Nearest samples of each target"],
+                tr("Neighbourhood"),
+                tr(
+                    "Automatic uses all data when they are few, and otherwise balances the holes and composites dense "
+                    "soundings. The other two use the samples as given."
+                ),
+                [tr("Automatic"), tr("All data"), tr("Nearest samples of each target")],
             ),
-            declare.count("MAX_POINTS", "Most samples", "Of each variable, for each target. By default 32."),
+            declare.count("MAX_POINTS", tr("Most samples"), tr("Of each variable, for each target. By default 32.")),
             declare.number(
-                "MIN_POINTS", "Fewest samples", "A target with fewer within the radius is left empty.", whole=True
+                "MIN_POINTS",
+                tr("Fewest samples"),
+                tr("A target with fewer within the radius is left empty."),
+                whole=True,
             ),
             declare.number(
-                "MAX_PER_HOLE", "Most samples from one hole", "Stops one sounding filling the search.", whole=True
+                "MAX_PER_HOLE",
+                tr("Most samples from one hole"),
+                tr("Stops one sounding filling the search."),
+                whole=True,
             ),
             declare.number(
-                "RADIUS", "Search radius (m)", "Samples farther away are not used. By default there is no limit."
+                "RADIUS",
+                tr("Search radius (m)"),
+                tr("Samples farther away are not used. By default there is no limit."),
             ),
             declare.flag(
                 "SEARCH_ELLIPSE",
-                "Search along the correlation ellipse",
-                "Nearness then follows the model's anisotropy, and the radius lies along its major axis.",
+                tr("Search along the correlation ellipse"),
+                tr("Nearness then follows the model's anisotropy, and the radius lies along its major axis."),
             ),
             declare.choice(
                 "SECTORS",
-                "Sector search",
-                "Takes samples from all around each target, which suits data on lines or in clusters.",
-                ["None", "Four sectors in plan", "Eight sectors in plan", "Octants: four above and four below"],
+                tr("Sector search"),
+                tr("Takes samples from all around each target, which suits data on lines or in clusters."),
+                [
+                    tr("None"),
+                    tr("Four sectors in plan"),
+                    tr("Eight sectors in plan"),
+                    tr("Octants: four above and four below"),
+                ],
             ),
             declare.number(
-                "MAX_PER_SECTOR", "Most samples from one sector", "By default an equal share of them all.", whole=True
+                "MAX_PER_SECTOR",
+                tr("Most samples from one sector"),
+                tr("By default an equal share of them all."),
+                whole=True,
             ),
             faults_parameter(),
             threads_parameter(),
@@ -198,9 +230,11 @@ def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> 
     if mean is not None and (
         method not in ("model", "simple") or drift is not None or trend not in ("auto", "constant")
     ):
-        raise InputError(f"{run.label('MEAN')} is for simple kriging with no trend or drift. Clear it, or those.")
+        raise InputError(tr("{0} is for simple kriging with no trend or drift. Clear it, or those.", run.label("MEAN")))
     if (method == "ordinary" and trend not in ("auto", "constant")) or (method == "universal" and trend == "constant"):
-        raise InputError(f"{METHODS[method]} kriging cannot have the trend '{TRENDS[trend]}'. Change one of them.")
+        raise InputError(
+            tr("{0} kriging cannot have the trend '{1}'. Change one of them.", METHODS[method], TRENDS[trend])
+        )
     if run.given("MODEL"):
         model = _overridden(load_model(run.get("File", "MODEL")), run, method, trend, drift is not None, monitor)
         model = model if error is None else with_first_variable(model, measurement_error=error)
@@ -225,8 +259,10 @@ def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> 
             "flattened"
         ):
             monitor.warn(
-                "The model was fitted with another choice of flattening, so its distances and trend may not suit. "
-                "Use the same choice, or fit it again."
+                tr(
+                    "The model was fitted with another choice of flattening, so its distances and trend may not suit. "
+                    "Use the same choice, or fit it again."
+                )
             )
         for line in model_in_words(model):
             monitor.note(line)
@@ -244,15 +280,17 @@ def with_flattening(model: Model, site: Site) -> Model:
 def _overridden(model: Model, run: Run, method: str, trend: str, has_drift: bool, monitor: Monitor) -> Model:
     first = model.variables[0]
     if run.choice("TRANSFORM", TRANSFORMS) not in ("none", first.transform):
-        monitor.warn(f"The transform chosen here is ignored: the model file's applies, which is '{first.transform}'.")
+        monitor.warn(
+            tr("The transform chosen here is ignored: the model file's applies, which is '{0}'.", first.transform)
+        )
     if method in ("ordinary", "universal"):
         varying = next((own for own in (trend, first.trend) if own not in ("auto", "constant")), "linear")
         chosen = "constant" if method == "ordinary" else varying
         model = replace(model, variables=[replace(variable, mean=None, trend=chosen) for variable in model.variables])
     elif trend not in ("auto", first.trend):
-        monitor.warn(f"The trend chosen here is ignored: the model file's applies, which is '{first.trend}'.")
+        monitor.warn(tr("The trend chosen here is ignored: the model file's applies, which is '{0}'.", first.trend))
     if has_drift and not first.external_drift:
-        monitor.note("The external drift was added to the model file's trend.")
+        monitor.note(tr("The external drift was added to the model file's trend."))
         model = with_first_variable(model, external_drift=True, mean=None)
     return model
 
@@ -260,12 +298,15 @@ def _overridden(model: Model, run: Run, method: str, trend: str, has_drift: bool
 def form_parameters() -> list[Any]:
     return [
         declare.number(
-            "SMOOTHNESS", "Matérn smoothness", "0.5 is the exponential; higher is smoother.", limits=SMOOTHNESS_LIMITS
+            "SMOOTHNESS",
+            tr("Matérn smoothness"),
+            tr("0.5 is the exponential; higher is smoother."),
+            limits=SMOOTHNESS_LIMITS,
         ),
         declare.flag(
             "SEPARABLE",
-            "Separable",
-            "A product of one correlogram for each axis. Needed for a triangular model in 2D or 3D.",
+            tr("Separable"),
+            tr("A product of one correlogram for each axis. Needed for a triangular model in 2D or 3D."),
         ),
     ]
 
@@ -273,11 +314,11 @@ def form_parameters() -> list[Any]:
 def anisotropy_parameters(vertical: bool) -> list[Any]:
     ratio = declare.number(
         "ANISOTROPY_RATIO",
-        "No sill: anisotropy ratio",
-        "How many times faster the variable changes across the azimuth than along it.",
+        tr("No sill: anisotropy ratio"),
+        tr("How many times faster the variable changes across the azimuth than along it."),
     )
     down = declare.number(
-        "VERTICAL_RATIO", "No sill: vertical ratio", "For 3D data: how many times faster it changes with depth."
+        "VERTICAL_RATIO", tr("No sill: vertical ratio"), tr("For 3D data: how many times faster it changes with depth.")
     )
     return [ratio, *[down] * vertical]
 

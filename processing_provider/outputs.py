@@ -19,6 +19,7 @@ from qgis.core import (
 
 from ..geostat.data.files import StagedFiles
 from ..geostat.errors import InputError
+from ..language import tr
 from .layers_out import LayerContent, write_features
 from .rasters_out import gdal_errors, write_raster
 from .run import WRITING, Run
@@ -53,10 +54,10 @@ class Outputs:
                 self._parameters[name] = self._temporary()
             destination = self._destinations[name] = self._resolve(name, definition.type())
             if definition.type() == "rasterDestination" and Path(destination).suffix.lower() not in _RASTER_SUFFIXES:
-                raise InputError(f"{run.label(name)} is written as a GeoTIFF. Give it a name that ends in .tif.")
+                raise InputError(tr("{0} is written as a GeoTIFF. Give it a name that ends in .tif.", run.label(name)))
             path, table = _target(destination)
             if any(path == own and (not table or not own_table or table == own_table) for own, own_table in inputs):
-                raise InputError(f"{run.label(name)} would overwrite the input {path}. Give it another name.")
+                raise InputError(tr("{0} would overwrite the input {1}. Give it another name.", run.label(name), path))
             if _is_file(destination):
                 self._staged[name] = self._files.stage(destination)
 
@@ -66,7 +67,7 @@ class Outputs:
     def path(self, name: str, title: str | None = None, style: Style | None = None) -> Path:
         """Where to write a file output for now. ``title`` and ``style`` apply if QGIS loads it as a layer."""
         if name not in self._staged:
-            raise InputError(f"{self._run.label(name)} must be a file on disk. Choose a path.")
+            raise InputError(tr("{0} must be a file on disk. Choose a path.", self._run.label(name)))
         self.results[name] = self._destinations[name]
         if title:
             self._looks[name] = (title, style)
@@ -111,10 +112,12 @@ class Outputs:
         for write in self._last:
             write()
         self._files.commit()
+        # Only the first raster is shown, or its standard deviation could cover it and be taken for it.
+        rasters = [name for name in self._looks if self._destinations[name].lower().endswith(_RASTER_SUFFIXES)]
         for name, (title, style) in self._looks.items():
             if name in self._staged:
                 self._run.algorithm.parameterAsOutputLayer(self._loading(name), name, self._run.context)
-            style_on_load(self._run, self.results[name], name, title, style)
+            style_on_load(self._run, self.results[name], name, title, style, name in rasters[1:])
         return self.results
 
     def discard(self) -> None:
@@ -172,7 +175,7 @@ class Outputs:
             parameters, name, run.context, content.fields, content.shape, content.crs, flags
         )
         if sink is None:
-            raise InputError(f"{run.label(name)} could not be created. Choose another file or format.")
+            raise InputError(tr("{0} could not be created. Choose another file or format.", run.label(name)))
         try:
             written = write_features(
                 sink, content, self._destinations[name], run.stage(WRITING * content.count), cancellable
@@ -236,7 +239,7 @@ def _require_complete(path: Path, count: int) -> None:
             complete = layer is not None and layer.SetNextByIndex(count - 1) == 0 and layer.GetNextFeature() is not None
             source = layer = None
         if not complete:
-            raise OSError(f"{path.name} is incomplete")
+            raise OSError(tr("{0} is incomplete", path.name))
 
 
 def _is_file(destination: str) -> bool:

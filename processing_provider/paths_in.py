@@ -10,6 +10,7 @@ import numpy as np
 from ..geostat.applications.dispersion import MOST_PERIODS, SHAPES, Paths, Period, Settings, common_periods, fit_periods
 from ..geostat.data.cleaning import to_numbers
 from ..geostat.errors import InputError
+from ..language import tr
 from . import declarations as declare
 from .frame import Frame, require_crs
 from .point_table import features_of, read_columns
@@ -19,28 +20,28 @@ from .run import Run
 def paths_parameter() -> Any:
     return declare.layer(
         "INPUT",
-        "Paths",
-        "Lines between stations, with one feature for each path and period.",
+        tr("Paths"),
+        tr("Lines between stations, with one feature for each path and period."),
         declare.LINES,
         required=True,
     )
 
 
 def period_field() -> Any:
-    return declare.field("PERIOD_FIELD", "Period (s)", "By default the field called period.")
+    return declare.field("PERIOD_FIELD", tr("Period (s)"), tr("By default the field called period."))
 
 
 def curve_parameters() -> list[Any]:
     return [
         paths_parameter(),
-        declare.field("FIELD", "Velocity", "Phase or group velocity. Results are in its unit.", required=True),
+        declare.field("FIELD", tr("Velocity"), tr("Phase or group velocity. Results are in its unit."), required=True),
         period_field(),
-        declare.text("PERIODS", "Periods to krige (s)", "Separated by commas. By default all of them."),
+        declare.text("PERIODS", tr("Periods to krige (s)"), tr("Separated by commas. By default all of them.")),
         declare.choice(
             "RANGE_MODE",
-            "Range",
-            "A shared range keeps steps out of the curves.",
-            ["Shared by all periods", "One for each period"],
+            tr("Range"),
+            tr("A shared range keeps steps out of the curves."),
+            [tr("Shared by all periods"), tr("One for each period")],
         ),
     ]
 
@@ -49,12 +50,17 @@ def variogram_parameters() -> list[Any]:
     return declare.advanced(
         [
             declare.choice(
-                "MODEL_TYPE", "Model type", "The shape of the variogram.", ["Spherical", "Exponential", "Gaussian"]
+                "MODEL_TYPE",
+                tr("Model type"),
+                tr("The shape of the variogram."),
+                [tr("Spherical"), tr("Exponential"), tr("Gaussian")],
             ),
-            declare.number("RANGE", "Practical range (m)", "Also the search radius. By default it is fitted."),
-            declare.number("NUGGET", "Nugget", "A variance, in the velocity's unit squared. By default it is fitted."),
+            declare.number("RANGE", tr("Practical range (m)"), tr("Also the search radius. By default it is fitted.")),
+            declare.number(
+                "NUGGET", tr("Nugget"), tr("A variance, in the velocity's unit squared. By default it is fitted.")
+            ),
             declare.count(
-                "MIN_POINTS", "Fewest midpoints", "A place with fewer within the range is not resolved.", 3, 60
+                "MIN_POINTS", tr("Fewest midpoints"), tr("A place with fewer within the range is not resolved."), 3, 60
             ),
         ]
     )
@@ -75,10 +81,10 @@ def read_ends(run: Run) -> tuple[np.ndarray, Frame]:
     )
     if not np.isfinite(ends).any():
         raise InputError(
-            f"{label} has no line. Draw one between the stations of each row, with 'Geometry by expression'."
+            tr("{0} has no line. Draw one between the stations of each row, with 'Geometry by expression'.", label)
         )
     if any(len(line) > 2 for line in lines):
-        run.monitor.note("Paths are taken as straight, from their first vertex to their last.")
+        run.monitor.note(tr("Paths are taken as straight, from their first vertex to their last."))
     frame = Frame(run, source.sourceCrs(), ends.reshape(-1, 2))
     return frame.into(ends.reshape(-1, 2), source.sourceCrs(), label).reshape(-1, 2, 2), frame
 

@@ -14,20 +14,23 @@ from ..geostat.reports.panel import Panel
 from ..geostat.reports.plate import Plate, default_exaggeration, save_plate
 from ..geostat.reports.section_holes import default_corridor
 from ..geostat.rounding import readable
+from ..language import tr
 from . import declarations as declare
 from .outputs import Outputs
 from .run import Run
 
-PLATE_FILES = "PNG files (*.png);;PDF files (*.pdf);;SVG files (*.svg)"
+PLATE_FILES = tr("PNG files (*.png);;PDF files (*.pdf);;SVG files (*.svg)")
 
 
 def plate_parameters() -> list[Any]:
     return declare.advanced(
         [
-            declare.text("TITLE", "Title of the plate", "By default it names what is drawn."),
-            declare.number("EXAGGERATION", "Vertical exaggeration", "By default a round figure that fills the plate."),
+            declare.text("TITLE", tr("Title of the plate"), tr("By default it names what is drawn.")),
             declare.number(
-                "CORRIDOR", "Draw holes within (m)", "Of the line. By default about the spacing of the holes."
+                "EXAGGERATION", tr("Vertical exaggeration"), tr("By default a round figure that fills the plate.")
+            ),
+            declare.number(
+                "CORRIDOR", tr("Draw holes within (m)"), tr("Of the line. By default about the spacing of the holes.")
             ),
         ]
     )
@@ -36,18 +39,18 @@ def plate_parameters() -> list[Any]:
 def stretch_parameter() -> Any:
     return declare.flag(
         "STRETCH_RASTER",
-        "Exaggerate the rasters too",
-        "Their y is then elevation times the exaggeration, so that a long section fills the map canvas.",
+        tr("Exaggerate the rasters too"),
+        tr("Their y is then elevation times the exaggeration, so that a long section fills the map canvas."),
     )
 
 
 def plate_output() -> Any:
-    return declare.file_output("PLATE", "Plate", "The finished figure.", PLATE_FILES)
+    return declare.file_output("PLATE", tr("Plate"), tr("The finished figure."), PLATE_FILES)
 
 
 def require_plate_format(run: Run, outputs: Outputs) -> None:
     if outputs.wants("PLATE") and outputs.path("PLATE").suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"{run.label('PLATE')} must end in .png, .pdf or .svg. Rename it.")
+        raise InputError(tr("{0} must end in .png, .pdf or .svg. Rename it.", run.label("PLATE")))
 
 
 def plate_of(
@@ -64,7 +67,7 @@ def plate_of(
         section,
         panels,
         samples,
-        run.text("TITLE") or f"Section A–A′: {subject}",
+        run.text("TITLE") or tr("Section A–A′: {0}", subject),
         notes,
         run.length("EXAGGERATION") or default_exaggeration(section, len(panels) + (stack is not None)),
         run.length("CORRIDOR") or default_corridor(section, samples),
@@ -76,6 +79,6 @@ def plate_of(
 def write_plate(run: Run, outputs: Outputs, plate: Plate) -> None:
     if outputs.wants("PLATE"):
         run.monitor.note(
-            f"Plate: vertical exaggeration {plate.exaggeration:g}; holes within {readable(plate.corridor)} m."
+            tr("Plate: vertical exaggeration {0:g}; holes within {1} m.", plate.exaggeration, readable(plate.corridor))
         )
         save_plate(plate, outputs.path("PLATE"))

@@ -13,6 +13,7 @@ from ..geostat.data.cleaning import as_text, hole_labels
 from ..geostat.errors import InputError
 from ..geostat.monitor import Monitor
 from ..geostat.rounding import counted
+from ..language import tr
 from .frame import require_crs
 from .run import Run, is_null
 
@@ -43,11 +44,15 @@ def read_points(run: Run, name: str, field_names: Sequence[str], monitor: Monito
         QgsWkbTypes.GeometryType.PointGeometry,
         QgsWkbTypes.GeometryType.UnknownGeometry,
     ):
-        raise InputError(f"{label} is not a point layer. For a table, use 'Create points layer from table' first.")
+        raise InputError(
+            tr("{0} is not a point layer. For a table, use 'Create points layer from table' first.", label)
+        )
     require_crs(source.sourceCrs(), label)
     total = source.featureCount()
     if total > MOST_FEATURES:
-        raise InputError(f"{label} has {total:,} features, and the limit is {MOST_FEATURES:,}. Filter it to one site.")
+        raise InputError(
+            tr("{0} has {1:,} features, and the limit is {2:,}. Filter it to one site.", label, total, MOST_FEATURES)
+        )
     names = list(dict.fromkeys(field_names))
     indexes = _indexes(source, names, label)
     ids, shapes = [], []
@@ -61,7 +66,7 @@ def read_points(run: Run, name: str, field_names: Sequence[str], monitor: Monito
         if not len(ids) & 4095:
             monitor.progress(len(ids) / max(total, len(ids)))
     if not ids:
-        raise InputError(f"{label} has no features. Check any filter or selection.")
+        raise InputError(tr("{0} has no features. Check any filter or selection.", label))
     columns = {own: _without_nulls(cells[position :: len(names)]) for position, own in enumerate(names)}
     return PointTable(np.array(ids, dtype=np.int64), _coordinates(shapes, label, monitor), columns)
 
@@ -72,7 +77,7 @@ def read_columns(run: Run, name: str, field_names: Sequence[str]) -> tuple[np.nd
     indexes = _indexes(source, names, run.label(name))
     features = list(features_of(source, QgsFeatureRequest().setSubsetOfAttributes(indexes)))
     if not features:
-        raise InputError(f"{run.label(name)} has no features. Check any filter or selection.")
+        raise InputError(tr("{0} has no features. Check any filter or selection.", run.label(name)))
     columns = {own: _without_nulls([feature[index] for feature in features]) for own, index in zip(names, indexes)}
     return np.array([feature.id() for feature in features], dtype=np.int64), columns
 
@@ -95,7 +100,12 @@ def _indexes(source: Any, names: Sequence[str], label: str) -> list[int]:
     indexes = [source.fields().lookupField(own) for own in names]
     if -1 in indexes:
         raise InputError(
-            f"{label} has no field '{names[indexes.index(-1)]}'. Choose one of: {', '.join(source.fields().names())}."
+            tr(
+                "{0} has no field '{1}'. Choose one of: {2}.",
+                label,
+                names[indexes.index(-1)],
+                ", ".join(source.fields().names()),
+            )
         )
     return indexes
 
@@ -132,8 +142,12 @@ def _coordinates(shapes: list[bytes], label: str, monitor: Monitor) -> np.ndarra
         ambiguous += len(vertices) > 1 and np.isnan(coordinates[row, 0])
     if ambiguous:
         monitor.warn(
-            f"{label}: {counted(ambiguous, 'feature')} with several points (multipoint) skipped, having no one "
-            "position. Use 'Multipart to singleparts' to keep them."
+            tr(
+                "{0}: {1} with several points (multipoint) skipped, having no one position. Use 'Multipart to "
+                "singleparts' to keep them.",
+                label,
+                counted(ambiguous, "feature"),
+            )
         )
     coordinates[np.isinf(coordinates)] = np.nan
     return coordinates

@@ -17,10 +17,12 @@ from ..geostat.errors import InputError
 from ..geostat.estimation.targets import Grid, Section, Volume
 from ..geostat.monitor import Monitor
 from ..geostat.rounding import readable, round_down
+from ..language import tr, translatable
 from .layers_out import LayerContent, geometry_from, shape_layer
 
 NO_DATA = float(np.finfo(np.float32).min)
 _MOST_CONTOURS = 1000
+_BAND_WORDS = ("depth", "elevation", translatable("period"), translatable("realization"), translatable("quantile"))
 
 
 def crs_text(crs: Any) -> str:
@@ -97,6 +99,12 @@ def level_names(volume: Volume) -> list[str]:
     return [f"{volume.vertical} {round(level, 6):.10g} m" for level in volume.levels]
 
 
+def shown_band(name: str) -> str:
+    """Bands are named in English whatever the language, because scripts and other algorithms read the names."""
+    word, space, rest = name.partition(" ")
+    return tr(word) + space + rest if word in _BAND_WORDS else name
+
+
 def write_raster(path: Path, values: np.ndarray, placement: Sequence[float], crs: Any, names: Sequence[str]) -> None:
     """``values`` has a first index for each name."""
     with RasterWriter(path, values.shape, placement, crs, names, 128) as writer:
@@ -108,7 +116,7 @@ def _require_complete(path: Path) -> None:
     """Some builds of GDAL only print a failed write, so every block is checked to lie within the file."""
     dataset, length = gdal.Open(str(path)), path.stat().st_size
     if dataset is None:
-        raise OSError(f"{path.name} is incomplete")
+        raise OSError(tr("{0} is incomplete", path.name))
     for band in map(dataset.GetRasterBand, range(1, dataset.RasterCount + 1)):
         width, height = band.GetBlockSize()
         for block in product(range(-(-band.XSize // width)), range(-(-band.YSize // height))):
@@ -117,7 +125,7 @@ def _require_complete(path: Path) -> None:
                 for key in ("OFFSET", "SIZE")
             )
             if not size or start + size > length:
-                raise OSError(f"{path.name} is incomplete")
+                raise OSError(tr("{0} is incomplete", path.name))
 
 
 def read_band(path: Path, band: int, longest_side: float = math.inf) -> np.ndarray:
@@ -141,11 +149,16 @@ def contour_lines(path: Path, number: int, interval: float | None, monitor: Moni
     low, high = band.ComputeRasterMinMax(False)
     if interval is None:
         interval = round_down((high - low) / 8 or 1.0)
-        monitor.note(f"Contour interval: {readable(interval)}.")
+        monitor.note(tr("Contour interval: {0}.", readable(interval)))
     if (high - low) / interval > _MOST_CONTOURS:
         raise InputError(
-            f"A contour interval of {interval:g} makes {(high - low) / interval:,.0f} levels, and the limit is "
-            f"{_MOST_CONTOURS:,}. Try {readable(round_down((high - low) / 10))}."
+            tr(
+                "A contour interval of {0:g} makes {1:,.0f} levels, and the limit is {2:,}. Try {3}.",
+                interval,
+                (high - low) / interval,
+                _MOST_CONTOURS,
+                readable(round_down((high - low) / 10)),
+            )
         )
     store = (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("contours")
     lines = store.CreateLayer("contours", geom_type=ogr.wkbLineString)

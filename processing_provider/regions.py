@@ -13,6 +13,7 @@ from ..geostat.errors import InputError
 from ..geostat.estimation.masks import AllOf, InsidePolygon, NearData, hull_of
 from ..geostat.estimation.targets import Grid, Mask, Section
 from ..geostat.rounding import readable, round_down
+from ..language import tr
 from . import declarations as declare
 from .domain import find_ground
 from .run import Run
@@ -24,35 +25,41 @@ Extent = tuple[float, float, float, float]
 
 def plan_parameters() -> list[Any]:
     return [
-        declare.extent("EXTENT", "Extent", "By default the mask, or else the samples with a small margin."),
+        declare.extent("EXTENT", tr("Extent"), tr("By default the mask, or else the samples with a small margin.")),
         declare.number(
-            "PIXEL_SIZE", "Pixel size (m)", "Always in metres. Cells start at the extent's top-left corner."
+            "PIXEL_SIZE", tr("Pixel size (m)"), tr("Always in metres. Cells start at the extent's top-left corner.")
         ),
         declare.layer(
-            "MASK", "Mask", "Cells whose centres lie outside these polygons are left empty.", declare.POLYGONS
+            "MASK", tr("Mask"), tr("Cells whose centres lie outside these polygons are left empty."), declare.POLYGONS
         ),
         *declare.advanced(
             [
                 declare.flag(
-                    "MASK_HULL", "Mask outside the samples' hull", "Leaves out all that would be extrapolated."
+                    "MASK_HULL", tr("Mask outside the samples' hull"), tr("Leaves out all that would be extrapolated.")
                 ),
-                declare.number("MASK_DISTANCE", "Mask farther from the samples than (m)", "Measured in plan."),
+                declare.number("MASK_DISTANCE", tr("Mask farther from the samples than (m)"), tr("Measured in plan.")),
             ]
         ),
     ]
 
 
 def slice_parameter() -> Any:
-    return declare.signed_number("Z_LEVEL", "Level of the slice (m)", "For 3D samples. By default their median level.")
+    return declare.signed_number(
+        "Z_LEVEL", tr("Level of the slice (m)"), tr("For 3D samples. By default their median level.")
+    )
 
 
 def line_parameters(required: bool = True) -> list[Any]:
     return [
-        declare.layer("LINE", "Section line", "Chainage runs from its first vertex.", declare.LINES, required=required),
+        declare.layer(
+            "LINE", tr("Section line"), tr("Chainage runs from its first vertex."), declare.LINES, required=required
+        ),
         *declare.advanced(
             [
-                declare.number("STEP", "Step along the line (m)", "The width of a cell. By default 300 to 600 cells."),
-                declare.count("LINE_NUMBER", "Which line", "If the layer has several. By default the first."),
+                declare.number(
+                    "STEP", tr("Step along the line (m)"), tr("The width of a cell. By default 300 to 600 cells.")
+                ),
+                declare.count("LINE_NUMBER", tr("Which line"), tr("If the layer has several. By default the first.")),
             ]
         ),
     ]
@@ -61,20 +68,28 @@ def line_parameters(required: bool = True) -> list[Any]:
 def level_parameters() -> list[Any]:
     return [
         declare.signed_number(
-            "Z_FROM", "From depth or elevation (m)", "Where the first level starts. By default the top of the data."
+            "Z_FROM",
+            tr("From depth or elevation (m)"),
+            tr("Where the first level starts. By default the top of the data."),
         ),
         declare.signed_number(
-            "Z_TO", "To depth or elevation (m)", "Where the last level ends. By default the lowest sample."
+            "Z_TO", tr("To depth or elevation (m)"), tr("Where the last level ends. By default the lowest sample.")
         ),
-        declare.number("Z_STEP", "Vertical step (m)", "The height of a cell, which is estimated at its centre."),
-        *declare.advanced([declare.raster("DEM", "Ground surface (DEM)", "Used in place of the collars' elevations.")]),
+        declare.number(
+            "Z_STEP", tr("Vertical step (m)"), tr("The height of a cell, which is estimated at its centre.")
+        ),
+        *declare.advanced(
+            [declare.raster("DEM", tr("Ground surface (DEM)"), tr("Used in place of the collars' elevations."))]
+        ),
     ]
 
 
 def range_parameters() -> list[Any]:
     return [
-        declare.signed_number("Z_FROM", "From depth or elevation (m)", "For 3D samples. By default the highest."),
-        declare.signed_number("Z_TO", "To depth or elevation (m)", "For 3D samples. By default the lowest."),
+        declare.signed_number(
+            "Z_FROM", tr("From depth or elevation (m)"), tr("For 3D samples. By default the highest.")
+        ),
+        declare.signed_number("Z_TO", tr("To depth or elevation (m)"), tr("For 3D samples. By default the lowest.")),
     ]
 
 
@@ -83,13 +98,13 @@ def range_of(run: Run, site: Site) -> tuple[float, float] | None:
     start, end, vertical = run.number("Z_FROM"), run.number("Z_TO"), site.samples.vertical
     if vertical is None:
         if start is not None or end is not None:
-            raise InputError(f"Levels need 3D samples. Choose {run.label('Z_FIELD')}, or clear them.")
+            raise InputError(tr("Levels need 3D samples. Choose {0}, or clear them.", run.label("Z_FIELD")))
         return None
     z = site.samples.z
     top, base = map(float, (z.min(), z.max()) if vertical == "depth" else (z.max(), z.min()))
     _require_inside(run, start, end, top, base, 1 if vertical == "depth" else -1)
     levels = top if start is None else start, base if end is None else end
-    run.monitor.note(f"Levels: {vertical} from {levels[0]:g} to {levels[1]:g} m.")
+    run.monitor.note(tr("Levels: {0} from {1:g} to {2:g} m.", tr(vertical), levels[0], levels[1]))
     warn_if_beyond(run, site, *levels)
     return levels
 
@@ -98,17 +113,23 @@ def _require_inside(run: Run, start: float | None, end: float | None, top: float
     height = down * ((base if end is None else end) - (top if start is None else start))
     if (start is None) != (end is None) and height < 0:
         raise InputError(
-            f"The one vertical limit given lies beyond all the samples. Give both {run.label('Z_FROM')} and Z_TO."
+            tr("The one vertical limit given lies beyond all the samples. Give both {0} and Z_TO.", run.label("Z_FROM"))
         )
 
 
 def warn_if_beyond(run: Run, site: Site, start: float, end: float, step: float = 0.0) -> None:
-    z, vertical = site.coordinates[:, 2], site.samples.vertical
+    z, vertical = site.coordinates[:, 2], tr(site.samples.vertical or "")
     beyond = max(z.min() - min(start, end), max(start, end) - z.max())
     if beyond > max(0.25 * np.ptp(z), 2 * step):
         run.monitor.warn(
-            f"The levels run {readable(float(beyond))} m past the samples ({vertical} {z.min():g} to {z.max():g} m), "
-            f"where the result is extrapolated. The limits are read as {vertical}s."
+            tr(
+                "The levels run {0} m past the samples ({1} {2:g} to {3:g} m), where the result is extrapolated. The "
+                "limits are read as {1}.",
+                readable(float(beyond)),
+                vertical,
+                z.min(),
+                z.max(),
+            )
         )
 
 
@@ -134,10 +155,10 @@ def plan_of(
     size = run.length("PIXEL_SIZE")
     if size is None:
         size = round_down((extent[2:] - extent[:2]).max() / cells_across)
-        run.monitor.note(f"Pixel size: {readable(size)} m.")
+        run.monitor.note(tr("Pixel size: {0} m.", readable(size)))
     if not run.given("EXTENT"):
         extent = np.concatenate([np.floor(extent[:2] / size + 1e-9), np.ceil(extent[2:] / size - 1e-9)]) * size
-        run.monitor.note("Extent: easting {0:.10g} to {2:.10g}, northing {1:.10g} to {3:.10g}.".format(*extent))
+        run.monitor.note(tr("Extent: easting {0:.10g} to {2:.10g}, northing {1:.10g} to {3:.10g}.", *extent))
     west, south, east, north = map(float, extent)
     return (west, south, east, north), size, AllOf(masks) if masks else None
 
@@ -151,7 +172,9 @@ def _given_extent(run: Run, site: Site, points: np.ndarray) -> np.ndarray:
 
     frame, box = site.frame, run.get("Extent", "EXTENT", site.frame.crs)
     if box.isNull() or not box.isFinite() or not (box.width() > 0 and box.height() > 0):
-        raise InputError(f"{run.label('EXTENT')} has no area. Give west, east, south and north, or leave it empty.")
+        raise InputError(
+            tr("{0} has no area. Give west, east, south and north, or leave it empty.", run.label("EXTENT"))
+        )
     extent = corners(box)
     untouched = box == run.get("Extent", "EXTENT", QgsCoordinateReferenceSystem())
     # An extent typed with no CRS may be in that of the layer, which was reprojected.
@@ -163,7 +186,7 @@ def _given_extent(run: Run, site: Site, points: np.ndarray) -> np.ndarray:
         try:
             extent = corners(frame.transform_from(frame.source_crs, run.label("EXTENT")).transformBoundingBox(box))
         except QgsCsException:
-            raise InputError(f"{run.label('EXTENT')} cannot be reprojected. Give it with its CRS.") from None
+            raise InputError(tr("{0} cannot be reprojected. Give it with its CRS.", run.label("EXTENT"))) from None
     return extent
 
 
@@ -175,8 +198,11 @@ def warn_if_far(run: Run, site: Site, targets: np.ndarray) -> None:
     ).max()
     if gap > max(np.ptp(points, axis=0).max(), 10.0):
         run.monitor.warn(
-            f"The targets lie {readable(float(gap))} m from the nearest edge of the data, so they get only the mean "
-            "or an extrapolated trend. Check their position and CRS."
+            tr(
+                "The targets lie {0} m from the nearest edge of the data, so they get only the mean or an extrapolated "
+                "trend. Check their position and CRS.",
+                readable(float(gap)),
+            )
         )
 
 
@@ -195,7 +221,9 @@ def levels_of(run: Run, site: Site, count: int) -> dict[str, Any]:
         start = down * math.floor(down * top / step + 1e-9) * step
     if end is None:
         end = start + down * max(math.ceil(down * (base - start) / step - 1e-9), 1) * step
-    run.monitor.note(f"Levels: {vertical} from {start:g} to {end:g} m, in steps of {step:g} m.")
+    run.monitor.note(
+        tr("Levels: {0} from {1:g} to {2:g} m, in steps of {3:g} m.", tr(vertical or ""), start, end, step)
+    )
     warn_if_beyond(run, site, start, end, step)
     return {f"{vertical}s": (float(start), float(end), step)}
 
@@ -205,7 +233,7 @@ def ground_of(run: Run, site: Site, points: np.ndarray) -> Surface | None:
         return site.domain.ground
     ground = find_ground(run, site.frame, site.variables, site.stack, points)
     if ground is None and site.samples.vertical == "depth":
-        run.monitor.note("No ground elevation is known, so the ground is taken as level, at elevation zero.")
+        run.monitor.note(tr("No ground elevation is known, so the ground is taken as level, at elevation zero."))
     return ground
 
 
@@ -215,7 +243,7 @@ def section_of(run: Run, site: Site, vertices: np.ndarray | None = None) -> Sect
     around = np.vstack([vertices - step, vertices + step])
     section = Section(vertices, step, ground=ground_of(run, site, around), **levels_of(run, site, count=120))
     if section.ground is not None and not np.isfinite(section.ground).all():
-        run.monitor.warn("The DEM does not cover the whole line. The section has no ground surface there.")
+        run.monitor.warn(tr("The DEM does not cover the whole line. The section has no ground surface there."))
     return section
 
 
@@ -223,7 +251,7 @@ def step_along(run: Run, vertices: np.ndarray, count: int = 300) -> float:
     step = run.length("STEP")
     if step is None:
         step = round_down(np.hypot(*np.diff(vertices, axis=0).T).sum() / count or 1.0)
-        run.monitor.note(f"Step along the line: {readable(step)} m.")
+        run.monitor.note(tr("Step along the line: {0} m.", readable(step)))
     return step
 
 
@@ -233,5 +261,7 @@ def grid_of(run: Run, site: Site, cells_across: int = 200, hull: bool = False) -
     level, vertical = run.number("Z_LEVEL"), site.samples.vertical
     if vertical and level is None:
         level = float(f"{np.median(site.samples.z):.1f}")
-        run.monitor.warn(f"The samples are 3D and no level was given, so the map is a slice at {vertical} {level:g} m.")
+        run.monitor.warn(
+            tr("The samples are 3D and no level was given, so the map is a slice at {0} {1:g} m.", tr(vertical), level)
+        )
     return Grid(extent, size, z=level, mask=mask), f"{vertical} {level:g} m" if vertical else ""

@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QVariant
 
 from ..geostat.errors import InputError
 from ..geostat.monitor import Monitor
+from ..language import tr
 
 Choice = TypeVar("Choice")
 # Rough seconds, used only to pace the progress bar: to read or write one feature, to fit a model, to draw a report.
@@ -75,7 +76,7 @@ class Run:
             return self.algorithm.parameterDefinition(name).defaultValue() if self._has_default(name) else None
         value = self.get("Double", name)
         if not math.isfinite(value):
-            raise InputError(f"{self.label(name)} is {value}. Give a finite number.")
+            raise InputError(tr("{0} is {1}. Give a finite number.", self.label(name), value))
         return value
 
     def _has_default(self, name: str) -> bool:
@@ -84,7 +85,7 @@ class Run:
     def length(self, name: str) -> float | None:
         value = self.number(name)
         if value is not None and value <= 0:
-            raise InputError(f"{self.label(name)} is {value:g}. Give a value above zero, or leave it empty.")
+            raise InputError(tr("{0} is {1:g}. Give a value above zero, or leave it empty.", self.label(name), value))
         return value
 
     def integer(self, name: str) -> int | None:
@@ -109,8 +110,13 @@ class Run:
             numbers = []
         if not 0 < len(numbers) <= most or not all(limits[0] <= number <= limits[1] for number in numbers):
             raise InputError(
-                f"{self.label(name)} is '{text}'. List up to {most} numbers in the range of the "
-                f"parameter, such as {example}."
+                tr(
+                    "{0} is '{1}'. List up to {2} numbers in the range of the parameter, such as {3}.",
+                    self.label(name),
+                    text,
+                    most,
+                    example,
+                )
             )
         return numbers
 
@@ -121,13 +127,17 @@ class Run:
         present = {own.lower(): own for own in self.source(layer).fields().names()}
         found = next((present[own.lower()] for own in usual if own.lower() in present), None)
         if found and self.declares(name):
-            self.monitor.note(f"{self.algorithm.parameterDefinition(name).description()}: the field '{found}'.")
+            self.monitor.note(
+                tr("{0}: the field '{1}'.", self.algorithm.parameterDefinition(name).description(), found)
+            )
         return found
 
     def needed_field(self, name: str, layer: str, *usual: str) -> str:
         found = self.field(name, layer, *usual)
         if found is None:
-            raise InputError(f"{self.label(name)} is empty, and no field is called '{usual[0]}'. Choose the field.")
+            raise InputError(
+                tr("{0} is empty, and no field is called '{1}'. Choose the field.", self.label(name), usual[0])
+            )
         return found
 
     def field_names(self, name: str) -> list[str]:
@@ -136,5 +146,5 @@ class Run:
     def source(self, name: str) -> Any:
         source = self._sources.get(name) or self.get("Source", name)
         if source is None:
-            raise InputError(f"{self.label(name)} could not be opened. Choose a layer that exists.")
+            raise InputError(tr("{0} could not be opened. Choose a layer that exists.", self.label(name)))
         return source

@@ -13,6 +13,7 @@ from shapely import wkb
 from ..geostat.data.logs import MOST_UNITS
 from ..geostat.data.surface import RasterSurface, Stack, Surface
 from ..geostat.errors import InputError
+from ..language import tr
 from .frame import Frame
 from .point_table import features_of
 from .rasters_out import crs_text
@@ -33,10 +34,12 @@ def geometries(run: Run, name: str, frame: Frame) -> dict[int, Any]:
             try:
                 geometry.transform(transform)
             except QgsCsException:
-                raise InputError(f"{label} cannot be reprojected to the samples' CRS. Check its own CRS.") from None
+                raise InputError(
+                    tr("{0} cannot be reprojected to the samples' CRS. Check its own CRS.", label)
+                ) from None
             found[feature.id()] = geometry
     if not found:
-        raise InputError(f"{label} has no geometry. Check any filter or selection.")
+        raise InputError(tr("{0} has no geometry. Check any filter or selection.", label))
     return found
 
 
@@ -44,16 +47,18 @@ def read_line(run: Run, frame: Frame) -> np.ndarray:
     """The vertices of the chosen section line."""
     lines, number = list(geometries(run, "LINE", frame).values()), run.integer("LINE_NUMBER") or 1
     if number > len(lines):
-        raise InputError(f"{run.label('LINE_NUMBER')} is {number}, but the layer has {len(lines)}. Lower it.")
+        raise InputError(
+            tr("{0} is {1}, but the layer has {2}. Lower it.", run.label("LINE_NUMBER"), number, len(lines))
+        )
     if len(lines) > 1 and not run.given("LINE_NUMBER"):
         run.monitor.warn(
-            f"The line layer has {len(lines)} lines, and the first was used. Select one, or give its number."
+            tr("The line layer has {0} lines, and the first was used. Select one, or give its number.", len(lines))
         )
     line = lines[number - 1]
     if line.constGet().partCount() > 1:
         line = line.mergeLines()
     if line.isEmpty() or line.constGet().partCount() > 1 or line.constGet().dimension() != 1:
-        raise InputError("The section line is not one continuous line. Join its parts, or draw it again.")
+        raise InputError(tr("The section line is not one continuous line. Join its parts, or draw it again."))
     return np.array([(vertex.x(), vertex.y()) for vertex in line.vertices()])
 
 
@@ -63,8 +68,8 @@ def read_faults(run: Run, frame: Frame) -> list[np.ndarray]:
         return []
     parts = [part for line in geometries(run, "FAULTS", frame).values() for part in line.asGeometryCollection()]
     if any(part.constGet().dimension() != 1 for part in parts):
-        raise InputError(f"{run.label('FAULTS')} is not a line layer. Convert it to lines.")
-    run.monitor.note(f"No sample informs a place across a fault. There are {len(parts):,}.")
+        raise InputError(tr("{0} is not a line layer. Convert it to lines.", run.label("FAULTS")))
+    run.monitor.note(tr("No sample informs a place across a fault. There are {0:,}.", len(parts)))
     return [np.array([(vertex.x(), vertex.y()) for vertex in part.vertices()]) for part in parts]
 
 
@@ -72,7 +77,7 @@ def read_polygon(run: Run, name: str, frame: Frame) -> Any:
     """The union of a layer's polygons, as a shapely geometry."""
     union = _as_shapely(QgsGeometry.unaryUnion([own.makeValid() for own in geometries(run, name, frame).values()]))
     if union is None:
-        raise InputError(f"{run.label(name)} has no area. Choose a polygon layer.")
+        raise InputError(tr("{0} has no area. Choose a polygon layer.", run.label(name)))
     return union
 
 
@@ -106,7 +111,7 @@ def read_stack(run: Run, name: str, frame: Frame) -> Stack | None:
 def raster_layer(run: Run, name: str) -> Any:
     layer = run.get("RasterLayer", name)
     if layer is None or layer.providerType() != "gdal":
-        raise InputError(f"{run.label(name)} is not a raster file. Export it as a GeoTIFF first.")
+        raise InputError(tr("{0} is not a raster file. Export it as a GeoTIFF first.", run.label(name)))
     return layer
 
 
@@ -131,9 +136,9 @@ def read_bands(
             surface = _window(placed, original, points, _MOST_RASTER_CELLS * min(4 / count, 1), run, label)
             bands.append((original.GetDescription(), surface))
     except RuntimeError as error:
-        raise InputError(f"{label} could not be read: {error}. Export it again as a GeoTIFF.") from None
+        raise InputError(tr("{0} could not be read: {1}. Export it again as a GeoTIFF.", label, error)) from None
     if not bands:
-        raise InputError(f"{label} could not be read. Export it again as a GeoTIFF.")
+        raise InputError(tr("{0} could not be read. Export it again as a GeoTIFF.", label))
     return bands
 
 
@@ -153,10 +158,10 @@ def _window(
     first = np.clip(np.floor(cells.min(axis=0)) - 2, 0, size).astype(int)
     span = np.clip(np.ceil(cells.max(axis=0)) + 2, 0, size).astype(int) - first
     if not span.all():
-        raise InputError(f"{label} does not cover the site. Check its CRS, or choose another raster.")
+        raise InputError(tr("{0} does not cover the site. Check its CRS, or choose another raster.", label))
     shape = np.ceil(span / max(1, math.sqrt(float(span[0]) * span[1] / most_cells))).astype(int)
     if (shape < span).any():
-        run.monitor.note(f"{label} was read at {width * span[0] / shape[0]:.3g} m, to bound the memory used.")
+        run.monitor.note(tr("{0} was read at {1:.3g} m, to bound the memory used.", label, width * span[0] / shape[0]))
     band, arguments = dataset.GetRasterBand(original.GetBand()), [*first.tolist(), *span.tolist(), *shape.tolist()]
     content, mask = band.ReadRaster(*arguments, gdal.GDT_Float64), band.GetMaskBand().ReadRaster(*arguments)
     if content is None or mask is None:

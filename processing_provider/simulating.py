@@ -17,6 +17,7 @@ from ..geostat.reports.panel import Panel, spread_panel, value_panel
 from ..geostat.reports.results import add_spread_of_realizations
 from ..geostat.reports.structure import add_model_tables
 from ..geostat.structure.model import with_first_variable
+from ..language import tr, translatable
 from . import declarations as declare
 from .algorithm import Algorithm
 from .domain import domain_parameters
@@ -26,20 +27,24 @@ from .outputs import Outputs
 from .rasters_out import placement_of
 from .run import DRAWING, FITTING, Run
 from .site import Site, read_site, sample_parameters, site_about
-from .styles import raster_style
+from .styles import layer_title, raster_style
 
-SIMULATION_HELP = """
+_COMMON_HELP = tr("""
     Kriging is smoother than the ground. Realizations have its true roughness, so they suit anything that depends on
     extremes or on several places at once. Conditional ones pass through the samples. The same seed gives the same
     realizations, whatever their number.
 
     With no samples, give a model file with a mean, and say where to simulate.
-"""
+""")
 _SIMULATING = 6.0
 
 
 class SimulationAlgorithm(Algorithm):
-    keywords = "simulation realization random field monte carlo conditional"
+    keywords = translatable("simulation realization random field monte carlo conditional")
+    summary: str
+
+    def shortHelpString(self) -> str:
+        return f"{self.summary}\n{_COMMON_HELP}"
 
     def declare_targets(self) -> Iterable[Any]:
         raise NotImplementedError
@@ -57,27 +62,31 @@ class SimulationAlgorithm(Algorithm):
     def declare(self) -> Iterable[Any]:
         yield from sample_parameters(required=False)
         yield from self.declare_targets()
-        yield declare.count("REALIZATIONS", "Realizations", "One band each. Quantiles need about 100.", 20, most=10_000)
-        yield declare.number("SEED", "Seed", "Another seed gives other realizations.", 1, whole=True)
+        yield declare.count(
+            "REALIZATIONS", tr("Realizations"), tr("One band each. Quantiles need about 100."), 20, most=10_000
+        )
+        yield declare.number("SEED", tr("Seed"), tr("Another seed gives other realizations."), 1, whole=True)
         yield declare.flag(
-            "UNCONDITIONAL", "Unconditional", "Takes only the statistics from the samples, and does not honour them."
+            "UNCONDITIONAL",
+            tr("Unconditional"),
+            tr("Takes only the statistics from the samples, and does not honour them."),
         )
         yield from model_parameters(secondary=False)
         yield from domain_parameters()
         yield from declare.advanced(
             [
-                declare.text("QUANTILES", "Quantiles (%)", "Separated by commas.", "5,50,95"),
-                declare.signed_number("MEAN", "Known mean", "Makes it simple kriging. In transformed units."),
+                declare.text("QUANTILES", tr("Quantiles (%)"), tr("Separated by commas."), "5,50,95"),
+                declare.signed_number("MEAN", tr("Known mean"), tr("Makes it simple kriging. In transformed units.")),
                 threads_parameter(),
             ]
         )
-        yield declare.raster_output("OUTPUT", "Realizations", "One band for each.")
-        yield declare.raster_output("OUTPUT_STD", "Standard deviation", "Of the realizations, at each cell.")
+        yield declare.raster_output("OUTPUT", tr("Realizations"), tr("One band for each."))
+        yield declare.raster_output("OUTPUT_STD", tr("Standard deviation"), tr("Of the realizations, at each cell."))
         yield declare.raster_output(
-            "OUTPUT_MEAN", "Mean", "Of the realizations. It tends to the kriged estimate.", False
+            "OUTPUT_MEAN", tr("Mean"), tr("Of the realizations. It tends to the kriged estimate."), False
         )
-        yield declare.raster_output("OUTPUT_QUANTILES", "Quantiles", "One band for each, in the order given.")
-        yield declare.report_output("Some realizations, and their spread beside the samples'.")
+        yield declare.raster_output("OUTPUT_QUANTILES", tr("Quantiles"), tr("One band for each, in the order given."))
+        yield declare.report_output(tr("Some realizations, and their spread beside the samples'."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         quantiles = run.numbers("QUANTILES", "5,50,95", (0, 100))
@@ -86,7 +95,7 @@ class SimulationAlgorithm(Algorithm):
         site = read_site(run, lambda count: later) if has_samples else self._without_samples(run, later)
         targets, model = self.targets_of(run, site), model_for(run, site, None, run.stage(fitting))
         if not has_samples and model.variables[0].mean is None:
-            raise InputError(f"With no samples, the mean is unknown. Give {run.label('MEAN')}.")
+            raise InputError(tr("With no samples, the mean is unknown. Give {0}.", run.label("MEAN")))
         if not has_samples:
             site = replace(site, samples=site.samples.changed(name=model.variables[0].name))
             model = with_first_variable(model, measurement_error=0.0)
@@ -102,28 +111,36 @@ class SimulationAlgorithm(Algorithm):
             threads=run.integer("THREADS"),
             monitor=run.stage(_SIMULATING),
         )
-        kind = "Conditional realizations" if conditional else "Unconditional realizations"
-        run.monitor.note(f"{kind}: {count:,}, from the seed {seed}.")
+        kind = tr("Conditional realizations") if conditional else tr("Unconditional realizations")
+        run.monitor.note(tr("{0}: {1:,}, from the seed {2}.", kind, count, seed))
         mean, std, levels = summarised(fields, quantiles, run.stage(1))
         name, logarithmic = site.samples.name, model.variables[0].transform == "log"
         if np.nanmin(fields) < 0 <= site.samples.values.min() and has_samples:
-            run.monitor.warn("Some realizations go below zero, though no sample does. Use a log or normal scores.")
+            run.monitor.warn(tr("Some realizations go below zero, though no sample does. Use a log or normal scores."))
         placement, crs = placement_of(targets), site.frame.crs if isinstance(targets, Grid) else None
         for output, words, values, bands in (
-            ("OUTPUT", "realizations", fields, [f"realization {number + 1}" for number in range(count)]),
-            ("OUTPUT_STD", "standard deviation", std[None], [name]),
-            ("OUTPUT_MEAN", "mean", mean[None], [name]),
-            ("OUTPUT_QUANTILES", "quantiles", levels, [f"quantile {own:g} %" for own in quantiles]),
+            ("OUTPUT", tr("realizations"), fields, [f"realization {number + 1}" for number in range(count)]),
+            ("OUTPUT_STD", tr("standard deviation"), std[None], [name]),
+            ("OUTPUT_MEAN", tr("mean"), mean[None], [name]),
+            ("OUTPUT_QUANTILES", tr("quantiles"), levels, [f"quantile {own:g} %" for own in quantiles]),
         ):
             style = raster_style(output == "OUTPUT_STD", logarithmic)
-            outputs.raster(output, f"{name} {words}", values, placement, crs, bands, style)
+            outputs.raster(output, layer_title(name, words), values, placement, crs, bands, style)
         if outputs.wants("REPORT"):
             page = Page(
-                f"Simulation of {name}", f"{kind} · {data_in_words(site.samples)}" if has_samples else kind, run.monitor
+                tr("Simulation of {0}", name),
+                f"{kind} · {data_in_words(site.samples)}" if has_samples else kind,
+                run.monitor,
             )
             shared = value_panel(fields[:4], name, logarithmic)
-            maps = [(f"Realization {number + 1}", replace(shared, values=own)) for number, own in enumerate(fields[:2])]
-            maps += [("Mean", replace(shared, values=mean)), ("Standard deviation", spread_panel(std, logarithmic))]
+            maps = [
+                (tr("Realization {0}", number + 1), replace(shared, values=own))
+                for number, own in enumerate(fields[:2])
+            ]
+            maps += [
+                (tr("Mean"), replace(shared, values=mean)),
+                (tr("Standard deviation"), spread_panel(std, logarithmic)),
+            ]
             self.draw(run, page, targets, maps[: 4 if count > 1 else 1], site)
             add_spread_of_realizations(page, fields, site.samples if has_samples else None, name, logarithmic)
             add_model_tables(page, model)
@@ -132,13 +149,15 @@ class SimulationAlgorithm(Algorithm):
     def _without_samples(self, run: Run, seconds: float) -> Site:
         """The corners of the targets stand in for samples, wherever a default is drawn from those."""
         if not run.given("MODEL"):
-            raise InputError(f"Choose {run.label('INPUT')}, or else {run.label('MODEL')}.")
+            raise InputError(tr("Choose {0}, or else {1}.", run.label("INPUT"), run.label("MODEL")))
         if any(run.given(name) for name in ("STRATA", "UNIT", "SAMPLES_FROM", "SAMPLES_TO")):
-            raise InputError(f"A unit or a range of levels needs {run.label('INPUT')}. Choose it, or clear those.")
+            raise InputError(
+                tr("A unit or a range of levels needs {0}. Choose it, or clear those.", run.label("INPUT"))
+            )
         run.expect(seconds)
         crs, corners = self.outline(run)
-        require_crs(crs, "The area to simulate")
+        require_crs(crs, tr("The area to simulate"))
         frame = Frame(run, crs, corners[:, :2])
-        placed = np.column_stack([frame.into(corners[:, :2], crs, "The area to simulate"), corners[:, 2:]])
+        placed = np.column_stack([frame.into(corners[:, :2], crs, tr("The area to simulate")), corners[:, 2:]])
         vertical = run.choice("Z_MODE", ("depth", "elevation", "elevation")) if corners.shape[1] == 3 else None
         return site_about(Samples(placed, np.zeros(len(placed)), vertical=vertical), frame)

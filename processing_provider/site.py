@@ -17,6 +17,7 @@ from ..geostat.estimation.domain import Domain, Within
 from ..geostat.estimation.targets import Targets
 from ..geostat.monitor import Monitor
 from ..geostat.rounding import counted
+from ..language import tr
 from . import declarations as declare
 from .domain import restricted
 from .frame import Frame, crs_name
@@ -28,37 +29,45 @@ Z_MODES = ("depth", "elevation", "geometry")
 
 
 def hole_parameter() -> Any:
-    return declare.field("HOLE_FIELD", "Hole id", "Without it, samples at one x, y are one hole.", usual="hole_id")
+    return declare.field(
+        "HOLE_FIELD", tr("Hole id"), tr("Without it, samples at one x, y are one hole."), usual="hole_id"
+    )
 
 
 def ground_parameter() -> Any:
     return declare.field(
         "GROUND_FIELD",
-        "Ground elevation (m)",
-        "The collar's level. With it, results are drawn in elevation.",
+        tr("Ground elevation (m)"),
+        tr("The collar's level. With it, results are drawn in elevation."),
         usual="ground_elevation",
     )
 
 
 def sample_parameters(required: bool = True) -> list[Any]:
     return [
-        declare.layer("INPUT", "Samples", "A point layer with one feature for each sample.", required=required),
+        declare.layer("INPUT", tr("Samples"), tr("A point layer with one feature for each sample."), required=required),
         declare.field(
-            "FIELD", "Variable", "The measured property. Empty values and -9999 are skipped.", required=required
+            "FIELD", tr("Variable"), tr("The measured property. Empty values and -9999 are skipped."), required=required
         ),
         hole_parameter(),
         declare.field(
-            "Z_FIELD", "Depth or elevation (m)", "Leave empty for 2D data, such as the top of a layer.", usual="depth"
+            "Z_FIELD",
+            tr("Depth or elevation (m)"),
+            tr("Leave empty for 2D data, such as the top of a layer."),
+            usual="depth",
         ),
         declare.choice(
             "Z_MODE",
-            "Vertical coordinate",
-            "What z means. Ground is compared at equal depth, or at equal elevation, and every other z follows this.",
-            ["Depth, positive down", "Elevation", "Elevation from the geometry's Z"],
+            tr("Vertical coordinate"),
+            tr(
+                "What z means. Ground is compared at equal depth, or at equal elevation, and every other z follows "
+                "this."
+            ),
+            [tr("Depth, positive down"), tr("Elevation"), tr("Elevation from the geometry's Z")],
         ),
         ground_parameter(),
         *declare.advanced(
-            [declare.signed_number("CAP", "Cap the variable at", "Higher values are lowered to this one.")]
+            [declare.signed_number("CAP", tr("Cap the variable at"), tr("Higher values are lowered to this one."))]
         ),
     ]
 
@@ -71,26 +80,26 @@ def secondary_parameters(required: bool) -> list[Any]:
     return [
         declare.layer(
             "SECONDARY",
-            "Secondary samples",
-            "The layer of the cheap, dense variable. It may be the primary's layer, which is also the default.",
+            tr("Secondary samples"),
+            tr("The layer of the cheap, dense variable. It may be the primary's layer, which is also the default."),
         ),
         # Not marked as required: the dialog has no fields to offer until a layer is chosen.
         declare.field(
             "SECONDARY_FIELD",
-            "Secondary variables",
-            "One or more fields that are correlated with the variable." + " Needed." * required,
+            tr("Secondary variables"),
+            tr("One or more fields that are correlated with the variable.") + tr(" Needed.") * required,
             parent="SECONDARY",
             many=True,
         ),
         *declare.advanced(
             [
                 declare.field(
-                    "SECONDARY_HOLE_FIELD", "Secondary hole id", "By default the primary's field.", "SECONDARY"
+                    "SECONDARY_HOLE_FIELD", tr("Secondary hole id"), tr("By default the primary's field."), "SECONDARY"
                 ),
                 declare.field(
                     "SECONDARY_Z_FIELD",
-                    "Secondary depth or elevation (m)",
-                    "By default the primary's field.",
+                    tr("Secondary depth or elevation (m)"),
+                    tr("By default the primary's field."),
                     "SECONDARY",
                 ),
             ]
@@ -135,13 +144,8 @@ def site_about(samples: Samples, frame: Frame) -> Site:
     return Site(samples, [], frame, PointTable(samples.rows, unprojected, {}))
 
 
-def read_site(
-    run: Run, later: Callable[[int], float], needs_secondary: bool = False, needs_z: str | None = None
-) -> Site:
-    """``later`` guesses the seconds that the rest of the run takes for so many features, to pace the progress bar.
-
-    ``needs_z`` names a product that 2D data cannot give.
-    """
+def read_site(run: Run, later: Callable[[int], float], needs_secondary: bool = False, needs_z: bool = False) -> Site:
+    """``later`` guesses the seconds that the rest of the run takes for so many features, to pace the progress."""
     monitor = run.monitor
     counts = [max(run.source(name).featureCount(), 0) if run.given(name) else 0 for name in ("INPUT", "SECONDARY")]
     run.expect(READING * sum(counts) + later(counts[0]))
@@ -151,20 +155,31 @@ def read_site(
     vertical = "elevation" if mode == "geometry" else mode if z_field else None
     others = run.field_names("SECONDARY_FIELD")
     if not name:
-        raise InputError(f"{run.label('FIELD')} is empty. Choose the field to work on.")
+        raise InputError(tr("{0} is empty. Choose the field to work on.", run.label("FIELD")))
     if not others and (needs_secondary or run.given("SECONDARY")):
-        raise InputError(f"{run.label('SECONDARY_FIELD')} is empty. Choose the secondary layer, and then its field.")
+        raise InputError(
+            tr("{0} is empty. Choose the secondary layer, and then its field.", run.label("SECONDARY_FIELD"))
+        )
     if needs_z and vertical is None:
-        raise InputError(f"A {needs_z} needs 3D samples. Choose {run.label('Z_FIELD')}, or krige a map instead.")
+        raise InputError(
+            tr("This algorithm needs 3D samples. Choose {0}, or krige a map instead.", run.label("Z_FIELD"))
+        )
     if mode == "geometry" and not QgsWkbTypes.hasZ(run.source("INPUT").wkbType()):
-        raise InputError(f"{run.label('INPUT')} has no Z in its geometry. Choose a depth or elevation field instead.")
+        raise InputError(
+            tr("{0} has no Z in its geometry. Choose a depth or elevation field instead.", run.label("INPUT"))
+        )
     if mode == "geometry" and run.given("Z_FIELD"):
-        monitor.warn(f"{run.label('Z_FIELD')} is not used, because z is taken from the geometry.")
+        monitor.warn(tr("{0} is not used, because z is taken from the geometry.", run.label("Z_FIELD")))
 
+    if name.lower() in ("fid", "objectid"):
+        monitor.warn(tr("The variable is '{0}', which only numbers the rows. Choose the measured property.", name))
     if z_field == name:
         monitor.warn(
-            f"'{name}' is both the variable and the level of the samples. For a map of it, clear "
-            f"{run.label('Z_FIELD')}."
+            tr(
+                "'{0}' is both the variable and the level of the samples. For a map of it, clear {1}.",
+                name,
+                run.label("Z_FIELD"),
+            )
         )
     own_layer = run.given("SECONDARY")
     second_hole, second_z = (
@@ -172,9 +187,9 @@ def read_site(
         z_field and (run.text("SECONDARY_Z_FIELD") or z_field),
     )
     if run.given("SECONDARY_Z_FIELD") and vertical is None:
-        raise InputError(f"The secondary has a z field but the primary has none. Choose {run.label('Z_FIELD')}.")
+        raise InputError(tr("The secondary has a z field but the primary has none. Choose {0}.", run.label("Z_FIELD")))
     if own_layer and hole and second_hole == hole and run.source("SECONDARY").fields().lookupField(hole) < 0:
-        monitor.note(f"The secondary layer has no field '{hole}', so its samples at one x, y are one hole.")
+        monitor.note(tr("The secondary layer has no field '{0}', so its samples at one x, y are one hole.", hole))
         second_hole = None
     second_fields = [own for own in (*others, second_hole, second_z) if own] if others else []
     first_fields = [own for own in (name, hole, z_field, ground) if own] + ([] if own_layer else second_fields)
@@ -194,7 +209,7 @@ def read_site(
             crs=crs_name(frame.crs),
             monitor=monitor,
         )
-        holes = f" in {counted(samples.hole_count, 'hole')}, by {vertical}" if vertical else ", in 2D"
+        holes = tr(" in {0}, by {1}", counted(samples.hole_count, "hole"), tr(vertical)) if vertical else tr(", in 2D")
         monitor.note(f"'{field}': {counted(len(samples), 'sample')}{holes}.")
         return samples
 
@@ -211,5 +226,7 @@ def read_site(
 def _capped(samples: Samples, cap: float | None, monitor: Monitor) -> Samples:
     if cap is None:
         return samples
-    monitor.note(f"'{samples.name}': {counted(int((samples.values > cap).sum()), 'value')} capped at {cap:g}.")
+    monitor.note(
+        tr("'{0}': {1} capped at {2:g}.", samples.name, counted(int((samples.values > cap).sum()), "value"), cap)
+    )
     return samples.changed(values=np.minimum(samples.values, cap))

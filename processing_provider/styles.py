@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 from collections import deque
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
     QgsRasterShader,
     QgsRendererCategory,
     QgsRendererRange,
@@ -31,12 +33,13 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QApplication
 
 from ..geostat.reports.drawing import ESTIMATE_RAMP, PROBABILITY_RAMP, STD_RAMP, unit_colours
 from ..geostat.rounding import readable
+from ..language import tr
 from .run import Run
 
 Style = Callable[[Any], None]
@@ -46,16 +49,33 @@ _POST_PROCESSORS: deque[Any] = deque(maxlen=2000)
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style) -> None:
+    def __init__(self, style: Style, is_hidden: bool) -> None:
         super().__init__()
-        self._style = style
+        self._style, self._is_hidden = style, is_hidden
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         self._style(layer)
         layer.triggerRepaint()
+        if self._is_hidden:
+            # Newer QGIS puts the layer in the tree only after this call.
+            QTimer.singleShot(0, partial(_hide, layer.id()))
 
 
-def style_on_load(run: Run, identifier: str, output: str, title: str, style: Style | None) -> None:
+def _hide(identifier: str) -> None:
+    node = QgsProject.instance().layerTreeRoot().findLayer(identifier)
+    if node is not None:
+        node.setItemVisibilityChecked(False)
+        node.setExpanded(False)
+
+
+def layer_title(name: str, words: str) -> str:
+    """Such as "qc estimate"."""
+    return tr("{0} {1}", name, words)
+
+
+def style_on_load(
+    run: Run, identifier: str, output: str, title: str, style: Style | None, is_hidden: bool = False
+) -> None:
     if not run.context.willLoadLayerOnCompletion(identifier):
         return
     details = run.context.layerToLoadOnCompletionDetails(identifier)
@@ -63,7 +83,7 @@ def style_on_load(run: Run, identifier: str, output: str, title: str, style: Sty
     if details.name in ("", run.algorithm.parameterDefinition(output).description()) if run.declares(output) else True:
         details.name = title
     if style is not None:
-        _POST_PROCESSORS.append(_Styler(style))
+        _POST_PROCESSORS.append(_Styler(style, is_hidden))
         details.setPostProcessor(_POST_PROCESSORS[-1])
 
 
@@ -159,7 +179,7 @@ def point_style(field: str, values: np.ndarray, diverging: bool = False) -> Styl
             symbol = kind.createSimple(
                 {"color": colour.name(), "size": "2.2", "outline_color": "#5b616a", "outline_width": "0.1"}
             )
-            classes.append(QgsRendererRange(low, high, symbol, f"{readable(low)} to {readable(high)}"))
+            classes.append(QgsRendererRange(low, high, symbol, tr("{0} to {1}", readable(low), readable(high))))
         layer.setRenderer(QgsGraduatedSymbolRenderer(field, classes))
 
     return apply

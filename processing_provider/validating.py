@@ -8,6 +8,7 @@ from typing import Any
 
 from ..geostat.estimation.validation import Validation, cross_validate
 from ..geostat.structure.model import Model, first_variable_only
+from ..language import tr
 from . import declarations as declare
 from .domain import domain_parameters
 from .modelling import exclusion_parameter, kriging_parameters, method_of, model_for, model_parameters, neighbourhood_of
@@ -24,11 +25,11 @@ def validation_parameters() -> Iterable[Any]:
     yield from secondary_parameters(required=False)
     yield declare.flag(
         "HIDE_SECONDARY",
-        "Hide the secondary of the hidden hole too",
-        "Off, the test is of a hole where only the cheap variable was measured. On, of a place with no hole.",
+        tr("Hide the secondary of the hidden hole too"),
+        tr("Off, the test is of a hole where only the cheap variable was measured. On, of a place with no hole."),
     )
     yield from model_parameters(secondary=True)
-    yield from declare.advanced([exclusion_parameter("By default none.")])
+    yield from declare.advanced([exclusion_parameter(tr("By default none."))])
     yield from domain_parameters()
     yield from kriging_parameters()
 

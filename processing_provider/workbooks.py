@@ -10,6 +10,7 @@ from osgeo import gdal
 from ..geostat.data.importing.reading import MOST_BYTES
 from ..geostat.data.importing.sheets import Sheet
 from ..geostat.errors import InputError
+from ..language import tr
 
 # GDAL must guess neither the header nor the types: it would turn the hole 007 into 7.
 _OPTIONS = {"OGR_XLSX_HEADERS": "DISABLE", "OGR_XLSX_FIELD_TYPES": "STRING"}
@@ -17,14 +18,20 @@ _OPTIONS = {"OGR_XLSX_HEADERS": "DISABLE", "OGR_XLSX_FIELD_TYPES": "STRING"}
 
 def read_workbook(path: Path, file: str) -> list[Sheet]:
     unreadable = InputError(
-        f"{file} is not a readable XLSX workbook. Save it again from the spreadsheet, with no password."
+        tr("{0} is not a readable XLSX workbook. Save it again from the spreadsheet, with no password.", file)
     )
     for name, value in _OPTIONS.items():
         gdal.SetThreadLocalConfigOption(name, value)
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > 3 * MOST_BYTES:
-                raise InputError(f"{file} unpacks to over {3 * MOST_BYTES / 1e6:.0f} MB, which is the limit. Split it.")
+                raise InputError(
+                    tr(
+                        "{0} unpacks to over {1:.0f} MB, which is the limit. Split it.",
+                        file,
+                        3 * MOST_BYTES / 1000000.0,
+                    )
+                )
         workbook = gdal.OpenEx(str(path), gdal.OF_VECTOR, allowed_drivers=["XLSX"])
         if workbook is None:
             raise unreadable
@@ -39,7 +46,7 @@ def read_workbook(path: Path, file: str) -> list[Sheet]:
             sheets.append(
                 Sheet(
                     file,
-                    f"{file}, sheet '{name}'",
+                    tr("{0}, sheet '{1}'", file, name),
                     path.stem if unnamed and workbook.GetLayerCount() == 1 else name,
                     rows,
                 )

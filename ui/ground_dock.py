@@ -72,7 +72,7 @@ class GroundDock(QgsDockWidget):
         """What was drawn, as a temporary layer in the project; None if nothing was."""
         if kind not in self._drawn:
             return None
-        shape, name = ("LineString", tr("Section line")) if kind == "section" else ("Point", tr("Virtual borehole"))
+        shape, name = ("LineString", tr("Section line")) if kind == "section" else (tr("Point"), tr("Virtual borehole"))
         layer, feature = QgsVectorLayer(shape, name, "memory"), QgsFeature()
         crs = self._drawn[kind][1]
         layer.setCrs(self._ready[0].site.frame.source_crs if self._ready and not crs.isValid() else crs)
@@ -104,7 +104,7 @@ class GroundDock(QgsDockWidget):
 
     def _krige(self, kind: str) -> None:
         self._tasks.cancel(kind)
-        self.views[kind].show_result(None)
+        self.views[kind].show_result(None, is_drawn=kind in self._drawn)
         self.said.emit(kind, [])
         if self._ready is not None and self._ready[0].site.samples.vertical and kind in self._drawn:
             job = partial(work.section if kind == "section" else work.borehole, *self._ready, *self._drawn[kind])

@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QHBoxLayout, QSlider, QWidget
 
 from ..language import tr
+from ..processing_provider.rasters_out import shown_band
 from ..processing_provider.styles import show_band
 from .widgets import plain_label
 
@@ -17,7 +18,7 @@ def band_names(layer: Any) -> list[str]:
     """Empty unless the layer has several bands, and shows one of them in colours."""
     if not isinstance(layer, QgsRasterLayer) or not isinstance(layer.renderer(), QgsSingleBandPseudoColorRenderer):
         return []
-    names = [layer.bandName(number).split(": ", 1)[-1] for number in range(1, layer.bandCount() + 1)]
+    names = [shown_band(layer.bandName(number).split(": ", 1)[-1]) for number in range(1, layer.bandCount() + 1)]
     return names if len(names) > 1 else []
 
 

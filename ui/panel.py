@@ -51,8 +51,8 @@ class Panel(QgsDockWidget):
         self.status = Status(self.tasks)
         self.picture = Picture(
             tr(
-                "Add a point layer of samples: Import boreholes makes one from your files, and the SiteKrige menu "
-                "has a demo site."
+                "Add a point layer of samples: Import boreholes makes one from your files, and the SiteKrige menu has "
+                "a demo site."
             ),
             340,
             240,
@@ -83,7 +83,7 @@ class Panel(QgsDockWidget):
         data_layout = QVBoxLayout(data_tab)
         data_layout.addWidget(self.form)
         data_layout.addWidget(self.picture, 1)
-        for page, title in ((data_tab, tr("Data")), (self.model_tab, tr("Model")), (self.status.log, tr("Log"))):
+        for page, title in ((data_tab, tr("Data")), (self.model_tab, tr("Model")), (self.status.log, tr("Messages"))):
             scroll = QScrollArea()
             scroll.setWidgetResizable(True)
             scroll.setFrameShape(QFrame.Shape.NoFrame)

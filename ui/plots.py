@@ -11,6 +11,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
+from ..geostat.data.transforms import shown_name
 from ..geostat.reports.drawing import BLUE, GREY, INK, ORANGE
 from ..geostat.reports.structure import curve_title, with_model
 from ..geostat.rounding import readable, round_down
@@ -18,7 +19,7 @@ from ..geostat.structure.correlogram import Correlograms, Curve
 from ..geostat.structure.model import Model, rotation
 from ..language import tr
 
-_CELL_WIDTH, _CELL_HEIGHT = 175, 108
+_CELL_WIDTH, _CELL_HEIGHT = 150, 104
 _MIDDLE = Qt.AlignmentFlag.AlignCenter
 
 
@@ -73,7 +74,7 @@ class StructurePlots(QWidget):
             cell = QRectF(index % columns * width, index // columns * _CELL_HEIGHT, width, _CELL_HEIGHT)
             if index < len(self.curves):
                 curve = self.curves[index]
-                other = f" × {self._found.names[curve.variables[1]]}" if curve.variables[1] else ""
+                other = f" × {shown_name(self._found.names[curve.variables[1]])}" if curve.variables[1] else ""
                 _title(painter, cell, curve_title(curve).split(",")[0] + other)
                 _correlogram(painter, cell.adjusted(26, 18, -10, -16), curve, self.model)
             else:

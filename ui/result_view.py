@@ -38,7 +38,7 @@ def chosen_file(parent: Any, title: str, name: str, filters: str) -> Path | None
 class ResultView(QWidget):
     def __init__(self, iface: Any, tasks: Tasks, kind: str, placeholder: str, width: int) -> None:
         super().__init__()
-        self._iface, self._tasks, self._kind = iface, tasks, kind
+        self._iface, self._tasks, self._kind, self._advice = iface, tasks, kind, placeholder
         self.result: work.Result | None = None
         self.picture, self.reading = Picture(placeholder, width, 290), plain_label()
         self.reading.setWordWrap(False)
@@ -55,10 +55,10 @@ class ResultView(QWidget):
         layout.setContentsMargins(2, 0, 2, 2)
         layout.addWidget(self.picture, 1)
         layout.addLayout(buttons)
-        self.show_result(None)
+        self.show_result(None, is_drawn=False)
 
-    def show_result(self, result: work.Result | None) -> None:
-        self.result = result
+    def show_result(self, result: work.Result | None, is_drawn: bool = True) -> None:
+        self.result, self.picture.placeholder = result, "" if is_drawn else self._advice
         self._tasks.cancel(f"draw {self._kind}")
         self.picture.show_png()
         self.reading.clear()

@@ -57,7 +57,7 @@ class Status(QWidget):
     def _show(self) -> None:
         messages = list(dict.fromkeys(own for step in self._messages.values() for own in step))
         warnings = [text for text, is_warning in messages if is_warning]
-        more = " " + tr("The log has more warnings.") if len(warnings) > 1 else ""
+        more = " " + tr("There are more warnings under Messages.") if len(warnings) > 1 else ""
         self.alert.setText(self._fault or (warnings[-1] + more if warnings else ""))
         self.alert.setVisible(bool(self.alert.text()))
         text = "\n\n".join(("⚠ " if is_warning else "") + text for text, is_warning in messages)

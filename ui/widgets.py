@@ -40,7 +40,7 @@ class Picture(QWidget):
     def __init__(self, placeholder: str, width: int, height: int) -> None:
         super().__init__()
         self.image, self.cursor_share = QPixmap(), -1.0
-        self._placeholder, self._size = placeholder, QSize(width, height)
+        self.placeholder, self._size = placeholder, QSize(width, height)
         self._axes: Sequence[Sequence[float]] = ()
         self._settled = delayed(self, 250, self.resized)
         self.setMouseTracking(True)
@@ -74,7 +74,7 @@ class Picture(QWidget):
         if self.image.isNull():
             painter.setPen(QColor("#5b616a"))
             flags = int(Qt.AlignmentFlag.AlignCenter) | int(Qt.TextFlag.TextWordWrap)
-            painter.drawText(self.rect().adjusted(12, 12, -12, -12), flags, self._placeholder)
+            painter.drawText(self.rect().adjusted(12, 12, -12, -12), flags, self.placeholder)
         else:
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.drawPixmap(self.rect(), self.image)

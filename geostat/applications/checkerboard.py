@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.linalg import lsqr
 
+from ...language import tr
 from ..errors import InputError
 from ..estimation.targets import Grid
 from ..monitor import Monitor
@@ -37,7 +38,7 @@ class Checkerboard:
 def all_pairs(ends: np.ndarray) -> np.ndarray:
     stations = np.unique(ends.reshape(-1, 2).round(3), axis=0)
     if len(stations) ** 2 > 2 * _MOST_PATHS:
-        raise InputError(f"{len(stations):,} stations make too many pairs. Test the measured paths instead.")
+        raise InputError(tr("{0:,} stations make too many pairs. Test the measured paths instead.", len(stations)))
     return distinct_paths(stations[np.transpose(np.triu_indices(len(stations), 1))])[0]
 
 
@@ -82,7 +83,9 @@ def checkerboard(
     """``square`` is the pattern's side and ``cell`` the tomography's. ``contrast`` and ``noise`` are in percent."""
     low, high = ends.min(axis=(0, 1)), ends.max(axis=(0, 1))
     if np.prod((high - low) / min(square, cell) + 1) > _MOST_CELLS or len(ends) > _MOST_PATHS:
-        raise InputError("The squares or cells are too small for the area, or the paths too many. Make them larger.")
+        raise InputError(
+            tr("The squares or cells are too small for the area, or the paths too many. Make them larger.")
+        )
     extent = (*low, *high)
     board, cells = Grid(extent, square), Grid(extent, cell)
     grid = Grid(extent, square / np.clip(round(100 * square / (high - low).max()), 4, 100))
@@ -91,7 +94,7 @@ def checkerboard(
     velocities *= np.exp(noise / 100 * np.random.RandomState(0).normal(size=len(ends)))
     monitor.progress(0.2)
     recovered = tomography(ray_shares(ends, cells), velocities, damping)
-    periods = fit_periods(Paths(ends, np.ones(1), velocities[None]), settings, "velocity", monitor)
+    periods = fit_periods(Paths(ends, np.ones(1), velocities[None]), settings, tr("velocity"), monitor)
     kriged, points = krige_periods(periods, grid, settings.fewest, monitor.part(0.4, 1))[0, 0], grid._cells()
     return Checkerboard(
         grid, ends, pattern[_cells_of(points, board)], recovered[_cells_of(points, cells)], kriged, periods[0]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from ...language import tr
 from ..errors import InputError
 from ..estimation.covariance import Sites
 from ..estimation.domain import Domain
@@ -48,7 +49,7 @@ def design_value(
     None if no part of it lies in the domain.
     """
     if not 0 < probability < 1:
-        raise InputError("The confidence must lie between 50 and 100 %. Give one such as 95.")
+        raise InputError(tr("The confidence must lie between 50 and 100 %. Give one such as 95."))
     points, weights = _nodes(footprint, levels, kriger.model, monitor)
     if domain is not None:
         points = domain.mapped(points)
@@ -99,8 +100,10 @@ def _nodes(
     coarsening = max(plan * count / _MOST_NODES, 1) ** (1 / 3 if height else 1 / 2)
     if coarsening > 3:
         monitor.warn(
-            "A footprint is very large beside the correlation distances, so its standard deviation and variance "
-            "reduction come out somewhat high, which is cautious. Divide it for closer figures."
+            tr(
+                "A footprint is very large beside the correlation distances, so its standard deviation and variance "
+                "reduction come out somewhat high, which is cautious. Divide it for closer figures."
+            )
         )
     count = min(math.ceil(count / coarsening), _MOST_NODES // 12)
     positions, shares = area_nodes(footprint, min(plan, _MOST_NODES / count))

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...language import tr
 from ..data.cleaning import is_constant, merge_coincident
-from ..data.logs import listed
 from ..data.samples import Samples, group_means, members
 from ..data.spacing import plan_extent
 from ..errors import InputError
@@ -18,7 +18,7 @@ from ..estimation.kriging import evaluate
 from ..estimation.neighbourhood import Neighbourhood
 from ..estimation.targets import Targets
 from ..monitor import Monitor
-from ..rounding import counted, readable
+from ..rounding import counted, listed, readable
 from ..structure.model import Model, Structure, Variable
 from ..structure.variogram_fit import Variogram, unit_curves, variogram
 
@@ -63,10 +63,12 @@ def common_periods(
     """From a row for each path and period. Curves are interpolated, and never extrapolated."""
     usable = np.isfinite(ends).all(axis=(1, 2)) & (periods > 0) & (velocities > 0)
     if not usable.any():
-        raise InputError("No feature has a line, a period and a velocity above zero. Check the layer and the fields.")
+        raise InputError(
+            tr("No feature has a line, a period and a velocity above zero. Check the layer and the fields.")
+        )
     if not usable.all():
         monitor.warn(
-            f"Skipped {counted(int((~usable).sum()), 'row')} with no line, or no period or velocity above zero."
+            tr("Skipped {0} with no line, or no period or velocity above zero.", counted(int((~usable).sum()), "row"))
         )
     (ends, path), periods, velocities = distinct_paths(ends[usable]), periods[usable].round(6), velocities[usable]
     common = np.unique(periods if wanted is None else np.round(wanted, 6))
@@ -74,16 +76,22 @@ def common_periods(
         common = np.unique(
             [float(f"{own:.3g}") for own in np.geomspace(np.percentile(periods, 2), np.percentile(periods, 98), 20)]
         )
-        monitor.note(f"The curves do not share their periods, so they were read at {len(common)} common ones.")
+        monitor.note(tr("The curves do not share their periods, so they were read at {0} common ones.", len(common)))
     table, repeated = np.full((len(common), len(ends)), np.nan), 0
     for index, rows in enumerate(members(path)):
         own, group = np.unique(periods[rows], return_inverse=True)
         table[:, index] = np.interp(common, own, group_means(group, velocities[rows]), np.nan, np.nan)
         repeated += len(rows) - len(own)
     if repeated:
-        monitor.note(f"{counted(repeated, 'row')} repeating a path and a period: averaged.")
+        monitor.note(tr("{0} repeating a path and a period: averaged.", counted(repeated, "row")))
     monitor.note(
-        f"{counted(len(ends), 'path')}, at {counted(len(common), 'period')} from {common[0]:g} to {common[-1]:g} s."
+        tr(
+            "{0}, at {1} from {2:g} to {3:g} s.",
+            counted(len(ends), "path"),
+            counted(len(common), "period"),
+            common[0],
+            common[-1],
+        )
     )
     return Paths(ends, common, table)
 
@@ -135,10 +143,14 @@ def fit_periods(paths: Paths, settings: Settings, name: str, monitor: Monitor) -
                 misfits, free = (_misfits(curve, sill, settings.shape, ranges, own) for own in (shares, _NUGGETS))
                 found[period] = (samples, curve, sill, shares, misfits, free)
     if not found:
-        raise InputError(f"No period has the {fewest} paths with different midpoints that kriging needs. Add data.")
+        raise InputError(
+            tr("No period has the {0} paths with different midpoints that kriging needs. Add data.", fewest)
+        )
     if len(found) < len(paths.periods):
         empty = [f"{own:g}" for own in paths.periods if own not in found]
-        monitor.warn(f"These periods have fewer than {fewest} paths, and are left empty: {listed(empty, 20)} s.")
+        monitor.warn(
+            tr("These periods have fewer than {0} paths, and are left empty: {1} s.", fewest, listed(empty, 20))
+        )
     pooled, periods = np.sum([own[4] for own in found.values()], axis=0), {}
     for period, (samples, curve, sill, shares, misfits, free) in found.items():
         index, share = np.unravel_index((pooled if settings.shared else misfits).argmin(), misfits.shape)
@@ -166,33 +178,46 @@ def _misfits(curve: Variogram, sill: float, shape: str, ranges: np.ndarray, shar
 def _describe(periods: list[Period], paths: Paths, settings: Settings, monitor: Monitor) -> None:
     ranges = [own.range for own in periods]
     if min(ranges) == max(ranges):
-        monitor.note(f"Every period has the range {readable(ranges[0])} m, which is also the search radius.")
+        monitor.note(tr("Every period has the range {0} m, which is also the search radius.", readable(ranges[0])))
     else:
         monitor.note(
-            f"Each period has its own range, from {readable(min(ranges))} to {readable(max(ranges))} m. Curves may "
-            "show steps."
+            tr(
+                "Each period has its own range, from {0} to {1} m. Curves may show steps.",
+                readable(min(ranges)),
+                readable(max(ranges)),
+            )
         )
-    monitor.note(f"A place is resolved where {settings.fewest} midpoints or more lie within the range.")
+    monitor.note(tr("A place is resolved where {0} midpoints or more lie within the range.", settings.fewest))
     reach = float(np.median(ranges))
     longer = float(np.mean(paths.lengths > reach))
     if longer > 1 / 3:
         monitor.warn(
-            f"{longer:.0%} of the paths are longer than the range of {readable(reach)} m, and some reach "
-            f"{readable(paths.lengths.max())} m. A velocity is an average along its whole path, so the maps are "
-            "smeared, and their standard deviations can be too small. Use the shorter paths, or tomography."
+            tr(
+                "{0:.0%} of the paths are longer than the range of {1} m, and some reach {2} m. A velocity is an "
+                "average along its whole path, so the maps are smeared, and their standard deviations can be too "
+                "small. Use the shorter paths, or tomography.",
+                longer,
+                readable(reach),
+                readable(paths.lengths.max()),
+            )
         )
     noise = float(np.median([own.model.nugget[0, 0] / own.model.sill[0, 0] for own in periods]))
     if noise > 0.5:
         monitor.warn(
-            f"The nugget is {noise:.0%} of the sill: paths with nearby midpoints disagree, so the maps show only "
-            "broad trends."
+            tr(
+                "The nugget is {0:.0%} of the sill: paths with nearby midpoints disagree, so the maps show only broad "
+                "trends.",
+                noise,
+            )
         )
 
 
 def krige_periods(periods: Sequence[Period | None], targets: Targets, fewest: int, monitor: Monitor) -> np.ndarray:
     """Velocities and standard deviations, each with a first index for the period. NaN where unresolved."""
     if len(periods) * targets.size > 50_000_000:
-        raise InputError(f"{targets.size:,} places are too many for {len(periods)} periods. Use larger cells or steps.")
+        raise InputError(
+            tr("{0:,} places are too many for {1} periods. Use larger cells or steps.", targets.size, len(periods))
+        )
     result = np.full((2, len(periods), *targets.shape), np.nan)
     for index, period in enumerate(periods):
         if period is not None:
@@ -206,8 +231,10 @@ def krige_periods(periods: Sequence[Period | None], targets: Targets, fewest: in
                 result[0, index][window], result[1, index][window] = values[0], np.sqrt(values[1])
     if np.isnan(result).all():
         raise InputError(
-            "The output would be empty: no place has enough midpoints within the range. Check its position, or "
-            "lengthen the range."
+            tr(
+                "The output would be empty: no place has enough midpoints within the range. Check its position, or "
+                "lengthen the range."
+            )
         )
     return result
 

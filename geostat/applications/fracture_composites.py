@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...language import tr
 from ..data.importing.desurvey import offsets_along
-from ..data.logs import listed
 from ..data.orientations import attitude_of, direction_of, mean_pole, pole_of
 from ..errors import InputError
 from ..monitor import Monitor
-from ..rounding import counted, readable
+from ..rounding import counted, listed, readable
 from .fracture_sets import MOST_SETS, cluster_poles
 
 METHODS = ("sets", "angles", "uncorrected")
@@ -78,7 +78,7 @@ def fracture_composites(
 ) -> FractureComposites:
     """``fractures`` has hole_id and depth along the hole; dip, dip_direction and alpha, NaN if unknown; and set."""
     if not 0 < cap < 90:
-        raise InputError(f"The greatest angle is {cap:g}°. Give one below 90, such as 80.")
+        raise InputError(tr("The greatest angle is {0:g}°. Give one below 90, such as 80.", cap))
     table, positions, axes, first_of = _intervals(holes, length, monitor)
     fractures = _placed(fractures, holes, first_of, length, monitor)
     composite = fractures["composite"].to_numpy()
@@ -94,7 +94,7 @@ def fracture_composites(
         members, groups, weights = _by_angle(cosines, cap, monitor)
     else:
         monitor.warn(
-            "Frequencies are uncorrected, so they hold only along the holes, and miss fractures parallel to them."
+            tr("Frequencies are uncorrected, so they hold only along the holes, and miss fractures parallel to them.")
         )
         members, groups, weights = (
             np.zeros(len(fractures), dtype=np.int64),
@@ -103,7 +103,7 @@ def fracture_composites(
         )
     if (members < 0).any():
         monitor.warn(
-            f"{counted(int((members < 0).sum()), 'fracture')} with no orientation: kept as a group, uncorrected."
+            tr("{0} with no orientation: kept as a group, uncorrected.", counted(int((members < 0).sum()), "fracture"))
         )
         groups, weights = [*groups, Group("unoriented", int((members < 0).sum()))], [*weights, np.ones(1)]
         members = np.where(members < 0, len(groups) - 1, members)
@@ -115,8 +115,12 @@ def fracture_composites(
         if group.pole is not None:
             table[f"dip_{number}"], table[f"dipdir_{number}"] = map(float, attitude_of(group.pole))
     monitor.note(
-        f"{counted(len(table), 'composite')} of {readable(length)} m, of which {int((table['count'] == 0).sum()):,} "
-        "have no fracture."
+        tr(
+            "{0} of {1} m, of which {2:,} have no fracture.",
+            counted(len(table), "composite"),
+            readable(length),
+            int((table["count"] == 0).sum()),
+        )
     )
     return FractureComposites(table.assign(max_angle=float(cap)), positions, axes, groups, poles, members)
 
@@ -126,11 +130,13 @@ def _intervals(
 ) -> tuple[pd.DataFrame, np.ndarray, np.ndarray, np.ndarray]:
     counts = np.array([hole.length / length + 1e-9 for hole in holes]).astype(np.int64)
     if not 0 < counts.sum() <= _MOST_COMPOSITES:
-        raise InputError(f"A composite length of {length:g} m makes {counts.sum():,} composites. Give another length.")
+        raise InputError(
+            tr("A composite length of {0:g} m makes {1:,} composites. Give another length.", length, counts.sum())
+        )
     rest = sum(hole.length for hole in holes) - counts.sum() * length
     if rest > 1e-6:
         monitor.note(
-            f"The ends of the holes, {readable(rest)} m in all, are shorter than a composite and were left out."
+            tr("The ends of the holes, {0} m in all, are shorter than a composite and were left out.", readable(rest))
         )
     middles = [(np.arange(count) + 0.5) * length for count in counts]
     positions = np.vstack([hole.positions(own) for hole, own in zip(holes, middles)])
@@ -147,30 +153,39 @@ def _placed(
     """The fractures that fall in a composite, with its number."""
     for name, limit in (("dip", 90), ("alpha", 90), ("dip_direction", 360)):
         if ((fractures[name] < 0) | (fractures[name] > limit)).any():
-            raise InputError(f"Some values of {name} lie outside 0 to {limit}°. Check the field, and its convention.")
+            raise InputError(
+                tr("Some values of {0} lie outside 0 to {1}°. Check the field, and its convention.", name, limit)
+            )
     hole = fractures["hole_id"].map({own.name: index for index, own in enumerate(holes)})
     if hole.isna().any():
         unknown = sorted(set(fractures["hole_id"][hole.isna()]))
         monitor.warn(
-            f"Skipped {counted(int(hole.isna().sum()), 'fracture')} in holes with no collar: {listed(unknown)}."
+            tr(
+                "Skipped {0} in holes with no collar: {1}.",
+                counted(int(hole.isna().sum()), "fracture"),
+                listed(unknown),
+            )
         )
     fractures, hole = fractures[hole.notna()], hole.dropna().to_numpy(dtype=np.int64)
     depth, ends = fractures["depth"].to_numpy(), np.array([own.length for own in holes])[hole]
     inside = (depth >= 0) & (depth <= ends + 1e-6)
     if not inside.all():
         monitor.warn(
-            f"Skipped {counted(int((~inside).sum()), 'fracture')} with no depth, or beyond the end of the hole."
+            tr("Skipped {0} with no depth, or beyond the end of the hole.", counted(int((~inside).sum()), "fracture"))
         )
     # A fracture at the very end belongs to the last composite.
     steps = np.where(inside, np.minimum(depth, ends - 1e-6) / length + 1e-9, 0).astype(np.int64)
     kept = inside & (first_of[hole] + steps < first_of[hole + 1])
     if not kept.any():
-        raise InputError("No fracture lies in a composite. Check that the hole ids match, and the depths.")
+        raise InputError(tr("No fracture lies in a composite. Check that the hole ids match, and the depths."))
     unlogged = [own.name for index, own in enumerate(holes) if index not in set(hole.tolist())]
     if unlogged:
         monitor.warn(
-            "These holes have no fracture, and count as intact rock. If they were not logged, filter them out of the "
-            f"collars: {listed(unlogged)}."
+            tr(
+                "These holes have no fracture, and count as intact rock. If they were not logged, filter them out of "
+                "the collars: {0}.",
+                listed(unlogged),
+            )
         )
     return fractures[kept].assign(composite=(first_of[hole] + steps)[kept])
 
@@ -180,18 +195,20 @@ def _by_set(
 ) -> tuple[np.ndarray, list[Group], list[np.ndarray]]:
     oriented, labels = np.isfinite(poles).all(axis=1), fractures["set"].to_numpy(dtype=object).copy()
     if not oriented.any():
-        raise InputError("Sets need each fracture's dip and dip direction. Choose those fields, or another method.")
+        raise InputError(tr("Sets need each fracture's dip and dip direction. Choose those fields, or another method."))
     if (labels == "").all():
         labels[oriented] = cluster_poles(poles[oriented], count, monitor).astype(str)
-        monitor.note("The sets come from clustering the poles. Check them on the report's stereonet.")
+        monitor.note(tr("The sets come from clustering the poles. Check them on the report's stereonet."))
     names = sorted(set(labels[oriented]) - {""}, key=lambda name: (len(name), name))
     if not 0 < len(names) <= 3 * MOST_SETS:
-        raise InputError(f"The set field has {len(names):,} values on oriented fractures. Choose another, or none.")
+        raise InputError(
+            tr("The set field has {0:,} values on oriented fractures. Choose another, or none.", len(names))
+        )
     members = np.array([names.index(label) if label in names else -1 for label in labels])
     means = np.array([mean_pole(poles[oriented & (members == index)]) for index in range(len(names))])
     loose = oriented & (members < 0)
     if loose.any():
-        monitor.note(f"{counted(int(loose.sum()), 'fracture')} with no set: each was given to the nearest.")
+        monitor.note(tr("{0} with no set: each was given to the nearest.", counted(int(loose.sum()), "fracture")))
         members[loose] = np.abs(poles[loose] @ means.T).argmax(axis=1)
     groups, weights = [], []
     for index, (name, pole) in enumerate(zip(names, means)):
@@ -200,12 +217,19 @@ def _by_set(
         groups.append(Group(name, int((members == index).sum()), pole, float(np.mean(cosines * weights[-1]))))
         if np.mean((poles[oriented & (members == index)] @ pole) ** 2) < 0.75:
             monitor.warn(
-                f"Set {name} is widely scattered, so its mean plane stands for it poorly, and its correction is rough."
+                tr(
+                    "Set {0} is widely scattered, so its mean plane stands for it poorly, and its correction is rough.",
+                    name,
+                )
             )
         if np.mean(cosines < np.cos(np.radians(min(cap, 80)))) > 0.5:
             monitor.warn(
-                f"The holes barely see set {name}: most of their length is nearly parallel to it. Its frequency is "
-                f"uncertain, and may be only about {groups[-1].recovery:.0%} of the true one. Drill across it."
+                tr(
+                    "The holes barely see set {0}: most of their length is nearly parallel to it. Its frequency is "
+                    "uncertain, and may be only about {1:.0%} of the true one. Drill across it.",
+                    name,
+                    groups[-1].recovery,
+                )
             )
     return members, groups, weights
 
@@ -213,11 +237,11 @@ def _by_set(
 def _by_angle(cosines: np.ndarray, cap: float, monitor: Monitor) -> tuple[np.ndarray, list[Group], list[np.ndarray]]:
     known = np.isfinite(cosines)
     if not known.any():
-        raise InputError("Classes need each fracture's core angle, or its orientation. Choose those fields.")
+        raise InputError(tr("Classes need each fracture's core angle, or its orientation. Choose those fields."))
     angles = np.degrees(np.arccos(np.clip(np.nan_to_num(cosines), 0, 1)))
     members = np.where(known, np.minimum((angles + 1e-6) // 30, 2), -1).astype(np.int64)
     monitor.note(
-        "Fractures are classed by the angle between their pole and the hole, and weighted at each class's middle."
+        tr("Fractures are classed by the angle between their pole and the hole, and weighted at each class's middle.")
     )
     groups = [Group(f"{start}-{start + 30}°", int((members == index).sum())) for index, start in enumerate((0, 30, 60))]
     return members, groups, [terzaghi_weight(np.cos(np.radians([middle])), cap) for middle in (15, 45, 75)]

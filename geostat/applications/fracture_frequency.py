@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import nnls
 
+from ...language import tr
 from ..data.cleaning import is_constant, require_samples
 from ..data.samples import Samples, location_keys
 from ..data.spacing import plan_spacing
@@ -68,12 +69,12 @@ def krige_groups(
 ) -> list[KrigedGroup]:
     """Each group is its corrected frequencies at the same composites, and its pole if it is a set."""
     first = groups[0][0]
-    require_samples(first, 10, "kriging fracture frequency")
+    require_samples(first, 10, tr("kriging fracture frequency"))
     if volume.size * len(groups) > _MOST_VALUES:
-        raise InputError(f"{volume.size:,} blocks are too many for {len(groups)} groups. Use larger blocks.")
+        raise InputError(tr("{0:,} blocks are too many for {1} groups. Use larger blocks.", volume.size, len(groups)))
     total = np.sum([samples.values for samples, _ in groups], axis=0)
     weights, cell = declustering_weights(first.coordinates, total, max(composite_length, plan_spacing(first) / 2))
-    monitor.note(f"Composites were declustered in cells of {readable(cell)} m.")
+    monitor.note(tr("Composites were declustered in cells of {0} m.", readable(cell)))
     reach = float(np.linalg.norm(np.ptp(first.coordinates, axis=0))) / 2.5
     results, quiet = [], monitor.quiet()
     for index, (samples, pole) in enumerate(groups):
@@ -101,8 +102,10 @@ def krige_groups(
             KrigedGroup(samples, pole, mean, curve, model, validation, np.maximum(kriged.estimate, 0), kriged.variance)
         )
     if all(own.model is None for own in results):
-        raise InputError("The frequency is the same in every composite, so there is nothing to map. Check the layer.")
-    monitor.note("Each group was kriged in blocks by ordinary kriging, and negative estimates were set to zero.")
+        raise InputError(
+            tr("The frequency is the same in every composite, so there is nothing to map. Check the layer.")
+        )
+    monitor.note(tr("Each group was kriged in blocks by ordinary kriging, and negative estimates were set to zero."))
     return results
 
 

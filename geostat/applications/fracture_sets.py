@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import dawsn, logsumexp
 
+from ...language import tr
 from ..data.orientations import mean_pole
 from ..data.spacing import evenly
 from ..errors import InputError
@@ -20,7 +21,9 @@ _MEAN_SQUARES = 1 / (2 * np.sqrt(_CONCENTRATIONS) * dawsn(np.sqrt(_CONCENTRATION
 def cluster_poles(poles: np.ndarray, count: int | None, monitor: Monitor) -> np.ndarray:
     """The set of each pole, numbered from 1 by size. Without a ``count``, the information criterion chooses one."""
     if count is not None and not 1 <= count <= min(MOST_SETS, len(poles)):
-        raise InputError(f"{count} sets cannot be made of {len(poles):,} fractures. Ask for 1 to {MOST_SETS}.")
+        raise InputError(
+            tr("{0} sets cannot be made of {1:,} fractures. Ask for 1 to {2}.", count, len(poles), MOST_SETS)
+        )
     upward = np.where(poles[:, 2:] < 0, -poles, poles)
     subset = upward[np.lexsort(upward.round(9).T)][evenly(len(poles), _MOST_POLES)]
     counts = [count] if count else range(1, int(np.clip(len(poles) // _FEWEST_IN_SET, 1, _AUTOMATIC_SETS)) + 1)

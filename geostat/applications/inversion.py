@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
 from ..rounding import readable, round_down
@@ -36,15 +37,22 @@ class Inversion:
 def layer_thickness(wavelengths: np.ndarray, count: int, given: float | None, monitor: Monitor) -> float:
     """By default the layers reach about half the longest wavelength."""
     thickness = given or round_down(wavelengths.max() / 2 / count, (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
-    monitor.note(f"The model has {count} layers of {readable(thickness)} m over a half-space.")
+    monitor.note(tr("The model has {0} layers of {1} m over a half-space.", count, readable(thickness)))
     if thickness * count > 30 * wavelengths.max():
         raise InputError(
-            f"The layers reach far below the longest wavelength of {readable(wavelengths.max())} m. Make them thinner."
+            tr(
+                "The layers reach far below the longest wavelength of {0} m. Make them thinner.",
+                readable(wavelengths.max()),
+            )
         )
     if wavelengths.min() / 3 > 30:
         monitor.warn(
-            f"The shortest wavelength is about {readable(wavelengths.min(), 2)} m, so the top "
-            f"{readable(wavelengths.min() / 3, 2)} m are seen only as a whole. Do not take Vs30 from this profile."
+            tr(
+                "The shortest wavelength is about {0} m, so the top {1} m are seen only as a whole. Do not take Vs30 "
+                "from this profile.",
+                readable(wavelengths.min(), 2),
+                readable(wavelengths.min() / 3, 2),
+            )
         )
     return thickness
 
@@ -71,7 +79,9 @@ def invert_dispersion(
     ]
     objective, best = min(fits, key=lambda fit: fit[0])
     if not np.isfinite(objective):
-        raise InputError("No layered model gives a curve like this one. Check the periods, and the kind of velocity.")
+        raise InputError(
+            tr("No layered model gives a curve like this one. Check the periods, and the kind of velocity.")
+        )
     return best
 
 

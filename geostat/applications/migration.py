@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...language import tr
 from ..data.samples import Samples
 from ..data.transforms import Estimates
 from ..errors import InputError
@@ -37,16 +38,21 @@ class Migration:
 
 def seconds_in_unit(times: Samples, given: float | None, monitor: Monitor) -> float:
     if (times.values < 0).any():
-        raise InputError(f"'{times.name}' has negative times. Give times below the datum as positive numbers.")
+        raise InputError(tr("'{0}' has negative times. Give times below the datum as positive numbers.", times.name))
     if given is not None:
         return given
     median = float(np.median(times.values))
     if median > 10:
         monitor.warn(
-            f"With a median of {readable(median)}, the times are taken as milliseconds. Choose the unit to be sure."
+            tr(
+                "With a median of {0}, the times are taken as milliseconds. Choose the unit to be sure.",
+                readable(median),
+            )
         )
         return 1e-3
-    monitor.warn(f"With a median of {readable(median)}, the times are taken as seconds. Choose the unit to be sure.")
+    monitor.warn(
+        tr("With a median of {0}, the times are taken as seconds. Choose the unit to be sure.", readable(median))
+    )
     return 1.0
 
 
@@ -68,18 +74,23 @@ def migrate(
         kriged: Estimates = gathered(predict(velocity, targets, monitor.part(0.8, 1)), targets)
         speed, speed_std = kriged.estimate, kriged.std
     if not np.nanmedian(speed) >= 50:
-        raise InputError("The velocity is under 50, so it is not in m/s. Convert it first.")
+        raise InputError(tr("The velocity is under 50, so it is not in m/s. Convert it first."))
     time, sine = times.estimate * one_way_seconds, speed * np.hypot(*slopes)
     possible = (sine < 1) & (speed > 0) & (time >= 0)
     if not possible.any():
         raise InputError(
-            "The times change faster than a wave of that velocity allows, so no ray fits. Check the unit of the times, "
-            "and the velocity."
+            tr(
+                "The times change faster than a wave of that velocity allows, so no ray fits. Check the unit of the "
+                "times, and the velocity."
+            )
         )
     if not possible.all():
         monitor.warn(
-            f"No ray fits at {counted(int((~possible).sum()), 'point')}, where the times change too fast for the "
-            "velocity or are unknown. They are left out."
+            tr(
+                "No ray fits at {0}, where the times change too fast for the velocity or are unknown. They are left "
+                "out.",
+                counted(int((~possible).sum()), "point"),
+            )
         )
     speed, sine = np.where(possible, speed, np.nan), np.where(possible, sine, np.nan)
     cosine = np.sqrt(1 - sine**2)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.stats import linregress
 
+from ...language import tr
 from ..data.compositing import composite
 from ..data.samples import Samples, members
 from ..data.spacing import vertical_spacing
@@ -20,7 +21,7 @@ from ..structure.pairing import nearest_pairs
 
 # Tonnes-force per square metre, which the formula takes, in each unit.
 QC_UNITS = {"MPa": 1000 / 9.80665, "kPa": 1 / 9.80665, "t/m²": 1.0, "kg/cm²": 10.0}
-CALIBRATED, COKRIGING = "Formula, calibrated Nkh", "Cokriging with qc"
+CALIBRATED, COKRIGING = tr("Formula, calibrated Nkh"), tr("Cokriging with qc")
 _UNIT_IN_NAME = {"MPa": "mpa|mn.?m", "kPa": "kpa|kn.?m", "kg/cm²": "kgf?.?cm", "t/m²": r"(?<![a-z])t(on|f)?.?m[2²]"}
 
 
@@ -39,9 +40,9 @@ class Soil:
 
 
 SOILS = (
-    Soil("Texcoco clay", (6.7, 9.5, 14), 1.2, 23.33),
-    Soil("Xochimilco-Chalco clay", (7, 9.9, 14), 1.2, 26.4),
-    Soil("Hard sandy silt", (8, 11.1, 16), 1.65, 40),
+    Soil(tr("Texcoco clay"), (6.7, 9.5, 14), 1.2, 23.33),
+    Soil(tr("Xochimilco-Chalco clay"), (7, 9.9, 14), 1.2, 26.4),
+    Soil(tr("Hard sandy silt"), (8, 11.1, 16), 1.65, 40),
 )
 
 
@@ -51,16 +52,20 @@ def qc_unit(qc: Samples, given: str | None, monitor: Monitor) -> str:
     median = float(np.median(qc.values))
     unit = given or named or ("MPa" if median < 50 else "kPa")
     if given and named and given != named:
-        monitor.warn(f"qc is taken to be in {given} as chosen, though the field's name says {named}.")
+        monitor.warn(tr("qc is taken to be in {0} as chosen, though the field's name says {1}.", given, named))
     elif given or named:
-        monitor.note(f"qc is in {unit}, and Vs in m/s.")
+        monitor.note(tr("qc is in {0}, and Vs in m/s.", unit))
     else:
         monitor.warn(
-            f"No unit was given for qc. With a median of {readable(median)} it is taken to be in {unit}: choose the "
-            "unit to be sure, because Vs goes with its square root."
+            tr(
+                "No unit was given for qc. With a median of {0} it is taken to be in {1}: choose the unit to be sure, "
+                "because Vs goes with its square root.",
+                readable(median),
+                unit,
+            )
         )
     if not 3 < median * QC_UNITS[unit] < 6000:
-        monitor.warn(f"A median qc of {readable(median)} {unit} is not that of a soil. Check the unit.")
+        monitor.warn(tr("A median qc of {0} {1} is not that of a soil. Check the unit.", readable(median), unit))
     return unit
 
 
@@ -77,18 +82,20 @@ class Calibration:
 def calibrate(qc: Samples, measured: Samples, soil: Soil, reach: float | None, monitor: Monitor) -> Calibration:
     """The Nkh that leaves no bias in ln Vs. ``qc`` is in t/m², and is averaged over the interval of each Vs."""
     if (measured.values <= 0).any():
-        monitor.warn(f"Skipped {counted(int((measured.values <= 0).sum()), 'value')} of Vs of zero or less.")
+        monitor.warn(tr("Skipped {0} of Vs of zero or less.", counted(int((measured.values <= 0).sum()), "value")))
     qc, measured = qc.take(qc.values > 0), measured.take(measured.values > 0)
     if len(measured) and np.median(measured.values) < 10:
-        raise InputError("The measured Vs is under 10, so it is not in m/s. Convert it first.")
+        raise InputError(tr("The measured Vs is under 10, so it is not in m/s. Convert it first."))
     half = max(vertical_spacing(measured), vertical_spacing(qc), 0.1) / 2
     own, other = np.zeros((2, 0), dtype=np.int64)
     if len(qc) and len(measured):
         own, other, reach, _ = nearest_pairs(measured, qc, reach, half)
     if len(own) < 3:
         raise InputError(
-            "Fewer than 3 measured velocities lie in or beside a sounding, so Nkh cannot be calibrated. Widen the "
-            "pairing distance, or leave the measurements out."
+            tr(
+                "Fewer than 3 measured velocities lie in or beside a sounding, so Nkh cannot be calibrated. Widen the "
+                "pairing distance, or leave the measurements out."
+            )
         )
     holes, beside = members(qc.hole_index), np.empty(len(own))
     for index, (level, nearest) in enumerate(zip(measured.z[own], other)):
@@ -99,12 +106,23 @@ def calibrate(qc: Samples, measured: Samples, soil: Soil, reach: float | None, m
     logs = np.log(soil.velocity(beside, 1.0) / measured.values[own])
     factor = float(np.exp(2 * logs.mean()))
     monitor.note(
-        f"Nkh = {readable(factor)}, calibrated on {counted(len(own), 'pair')} within {readable(reach or 0)} m."
+        tr(
+            "Nkh = {0}, calibrated on {1} within {2} m.",
+            readable(factor),
+            counted(len(own), "pair"),
+            readable(reach or 0),
+        )
     )
     if not soil.factors[0] <= factor <= soil.factors[2]:
         monitor.warn(
-            f"The calibrated Nkh of {readable(factor)} is outside the range for {soil.label} ({soil.factors[0]:g} to "
-            f"{soil.factors[2]:g}). The ground is of another kind, or a unit is wrong."
+            tr(
+                "The calibrated Nkh of {0} is outside the range for {1} ({2:g} to {3:g}). The ground is of another "
+                "kind, or a unit is wrong.",
+                readable(factor),
+                soil.label,
+                soil.factors[0],
+                soil.factors[2],
+            )
         )
     _check_exponent(np.log(beside), np.log(measured.values[own]), monitor)
     return Calibration(measured.take(own), beside, factor, float(logs.std(ddof=1)))
@@ -117,8 +135,11 @@ def _check_exponent(qc: np.ndarray, velocity: np.ndarray, monitor: Monitor) -> N
     line = linregress(qc, velocity)
     if abs(line.slope - 0.5) > max(0.1, 3 * line.stderr):
         monitor.warn(
-            f"The measured Vs goes with qc to the power {line.slope:.2f}, and the formula has 0.5. So it is biased in "
-            "the softest and the stiffest ground, whatever Nkh is. Cokriging has no such bias."
+            tr(
+                "The measured Vs goes with qc to the power {0:.2f}, and the formula has 0.5. So it is biased in the "
+                "softest and the stiffest ground, whatever Nkh is. Cokriging has no such bias.",
+                line.slope,
+            )
         )
 
 
@@ -127,9 +148,9 @@ def compare_with_cokriging(
 ) -> dict[str, np.ndarray]:
     """Each method's Vs at the calibration's samples, with their own hole's Vs hidden. Kriged values are medians."""
     pairs = calibration.measured
-    estimates = {"Formula, preset Nkh": soil.velocity(calibration.qc, soil.factors[1])}
+    estimates = {tr("Formula, preset Nkh"): soil.velocity(calibration.qc, soil.factors[1])}
     if pairs.hole_count < 2:
-        monitor.warn("Vs was measured in one hole only, so the formula cannot be compared with cokriging.")
+        monitor.warn(tr("Vs was measured in one hole only, so the formula cannot be compared with cokriging."))
         return estimates
     logs = np.log(soil.velocity(calibration.qc, 1.0) / pairs.values)
     sums, counts = np.bincount(pairs.hole_index, logs), np.bincount(pairs.hole_index)
@@ -144,7 +165,7 @@ def compare_with_cokriging(
             model = fit_model(measured, secondary, transform="log", monitor=quiet)
             result = cross_validate(measured, model, secondary, monitor=quiet)
         except InputError as error:
-            monitor.warn(f"A method was left out of the comparison: {error}")
+            monitor.warn(tr("A method was left out of the comparison: {0}", error))
             continue
         estimates[method] = result.estimates.median[np.searchsorted(result.samples.rows, pairs.rows)]
     return estimates
@@ -160,5 +181,5 @@ def log_errors(estimates: dict[str, np.ndarray], calibration: Calibration | None
 
 def with_overrides(soil: Soil, unit_weight: float | None, eta: float | None) -> Soil:
     if unit_weight is not None and not 0.8 <= unit_weight <= 3:
-        raise InputError(f"The unit weight is {unit_weight:g}. Give it in t/m³, such as 1.2, and not in kN/m³.")
+        raise InputError(tr("The unit weight is {0:g}. Give it in t/m³, such as 1.2, and not in kN/m³.", unit_weight))
     return replace(soil, unit_weight=unit_weight or soil.unit_weight, eta=eta or soil.eta)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...language import tr
 from ..data.samples import Samples, group_means, members
 from ..errors import InputError
 from ..monitor import Monitor
@@ -42,14 +43,14 @@ def profile_layers(
 ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Each hole as one row for ``site_periods``. ``limits`` are the samples' own tops and bases, in their z."""
     if (samples.values <= 0).any():
-        monitor.warn(f"{counted(int((samples.values <= 0).sum()), 'value')} of zero or less: counted as gaps.")
+        monitor.warn(tr("{0} of zero or less: counted as gaps.", counted(int((samples.values <= 0).sum()), "value")))
     for own in members(samples.hole_index):
         levels = np.vstack([samples.z[own], *([] if limits is None else limits[:, own])])
         if samples.vertical == "elevation":
             known = [] if samples.ground is None else samples.ground[own][np.isfinite(samples.ground[own])]
             if not len(known):
                 monitor.warn(
-                    "Where a hole has no ground elevation, its highest velocity is taken to lie at the ground."
+                    tr("Where a hole has no ground elevation, its highest velocity is taken to lie at the ground.")
                 )
             levels = (np.mean(known) if len(known) else np.nanmax(levels)) - levels
         depths, index = np.unique(levels[0], return_inverse=True)
@@ -100,26 +101,40 @@ def check_periods(result: SitePeriods, has_base: bool, monitor: Monitor) -> None
     """Say where the data stop short. ``has_base`` is whether a depth was given."""
     known = np.isfinite(result.vs30)
     if not known.any():
-        raise InputError("No profile has a velocity above zero. Check the field or the volume.")
+        raise InputError(tr("No profile has a velocity above zero. Check the field or the volume."))
     if np.median(result.vs30[known]) < 10:
-        raise InputError("The velocities are under 10, so they are not in m/s. Convert them first.")
+        raise InputError(tr("The velocities are under 10, so they are not in m/s. Convert them first."))
     total, short = int(known.sum()), result.vs30_gap[known]
     if short.any():
         monitor.warn(
-            f"The data stop short in {np.count_nonzero(short):,} of {total:,} profiles, leaving up to "
-            f"{readable(short.max())} m of the top 30 m without a velocity. The nearest velocity was continued there, "
-            "so that Vs30 is an extrapolation: see vs30_gap."
+            tr(
+                "The data stop short in {0:,} of {1:,} profiles, leaving up to {2} m of the top 30 m without a "
+                "velocity. The nearest velocity was continued there, so that Vs30 is an extrapolation: see vs30_gap.",
+                np.count_nonzero(short),
+                total,
+                readable(short.max()),
+            )
         )
     short = result.period_gap[known]
     if short.any():
         monitor.warn(
-            f"The data stop short of the period's depth in {np.count_nonzero(short):,} of {total:,} profiles, by up to "
-            f"{readable(short.max())} m. The nearest velocity was continued there: see period_gap."
+            tr(
+                "The data stop short of the period's depth in {0:,} of {1:,} profiles, by up to {2} m. The nearest "
+                "velocity was continued there: see period_gap.",
+                np.count_nonzero(short),
+                total,
+                readable(short.max()),
+            )
         )
     unbased = int((result.depth[known] == result.data_depth[known]).sum())
     if unbased and not has_base:
         monitor.warn(
-            f"In {unbased:,} of {total:,} profiles the period is that of the ground down to the end of the data "
-            f"({readable(np.nanmin(result.depth))} to {readable(np.nanmax(result.depth))} m). If firm ground lies "
-            "deeper, the true period is longer: give its depth."
+            tr(
+                "In {0:,} of {1:,} profiles the period is that of the ground down to the end of the data ({2} to {3} "
+                "m). If firm ground lies deeper, the true period is longer: give its depth.",
+                unbased,
+                total,
+                readable(np.nanmin(result.depth)),
+                readable(np.nanmax(result.depth)),
+            )
         )

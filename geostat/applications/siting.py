@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...language import tr
 from ..data.spacing import vertical_spacing
 from ..errors import InputError
 from ..estimation.kriger import Kriger
@@ -43,14 +44,14 @@ def suggest_boreholes(
 ) -> Suggestions:
     """Holes are added one at a time, and each is then moved while that helps. The best comes first."""
     if not 1 <= count <= MOST_HOLES:
-        raise InputError(f"Ask for 1 to {MOST_HOLES} new holes.")
+        raise InputError(tr("Ask for 1 to {0} new holes.", MOST_HOLES))
     z = np.zeros(1) if levels is None else np.interp((np.arange(_LEVELS) + 0.5) / _LEVELS, [0, 1], levels)
     # The two lattices differ, so that a hole gets no credit for standing on a node.
     nodes, shares = area_nodes(area, 1700 if levels is None else 330)
     candidates = area_nodes(area, 1300 if levels is None else 480)[0]
     candidates = candidates[InsidePolygon(area)(candidates)]
     if len(candidates) < count:
-        raise InputError("The area is too slender for so many holes. Ask for fewer, or widen it.")
+        raise InputError(tr("The area is too slender for so many holes. Ask for fewer, or widen it."))
     plan = np.vstack([nodes, candidates])
     points = np.column_stack([np.repeat(plan, len(z), axis=0), np.tile(z, len(plan))])
     covariance = joint_posterior(kriger, points, monitor)[1]

@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri
 
+from ...language import tr
 from ..data.cleaning import is_constant
 from ..data.logs import TOUCHING, Log, contacts_of
 from ..data.samples import Samples, as_coordinates, group_means, location_keys
@@ -28,7 +29,11 @@ from ..products import product
 from ..structure.fitting import FEWEST_SAMPLES, fit_model
 from ..structure.model import Model, Structure, Variable
 
-FORMS = {"elevation": "an elevation", "depth": "a depth below the ground", "thickness": "a thickness of the unit above"}
+FORMS = {
+    "elevation": tr("an elevation"),
+    "depth": tr("a depth below the ground"),
+    "thickness": tr("a thickness of the unit above"),
+}
 _DRAWS = 200
 _VOLUME_NODES, _VOLUME_DRAWS = 900, 500
 
@@ -66,15 +71,15 @@ class Strata:
             [log.positions[0] for log in logs], [log.ground for log in logs], holes=[log.name for log in logs]
         )
         if len(np.unique(location_keys(self.collars.coordinates))) < 3:
-            raise InputError("Too few holes: surfaces need at least 3 at different locations. Add data.")
+            raise InputError(tr("Too few holes: surfaces need at least 3 at different locations. Add data."))
         self.contacts = contacts_of(logs, units, monitor)
         self.horizons: list[Horizon | None] = []
         self._ground: Horizon | None = None
         if dem is None:
             plan, levels = self.collars.coordinates[:, :2], self.collars.values
-            self._ground = self._horizon("ground", plan, levels, levels, {"elevation": 0 * levels}, np.inf + levels)
+            self._ground = self._horizon(tr("ground"), plan, levels, levels, {"elevation": 0 * levels}, np.inf + levels)
         elif not np.isfinite(dem(self.collars.coordinates[:, :2])).all():
-            raise InputError("The DEM does not cover every hole. Use one that does, or none.")
+            raise InputError(tr("The DEM does not cover every hole. Use one that does, or none."))
         for index, name in enumerate(units):
             monitor.progress((index + 1) / (len(units) + 1))
             if not index and not self.contacts.has_cover:
@@ -173,8 +178,11 @@ class Strata:
         samples, datum = trials[form][1], datums[form]
         if len(samples) < FEWEST_SAMPLES:
             self._monitor.warn(
-                f"Fewer than {FEWEST_SAMPLES} holes reach the top of '{name}', so its model and its standard "
-                "deviation are guesses."
+                tr(
+                    "Fewer than {0} holes reach the top of '{1}', so its model and its standard deviation are guesses.",
+                    FEWEST_SAMPLES,
+                    name,
+                )
             )
         known = exact & ~absent
         if len(np.unique(location_keys(positions[known]))) < 3:

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..data.logs import listed
+from ...language import tr
 from ..data.surface import RasterSurface
 from ..errors import InputError
 from ..estimation.execution import run_windows
 from ..estimation.targets import Grid
 from ..monitor import Monitor
-from ..rounding import readable
+from ..rounding import listed, readable
 from .strata import Strata, StrataMaps
 
 _MOST_VALUES = 30_000_000
@@ -36,8 +36,12 @@ def strata_grid(strata: Strata, grid: Grid, monitor: Monitor) -> StrataGrid:
     count = len(strata.units)
     if grid.size * count > _MOST_VALUES:
         raise InputError(
-            f"{count} units of {grid.size:,} cells make more than the limit of {_MOST_VALUES:,} values. Use larger "
-            "cells."
+            tr(
+                "{0} units of {1:,} cells make more than the limit of {2:,} values. Use larger cells.",
+                count,
+                grid.size,
+                _MOST_VALUES,
+            )
         )
     cells = grid._cells().reshape(-1, 3)[:, :2]
     inside = np.flatnonzero(np.isfinite(cells[:, 0]))
@@ -52,7 +56,7 @@ def strata_grid(strata: Strata, grid: Grid, monitor: Monitor) -> StrataGrid:
         values[:, :, window] = list(vars(own).values())
     mapped = np.isfinite(values[0, 0])
     if not mapped.any():
-        raise InputError("The output would be empty: every cell is masked or off the DEM. Check the extent.")
+        raise InputError(tr("The output would be empty: every cell is masked or off the DEM. Check the extent."))
     thickness, cell = values[2][:, mapped].astype(float), grid.pixel_size**2
     errors = strata.mean_thickness_errors(cells[mapped]) * mapped.sum() * cell
     volumes = pd.DataFrame(
@@ -65,12 +69,15 @@ def strata_grid(strata: Strata, grid: Grid, monitor: Monitor) -> StrataGrid:
             "mean_thickness": thickness.mean(axis=1),
         }
     )
-    monitor.note(f"Volumes are in m³, over the {readable(mapped.sum() * cell)} m² that were mapped.")
+    monitor.note(tr("Volumes are in m³, over the {0} m² that were mapped.", readable(mapped.sum() * cell)))
     patchy = volumes["unit"][volumes["expected_volume"] > 1.1 * volumes["volume"]]
     if len(patchy):
         monitor.warn(
-            "These units come and go, and are likely to have pockets where the map shows none, so use their expected "
-            f"volume for quantities: {listed(list(patchy))}."
+            tr(
+                "These units come and go, and are likely to have pockets where the map shows none, so use their "
+                "expected volume for quantities: {0}.",
+                listed(list(patchy)),
+            )
         )
     result = StrataGrid(strata, grid, StrataMaps(*values.reshape(4, count, *grid.shape)), volumes)
     _say_misfit(result, monitor)
@@ -86,9 +93,12 @@ def _say_misfit(result: StrataGrid, monitor: Monitor) -> None:
     known = np.concatenate(misses)
     if len(known):
         monitor.note(
-            "Read between the centres of their cells, the rasters miss the logged tops by "
-            f"{readable(np.median(known), 2)} m typically, and {readable(known.max(), 2)} m at most. Smaller cells "
-            "follow close holes better."
+            tr(
+                "Read between the centres of their cells, the rasters miss the logged tops by {0} m typically, and {1} "
+                "m at most. Smaller cells follow close holes better.",
+                readable(np.median(known), 2),
+                readable(known.max(), 2),
+            )
         )
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
+from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
 from ..rounding import counted, readable
@@ -52,8 +53,13 @@ def _parse(cells: Sequence[Any] | np.ndarray, name: str, monitor: Monitor) -> np
     if unreadable:
         examples = ", ".join(repr(text[:20]) for text in list(dict.fromkeys(unreadable))[:3])
         monitor.warn(
-            f"'{name}': {counted(len(unreadable), 'value')} could not be read as a number, such as {examples}, "
-            "and will be treated as missing. Use plain numbers with a decimal point to keep them."
+            tr(
+                "'{0}': {1} could not be read as a number, such as {2}, and will be treated as missing. Use plain "
+                "numbers with a decimal point to keep them.",
+                name,
+                counted(len(unreadable), "value"),
+                examples,
+            )
         )
     return numbers
 
@@ -65,13 +71,13 @@ def without_voids(numbers: np.ndarray, what: str, monitor: Monitor) -> np.ndarra
     others = numbers[~suspect & np.isfinite(numbers)]
     for void in np.unique(numbers[suspect]):
         matches = numbers == void
-        found = f"{what} has {counted(int(matches.sum()), 'value')} of {void:g}"
+        found = tr("{0} has {1} of {2:g}", what, counted(int(matches.sum()), "value"), void)
         # A sea bed can really lie at -999 m, but then other values lie near it.
         if len(others) and others.min() < void / 2:
-            monitor.warn(f"{found}, kept because other values are as low. Set them to NULL if they mean no data.")
+            monitor.warn(tr("{0}, kept because other values are as low. Set them to NULL if they mean no data.", found))
         else:
             numbers[matches] = np.nan
-            monitor.warn(f"{found}, treated as missing: that is a usual marker for no data.")
+            monitor.warn(tr("{0}, treated as missing: that is a usual marker for no data.", found))
     return numbers
 
 
@@ -87,7 +93,9 @@ def hole_labels(cells: Sequence[Any] | np.ndarray, coordinates: np.ndarray, moni
     labels = as_text(cells)
     missing = labels == ""
     if missing.any():
-        monitor.warn(f"No hole id for {counted(int(missing.sum()), 'sample')}: those at one x, y count as one hole.")
+        monitor.warn(
+            tr("No hole id for {0}: those at one x, y count as one hole.", counted(int(missing.sum()), "sample"))
+        )
         keys = location_keys(coordinates[:, :2])
         known = dict(zip(keys[~missing].tolist(), labels[~missing]))
         for row in np.flatnonzero(missing):
@@ -109,26 +117,32 @@ def clean_samples(
     """Samples from the rows that have a position and a value. ``coordinates`` has NaN where one is missing."""
     numbers = to_numbers(values, name, monitor)
     usable = np.ones(len(numbers), dtype=bool)
-    for reason, present in (
-        ("no value", np.isfinite(numbers)),
-        ("no position", np.isfinite(coordinates[:, :2]).all(axis=1)),
-        (f"no {vertical}", np.isfinite(coordinates[:, 2:]).all(axis=1)),
+    for reason, tell, present in (
+        (tr("no value"), monitor.note, np.isfinite(numbers)),
+        (tr("no position"), monitor.warn, np.isfinite(coordinates[:, :2]).all(axis=1)),
+        (tr("no {0}", tr(vertical or "")), monitor.warn, np.isfinite(coordinates[:, 2:]).all(axis=1)),
     ):
         skipped = int((usable & ~present).sum())
         if skipped:
-            tell = monitor.note if reason == "no value" else monitor.warn
-            tell(f"'{name}': skipped {counted(skipped, 'row')} with {reason}.")
+            tell(tr("'{0}': skipped {1} with {2}.", name, counted(skipped, "row"), reason))
         usable &= present
     if not usable.any():
         raise InputError(
-            f"'{name}' has no usable sample: none of its {counted(len(numbers), 'row')} has both a position and a "
-            "number. Check the fields, and any filter or selection."
+            tr(
+                "'{0}' has no usable sample: none of its {1} has both a position and a number. Check the fields, and "
+                "any filter or selection.",
+                name,
+                counted(len(numbers), "row"),
+            )
         )
     rows = np.flatnonzero(usable)
     if vertical == "depth" and (coordinates[rows, 2] < 0).mean() > 0.5:
         monitor.warn(
-            f"Most depths of '{name}' are negative. Depth is positive downward: if these are elevations, say so, "
-            "or sections will be upside down."
+            tr(
+                "Most depths of '{0}' are negative. Depth is positive downward: if these are elevations, say so, or "
+                "sections will be upside down.",
+                name,
+            )
         )
     return Samples(
         coordinates[rows],
@@ -158,13 +172,20 @@ def merge_coincident(samples: Samples, monitor: Monitor) -> tuple[Samples, np.nd
         return merged, merged_index
     counts = np.bincount(codes)
     monitor.note(
-        f"'{samples.name}': {counted(int(counts[counts > 1].sum()), 'coincident sample')} (duplicates) averaged "
-        f"at {counted(int((counts > 1).sum()), 'location')}."
+        tr(
+            "'{0}': {1} (duplicates) averaged at {2}.",
+            samples.name,
+            counted(int(counts[counts > 1].sum()), "coincident sample"),
+            counted(int((counts > 1).sum()), "location"),
+        )
     )
     if samples.vertical is None and len(distinct) < len(samples) / 2:
         monitor.warn(
-            f"Most samples of '{samples.name}' share their x, y with others, so each hole is reduced to its mean. "
-            "Give the depth or elevation field to work in 3D."
+            tr(
+                "Most samples of '{0}' share their x, y with others, so each hole is reduced to its mean. Give the "
+                "depth or elevation field to work in 3D.",
+                samples.name,
+            )
         )
     by_name = np.lexsort((samples.hole_index, merged_index))
     first = by_name[np.unique(merged_index[by_name], return_index=True)[1]]
@@ -183,8 +204,14 @@ def require_samples(samples: Samples, minimum: int, purpose: str) -> None:
     """Refuse too few samples, stating the minimum."""
     if len(samples) < minimum:
         raise InputError(
-            f"Too few samples: '{samples.name}' has {len(samples)} usable, and {purpose} needs at least {minimum} "
-            "at different locations. Add data, or check any filter or selection."
+            tr(
+                "Too few samples: '{0}' has {1} usable, and {2} needs at least {3} at different locations. Add data, "
+                "or check any filter or selection.",
+                samples.name,
+                len(samples),
+                purpose,
+                minimum,
+            )
         )
 
 
@@ -196,6 +223,9 @@ def require_variation(samples: Samples) -> None:
     """Refuse a constant field, which has no spatial structure to measure."""
     if is_constant(samples.values):
         raise InputError(
-            f"'{samples.name}' is constant: every sample is {readable(samples.values[0], 6)}, so there is no "
-            "variation to model. Choose another field."
+            tr(
+                "'{0}' is constant: every sample is {1}, so there is no variation to model. Choose another field.",
+                samples.name,
+                readable(samples.values[0], 6),
+            )
         )

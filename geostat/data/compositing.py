@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
 from ..rounding import counted, readable, round_down
@@ -40,12 +41,12 @@ def composite(samples: Samples, length: float | None = None, *, monitor: Monitor
     """Average the samples of each hole over vertical intervals of ``length`` metres."""
     monitor = monitor or Monitor()
     if samples.vertical is None:
-        raise InputError("Compositing averages down holes, so it needs a depth or elevation field. Choose one.")
+        raise InputError(tr("Compositing averages down holes, so it needs a depth or elevation field. Choose one."))
     if length is None:
         length = round_down(max(5 * vertical_spacing(samples), np.ptp(samples.z) / 100) or 1.0)
-        monitor.note(f"Composite length: {readable(length)} m, from the spacing of the samples.")
+        monitor.note(tr("Composite length: {0} m, from the spacing of the samples.", readable(length)))
     if not length >= 1e-4:
-        raise InputError(f"The composite length is {length:g} m. Give one of at least 0.0001 m.")
+        raise InputError(tr("The composite length is {0:g} m. Give one of at least 0.0001 m.", length))
     groups = composite_index(samples.hole_index, samples.z, length)
     first = np.unique(groups, return_index=True)[1]
     count = np.bincount(groups)
@@ -54,7 +55,7 @@ def composite(samples: Samples, length: float | None = None, *, monitor: Monitor
     # Averaging offsets keeps the x, y of a vertical hole exact.
     origins = samples.coordinates[first]
     centroids = origins + group_means(groups, samples.coordinates - origins[groups])
-    monitor.note(f"{counted(len(samples), 'sample')} averaged into {counted(len(count), 'composite')}.")
+    monitor.note(tr("{0} averaged into {1}.", counted(len(samples), "sample"), counted(len(count), "composite")))
     return Composites(
         samples.take(first).changed(coordinates=centroids, values=values),
         interval_index(samples.z[first], length) * length,

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ...language import tr
 from ..errors import InputError
 
 _UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")
@@ -28,7 +29,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
     try:
         content = Path(path).read_bytes()
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+        raise InputError(tr("Cannot read {0}: {1}. Check the path.", path, error.strerror)) from error
     encodings = [name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)][:1]
     head = content[:200]
     if not encodings and head.count(0) > len(head) / 4:
@@ -41,7 +42,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
         # Read as Windows-1252, UTF-8 with a stray byte in it would garble every accent without a word.
         if "\0" not in text and not (encoding == "cp1252" and _UTF8_ACCENT.search(content)):
             return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    raise InputError(f"{path} is not a text file in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.")
+    raise InputError(tr("{0} is not a text file in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.", path))
 
 
 class StagedFiles:
@@ -54,14 +55,16 @@ class StagedFiles:
         """Where to write for now. Companion files, such as a shapefile's, move with it."""
         final = Path(destination).absolute()
         if final in self._folders:
-            raise InputError(f"Two outputs would be written to {final}. Give each its own file.")
+            raise InputError(tr("Two outputs would be written to {0}. Give each its own file.", final))
         if final.is_dir():
-            raise InputError(f"{final} is a folder. Give the output a file name.")
+            raise InputError(tr("{0} is a folder. Give the output a file name.", final))
         try:
             final.parent.mkdir(parents=True, exist_ok=True)
             self._folders[final] = Path(tempfile.mkdtemp(prefix=".sitekrige-", dir=final.parent))
         except OSError as error:
-            raise InputError(f"Cannot write to {final.parent}: {error.strerror}. Choose another folder.") from error
+            raise InputError(
+                tr("Cannot write to {0}: {1}. Choose another folder.", final.parent, error.strerror)
+            ) from error
         return self._folders[final] / final.name
 
     def commit(self) -> None:
@@ -82,7 +85,11 @@ class StagedFiles:
             for source, target in reversed(moves):
                 target.replace(source)
             raise InputError(
-                f"Cannot replace {final}: {error.strerror}. Close it wherever it is open, or choose another name."
+                tr(
+                    "Cannot replace {0}: {1}. Close it wherever it is open, or choose another name.",
+                    final,
+                    error.strerror,
+                )
             ) from error
 
     def discard(self) -> None:

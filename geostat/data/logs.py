@@ -8,9 +8,10 @@ from itertools import combinations
 
 import numpy as np
 
+from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
-from ..rounding import counted
+from ..rounding import counted, listed
 from .samples import members
 
 MOST_UNITS = 40
@@ -42,15 +43,17 @@ def logs_from(
     """Group rows into holes. Tops and bases are elevations; a missing base is the next top, and ground the first."""
     usable = np.isfinite(positions).all(axis=1) & np.isfinite(tops) & (units != "")
     if not usable.all():
-        monitor.warn(f"Skipped {counted(int((~usable).sum()), 'interval')} with no position, top or unit.")
+        monitor.warn(tr("Skipped {0} with no position, top or unit.", counted(int((~usable).sum()), "interval")))
     upside_down = usable & (bases > tops)
     if not usable.any() or upside_down.sum() > usable.sum() / 2:
         raise InputError(
-            "No interval can be used, or most have their base above their top. Check the fields, and whether they "
-            "hold depths or elevations."
+            tr(
+                "No interval can be used, or most have their base above their top. Check the fields, and whether they "
+                "hold depths or elevations."
+            )
         )
     if upside_down.any():
-        monitor.warn(f"Skipped {counted(int(upside_down.sum()), 'interval')} with the base above the top.")
+        monitor.warn(tr("Skipped {0} with the base above the top.", counted(int(upside_down.sum()), "interval")))
     # An interval of no length says that the unit is absent, as leaving it out does.
     rows = np.flatnonzero(usable & ~upside_down & (bases != tops))
     names, index = np.unique(holes[rows].astype(str), return_inverse=True)
@@ -67,13 +70,9 @@ def logs_from(
         logs.append(Log(str(name), level, positions[own], tops[own], np.maximum(ends, following), list(units[own])))
     if overlapping:
         monitor.warn(
-            f"Intervals overlap in these holes, and each was cut at the next one's top: {listed(overlapping)}."
+            tr("Intervals overlap in these holes, and each was cut at the next one's top: {0}.", listed(overlapping))
         )
     return logs
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    return ", ".join(names[:most]) + ", …" * (len(names) > most)
 
 
 def unit_order(logs: Sequence[Log], given: Sequence[str], monitor: Monitor) -> list[str]:
@@ -85,13 +84,21 @@ def unit_order(logs: Sequence[Log], given: Sequence[str], monitor: Monitor) -> l
         faulty = [name for name in order if name not in names or order.count(name) > 1]
         if faulty:
             raise InputError(
-                f"The unit '{faulty[0]}' is listed twice, or is in no log. List each once, from: {listed(names, 30)}."
+                tr(
+                    "The unit '{0}' is listed twice, or is in no log. List each once, from: {1}.",
+                    faulty[0],
+                    listed(names, 30),
+                )
             )
         return order
     if len(names) > MOST_UNITS:
         raise InputError(
-            f"The logs have {len(names):,} different units, and the limit is {MOST_UNITS}. Choose a field of unit "
-            "codes, or list the units to model."
+            tr(
+                "The logs have {0:,} different units, and the limit is {1}. Choose a field of unit codes, or list the "
+                "units to model.",
+                len(names),
+                MOST_UNITS,
+            )
         )
     above, depths = np.zeros((len(names), len(names))), np.zeros((2, len(names)))
     for log in logs:
@@ -104,7 +111,7 @@ def unit_order(logs: Sequence[Log], given: Sequence[str], monitor: Monitor) -> l
         uppermost = min(left, key=lambda unit: (lead[left, unit].sum(), depths[0, unit] / depths[1, unit]))
         left.remove(uppermost)
         order.append(names[uppermost])
-    monitor.note(f"The order of the units was taken from the logs. From the top: {', '.join(order)}.")
+    monitor.note(tr("The order of the units was taken from the logs. From the top: {0}.", ", ".join(order)))
     return order
 
 
@@ -138,11 +145,14 @@ def contacts_of(logs: Sequence[Log], units: Sequence[str], monitor: Monitor) -> 
             high[unit, hole] = log.bases[first - 1] if first else log.ground
     others = sorted({unit for log in logs for unit in log.units} - set(units))
     if others:
-        monitor.warn(f"These units are not listed, and count as part of the unit above them: {listed(others)}.")
+        monitor.warn(tr("These units are not listed, and count as part of the unit above them: {0}.", listed(others)))
     if disordered:
         monitor.warn(
-            "Units are out of order in these holes, and the shorter intervals count as lenses in the unit around "
-            f"them: {listed(disordered)}."
+            tr(
+                "Units are out of order in these holes, and the shorter intervals count as lenses in the unit around "
+                "them: {0}.",
+                listed(disordered),
+            )
         )
     return Contacts(positions, low, np.where(high - low < TOUCHING, low, high), has_cover)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
 
@@ -25,30 +26,46 @@ def choose_metric_crs(
     """
     if geographic and (np.abs(points[:, 0]).max() > 360 or np.abs(points[:, 1]).max() > 90):
         raise InputError(
-            f"The CRS is {crs_name}, in degrees, but the coordinates reach {np.abs(points).max():,.0f}: they are not "
-            "longitude and latitude. Assign the projected CRS that they were surveyed in, or swap x and y."
+            tr(
+                "The CRS is {0}, in degrees, but the coordinates reach {1:,.0f}: they are not longitude and latitude. "
+                "Assign the projected CRS that they were surveyed in, or swap x and y.",
+                crs_name,
+                np.abs(points).max(),
+            )
         )
     x, y = np.median(points, axis=0)
     if geographic and abs(to_degrees(x, y)[1]) <= 90:
-        reason = "is in degrees"
+        reason = tr("is in degrees")
     else:
         _refuse_degrees(points, crs_name, monitor)
         scales = [_ground_distance(to_degrees(x, y), to_degrees(x + dx, y + dy)) for dx, dy in ((1, 0), (0, 1))]
         if not np.isfinite(scales).all():
             raise InputError(
-                f"The coordinates, around {x:,.0f}, {y:,.0f}, cannot be placed on the Earth in {crs_name}. "
-                "Assign the CRS that they were surveyed in."
+                tr(
+                    "The coordinates, around {0:,.0f}, {1:,.0f}, cannot be placed on the Earth in {2}. Assign the CRS "
+                    "that they were surveyed in.",
+                    x,
+                    y,
+                    crs_name,
+                )
             )
         worst = max(scales, key=lambda scale: abs(scale - 1))
         if abs(worst - 1) <= SCALE_TOLERANCE:
             return None
-        reason = f"has units of {worst:.3f} m on the ground here"
+        reason = tr("has units of {0:.3f} m on the ground here", worst)
     longitude, latitude = to_degrees(x, y)
     zone = int((longitude + 180) // 6) % 60 + 1
     crs = f"EPSG:{(32600 if latitude >= 0 else 32700) + zone}"
     monitor.note(
-        f"{crs_name} {reason}, so the data were reprojected to UTM zone {zone}{'N' if latitude >= 0 else 'S'} "
-        f"({crs}). Lengths are metres, and rasters are written in that CRS. Depths and elevations are not converted."
+        tr(
+            "{0} {1}, so the data were reprojected to UTM zone {2}{3} ({4}). Lengths are metres, and rasters are "
+            "written in that CRS. Depths and elevations are not converted.",
+            crs_name,
+            reason,
+            zone,
+            "N" if latitude >= 0 else "S",
+            crs,
+        )
     )
     return crs
 
@@ -59,10 +76,12 @@ def _refuse_degrees(points: np.ndarray, crs_name: str, monitor: Monitor) -> None
     # A local grid starts near its origin; a site given in degrees is tiny and far from it.
     if span == 0 or np.abs(points[:, 0]).max() > 180 or np.abs(points[:, 1]).max() > 90 or centre.max() < 5 * span:
         return
-    text = (
-        f"The coordinates look like degrees of longitude and latitude (around {points[0, 0]:.4f}, "
-        f"{points[0, 1]:.4f}), but the CRS is {crs_name}, which is projected. Assign a geographic CRS such as "
-        "EPSG:4326."
+    text = tr(
+        "The coordinates look like degrees of longitude and latitude (around {0:.4f}, {1:.4f}), but the CRS is {2}, "
+        "which is projected. Assign a geographic CRS such as EPSG:4326.",
+        points[0, 0],
+        points[0, 1],
+        crs_name,
     )
     if span < 2:
         raise InputError(text)
@@ -89,7 +108,7 @@ def to_metres(points: np.ndarray, crs: Any, monitor: Monitor) -> tuple[np.ndarra
         source = pyproj.CRS.from_user_input(crs)
         degrees = pyproj.Transformer.from_crs(source, "EPSG:4326", always_xy=True)
     except pyproj.exceptions.ProjError as error:
-        raise InputError(f"{crs!r} is not a usable CRS. Give a code such as 'EPSG:32614', or none.") from error
+        raise InputError(tr("{0!r} is not a usable CRS. Give a code such as 'EPSG:32614', or none.", crs)) from error
     target = choose_metric_crs(
         points[np.isfinite(points).all(axis=1)],
         crs_name=source.name,

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...language import tr, translatable
 from ..errors import InputError
 
-VERTICALS = ("depth", "elevation")
+VERTICALS = (translatable("depth"), translatable("elevation"))
 _KEY_FACTORS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659FD93], dtype=np.uint64)
 
 
@@ -28,7 +29,7 @@ def as_coordinates(points: Any) -> np.ndarray:
     """A float64 copy of rows of x, y or x, y, z, always with three columns."""
     array = np.array(points, dtype=np.float64, ndmin=2)
     if array.ndim != 2 or array.shape[1] not in (2, 3):
-        raise InputError(f"Coordinates must be rows of x, y or of x, y, z, not an array of shape {array.shape}.")
+        raise InputError(tr("Coordinates must be rows of x, y or of x, y, z, not an array of shape {0}.", array.shape))
     return array if array.shape[1] == 3 else np.column_stack([array, np.zeros(len(array))])
 
 
@@ -87,7 +88,7 @@ class Samples:
         if vertical is None and np.shape(coordinates)[-1] == 3:
             vertical = "depth"
         if vertical is not None and vertical not in VERTICALS:
-            raise InputError(f"vertical must be 'depth' or 'elevation', not {vertical!r}.")
+            raise InputError(tr("vertical must be 'depth' or 'elevation', not {0!r}.", vertical))
         arrays = {
             "coordinates": points,
             "values": np.array(values, dtype=np.float64),
@@ -98,11 +99,15 @@ class Samples:
         for key, array in arrays.items():
             if array is not None:
                 if key != "coordinates" and array.shape != (len(points),):
-                    raise InputError(f"There are {len(points)} locations, but '{key}' has the shape {array.shape}.")
+                    raise InputError(
+                        tr("There are {0} locations, but '{1}' has the shape {2}.", len(points), key, array.shape)
+                    )
                 array.flags.writeable = False
         self.__dict__.update(arrays, vertical=vertical, name=name, crs=crs)
         if not (np.isfinite(points).all() and np.isfinite(self.values).all()):
-            raise InputError(f"The coordinates and values of '{name}' must be finite. Leave out the missing ones.")
+            raise InputError(
+                tr("The coordinates and values of '{0}' must be finite. Leave out the missing ones.", name)
+            )
 
     def __len__(self) -> int:
         return len(self.values)
@@ -121,7 +126,7 @@ class Samples:
             return np.unique(_plan_positions(self.coordinates), return_inverse=True)[1]
         codes, names = pd.factorize(self.holes)
         if (codes < 0).any():
-            raise InputError(f"Some samples of '{self.name}' have no hole id. Give every sample one, or none.")
+            raise InputError(tr("Some samples of '{0}' have no hole id. Give every sample one, or none.", self.name))
         return np.unique(np.array([str(name) for name in names]), return_inverse=True)[1][codes]
 
     @cached_property

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
 from .cleaning import SUMMARY_WORDS, clean_samples, to_numbers
@@ -40,7 +41,7 @@ def read_samples(
     """
     monitor = monitor or Monitor()
     if depth and elevation:
-        raise InputError("Give depth or elevation, not both. The ground's elevation goes in 'ground'.")
+        raise InputError(tr("Give depth or elevation, not both. The ground's elevation goes in 'ground'."))
     axes = [name for name in (x, y, depth or elevation) if name]
     numeric = [*axes, value, *filter(None, [ground])]
     columns = _read_columns(path, [*numeric, *filter(None, [hole])], numeric)
@@ -70,24 +71,36 @@ def _read_columns(path: str | os.PathLike[str], names: list[str], numeric: list[
             filled = [cell for cell in row if cell.strip()]
             if not filled or (row[0].startswith("#") and len(filled) == 1):
                 continue
-            where = f"{path}, line {start + 1 + reader.line_num}"
+            where = tr("{0}, line {1}", path, start + 1 + reader.line_num)
             if filled[0].strip().casefold() in SUMMARY_WORDS:
-                raise InputError(f"{where} is a summary ('{filled[0]}'), not a sample. Delete that row.")
+                raise InputError(tr("{0} is a summary ('{1}'), not a sample. Delete that row.", where, filled[0]))
             if any(cell.strip() for cell in row[len(header) :]) or (delimiter == " " and len(filled) < len(header)):
                 raise InputError(
-                    f"{where} has {len(filled)} values under {len(header)} column names. Use decimal points, and put "
-                    "quotation marks around text that holds the separator."
+                    tr(
+                        "{0} has {1} values under {2} column names. Use decimal points, and put quotation marks around "
+                        "text that holds the separator.",
+                        where,
+                        len(filled),
+                        len(header),
+                    )
                 )
             for name, position in positions.items():
                 cell = row[position].strip() if position < len(row) else ""
                 if name in numeric and "," in cell and cell.strip("+-").replace(",", "").replace(".", "").isdigit():
                     raise InputError(
-                        f"{where}: '{cell}' in '{name}' has a comma, which could mark decimals or thousands. "
-                        "Save the file with decimal points and no thousands separators."
+                        tr(
+                            "{0}: '{1}' in '{2}' has a comma, which could mark decimals or thousands. Save the file "
+                            "with decimal points and no thousands separators.",
+                            where,
+                            cell,
+                            name,
+                        )
                     )
                 columns[name].append(cell)
     except csv.Error as error:
-        raise InputError(f"{path}, line {start + 1 + reader.line_num}: {error}. Check its quotation marks.") from error
+        raise InputError(
+            tr("{0}, line {1}: {2}. Check its quotation marks.", path, start + 1 + reader.line_num, error)
+        ) from error
     return columns
 
 
@@ -102,10 +115,11 @@ def _find_header(lines: list[str], names: list[str], path: str | os.PathLike[str
             if wanted <= set(header):
                 for name in wanted:
                     if header.count(name) > 1:
-                        raise InputError(f"{path} has two columns named '{name}'. Rename one.")
+                        raise InputError(tr("{0} has two columns named '{1}'. Rename one.", path, name))
                 return number, delimiter, header
             closest = max(closest, header, key=lambda own: len(wanted & set(own)))
     missing = ", ".join(f"'{name}'" for name in names if name.casefold() not in closest)
     raise InputError(
-        f"{path} has no column {missing}. Name one of its columns" + (f": {', '.join(closest)}." if closest else ".")
+        tr("{0} has no column {1}. Name one of its columns", path, missing)
+        + (f": {', '.join(closest)}." if closest else ".")
     )

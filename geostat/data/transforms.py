@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
 from ..rounding import counted
@@ -16,6 +17,7 @@ from .samples import Samples
 TRANSFORMS = ("none", "log", "normal_score")
 Z_90 = float(ndtri(0.95))
 _SCORE_LIMIT = 12.0
+_SCORE_OF = "normal score of "
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +108,7 @@ class NormalScoreTransform(Transform):
     def __init__(self, values: np.ndarray) -> None:
         distinct, counts = np.unique(values, return_counts=True)
         if len(distinct) < 2:
-            raise InputError("A normal-score transform needs values that differ. Choose another field.")
+            raise InputError(tr("A normal-score transform needs values that differ. Choose another field."))
         scores = ndtri((np.cumsum(counts) - counts / 2) / len(values))
         # The outer tenth sets the slope of each tail: the last two values alone would be erratic.
         inner = max(1, len(distinct) // 10)
@@ -170,14 +172,20 @@ class PreparedSamples:
 def prepare(samples: Samples, transform: str, monitor: Monitor) -> PreparedSamples:
     """Drop what the transform cannot take, merge coincident samples and transform them."""
     if transform not in TRANSFORMS:
-        raise InputError(f"Unknown transform {transform!r}. Use one of: {', '.join(TRANSFORMS)}.")
+        raise InputError(tr("Unknown transform {0!r}. Use one of: {1}.", transform, ", ".join(TRANSFORMS)))
     if transform == "log" and (samples.values <= 0).any():
         positive = samples.values > 0
         if not positive.any():
-            raise InputError(f"'{samples.name}' has no value above zero, so it has no log. Use another transform.")
+            raise InputError(
+                tr("'{0}' has no value above zero, so it has no log. Use another transform.", samples.name)
+            )
         monitor.warn(
-            f"'{samples.name}': skipped {counted(int((~positive).sum()), 'value')} of zero or less, which have no "
-            "log. If they are real, the estimates near them are too high: use the normal-score transform instead."
+            tr(
+                "'{0}': skipped {1} of zero or less, which have no log. If they are real, the estimates near them are "
+                "too high: use the normal-score transform instead.",
+                samples.name,
+                counted(int((~positive).sum()), "value"),
+            )
         )
         samples = samples.take(positive)
     monitor.check()
@@ -191,5 +199,11 @@ def prepare(samples: Samples, transform: str, monitor: Monitor) -> PreparedSampl
 
 
 def transformed_name(name: str, transform: str) -> str:
-    """How figures label a transformed variable."""
-    return {"none": name, "log": f"ln {name}", "normal_score": f"normal score of {name}"}[transform]
+    """How tables name a transformed variable, in any language."""
+    return {"none": "", "log": "ln ", "normal_score": _SCORE_OF}[transform] + name
+
+
+def shown_name(name: str, transform: str = "none") -> str:
+    """How figures and messages name it. ``name`` may itself be a ``transformed_name``."""
+    name = transformed_name(name, transform)
+    return tr("normal score of {0}", name[len(_SCORE_OF) :]) if name.startswith(_SCORE_OF) else name

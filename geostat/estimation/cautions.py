@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...language import tr
 from ..data.samples import Samples
 from ..data.spacing import plan_spacing
 from ..data.transforms import Estimates
@@ -21,16 +22,19 @@ def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> No
     primary = scores[0]
     fitted_vertical = model.details.get("vertical")
     if fitted_vertical in ("depth", "elevation") and primary.vertical not in (None, fitted_vertical):
-        monitor.warn(f"The model was fitted with z as {fitted_vertical}, and is used with z as {primary.vertical}.")
+        monitor.warn(
+            tr(
+                "The model was fitted with z as {0}, and is used with z as {1}.",
+                tr(fitted_vertical),
+                tr(primary.vertical or ""),
+            )
+        )
     names = [variable.name for variable in model.variables]
     given = [part.name for part in scores]
     if names != given:
         tell = monitor.warn if "fit" in model.details or sorted(names) == sorted(given) else monitor.note
-        tell(
-            "The model's variables bind by position: "
-            + ", ".join(f"'{a}' to '{b}'" for a, b in zip(names, given))
-            + "."
-        )
+        bindings = ", ".join(tr("'{0}' to '{1}'", *pair) for pair in zip(names, given))
+        tell(tr("The model's variables bind by position: {0}.", bindings))
     if model.order is not None:
         return
     for index, part in enumerate(scores):
@@ -38,16 +42,23 @@ def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> No
             ratio = model.sill[index, index] / part.values.var()
             if not 0.02 < ratio < 200 and not model.variables[index].external_drift:
                 monitor.warn(
-                    f"The model's sill for '{part.name}' is {readable(ratio, 2)} times the variance of the data, so "
-                    "the standard deviations are suspect. Check its units and transform, or fit the model again."
+                    tr(
+                        "The model's sill for '{0}' is {1} times the variance of the data, so the standard deviations "
+                        "are suspect. Check its units and transform, or fit the model again.",
+                        part.name,
+                        readable(ratio, 2),
+                    )
                 )
     spacing = min(filter(None, map(plan_spacing, scores)), default=0)
     if spacing and model.covariance(rotation(model.azimuth)[:1] * spacing / 2)[0] < 0.05 * model.sill[0, 0]:
         monitor.warn(
-            f"The map will be flat, showing only the mean or trend: the samples stand about {readable(spacing)} m "
-            "apart, and the model's correlation is gone within half of that (δ = "
-            f"{readable(model.correlation_distance(model.azimuth))} m). Check the range and the nugget; if they are "
-            "right, only closer samples can add detail."
+            tr(
+                "The map will be flat, showing only the mean or trend: the samples stand about {0} m apart, and the "
+                "model's correlation is gone within half of that (δ = {1} m). Check the range and the nugget; if they "
+                "are right, only closer samples can add detail.",
+                readable(spacing),
+                readable(model.correlation_distance(model.azimuth)),
+            )
         )
 
 
@@ -69,33 +80,51 @@ class Tally:
             self._lowest, self._highest = min(self._lowest, values.min()), max(self._highest, values.max())
             if max(self._highest, -self._lowest, np.nanmax(estimates.std)) > 1e38:
                 raise InputError(
-                    "The estimates overflow. Check that the model's sills are in transformed units, and that the "
-                    "targets do not lie far outside the data under a trend."
+                    tr(
+                        "The estimates overflow. Check that the model's sills are in transformed units, and that the "
+                        "targets do not lie far outside the data under a trend."
+                    )
                 )
 
     def conclude(self, monitor: Monitor) -> None:
         if not self.estimated:
             raise InputError(
-                "The output would be empty: no target has enough samples in its neighbourhood or a value of the drift. "
-                "Widen the radius, lower the minimum number of samples, or check the extent."
+                tr(
+                    "The output would be empty: no target has enough samples in its neighbourhood or a value of the "
+                    "drift. Widen the radius, lower the minimum number of samples, or check the extent."
+                )
                 if self._unreached
-                else "The output would be empty: every target is masked, above the ground or without a position. "
-                "Check the extent, the mask and the vertical range."
+                else tr(
+                    "The output would be empty: every target is masked, above the ground or without a position. Check "
+                    "the extent, the mask and the vertical range."
+                )
             )
         if self._unreached:
             monitor.warn(
-                f"{counted(self._unreached, 'target')} left empty: too few samples in reach to fix the trend, or no "
-                "drift there."
+                tr(
+                    "{0} left empty: too few samples in reach to fix the trend, or no drift there.",
+                    counted(self._unreached, "target"),
+                )
             )
         low, high = self._samples.values.min(), self._samples.values.max()
         if self._negative and low >= 0:
             monitor.warn(
-                f"{counted(self._negative, 'estimate')} came out negative (down to {readable(self._lowest)}), though "
-                "no sample is. Use the log or normal-score transform, or a rougher model such as the exponential."
+                tr(
+                    "{0} came out negative (down to {1}), though no sample is. Use the log or normal-score transform, "
+                    "or a rougher model such as the exponential.",
+                    counted(self._negative, "estimate"),
+                    readable(self._lowest),
+                )
             )
         if high > low and (self._lowest < low - (high - low) / 2 or self._highest > high + (high - low) / 2):
             monitor.warn(
-                f"Estimates run from {readable(self._lowest)} to {readable(self._highest)}, far outside the samples "
-                f"({readable(low)} to {readable(high)}). A trend is being extrapolated, or the model is too smooth: "
-                "mask the output to the data, use a constant trend, or add a nugget."
+                tr(
+                    "Estimates run from {0} to {1}, far outside the samples ({2} to {3}). A trend is being "
+                    "extrapolated, or the model is too smooth: mask the output to the data, use a constant trend, or "
+                    "add a nugget.",
+                    readable(self._lowest),
+                    readable(self._highest),
+                    readable(low),
+                    readable(high),
+                )
             )

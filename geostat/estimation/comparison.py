@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...language import tr
 from ..data.compositing import composite_index
 from ..data.samples import Samples, group_means, location_keys, members
 from ..data.spacing import evenly, vertical_spacing
@@ -40,13 +41,13 @@ def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screen
     prepared = prepare(given, model.variables[0].transform, monitor.quiet())
     scores, groups = prepared.scores, validation_groups(prepared)
     if scores.hole_count < 4:
-        raise InputError("Too few holes: the methods interpolate in plan, and need at least 4. Add data.")
+        raise InputError(tr("Too few holes: the methods interpolate in plan, and need at least 4. Add data."))
     case_of, thickness = np.arange(len(scores)), 0.0
     if scores.vertical:
         thickness = max(vertical_spacing(scores), float(np.ptp(scores.z)) / _LEVELS, 1e-3)
         case_of = composite_index(groups, scores.z, thickness)
         monitor.note(
-            f"The other methods interpolate in plan between the holes, in levels {readable(thickness)} m thick."
+            tr("The other methods interpolate in plan between the holes, in levels {0} m thick.", readable(thickness))
         )
     cases = group_means(case_of, np.column_stack([scores.coordinates - scores.coordinates[0], scores.values]))
     holes = group_means(case_of, groups).round().astype(np.int64)
@@ -72,9 +73,11 @@ def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screen
     predicted.update(zip(INTERPOLATORS, rivals[:, case_of[prepared.merged_index]]))
     scored = np.isfinite(list(predicted.values())).all(axis=0)
     if not scored.any():
-        raise InputError("No sample can be predicted by every method. Widen the neighbourhood.")
+        raise InputError(tr("No sample can be predicted by every method. Widen the neighbourhood."))
     if not scored.all():
-        monitor.note(f"Every method is scored on the same {int(scored.sum()):,} of the {len(given):,} samples.")
+        monitor.note(
+            tr("Every method is scored on the same {0:,} of the {1:,} samples.", int(scored.sum()), len(given))
+        )
     estimates = {
         name: (kriged[name].estimates.estimate if name in kriged else prepared.transform.backward(own))[scored]
         for name, own in predicted.items()
@@ -112,13 +115,20 @@ def comparison_verdict(comparison: Comparison) -> str:
     rival = next(name for name in errors.index if name in INTERPOLATORS)
     change = errors.drop(list(INTERPOLATORS)).min() / max(errors[rival], 1e-300) - 1
     if change < -0.02:
-        return f"Kriging earned its place: its error is {-change:.0%} below that of the best other method ({rival})."
-    if change <= 0.02:
-        return (
-            f"Kriging ties with the best other method ({rival}), to within 2 %. What it adds here is the standard "
-            "deviation."
+        return tr(
+            "Kriging earned its place: its error is {0:.0%} below that of the best other method ({1}).",
+            -change,
+            tr(rival),
         )
-    return (
-        f"Kriging lost: its error is {change:.0%} above that of the best other method ({rival}). Check the model, "
-        "the transform and any outliers."
+    if change <= 0.02:
+        return tr(
+            "Kriging ties with the best other method ({0}), to within 2 %. What it adds here is the standard "
+            "deviation.",
+            tr(rival),
+        )
+    return tr(
+        "Kriging lost: its error is {0:.0%} above that of the best other method ({1}). Check the model, the transform "
+        "and any outliers.",
+        change,
+        tr(rival),
     )

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
+from ...language import tr
 from ..data.samples import location_keys
 from ..data.spacing import evenly
 from ..errors import InputError
@@ -78,7 +79,7 @@ def block_support(size: Sequence[float] | None, model: Model, nodes: int = 4) ->
     """Gauss-Legendre ``nodes`` along each side of a box, four as in gstat, and more along a side longer than δ."""
     sides = [*(size or ()), 0.0, 0.0, 0.0][:3]
     if not all(0 <= side < math.inf for side in sides):
-        raise InputError(f"The block size is {tuple(sides)}. Give lengths of zero or more, in metres.")
+        raise InputError(tr("The block size is {0}. Give lengths of zero or more, in metres.", tuple(sides)))
     distances = [model.correlation_distance(azimuth) or math.inf for azimuth in (90, 0, None)]
     counts = [
         1 if not side else min(max(nodes, math.ceil(nodes * side / own)), 64) for side, own in zip(sides, distances)

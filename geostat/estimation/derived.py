@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...language import tr
 from ..data.spacing import evenly, plan_spacing
 from ..monitor import Monitor
 from .covariance import slope_support
@@ -29,7 +30,9 @@ def optimal_drift(kriger: Kriger, monitor: Monitor) -> Callable[[np.ndarray, int
     terms = len(kriger.prior)
     coefficients = np.zeros(terms)
     if kriger.model.order:
-        monitor.note("A model of order 1 or 2 leaves its own drift undefined, so the drift is the least-squares one.")
+        monitor.note(
+            tr("A model of order 1 or 2 leaves its own drift undefined, so the drift is the least-squares one.")
+        )
     elif terms:
         variables = kriger.pool.by_variable()
         pool = kriger.pool.take(

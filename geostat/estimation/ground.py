@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...language import tr
 from ..data.samples import Samples, group_means, location_keys
 from ..data.spacing import plan_extent
 from ..data.surface import Surface
@@ -43,15 +44,17 @@ def ground_surface(
         known = part.take(np.isfinite(part.ground))
         if known.hole_count < part.hole_count:
             monitor.note(
-                f"{counted(part.hole_count - known.hole_count, 'hole')} without a ground elevation: interpolated."
+                tr("{0} without a ground elevation: interpolated.", counted(part.hole_count - known.hole_count, "hole"))
             )
         if known.ground is None or not len(known):
             continue
         means = group_means(known.hole_index, known.ground)
         if np.abs(known.ground - means[known.hole_index]).max() > 0.05:
             monitor.warn(
-                "The ground elevation varies within a hole, so its mean is used. The field should hold the collar's "
-                "elevation, not the sample's."
+                tr(
+                    "The ground elevation varies within a hole, so its mean is used. The field should hold the "
+                    "collar's elevation, not the sample's."
+                )
             )
         positions.append(known.collars)
         elevations.append(means)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...language import tr
 from ..data.cleaning import require_samples, require_variation
 from ..data.samples import Samples
 from ..data.spacing import evenly, lies_on_lines, plan_spacing
@@ -78,16 +79,18 @@ def identify_irf(
     monitor = monitor or Monitor()
     if samples.vertical or order not in (None, 0, 1, 2) or not 0 < anisotropy < np.inf:
         raise InputError(
-            "Identification takes 2D data, an order of 0, 1 or 2, and an anisotropy above zero. Correct them."
+            tr("Identification takes 2D data, an order of 0, 1 or 2, and an anisotropy above zero. Correct them.")
         )
     scores = prepare(samples, transform, monitor).scores
-    require_samples(scores, _FEWEST_SAMPLES[order or 0], "identifying a model")
+    require_samples(scores, _FEWEST_SAMPLES[order or 0], tr("identifying a model"))
     require_variation(scores)
     if exclusion_radius is None and lies_on_lines(scores):
         exclusion_radius = 2.1 * plan_spacing(scores)
         monitor.note(
-            f"The samples lie along lines, so those within {readable(exclusion_radius)} m of a hidden one are hidden "
-            "too."
+            tr(
+                "The samples lie along lines, so those within {0} m of a hidden one are hidden too.",
+                readable(exclusion_radius),
+            )
         )
     geometry: dict[str, Any] = {"ranges": [1.0] if anisotropy == 1 else [1.0, 1 / anisotropy], "azimuth": azimuth}
     screens = Screens(faults_of(faults), exclusion_radius or 0.0)
@@ -123,7 +126,9 @@ def identify_irf(
     model = replace(model_of(best, factor), details=details)
     monitor.note(model_in_words(model)[0])
     if len(best.errors) < 40:
-        monitor.warn(f"Only {len(best.errors)} samples could be tested, so the model and its uncertainty are rough.")
+        monitor.warn(
+            tr("Only {0} samples could be tested, so the model and its uncertainty are rough.", len(best.errors))
+        )
     return model
 
 
@@ -145,8 +150,10 @@ class _Tests:
         self.orders = [k for k in orders if fixed[k].mean() > 0.7]
         if not self.orders:
             raise InputError(
-                "Too few samples have neighbours on enough sides to fix the drift. Lower the order or the exclusion "
-                "radius."
+                tr(
+                    "Too few samples have neighbours on enough sides to fix the drift. Lower the order or the "
+                    "exclusion radius."
+                )
             )
         kept = fixed[self.orders[-1]]
         self.tested, self._present, self._columns = tested[kept], present[kept], columns[kept]

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...language import tr
 from ..data.samples import Samples
 from ..errors import InputError
 from ..monitor import Monitor
@@ -24,17 +25,23 @@ def indicator_kriger(
     fewest = int(min(above.sum(), (~above).sum()))
     if not fewest:
         raise InputError(
-            f"All the samples lie on one side of the threshold {threshold:g}, so indicator kriging has nothing to "
-            "work with. Use the Gaussian model, or another threshold."
+            tr(
+                "All the samples lie on one side of the threshold {0:g}, so indicator kriging has nothing to work "
+                "with. Use the Gaussian model, or another threshold.",
+                threshold,
+            )
         )
     if fewest < 10:
         monitor.warn(
-            f"Only {fewest} of the samples lie on one side of the threshold, so indicator kriging is rough. The "
-            "Gaussian model makes better use of few samples."
+            tr(
+                "Only {0} of the samples lie on one side of the threshold, so indicator kriging is rough. The Gaussian "
+                "model makes better use of few samples.",
+                fewest,
+            )
         )
     indicators = samples.changed(values=above.astype(float), name=f"{samples.name} > {threshold:g}")
     model = fit_model(indicators, trend="constant", shape="exponential", monitor=monitor.quiet())
-    monitor.note(f"The probability is from indicator kriging, held between 0 and 1. {model_in_words(model)[0]}")
+    monitor.note(tr("The probability is from indicator kriging, held between 0 and 1. {0}", model_in_words(model)[0]))
     return Kriger([indicators], model, monitor.quiet(), neighbourhood=neighbourhood, screens=screens)
 
 

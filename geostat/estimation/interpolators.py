@@ -9,6 +9,7 @@ import numpy as np
 from scipy import interpolate
 from scipy.linalg import solveh_banded
 
+from ...language import translatable
 from ..structure.trend import least_squares
 
 Interpolator = Callable[[np.ndarray, np.ndarray], float]
@@ -90,11 +91,11 @@ def _in_line(points: np.ndarray) -> bool:
 
 # Each with the most samples that it is given, nearest first.
 INTERPOLATORS: dict[str, tuple[Interpolator, int | None]] = {
-    "Nearest neighbour": (nearest_neighbour, 1),
-    "Inverse distance": (inverse_distance, 16),
-    "Triangulation": (triangulation, 100),
-    "Spline": (spline, 100),
-    "Trend surface": (trend_surface, None),
-    "Laplace relaxation": (laplace_relaxation, 24),
-    "Dip projection": (dip_projection, 40),
+    translatable("Nearest neighbour"): (nearest_neighbour, 1),
+    translatable("Inverse distance"): (inverse_distance, 16),
+    translatable("Triangulation"): (triangulation, 100),
+    translatable("Spline"): (spline, 100),
+    translatable("Trend surface"): (trend_surface, None),
+    translatable("Laplace relaxation"): (laplace_relaxation, 24),
+    translatable("Dip projection"): (dip_projection, 40),
 }

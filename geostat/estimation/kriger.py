@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import block_diag
 
+from ...language import tr
 from ..data.cleaning import linked_holes, require_samples
 from ..data.samples import Samples, location_keys
 from ..data.spacing import evenly, plan_spacing, vertical_spacing
@@ -66,8 +67,10 @@ class Kriger:
         limits, self._screens = neighbourhood or Neighbourhood(), screens or Screens()
         if self._screens.faults is not None and method != "model" and model.variables[0].mean is None:
             raise InputError(
-                "Simple and residual kriging take their trend from all the samples, on both sides of the faults. Use "
-                "ordinary or universal kriging."
+                tr(
+                    "Simple and residual kriging take their trend from all the samples, on both sides of the faults. "
+                    "Use ordinary or universal kriging."
+                )
             )
         # A threaded BLAS helps only one large system. Otherwise its idle threads spin, and slow the work that follows.
         large = limits.mode == "all" and sum(map(len, variables)) > FEW_SAMPLES
@@ -77,7 +80,7 @@ class Kriger:
             ]
             scores = [part.scores for part in self.prepared]
             for part in scores:
-                require_samples(part, 2 if part is scores[0] else 1, "kriging")
+                require_samples(part, 2 if part is scores[0] else 1, tr("kriging"))
             if block and scores[0].vertical is None:
                 block = block[:2]
             self.groups = validation_groups(self.prepared[0])
@@ -97,7 +100,7 @@ class Kriger:
             self.strategy = self._choose(pool, scores, limits, monitor)
         self._threshold = threshold
         if threshold is not None and not math.isfinite(threshold):
-            raise InputError(f"The threshold is {threshold}. Give a finite number.")
+            raise InputError(tr("The threshold is {0}. Give a finite number.", threshold))
 
     def scores(
         self, targets: np.ndarray, columns: int, tick: Callable[[int], object], hidden: np.ndarray | None = None
@@ -125,8 +128,10 @@ class Kriger:
         tolerance = 1e-2 if self.covariance.is_intrinsic else 1e-5
         if (result[1] < -tolerance * sill).any() and self.covariance.support.weights.min() > 0:
             raise InputError(
-                "Kriging gave a negative variance, so the model is not a valid covariance for these positions. "
-                "Use another model type, or add a nugget."
+                tr(
+                    "Kriging gave a negative variance, so the model is not a valid covariance for these positions. Use "
+                    "another model type, or add a nugget."
+                )
             )
         result[1, result[1] < 1e-12 * sill] = 0
         return result[0], result[1]
@@ -165,8 +170,12 @@ class Kriger:
             columns = basis.columns(part.coordinates)
             if model.order and len(basis.terms) < (3, 6, 4, 10)[model.order - 1 + 2 * bool(part.vertical)]:
                 raise InputError(
-                    f"The positions of '{part.name}' cannot fix a drift of order {model.order}, which the model needs: "
-                    "they are too few, or lie in a line. Use a model of lower order."
+                    tr(
+                        "The positions of '{0}' cannot fix a drift of order {1}, which the model needs: they are too "
+                        "few, or lie in a line. Use a model of lower order.",
+                        part.name,
+                        model.order,
+                    )
                 )
             known = variable.mean is not None
             coefficients = np.array([variable.mean]) if known else least_squares(columns, part.values)
@@ -175,7 +184,8 @@ class Kriger:
             groups.append(self.groups if not index else self._groups_of(part, hide_secondary))
             if not index:
                 self._basis, self._coefficients, self._free = basis, coefficients, free[0].shape[1]
-                self.description = _method_in_words(model, method, columns.shape[1], coefficients[0])
+                words = _method_in_words(model, method, columns.shape[1], coefficients[0])
+                self.description = words[0].upper() + words[1:]
                 monitor.note(self.description + ".")
         table = np.column_stack([block_diag(*free), np.concatenate(residuals)])
         self._free_total = table.shape[1] - 1
@@ -199,21 +209,27 @@ class Kriger:
     ) -> AllData | Tiled | Nearest:
         if self._screens:
             if limits.mode == "all":
-                monitor.warn("Faults and an exclusion radius need a search for each target, so not all data are used.")
+                monitor.warn(
+                    tr("Faults and an exclusion radius need a search for each target, so not all data are used.")
+                )
             return self._choose_nearest(pool, scores, limits, monitor)
         if limits.mode == "all" and (limits.has_limits or limits.min_points):
-            monitor.warn("The neighbourhood is all data, so its limits on samples and radius are not used.")
+            monitor.warn(tr("The neighbourhood is all data, so its limits on samples and radius are not used."))
         elif (limits.min_points or 0) > len(scores[0]):
-            raise InputError(f"The minimum of {limits.min_points} samples is more than there are. Lower it.")
+            raise InputError(tr("The minimum of {0} samples is more than there are. Lower it.", limits.min_points))
         if limits.mode == "nearest" or (limits.mode == "automatic" and limits.has_limits):
             return self._choose_nearest(pool, scores, limits, monitor)
         if limits.mode == "all" and len(pool) > MOST_FOR_ALL_DATA:
             raise InputError(
-                f"The all-data neighbourhood takes up to {MOST_FOR_ALL_DATA:,} samples, and there are {len(pool):,}. "
-                "Use the automatic neighbourhood."
+                tr(
+                    "The all-data neighbourhood takes up to {0:,} samples, and there are {1:,}. Use the automatic "
+                    "neighbourhood.",
+                    MOST_FOR_ALL_DATA,
+                    len(pool),
+                )
             )
         if limits.mode == "all" or len(pool) <= FEW_SAMPLES:
-            monitor.note(f"Neighbourhood: all {len(pool):,} samples.")
+            monitor.note(tr("Neighbourhood: all {0:,} samples.", len(pool)))
             return AllData(pool, self.covariance, monitor.check)
         return self._choose_automatic(pool, scores, monitor)
 
@@ -232,20 +248,26 @@ class Kriger:
             return self._choose(pool, scores, Neighbourhood("all"), monitor)
         if sum(min(most, len(part)) for part in scores) > MOST_POINTS:
             raise InputError(
-                f"A search for each target takes up to {MOST_POINTS:,} samples in all, not {most:,} of each variable. "
-                "Ask for fewer, or use the automatic neighbourhood."
+                tr(
+                    "A search for each target takes up to {0:,} samples in all, not {1:,} of each variable. Ask for "
+                    "fewer, or use the automatic neighbourhood.",
+                    MOST_POINTS,
+                    most,
+                )
             )
         monitor.note(
-            f"Neighbourhood: the nearest {counted(most, 'sample')} of each target"
-            + (f", at most {per_hole} from a hole" if per_hole else "")
-            + (f", at most {per_sector} from each of {sectors} sectors" if per_sector else "")
-            + (f", within {readable(limits.radius)} m" if limits.radius else "")
-            + (", along the correlation ellipse." if limits.ellipse else ".")
+            tr("Neighbourhood: the nearest {0} of each target", counted(most, "sample"))
+            + (tr(", at most {0} from a hole", per_hole) if per_hole else "")
+            + (tr(", at most {0} from each of {1} sectors", per_sector, sectors) if per_sector else "")
+            + (tr(", within {0} m", readable(limits.radius)) if limits.radius else "")
+            + (tr(", along the correlation ellipse.") if limits.ellipse else ".")
         )
         if per_hole is None and scores[0].dimension == 3 and len(scores[0]) > most * scores[0].hole_count > most:
             monitor.warn(
-                "The nearest samples of a dense sounding all lie in one hole, so the result will jump between holes. "
-                "Limit the samples from each hole, or use the automatic neighbourhood."
+                tr(
+                    "The nearest samples of a dense sounding all lie in one hole, so the result will jump between "
+                    "holes. Limit the samples from each hole, or use the automatic neighbourhood."
+                )
             )
         prior = self.prior = self._site_drift(pool, [pool], monitor)
         limits = replace(limits, max_points=most, max_per_hole=per_hole, per_sector=per_sector)
@@ -264,9 +286,13 @@ class Kriger:
             if dense.any():
                 pool, strings = composited(pool, strings, self._length, dense)
                 monitor.note(
-                    f"Dense readings were composited to {readable(self._length)} m ({len(readings):,} samples became "
-                    f"{len(pool):,}). The covariances allow for the averaging, so the results are for the support "
-                    "asked."
+                    tr(
+                        "Dense readings were composited to {0} m ({1:,} samples became {2:,}). The covariances allow "
+                        "for the averaging, so the results are for the support asked.",
+                        readable(self._length),
+                        len(readings),
+                        len(pool),
+                    )
                 )
         monitor.check()
         prior = self._site_drift(pool, list({id(part): part for part in (pool, readings)}.values()), monitor)
@@ -278,12 +304,12 @@ class Kriger:
             )
         self.pool = pool
         if len(pool) <= FEW_SAMPLES:
-            monitor.note(f"Neighbourhood: all {len(pool):,} composites.")
+            monitor.note(tr("Neighbourhood: all {0:,} composites.", len(pool)))
             return AllData(pool, self.covariance, monitor.check)
         self.prior = prior
         monitor.note(
-            "Neighbourhood: shared by nearby targets"
-            + (", and balanced over the holes." if scores[0].vertical else ".")
+            tr("Neighbourhood: shared by nearby targets")
+            + (tr(", and balanced over the holes.") if scores[0].vertical else ".")
         )
         half_block = np.abs(self.covariance.support.offsets).max(axis=0)
         return Tiled(
@@ -329,15 +355,17 @@ class Kriger:
 
 def _require_method_and_drift(model: Model, method: str, drift: Surface | None) -> None:
     if method not in METHODS:
-        raise InputError(f"Unknown method {method!r}. Use one of: {', '.join(METHODS)}.")
+        raise InputError(tr("Unknown method {0!r}. Use one of: {1}.", method, ", ".join(METHODS)))
     if model.order is not None and (method == "simple" or (method == "residual" and model.order)):
         raise InputError(
-            "A generalized covariance needs the drift to be filtered. Leave the kind of kriging to the model."
+            tr("A generalized covariance needs the drift to be filtered. Leave the kind of kriging to the model.")
         )
     if drift is None and any(variable.external_drift for variable in model.variables):
-        raise InputError("The model was made with an external drift. Give the same drift raster here.")
+        raise InputError(tr("The model was made with an external drift. Give the same drift raster here."))
     if drift is not None and not any(variable.external_drift for variable in model.variables):
-        raise InputError("A drift was given, but no variable of the model has 'external_drift'. Fit it with the drift.")
+        raise InputError(
+            tr("A drift was given, but no variable of the model has 'external_drift'. Fit it with the drift.")
+        )
 
 
 def validation_groups(primary: PreparedSamples) -> np.ndarray:
@@ -353,12 +381,18 @@ def validation_groups(primary: PreparedSamples) -> np.ndarray:
 
 def _method_in_words(model: Model, method: str, terms: int, mean: float) -> str:
     variable = model.variables[0]
-    kind = "cokriging" if len(model.variables) > 1 else "kriging"
+    kind = tr("cokriging") if len(model.variables) > 1 else tr("kriging")
     if model.order:
-        return f"Intrinsic {kind} of order {model.order}"
+        return tr("Intrinsic {0} of order {1}", kind, model.order)
     if terms == 1:
         simple = variable.mean is not None or method == "simple"
-        return f"Simple {kind} with a mean of {readable(mean, 4)}" if simple else f"Ordinary {kind}"
-    name = {"model": "Universal", "simple": "Simple", "residual": "Residual"}[method]
-    drifts = [f"a trend that is {TREND_LABELS[variable.trend]}"] * (variable.trend != "constant")
-    return f"{name} {kind} with {' and '.join(drifts + ['an external drift'] * variable.external_drift)}"
+        return tr("Simple {0} with a mean of {1}", kind, readable(mean, 4)) if simple else tr("Ordinary {0}", kind)
+    drift = tr("an external drift")
+    if variable.trend != "constant":
+        trend = tr("a trend that is {0}", TREND_LABELS[variable.trend])
+        drift = tr("{0} and {1}", trend, drift) if variable.external_drift else trend
+    return {
+        "model": tr("Universal {0} with {1}", kind, drift),
+        "simple": tr("Simple {0} with {1}", kind, drift),
+        "residual": tr("Residual {0} with {1}", kind, drift),
+    }[method]

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ...language import tr
 from ..data.samples import Samples
 from ..data.surface import Surface
 from ..data.transforms import Estimates
@@ -77,8 +78,12 @@ def krige(
 def gathered(windows: Generator[tuple[Window, Estimates], None, None], targets: Targets) -> Estimates:
     if targets.size > MOST_IN_MEMORY:
         raise InputError(
-            f"{targets.size:,} targets are too many to hold in memory; the limit is {MOST_IN_MEMORY:,}. "
-            "Use larger cells, or the Processing algorithm, which writes as it goes."
+            tr(
+                "{0:,} targets are too many to hold in memory; the limit is {1:,}. Use larger cells, or the Processing "
+                "algorithm, which writes as it goes.",
+                targets.size,
+                MOST_IN_MEMORY,
+            )
         )
     arrays: dict[str, np.ndarray] = defaultdict(lambda: np.empty(targets.shape))
     with closing(windows):
@@ -103,9 +108,11 @@ def predict(
         for window, (estimates, wanted, off_the_hole) in results:
             if off_the_hole:
                 monitor.warn(
-                    "Some targets are away from the only hole, and one hole cannot show how the ground varies "
-                    "sideways. The vertical range was used in every direction, so they get little more than the mean "
-                    "or trend."
+                    tr(
+                        "Some targets are away from the only hole, and one hole cannot show how the ground varies "
+                        "sideways. The vertical range was used in every direction, so they get little more than the "
+                        "mean or trend."
+                    )
                 )
             tally.add(estimates, wanted)
             yield window, estimates
@@ -146,12 +153,14 @@ def _predict_window(
 def require_same_space(samples: Samples, targets: Targets) -> None:
     if samples.vertical is None and targets.has_z:
         raise InputError(
-            "The targets have depths or elevations, but the samples are 2D. Choose the samples' depth or elevation "
-            "field, or krige a map or points."
+            tr(
+                "The targets have depths or elevations, but the samples are 2D. Choose the samples' depth or elevation "
+                "field, or krige a map or points."
+            )
         )
     if samples.vertical and not targets.has_z:
-        raise InputError(f"The samples are 3D, so every target needs its {samples.vertical}. Give one.")
+        raise InputError(tr("The samples are 3D, so every target needs its {0}. Give one.", tr(samples.vertical)))
     if targets.vertical not in (None, samples.vertical):
         raise InputError(
-            f"The samples' z is {samples.vertical}, so give the targets' levels as {samples.vertical}s too."
+            tr("The samples' z is {0}, so give the targets' levels as {0} too.", tr(samples.vertical or ""))
         )

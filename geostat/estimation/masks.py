@@ -12,6 +12,7 @@ import shapely
 from scipy.spatial import cKDTree
 from shapely.geometry import MultiPoint, Polygon
 
+from ...language import tr
 from ..errors import InputError
 from .targets import Mask
 
@@ -32,7 +33,9 @@ class InsidePolygon:
 def hull_of(points: np.ndarray) -> Any:
     hull = MultiPoint(np.unique(points[:, :2], axis=0).tolist()).convex_hull
     if hull.area <= 0:
-        raise InputError("The samples lie in a line or at one point, so their hull is empty. Give polygons instead.")
+        raise InputError(
+            tr("The samples lie in a line or at one point, so their hull is empty. Give polygons instead.")
+        )
     return hull
 
 

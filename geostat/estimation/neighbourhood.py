@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ...language import tr
 from ..errors import InputError
 
 MODES = ("automatic", "all", "nearest")
@@ -37,16 +38,16 @@ class Neighbourhood:
 
     def __post_init__(self) -> None:
         if self.mode not in MODES:
-            raise InputError(f"Unknown neighbourhood {self.mode!r}. Use one of: {', '.join(MODES)}.")
+            raise InputError(tr("Unknown neighbourhood {0!r}. Use one of: {1}.", self.mode, ", ".join(MODES)))
         if self.sectors not in (*SECTORS, None) or (self.per_sector is not None and self.sectors is None):
-            raise InputError(f"A sector search needs its sectors. Use one of: {', '.join(SECTORS)}.")
+            raise InputError(tr("A sector search needs its sectors. Use one of: {0}.", ", ".join(SECTORS)))
         for name in ("max_points", "min_points", "max_per_hole", "radius", "per_sector"):
             if getattr(self, name) is not None and not getattr(self, name) > 0:
                 raise InputError(
-                    f"The neighbourhood's {name} is {getattr(self, name)}. Give a value above zero, or none."
+                    tr("The neighbourhood's {0} is {1}. Give a value above zero, or none.", name, getattr(self, name))
                 )
         if (self.min_points or 1) > (self.max_points or MOST_POINTS):
-            raise InputError(f"The minimum of {self.min_points} samples is above the maximum. Lower it.")
+            raise InputError(tr("The minimum of {0} samples is above the maximum. Lower it.", self.min_points))
 
     @property
     def has_limits(self) -> bool:

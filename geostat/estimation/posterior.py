@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
 from .covariance import Sites, model_axes
@@ -24,7 +25,7 @@ def joint_posterior(kriger: Kriger, points: np.ndarray, monitor: Monitor) -> tup
         pool, prior = pool.take(_nearest(kriger, points)), kriger.prior
     trend, drift = kriger.trend_at(points)
     if not np.isfinite(trend).all():
-        raise InputError("The drift raster does not cover the whole area. Use one that does.")
+        raise InputError(tr("The drift raster does not cover the whole area. Use one that does."))
     system, covariance = factored(pool, kriger.covariance, prior, monitor.check), kriger.covariance
     monitor.check()
     whitened = system.whiten(covariance.without_nugget(pool.sites, points))

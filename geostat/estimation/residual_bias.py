@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...language import tr
 from ..data.samples import Samples
 from ..data.spacing import evenly
 from ..data.transforms import prepare
@@ -58,8 +59,11 @@ def residual_bias(
     require_fit_for(model, [scores])
     if model.order:
         raise InputError(
-            f"A generalized covariance of order {model.order} has no variogram to compare with. Use a linear or power "
-            "variogram, or leave the model empty."
+            tr(
+                "A generalized covariance of order {0} has no variogram to compare with. Use a linear or power "
+                "variogram, or leave the model empty.",
+                model.order,
+            )
         )
     basis = np.linalg.qr(TrendBasis(scores, trend, quiet).columns(scores.coordinates))[0]
     covariance, summed = Covariance(model, block_support(None, model)), evenly(len(scores), _MOST_SUMMED)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...language import tr
 from ..data.samples import as_coordinates
 from ..errors import InputError
 from .nearest import NearestSearch, rank_in_row
@@ -22,7 +23,7 @@ def faults_of(lines: Sequence[Any]) -> np.ndarray | None:
     """The segments of shapely lines or of rows of x, y, as an array of segment, end and x, y."""
     vertices = [as_coordinates(list(getattr(line, "coords", line)))[:, :2] for line in lines]
     if not all(len(own) > 1 and np.isfinite(own).all() for own in vertices):
-        raise InputError("A fault needs two or more vertices with finite coordinates. Correct it.")
+        raise InputError(tr("A fault needs two or more vertices with finite coordinates. Correct it."))
     return np.concatenate([np.stack([own[:-1], own[1:]], axis=1) for own in vertices]) if vertices else None
 
 
@@ -35,7 +36,9 @@ class Screens:
 
     def __post_init__(self) -> None:
         if not 0 <= self.exclusion < math.inf:
-            raise InputError(f"The exclusion radius is {self.exclusion}. Give a length of zero or more, in metres.")
+            raise InputError(
+                tr("The exclusion radius is {0}. Give a length of zero or more, in metres.", self.exclusion)
+            )
 
     def __bool__(self) -> bool:
         return self.faults is not None or self.exclusion > 0

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from ...language import tr
 from ..data.samples import Samples, location_keys
 from ..data.transforms import LogTransform, Transform
 from ..errors import InputError
@@ -50,7 +51,7 @@ def simulate(
     cells = targets._cells()
     wanted = np.isfinite(cells).all(axis=-1)
     if not wanted.any():
-        raise InputError("The output would be empty: every cell is masked or above the ground. Check the extent.")
+        raise InputError(tr("The output would be empty: every cell is masked or above the ground. Check the extent."))
     kriger = None
     if samples is not None:
         require_same_space(samples, targets)
@@ -78,7 +79,9 @@ def simulate(
     for _ in run_windows(finish, targets._windows(), targets.size, monitor.part(0.6, 1), threads, None):
         monitor.check()
     if np.isinf(fields).any():
-        raise InputError("The realizations overflow. Check that the model's sills and mean are in transformed units.")
+        raise InputError(
+            tr("The realizations overflow. Check that the model's sills and mean are in transformed units.")
+        )
     return fields
 
 
@@ -87,7 +90,7 @@ def summarised(fields: np.ndarray, quantiles: Sequence[float], monitor: Monitor)
     count, step = len(fields), max(1, 4_000_000 // fields[:, 0].size)
     if count * min(min(own, 100 - own) for own in quantiles) < 100:
         monitor.warn(
-            f"{count:,} realizations are too few for the outer quantiles, which come out too narrow. Draw more."
+            tr("{0:,} realizations are too few for the outer quantiles, which come out too narrow. Draw more.", count)
         )
     result = np.empty((2 + len(quantiles), *fields.shape[1:]))
     for row in range(0, fields.shape[1], step):
@@ -103,15 +106,20 @@ def summarised(fields: np.ndarray, quantiles: Sequence[float], monitor: Monitor)
 
 def _require_possible(model: Model, targets: Targets, realizations: int, seed: int) -> None:
     if len(targets.shape) != 2 or len(model.variables) != 1:
-        raise InputError("Simulation takes a model of one variable, on a grid or a section. Use those.")
+        raise InputError(tr("Simulation takes a model of one variable, on a grid or a section. Use those."))
     if model.order is not None:
-        raise InputError("A generalized covariance has no variance of its own to simulate. Use Fit model instead.")
+        raise InputError(tr("A generalized covariance has no variance of its own to simulate. Use Fit model instead."))
     if realizations < 1 or not 0 <= seed < 2**32:
-        raise InputError("Give one realization or more, and a seed of zero or more.")
+        raise InputError(tr("Give one realization or more, and a seed of zero or more."))
     if realizations * targets.size > MOST_VALUES:
         raise InputError(
-            f"{realizations:,} realizations of {targets.size:,} cells make more than the limit of {MOST_VALUES:,} "
-            "values. Ask for fewer, or use larger cells."
+            tr(
+                "{0:,} realizations of {1:,} cells make more than the limit of {2:,} values. Ask for fewer, or use "
+                "larger cells.",
+                realizations,
+                targets.size,
+                MOST_VALUES,
+            )
         )
     for structure in model.structures:
         structure.require_valid_in(3 if targets.has_z else 2)
@@ -121,8 +129,10 @@ def _transform_without_samples(model: Model) -> Transform:
     variable = model.variables[0]
     if variable.mean is None or variable.transform == "normal_score":
         raise InputError(
-            "Without samples, the model must give the mean, and cannot use normal scores. Give the samples, or a "
-            "known mean."
+            tr(
+                "Without samples, the model must give the mean, and cannot use normal scores. Give the samples, or a "
+                "known mean."
+            )
         )
     return LogTransform() if variable.transform == "log" else Transform()
 
@@ -190,7 +200,7 @@ def _conditioned(
     tick: Callable[[int], object],
 ) -> np.ndarray:
     if isinstance(kriger.strategy, Nearest):
-        raise TypeError("Simulation needs neighbourhoods that targets share.")
+        raise TypeError(tr("Simulation needs neighbourhoods that targets share."))
     request = Request(points, kriger.trend_at(points)[1], None, columns, lambda count: tick(0))
     kriged, weights = np.zeros(fields.shape), np.zeros(len(points))
     for tile, system in kriger.strategy.systems(request):

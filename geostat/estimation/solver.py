@@ -17,6 +17,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...language import tr
 from ..data.samples import members
 from ..errors import InputError
 from ..products import lower_inverse, lower_product, product
@@ -24,7 +25,7 @@ from .increments import Increments
 
 _PANEL = 128
 _ONE_CALL = 1500
-_UNSOLVABLE = (
+_UNSOLVABLE = tr(
     "The kriging system cannot be solved: the model is too smooth for samples this close together. Add a small nugget, "
     "or use the exponential model."
 )

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.spatial import cKDTree
 
+from ...language import tr
 from ..data.spacing import evenly
 from ..monitor import Monitor
 from ..structure.model import Model, Structure
@@ -44,9 +45,12 @@ def stabilised(model: Model, sites: Sites, table: np.ndarray, monitor: Monitor) 
     if not nugget:
         return model
     (monitor.warn if nugget > 1e-8 else monitor.note)(
-        "The model has no nugget and treats some samples as near copies of others, which makes kriging unstable "
-        f"(ill-conditioned). It was stabilised with a nugget of {nugget:g} times the sill. To choose for yourself, "
-        "give the model a nugget or use the exponential model."
+        tr(
+            "The model has no nugget and treats some samples as near copies of others, which makes kriging unstable "
+            "(ill-conditioned). It was stabilised with a nugget of {0:g} times the sill. To choose for yourself, give "
+            "the model a nugget or use the exponential model.",
+            nugget,
+        )
     )
     return replace(model, structures=[*model.structures, Structure("nugget", np.diag(nugget * scale**2))])
 

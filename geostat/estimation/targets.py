@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...language import tr
 from ..data.samples import as_coordinates
 from ..data.surface import Surface
 from ..errors import InputError
@@ -63,19 +64,29 @@ class Levels:
     def __init__(self, depths: Sequence[float] | None, elevations: Sequence[float] | None) -> None:
         cells = elevations if depths is None else depths
         if cells is None or len(cells) != 3 or (depths is not None and elevations is not None):
-            raise InputError("Give either depths or elevations, as (from, to, step).")
+            raise InputError(tr("Give either depths or elevations, as (from, to, step)."))
         self.vertical = "elevation" if depths is None else "depth"
         self.start, self.end, self.step = map(float, cells)
         height = abs(self.end - self.start)
         if not (0 < self.step < math.inf and 0 < height < math.inf):
             raise InputError(
-                f"Vertical cells from {self.start:g} to {self.end:g} in steps of {self.step:g} m make no level. "
-                "Give two different limits and a step above zero."
+                tr(
+                    "Vertical cells from {0:g} to {1:g} in steps of {2:g} m make no level. Give two different limits "
+                    "and a step above zero.",
+                    self.start,
+                    self.end,
+                    self.step,
+                )
             )
         if height / self.step > MOST_LEVELS:
             raise InputError(
-                f"A step of {self.step:g} m makes {height / self.step:,.0f} levels, and the limit is {MOST_LEVELS:,}. "
-                f"Try {readable(round_down(height / 100))} m."
+                tr(
+                    "A step of {0:g} m makes {1:,.0f} levels, and the limit is {2:,}. Try {3} m.",
+                    self.step,
+                    height / self.step,
+                    MOST_LEVELS,
+                    readable(round_down(height / 100)),
+                )
             )
         steps = np.arange(_cell_count(height, self.step)) + 0.5
         self.centres = self.start + math.copysign(self.step, self.end - self.start) * steps
@@ -117,14 +128,21 @@ class Grid(Targets):
         width, height = east - self.west, self.north - south
         if not (0 <= width < math.inf and 0 <= height < math.inf and 0 < pixel_size < math.inf):
             raise InputError(
-                "The extent must be west, south, east, north, and the pixel size above zero. Correct them."
+                tr("The extent must be west, south, east, north, and the pixel size above zero. Correct them.")
             )
         cells = max(width / pixel_size, 1) * max(height / pixel_size, 1)
         if cells > MOST_PLAN_CELLS:
             raise InputError(
-                f"A pixel size of {pixel_size:g} m over {readable(width)} × {readable(height)} m makes {cells:,.0f} "
-                f"cells, and the limit is {MOST_PLAN_CELLS:,}. The size is in metres, never degrees: try "
-                f"{readable(round_down(max(width, height) / 500))} m."
+                tr(
+                    "A pixel size of {0:g} m over {1} × {2} m makes {3:,.0f} cells, and the limit is {4:,}. The size "
+                    "is in metres, never degrees: try {5} m.",
+                    pixel_size,
+                    readable(width),
+                    readable(height),
+                    cells,
+                    MOST_PLAN_CELLS,
+                    readable(round_down(max(width, height) / 500)),
+                )
             )
         self.pixel_size = float(pixel_size)
         self.shape = (_cell_count(height, pixel_size), _cell_count(width, pixel_size))
@@ -167,8 +185,13 @@ class Volume(Targets):
         self.shape, self.columns = (len(self.levels), *self.grid.shape), self.grid.size
         if self.size > MOST_CELLS:
             raise InputError(
-                f"The volume has {self.size:,} cells, and the limit is {MOST_CELLS:,}. Try a pixel size of "
-                f"{readable(round_down(pixel_size * math.sqrt(self.size / 2e6)))} m, or a longer vertical step."
+                tr(
+                    "The volume has {0:,} cells, and the limit is {1:,}. Try a pixel size of {2} m, or a longer "
+                    "vertical step.",
+                    self.size,
+                    MOST_CELLS,
+                    readable(round_down(pixel_size * math.sqrt(self.size / 2000000.0))),
+                )
             )
         self._window_shape = (96, 64, 64) if self.columns > 4096 else (96, *self.grid.shape)
 
@@ -208,8 +231,11 @@ class Profile(Targets):
         self.shape, self.columns = (len(self.positions), len(self.levels)), len(self.positions)
         if self.size > MOST_SECTION_CELLS:
             raise InputError(
-                f"The profiles have {self.size:,} points, and the limit is {MOST_SECTION_CELLS:,}. "
-                "Use a longer step, or krige a volume."
+                tr(
+                    "The profiles have {0:,} points, and the limit is {1:,}. Use a longer step, or krige a volume.",
+                    self.size,
+                    MOST_SECTION_CELLS,
+                )
             )
         self._window_shape = (256, 128)
 
@@ -243,7 +269,7 @@ class Section(Targets):
         self._stations = np.append(0, np.cumsum(np.hypot(*np.diff(self.vertices, axis=0).T)))
         self.length, self.step = float(self._stations[-1]), float(step)
         if not (0 < self.length < math.inf and 0 < step < math.inf):
-            raise InputError("A section needs a line with some length, and a step above zero. Correct them.")
+            raise InputError(tr("A section needs a line with some length, and a step above zero. Correct them."))
         self._levels = Levels(depths, elevations)
         self.vertical, self.z_step = self._levels.vertical, self._levels.step
         self._require_size(self.length / step * len(self._levels.centres))
@@ -251,7 +277,7 @@ class Section(Targets):
         self.positions = self._along(self.chainages)
         self.ground = None if ground is None else ground(self.positions)
         if self.ground is not None and not np.isfinite(self.ground).any():
-            raise InputError("The ground surface does not cover the section line. Use a DEM that does, or none.")
+            raise InputError(tr("The ground surface does not cover the section line. Use a DEM that does, or none."))
         self.elevations = self._rows()
         self.shape, self.columns = (len(self.elevations), len(self.chainages)), 1
         self._window_shape = (32, 1024)
@@ -259,9 +285,13 @@ class Section(Targets):
     def _require_size(self, cells: float) -> None:
         if cells > MOST_SECTION_CELLS:
             raise InputError(
-                f"The section has {cells:,.0f} cells, and the limit is {MOST_SECTION_CELLS:,}. Steps are in metres, "
-                f"never degrees: try {readable(round_down(self.length / 400))} m along the line, and check the ground "
-                "levels."
+                tr(
+                    "The section has {0:,.0f} cells, and the limit is {1:,}. Steps are in metres, never degrees: try "
+                    "{2} m along the line, and check the ground levels.",
+                    cells,
+                    MOST_SECTION_CELLS,
+                    readable(round_down(self.length / 400)),
+                )
             )
 
     def _along(self, chainages: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...language import tr
 from ..data.cleaning import require_samples
 from ..data.samples import Samples, members
 from ..data.spacing import lies_on_lines
@@ -69,7 +70,7 @@ def cross_validate(
     ``exclusion_radius`` in plan are hidden too, so that neighbours on a survey line cannot flatter the model.
     """
     monitor = monitor or Monitor()
-    require_samples(samples, 3, "validation")
+    require_samples(samples, 3, tr("validation"))
     kriger = Kriger(
         [samples, *secondary],
         model,
@@ -83,15 +84,21 @@ def cross_validate(
     primary = kriger.prepared[0]
     scores = primary.scores
     if scores.dimension == 1:
-        monitor.warn("There is one hole, so single readings are left out. That says nothing about ground away from it.")
+        monitor.warn(
+            tr("There is one hole, so single readings are left out. That says nothing about ground away from it.")
+        )
     elif not np.ptp(kriger.groups):
-        raise InputError("Validation leaves out a whole hole, and all the samples are in one. Check the hole id field.")
+        raise InputError(
+            tr("Validation leaves out a whole hole, and all the samples are in one. Check the hole id field.")
+        )
     if exclusion_radius:
-        monitor.note(f"Samples within {readable(exclusion_radius)} m of the hidden one are hidden too.")
+        monitor.note(tr("Samples within {0} m of the hidden one are hidden too.", readable(exclusion_radius)))
     elif lies_on_lines(scores):
         monitor.warn(
-            "The samples lie along lines, so each is predicted from its two neighbours, and the errors say little of "
-            "the ground between the lines. Give an exclusion radius of up to half the distance between lines."
+            tr(
+                "The samples lie along lines, so each is predicted from its two neighbours, and the errors say little "
+                "of the ground between the lines. Give an exclusion radius of up to half the distance between lines."
+            )
         )
     result = np.empty((2, len(scores)))
     job = partial(_predict_hidden, kriger)
@@ -101,12 +108,17 @@ def cross_validate(
     scored = np.isfinite(mean)
     if not scored.any():
         raise InputError(
-            "No sample can be predicted once its hole is left out: the others are out of reach, or too few to fix the "
-            "trend. Use a constant trend, or a wider neighbourhood."
+            tr(
+                "No sample can be predicted once its hole is left out: the others are out of reach, or too few to fix "
+                "the trend. Use a constant trend, or a wider neighbourhood."
+            )
         )
     if not scored.all():
         monitor.warn(
-            f"{counted(int((~scored).sum()), 'sample')} could not be predicted without its hole, and is not scored."
+            tr(
+                "{0} could not be predicted without its hole, and is not scored.",
+                counted(int((~scored).sum()), "sample"),
+            )
         )
     # What is compared is a measurement, so its own error belongs in the interval.
     variance = variance + model.variables[0].measurement_error ** 2
@@ -133,8 +145,11 @@ def rescaled_behind_faults(
     result = cross_validate(variables[0], model, variables[1:], drift=drift, faults=faults, monitor=monitor.quiet())
     factor = max(result.msse, 1e-6)
     monitor.note(
-        f"The model was fitted across the faults, so its variances were multiplied by {readable(factor, 2)} to match "
-        "the errors at hidden samples. A model fitted within one fault block would be better still."
+        tr(
+            "The model was fitted across the faults, so its variances were multiplied by {0} to match the errors at "
+            "hidden samples. A model fitted within one fault block would be better still.",
+            readable(factor, 2),
+        )
     )
     return replace(model, structures=[replace(part, sill=part.sill_matrix * factor) for part in model.structures])
 
@@ -155,19 +170,23 @@ def _windows(scores: Samples) -> list[np.ndarray]:
 
 def verdict(validation: Validation) -> str:
     """What the figures mean, in a sentence."""
-    figures = f"RMSE {readable(validation.rmse)}; the 90 % interval holds {validation.coverage_90:.0%} of the samples"
+    figures = tr(
+        "RMSE {0}; the 90 % interval holds {1:.0%} of the samples", readable(validation.rmse), validation.coverage_90
+    )
     if validation.coverage_90 < 0.83:
-        return f"{figures}, so the stated uncertainty is too small."
+        return tr("{0}, so the stated uncertainty is too small.", figures)
     if validation.coverage_90 > 0.97:
-        return f"{figures}, so the stated uncertainty is on the cautious side."
-    return f"{figures}, so the stated uncertainty is about right."
+        return tr("{0}, so the stated uncertainty is on the cautious side.", figures)
+    return tr("{0}, so the stated uncertainty is about right.", figures)
 
 
 def winner(kriging: Validation, cokriging: Validation) -> str:
     """Which method predicted the hidden holes better, judged in the model's units."""
     change = cokriging.rmse_transformed / max(kriging.rmse_transformed, 1e-300) - 1
     if abs(change) < 0.02:
-        return "Neither won: the errors of kriging and cokriging are within 2 % of each other, so kriging is enough."
+        return tr(
+            "Neither won: the errors of kriging and cokriging are within 2 % of each other, so kriging is enough."
+        )
     if change < 0:
-        return f"Cokriging won: its error is {-change:.0%} below kriging's."
-    return f"Kriging won: the error of cokriging is {change:.0%} higher."
+        return tr("Cokriging won: its error is {0:.0%} below kriging's.", -change)
+    return tr("Kriging won: the error of cokriging is {0:.0%} higher.", change)

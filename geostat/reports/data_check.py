@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...language import tr
 from ..data.importing.assembly import Boreholes
 from ..data.importing.parts import Findings
 from ..monitor import Monitor
@@ -14,11 +15,11 @@ from .page import Page
 
 # Faults that misplace or misscale data come before those that only lose some.
 _FIRST = (
-    "Holes with no collar",
-    "Swapped X and Y",
-    "Collars far from the rest",
-    "Collars that coincide",
-    "Mixed units",
+    tr("Holes with no collar"),
+    tr("Swapped X and Y"),
+    tr("Collars far from the rest"),
+    tr("Collars that coincide"),
+    tr("Mixed units"),
 )
 
 
@@ -29,22 +30,24 @@ def data_check_report(boreholes: Boreholes, findings: Findings, crs: str | None)
     counts = (
         f"{counted(len(collars), 'hole')}, {counted(len(samples), 'sample')}, {counted(len(strata), 'logged interval')}"
     )
-    page = Page("Data check", f"{counts} · {crs or 'no CRS'}", notes)
-    page.heading("To look into")
+    page = Page(tr("Data check"), f"{counts} · {crs or tr('no CRS')}", notes)
+    page.heading(tr("To look into"))
     if not findings.faults:
         page.paragraph(
-            "Nothing: every hole has a collar, and no odd position, overlap or mixed unit was found.", "finding"
+            tr("Nothing: every hole has a collar, and no odd position, overlap or mixed unit was found."), "finding"
         )
-    page.table(["Topic", "Finding"], sorted(findings.faults, key=lambda fault: (*_FIRST, fault[0]).index(fault[0])))
+    page.table(
+        [tr("Topic"), tr("Finding")], sorted(findings.faults, key=lambda fault: (*_FIRST, fault[0]).index(fault[0]))
+    )
     if boreholes.units:
-        page.heading("Properties")
+        page.heading(tr("Properties"))
         rows = []
         for name, unit in boreholes.units.items():
             own = samples[samples[name].notna()]
             rows.append(
                 [
                     name,
-                    unit or "not stated",
+                    unit or tr("not stated"),
                     len(own),
                     own["hole_id"].nunique(),
                     own[name].min(),
@@ -52,11 +55,15 @@ def data_check_report(boreholes: Boreholes, findings: Findings, crs: str | None)
                     own[name].max(),
                 ]
             )
-        page.table(["Field", "Unit", "Values", "Holes", "Minimum", "Median", "Maximum"], rows, digits=4)
-    page.heading("Collars")
+        page.table(
+            [tr("Field"), tr("Unit"), tr("Values"), tr("Holes"), tr("Minimum"), tr("Median"), tr("Maximum")],
+            rows,
+            digits=4,
+        )
+    page.heading(tr("Collars"))
     points = collars[["x", "y"]].to_numpy(dtype=float)
     sampled = collars["hole_id"].isin(samples["hole_id"]).to_numpy()
-    with page.figure("Holes with samples are blue, and the others grey.", 5.5) as figure:
+    with page.figure(tr("Holes with samples are blue, and the others grey."), 5.5) as figure:
         axes = figure.subplots()
         for chosen, colour in ((~sampled, GREY), (sampled, BLUE)):
             axes.plot(*points[chosen].T, "o", ms=4, mew=0, color=colour)
@@ -71,6 +78,8 @@ def data_check_report(boreholes: Boreholes, findings: Findings, crs: str | None)
         for own in (samples, strata)
     ]
     page.table(
-        ["Hole", "Ground (m)", "Total depth (m)", "Samples", "Intervals"], zip(collars["hole_id"], *columns), digits=6
+        [tr("Hole"), tr("Ground (m)"), tr("Total depth (m)"), tr("Samples"), tr("Intervals")],
+        zip(collars["hole_id"], *columns),
+        digits=6,
     )
     return page.html()

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...language import tr
 from ..applications.siting import Suggestions
 from ..data.samples import Samples
-from ..data.transforms import transformed_name
+from ..data.transforms import shown_name
 from ..monitor import Monitor
 from ..structure.model import Model
 from . import drawing
@@ -37,34 +38,38 @@ def design_report(
     monitor: Monitor,
 ) -> str:
     """``table`` is indexed like ``polygons``, and has a name, the levels and the results of each."""
-    page = Page(f"Design values of {samples.name}", data_in_words(samples), monitor)
+    page = Page(tr("Design values of {0}", samples.name), data_in_words(samples), monitor)
     if high:
         page.paragraph(
-            f"The true average is below the characteristic value with a probability of {100 * confidence:g} %.",
+            tr("The true average is below the characteristic value with a probability of {0:g} %.", 100 * confidence),
             "finding",
         )
     else:
         page.paragraph(
-            f"The true average is above the characteristic value with a probability of {100 * confidence:g} %.",
+            tr("The true average is above the characteristic value with a probability of {0:g} %.", 100 * confidence),
             "finding",
         )
     headers = (
-        {"name": "Footprint", "z_from": "From (m)", "z_to": "To (m)"} if samples.vertical else {"name": "Footprint"}
+        {"name": tr("Footprint"), "z_from": tr("From (m)"), "z_to": tr("To (m)")}
+        if samples.vertical
+        else {"name": tr("Footprint")}
     )
     headers.update(
-        estimate="Average",
-        std="Standard deviation",
-        variance_reduction="Variance reduction",
-        characteristic="Characteristic value",
+        estimate=tr("Average"),
+        std=tr("Standard deviation"),
+        variance_reduction=tr("Variance reduction"),
+        characteristic=tr("Characteristic value"),
     )
     page.table(list(headers.values()), table[list(headers)].itertuples(index=False), digits=4)
     page.paragraph(
-        "The variance reduction is the variance of the average over that of a point, before the samples are counted. "
-        "The standard deviation counts both. The model is taken as right, and the nugget as averaging out.",
+        tr(
+            "The variance reduction is the variance of the average over that of a point, before the samples are "
+            "counted. The standard deviation counts both. The model is taken as right, and the nugget as averaging out."
+        ),
         "quiet",
     )
     shown = table.dropna(subset=["estimate"]).iloc[:_MOST_DRAWN]
-    caption = "The footprints among the holes; and each average, with a line to its characteristic value."
+    caption = tr("The footprints among the holes; and each average, with a line to its characteristic value.")
     with page.figure(caption, max(3.8, 0.2 * len(shown))) as figure:
         plan, values = drawing.panels(figure, 2, 2)
         drawing.hole_markers(plan, samples)
@@ -76,8 +81,8 @@ def design_report(
         drawing.map_axes(plan)
         rows = np.arange(len(shown))
         values.hlines(rows, shown["estimate"], shown["characteristic"], color=BLUE, linewidth=1)
-        values.plot(shown["estimate"].to_numpy(), rows, "o", color=BLUE, label="Average")
-        values.plot(shown["characteristic"].to_numpy(), rows, "D", color=ORANGE, label="Characteristic value")
+        values.plot(shown["estimate"].to_numpy(), rows, "o", color=BLUE, label=tr("Average"))
+        values.plot(shown["characteristic"].to_numpy(), rows, "D", color=ORANGE, label=tr("Characteristic value"))
         values.set(yticks=rows, yticklabels=[plain(name, 16) for name in shown["name"]], ylim=(len(rows) - 0.5, -1.2))
         finish(values, samples.name)
         drawing.legend(values, loc="upper center", ncol=2)
@@ -86,23 +91,23 @@ def design_report(
 
 
 def siting_report(result: Suggestions, area: Any, samples: Samples, model: Model, monitor: Monitor) -> str:
-    page = Page(f"Suggested holes for {samples.name}", data_in_words(samples), monitor)
+    page = Page(tr("Suggested holes for {0}", samples.name), data_in_words(samples), monitor)
     shares = 100 * result.gains / result.variances[0]
-    page.paragraph(f"The new holes lower the average kriging variance by {shares.sum():.1f} %.", "finding")
+    page.paragraph(tr("The new holes lower the average kriging variance by {0:.1f} %.", shares.sum()), "finding")
     page.table(
-        ["Rank", "Easting (m)", "Northing (m)", "Gain (%)", "Total gain (%)"],
+        [tr("Rank"), tr("Easting (m)"), tr("Northing (m)"), tr("Gain (%)"), tr("Total gain (%)")],
         zip(range(1, len(shares) + 1), *result.positions.T, shares, np.cumsum(shares)),
     )
     deviations = np.sqrt(np.maximum([result.before, result.after], 0))
     scale = drawing.colour_scale(deviations)
-    name = transformed_name(samples.name, model.variables[0].transform)
+    name = shown_name(samples.name, model.variables[0].transform)
     west, south, east, north = area.bounds
     height = float(np.clip(3.2 * (north - south) / (east - west), 2, 4.6)) + 0.8
     with page.figure(
-        "The standard deviation now, and with the new holes. Dots are the present holes.", height
+        tr("The standard deviation now, and with the new holes. Dots are the present holes."), height
     ) as figure:
         pair = drawing.panels(figure, 2, 2)
-        for axes, values, title in zip(pair, deviations, ("Now", "With the new holes")):
+        for axes, values, title in zip(pair, deviations, (tr("Now"), tr("With the new holes"))):
             image = drawing.scattered_image(axes, result.nodes, values, area, norm=scale, cmap=drawing.STD_RAMP)
             _outline(axes, area, color=INK, linewidth=0.7)
             drawing.hole_markers(axes, samples)
@@ -111,6 +116,6 @@ def siting_report(result: Suggestions, area: Any, samples: Samples, model: Model
         for rank, position in enumerate(result.positions, start=1):
             box = {"boxstyle": "circle,pad=0.2", "facecolor": BLUE, "edgecolor": "white"}
             pair[1].text(*position, str(rank), size=7, color="white", ha="center", va="center", bbox=box)
-        drawing.colour_bar(figure, image, f"Standard deviation of {name}", ax=pair, shrink=0.85)
+        drawing.colour_bar(figure, image, tr("Standard deviation of {0}", name), ax=pair, shrink=0.85)
     add_model_tables(page, model)
     return page.html()

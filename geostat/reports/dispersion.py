@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...language import tr
 from ..applications.dispersion import Paths, Period, hidden_residuals
 from ..data.cleaning import is_constant
 from ..data.spacing import evenly
@@ -37,7 +38,9 @@ def dispersion_report(
     shown = {covered[at]: fitted[covered[at]] for at in np.linspace(0, len(covered) - 1, 4).round().astype(int)}
     first = next(iter(shown.values()))
     page = Page(
-        f"Dispersion maps of {first.samples.name}", f"{len(paths.ends):,} paths · {len(fitted)} periods", monitor
+        tr("Dispersion maps of {0}", first.samples.name),
+        tr("{0:,} paths · {1} periods", len(paths.ends), len(fitted)),
+        monitor,
     )
     maps = []
     for index, own in shown.items():
@@ -47,34 +50,36 @@ def dispersion_report(
         ]
     map_sheet(
         page,
-        "Velocity and its standard deviation, in the resolved area. Dots are the midpoints.",
+        tr("Velocity and its standard deviation, in the resolved area. Dots are the midpoints."),
         grid,
         maps,
         first.samples,
     )
-    page.heading("Statistics and validation")
+    page.heading(tr("Statistics and validation"))
     residuals = {index: hidden_residuals(own, fewest, monitor) for index, own in fitted.items()}
     page.table(
         [
-            "Period (s)",
-            "Midpoints",
-            "Mean",
-            "Variance",
-            "Skewness",
-            "Residual mean",
-            "Residual skewness",
-            "RMSE ÷ standard deviation",
+            tr("Period (s)"),
+            tr("Midpoints"),
+            tr("Mean"),
+            tr("Variance"),
+            tr("Skewness"),
+            tr("Residual mean"),
+            tr("Residual skewness"),
+            tr("RMSE ÷ standard deviation"),
             "MSSE",
         ],
         (_row(own, *residuals[index].to_numpy().T) for index, own in fitted.items()),
     )
     page.paragraph(
-        "A residual is observed minus estimated, with that midpoint hidden. A mean near zero proves nothing. Where "
-        "RMSE ÷ standard deviation is near 1, the map is no better than a constant.",
+        tr(
+            "A residual is observed minus estimated, with that midpoint hidden. A mean near zero proves nothing. Where "
+            "RMSE ÷ standard deviation is near 1, the map is no better than a constant."
+        ),
         "quiet",
     )
     _exploration(page, list(shown.values()), [residuals[index]["residual"].to_numpy() for index in shown])
-    page.heading("Variograms")
+    page.heading(tr("Variograms"))
     _variograms(page, list(shown.values()), monitor)
     _parameters(page, list(fitted.values()))
     _sensitivity(page, first, grid, fewest)
@@ -104,7 +109,7 @@ def lowess(x: np.ndarray, y: np.ndarray, at: np.ndarray) -> np.ndarray:
 
 
 def _exploration(page: Page, periods: list[Period], residuals: list[np.ndarray]) -> None:
-    caption = (
+    caption = tr(
         "For each period: the histogram, the velocities across the site with a local regression, and the residuals."
     )
     with page.figure(caption, 1.9 * len(periods) + 0.3) as figure:
@@ -113,7 +118,7 @@ def _exploration(page: Page, periods: list[Period], residuals: list[np.ndarray])
             samples, last = period.samples, number == len(periods) - 1
             axes[0].hist(samples.values, bins=12, color=BLUE, rwidth=0.9)
             finish(axes[0], samples.name[:20] if last else "", f"{period.period:g} s")
-            for own, along, label in zip(axes[1:], samples.coordinates.T, ("Easting (m)", "Northing (m)")):
+            for own, along, label in zip(axes[1:], samples.coordinates.T, (tr("Easting (m)"), tr("Northing (m)"))):
                 at = np.linspace(along.min(), along.max(), 40)
                 drawing.cloud(own, along, samples.values)
                 own.plot(at, lowess(along, samples.values, at), color=ORANGE)
@@ -121,11 +126,11 @@ def _exploration(page: Page, periods: list[Period], residuals: list[np.ndarray])
                 drawing.plain_numbers(own.xaxis)
                 finish(own, label if last else "")
             axes[3].hist(residual, bins=12, color=GREY, rwidth=0.9)
-            finish(axes[3], "Residual" if last else "")
+            finish(axes[3], tr("Residual") if last else "")
 
 
 def _variograms(page: Page, periods: list[Period], monitor: Monitor) -> None:
-    caption = (
+    caption = tr(
         "Kriging uses the isotropic model. Azimuths that level off at different distances or heights show anisotropy."
     )
     with page.figure(caption, 2.7 * math.ceil(len(periods) / 2) + 0.3) as figure:
@@ -147,54 +152,61 @@ def _variograms(page: Page, periods: list[Period], monitor: Monitor) -> None:
                     label=f"{curve.azimuth:g}°",
                 )
             lags = np.linspace(1e-6, longest, 200)
-            axes.plot(period.curve.lag, period.curve.semivariance, "o", color=INK, ms=3.5, label="All azimuths")
+            axes.plot(period.curve.lag, period.curve.semivariance, "o", color=INK, ms=3.5, label=tr("All azimuths"))
             axes.plot(
                 lags,
                 period.model.sill[0, 0] - period.model.covariance(np.outer(lags, [1, 0, 0])),
                 color=ORANGE,
-                label="Model",
+                label=tr("Model"),
             )
             axes.set(xlim=(0, None), ylim=(0, None))
-            finish(axes, "Separation (m)", "γ", f"{period.period:g} s")
+            finish(axes, tr("Separation (m)"), "γ", f"{period.period:g} s")
         drawing.legend_above(figure, axes)
 
 
 def _parameters(page: Page, periods: list[Period]) -> None:
-    page.heading("Parameters against period")
+    page.heading(tr("Parameters against period"))
     seconds = [own.period for own in periods]
-    with page.figure("What each period would choose by itself, and what was adopted.", 3.0) as figure:
+    with page.figure(tr("What each period would choose by itself, and what was adopted."), 3.0) as figure:
         ranges, nuggets, sills = drawing.panels(figure, 3, 3)
         ranges.plot(
-            seconds, [own.own_range for own in periods], "o", color=BLUE, ms=3, label="Fitted with a free nugget"
+            seconds, [own.own_range for own in periods], "o", color=BLUE, ms=3, label=tr("Fitted with a free nugget")
         )
         ranges.plot(
-            seconds, [own.held_range for own in periods], "x", color=INK, ms=4, label="Fitted with the adopted nugget"
+            seconds,
+            [own.held_range for own in periods],
+            "x",
+            color=INK,
+            ms=4,
+            label=tr("Fitted with the adopted nugget"),
         )
-        ranges.plot(seconds, [own.range for own in periods], ".-", color=ORANGE, ms=2, label="Adopted")
+        ranges.plot(seconds, [own.range for own in periods], ".-", color=ORANGE, ms=2, label=tr("Adopted"))
         nuggets.plot(seconds, [own.own_nugget for own in periods], "o", color=BLUE, ms=3)
         nuggets.plot(seconds, [own.model.nugget[0, 0] for own in periods], ".-", color=ORANGE, ms=2)
         sills.plot(seconds, [own.model.sill[0, 0] for own in periods], ".-", color=ORANGE, ms=2)
-        for axes, label in ((ranges, "Range (m)"), (nuggets, "Nugget"), (sills, "Sill")):
+        for axes, label in ((ranges, tr("Range (m)")), (nuggets, tr("Nugget")), (sills, tr("Sill"))):
             axes.set_ylim(bottom=0)
-            finish(axes, "Period (s)", label)
+            finish(axes, tr("Period (s)"), label)
         drawing.legend_above(figure, ranges)
 
 
 def _sensitivity(page: Page, period: Period, grid: Grid, fewest: int) -> None:
-    page.heading("Sensitivity of the resolved area")
+    page.heading(tr("Sensitivity of the resolved area"))
     cells = grid._cells().reshape(-1, 3)
     cells = cells[np.isfinite(cells[:, 0])]
     counts = sorted({2, fewest, 6})
     distances = cKDTree(period.samples.coordinates).query(cells[evenly(len(cells), 20_000)], k=counts)[0]
     page.table(
-        ["Range (m)", "Fewest midpoints", "Share of the map resolved (%)"],
+        [tr("Range (m)"), tr("Fewest midpoints"), tr("Share of the map resolved (%)")],
         (
             [share * period.range, count, 100 * np.mean(distances[:, counts.index(count)] <= share * period.range)]
             for share, count in product((0.75, 1, 1.25), counts)
         ),
     )
     page.paragraph(
-        f"At {period.period:g} s. The range follows the geology, and does not measure resolution: run Checkerboard "
-        "for that.",
+        tr(
+            "At {0:g} s. The range follows the geology, and does not measure resolution: run Checkerboard for that.",
+            period.period,
+        ),
         "quiet",
     )

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 
+from ...language import tr
 from ..applications.checkerboard import Checkerboard
 from ..applications.inversion import Inversion
 from ..data.spacing import evenly
@@ -32,9 +33,13 @@ def curves_report(
     monitor: Monitor,
 ) -> str:
     """``kriged`` is velocity and standard deviation, by period and place."""
-    page = Page(f"Dispersion curves of {label}", f"{len(names):,} places · {len(periods)} periods", monitor)
+    page = Page(
+        tr("Dispersion curves of {0}", label), tr("{0:,} places · {1} periods", len(names), len(periods)), monitor
+    )
     if chainages is not None and min(kriged.shape[1:]) > 1:
-        with page.figure("Along the profile. It is blank where too few midpoints lie within the range.", 5.4) as figure:
+        with page.figure(
+            tr("Along the profile. It is blank where too few midpoints lie within the range."), 5.4
+        ) as figure:
             for axes, panel in zip(
                 drawing.panels(figure, 2, 1), (value_panel(kriged[0], label), spread_panel(kriged[1]))
             ):
@@ -43,13 +48,13 @@ def curves_report(
                     chainages, periods, values, norm=panel.scale, cmap=panel.ramp, shading="nearest"
                 )
                 axes.invert_yaxis()
-                finish(axes, "Chainage (m)", "Period (s)", grid=False)
+                finish(axes, tr("Chainage (m)"), tr("Period (s)"), grid=False)
                 drawing.colour_bar(figure, image, panel.label, ax=axes)
     resolved = np.flatnonzero(np.isfinite(kriged[0]).any(axis=0))
     shown = resolved[np.unique(np.linspace(0, len(resolved) - 1, _MOST_CURVES).round().astype(int))]
     columns = min(3, len(shown))
     with page.figure(
-        "Curves, with bars of one standard deviation.", 0.5 + 2.3 * math.ceil(len(shown) / columns)
+        tr("Curves, with bars of one standard deviation."), 0.5 + 2.3 * math.ceil(len(shown) / columns)
     ) as figure:
         for number, (axes, place) in enumerate(zip(drawing.panels(figure, len(shown), columns, sharey=True), shown)):
             known = np.isfinite(kriged[0, :, place])
@@ -65,7 +70,7 @@ def curves_report(
             )
             finish(
                 axes,
-                "Period (s)" if number >= len(shown) - columns else "",
+                tr("Period (s)") if number >= len(shown) - columns else "",
                 "" if number % columns else label,
                 names[place],
             )
@@ -73,51 +78,57 @@ def curves_report(
 
 
 def inversion_report(results: Mapping[str, Inversion], group: bool, monitor: Monitor) -> str:
-    page = Page("Shear-wave velocity from dispersion", "Fundamental Rayleigh mode", monitor)
+    page = Page(tr("Shear-wave velocity from dispersion"), tr("Fundamental Rayleigh mode"), monitor)
     page.table(
-        ["Curve", "Periods", "Misfit (%)"], ([name, len(own.periods), own.misfit] for name, own in results.items())
+        [tr("Curve"), tr("Periods"), tr("Misfit (%)")],
+        ([name, len(own.periods), own.misfit] for name, own in results.items()),
     )
     page.paragraph(
-        "A small misfit shows that the profile fits, and not that it is right: other profiles fit as well. Averages "
-        "such as Vs30 are far better known than any one layer.",
+        tr(
+            "A small misfit shows that the profile fits, and not that it is right: other profiles fit as well. "
+            "Averages such as Vs30 are far better known than any one layer."
+        ),
         "quiet",
     )
     names = list(results)
     for name in (names[index] for index in evenly(len(names), _MOST_INVERSIONS)):
         own = results[name]
-        with page.figure(f"{name}: the curve and its fit, and the profile.", 3.3) as figure:
+        with page.figure(tr("{0}: the curve and its fit, and the profile.", name), 3.3) as figure:
             curve, profile = drawing.panels(figure, 2, 2)
-            curve.plot(own.periods, own.observed, "o", color=INK, ms=3.5, label="Observed")
-            curve.plot(own.periods, own.modelled, color=ORANGE, label="Model")
-            finish(curve, "Period (s)", "Group velocity (m/s)" if group else "Phase velocity (m/s)")
+            curve.plot(own.periods, own.observed, "o", color=INK, ms=3.5, label=tr("Observed"))
+            curve.plot(own.periods, own.modelled, color=ORANGE, label=tr("Model"))
+            finish(curve, tr("Period (s)"), tr("Group velocity (m/s)") if group else tr("Phase velocity (m/s)"))
             drawing.legend(curve)
             edges = np.append(own.tops, 1.15 * own.tops[-1])
             profile.plot(np.repeat(own.layers.velocities, 2), np.repeat(edges, 2)[1:-1], color=ORANGE)
             profile.set(xlim=(0, 1.1 * own.layers.velocities.max()), ylim=(edges[-1], 0))
-            finish(profile, "Vs (m/s)", "Depth (m)")
+            finish(profile, "Vs (m/s)", tr("Depth (m)"))
     return page.html()
 
 
 def checkerboard_report(result: Checkerboard, square: float, monitor: Monitor) -> str:
-    page = Page("Checkerboard test", f"{len(result.ends):,} paths · squares of {square:g} m", monitor)
-    recovered = {"Tomography": result.tomography, "Midpoint kriging": result.kriging}
+    page = Page(tr("Checkerboard test"), tr("{0:,} paths · squares of {1:g} m", len(result.ends), square), monitor)
+    recovered = {tr("Tomography"): result.tomography, tr("Midpoint kriging"): result.kriging}
     page.table(
-        ["Method", "Correlation with the pattern"], ([name, result.correlation(own)] for name, own in recovered.items())
+        [tr("Method"), tr("Correlation with the pattern")],
+        ([name, result.correlation(own)] for name, own in recovered.items()),
     )
     page.paragraph(
-        "Both are scored where both resolve. Tomography is at "
-        "its best when its cells match the squares, as they do by default, and real ground will not be so kind.",
+        tr(
+            "Both are scored where both resolve. Tomography is at its best when its cells match the squares, as they "
+            "do by default, and real ground will not be so kind."
+        ),
         "quiet",
     )
     swing = 1.3 * np.abs(result.truth - 100).max()
-    panel = Panel(result.truth, "Velocity (% of the background)", "RdBu", Normalize(100 - swing, 100 + swing))
+    panel = Panel(result.truth, tr("Velocity (% of the background)"), "RdBu", Normalize(100 - swing, 100 + swing))
     height = float(np.clip(3.0 * result.grid.shape[0] / result.grid.shape[1], 1.6, 4.6)) + 0.8
     with page.figure(
-        "The pattern, the paths, and what each method recovers. The outline is the area that kriging resolves.",
+        tr("The pattern, the paths, and what each method recovers. The outline is the area that kriging resolves."),
         2 * height,
     ) as figure:
         pattern, rays, *others = drawing.panels(figure, 4, 2)
-        draw_map(figure, pattern, result.grid, panel, "Pattern")
+        draw_map(figure, pattern, result.grid, panel, tr("Pattern"))
         for axes, (name, values) in zip(others, recovered.items()):
             draw_map(figure, axes, result.grid, replace(panel, values=values), name)
             resolved = np.isfinite(result.kriging)
@@ -130,5 +141,5 @@ def checkerboard_report(result: Checkerboard, square: float, monitor: Monitor) -
         )
         rays.plot(*np.unique(result.ends.reshape(-1, 2), axis=0).T, "^", color=INK, ms=3.5)
         rays.set(xlim=pattern.get_xlim(), ylim=pattern.get_ylim())
-        drawing.map_axes(rays, "Paths")
+        drawing.map_axes(rays, tr("Paths"))
     return page.html()

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 from scipy.spatial import cKDTree
 
+from ...language import tr
 from ..data.samples import Samples
 from ..data.spacing import evenly
 from ..estimation.masks import InsidePolygon
@@ -107,7 +108,7 @@ def vertical_axis(axes: Any, vertical: str | None) -> str:
     """Turn depth downward, and give the axis label."""
     if vertical == "depth" and not axes.yaxis_inverted():
         axes.invert_yaxis()
-    return f"{(vertical or 'z').capitalize()} (m)"
+    return f"{tr(vertical or '').capitalize() or 'z'} (m)"
 
 
 def map_axes(axes: Any, title: str = "") -> None:
@@ -115,7 +116,7 @@ def map_axes(axes: Any, title: str = "") -> None:
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(4 if axis is axes.yaxis else 3))
         plain_numbers(axis)
-    finish(axes, "Easting (m)", "Northing (m)", title, grid=False)
+    finish(axes, tr("Easting (m)"), tr("Northing (m)"), title, grid=False)
 
 
 def frame_points(axes: Any, points: np.ndarray) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...language import tr
 from ..applications.migration import Migration
 from ..data.samples import Samples
 from ..data.spacing import evenly
@@ -26,28 +27,34 @@ def identification_report(model: Model, validation: Validation, monitor: Monitor
     record, samples = model.details["identification"], validation.samples
     rows = record["candidates"]
     chosen = next(row for row in rows if row["chosen"])
-    page = Page(f"Drifting model of {samples.name}", data_in_words(samples), monitor)
+    page = Page(tr("Drifting model of {0}", samples.name), data_in_words(samples), monitor)
     page.paragraph(model_in_words(model)[0], "finding")
-    page.heading("Why this model")
+    page.heading(tr("Why this model"))
     if chosen is rows[0]:
-        page.paragraph(f"It has the least mean square error of the {len(rows)} candidates.")
+        page.paragraph(tr("It has the least mean square error of the {0} candidates.", len(rows)))
     else:
         page.paragraph(
-            f"Its mean square error ties with the least of the {len(rows)} candidates, to within 3 %. Ties go to the "
-            "order that the ring test favours, and then to the MSSE nearest 1."
+            tr(
+                "Its mean square error ties with the least of the {0} candidates, to within 3 %. Ties go to the order "
+                "that the ring test favours, and then to the MSSE nearest 1.",
+                len(rows),
+            )
         )
     factor = readable(record["scaled_by"])
     page.paragraph(
-        f"Its coefficients were then multiplied by {factor}, which makes that MSSE 1 and changes no estimate."
+        tr("Its coefficients were then multiplied by {0}, which makes that MSSE 1 and changes no estimate.", factor)
     )
     if record["all_data"]:
-        page.paragraph(f"Each candidate predicted {record['tested']:,} hidden samples from all the others.")
+        page.paragraph(tr("Each candidate predicted {0:,} hidden samples from all the others.", record["tested"]))
     else:
         page.paragraph(
-            f"Each candidate predicted {record['tested']:,} hidden samples from up to three in each of eight sectors."
+            tr(
+                "Each candidate predicted {0:,} hidden samples from up to three in each of eight sectors.",
+                record["tested"],
+            )
         )
     page.table(
-        ["Rank", "Order", "C0", "C1 (h)", "C2 (h³)", "C3 (h⁵)", "MAE", "MSE", "MSSE", ""],
+        [tr("Rank"), tr("Order"), "C0", "C1 (h)", "C2 (h³)", "C3 (h⁵)", "MAE", "MSE", "MSSE", ""],
         (
             [
                 rank,
@@ -56,29 +63,35 @@ def identification_report(model: Model, validation: Validation, monitor: Monitor
                 row["mae"],
                 row["mse"],
                 row["msse"],
-                "Chosen" if row["chosen"] else "",
+                tr("Chosen") if row["chosen"] else "",
             ]
             for rank, row in enumerate(rows, start=1)
         ),
     )
     page.paragraph(
-        "Only the best fit of each set of terms is listed, and fits that are not valid were discarded. The MSSE is the "
-        "mean square standardized error, which is 1 when the stated uncertainty is right.",
+        tr(
+            "Only the best fit of each set of terms is listed, and fits that are not valid were discarded. The MSSE is "
+            "the mean square standardized error, which is 1 when the stated uncertainty is right."
+        ),
         "quiet",
     )
-    page.heading("The ring test")
+    page.heading(tr("The ring test"))
     page.paragraph(
-        "Around each sample, a polynomial through the nearer neighbours predicts the farther ones, and back. The order "
-        "with the lowest mean rank is favoured."
+        tr(
+            "Around each sample, a polynomial through the nearer neighbours predicts the farther ones, and back. The "
+            "order with the lowest mean rank is favoured."
+        )
     )
-    page.table(["Order", "Mean rank"], enumerate(record["ring_ranks"]))
-    page.heading("Validation of the chosen model")
+    page.table([tr("Order"), tr("Mean rank")], enumerate(record["ring_ranks"]))
+    page.heading(tr("Validation of the chosen model"))
     page.paragraph(verdict(validation))
     known = np.isfinite(validation.estimates.estimate)
-    pair = {"Measured": samples.values[known], "Estimated": validation.estimates.estimate[known]}
+    pair = {tr("Measured"): samples.values[known], tr("Estimated"): validation.estimates.estimate[known]}
     r = np.corrcoef(*pair.values())[0, 1]
     page.table(
-        ["", "Mean", "Variance", "r"], ([name, own.mean(), own.var(), r] for name, own in pair.items()), digits=4
+        ["", tr("Mean"), tr("Variance"), "r"],
+        ([name, own.mean(), own.var(), r] for name, own in pair.items()),
+        digits=4,
     )
     add_calibration(page, {"Kriging": validation}, model.variables[0].transform == "log")
     return page.html()
@@ -87,18 +100,20 @@ def identification_report(model: Model, validation: Validation, monitor: Monitor
 def migration_report(
     times: Samples, result: Migration, depths: tuple[Grid, Estimates] | None, model: Model, monitor: Monitor
 ) -> str:
-    page = Page(f"Migrated horizon from {times.name}", data_in_words(times), monitor)
+    page = Page(tr("Migrated horizon from {0}", times.name), data_in_words(times), monitor)
     rows = {
-        "Depth (m)": result.depth,
-        "Dip (°)": result.dip,
-        "Shift in plan (m)": result.shift,
-        "Velocity (m/s)": result.velocity,
+        tr("Depth (m)"): result.depth,
+        tr("Dip (°)"): result.dip,
+        tr("Shift in plan (m)"): result.shift,
+        tr("Velocity (m/s)"): result.velocity,
     }
     page.table(
-        ["", "Minimum", "Median", "Maximum"],
+        ["", tr("Minimum"), tr("Median"), tr("Maximum")],
         ([name, *np.nanpercentile(own, [0, 50, 100])] for name, own in rows.items()),
     )
-    caption = "The times where they were recorded; and the depths where they were reflected, with some of the shifts."
+    caption = tr(
+        "The times where they were recorded; and the depths where they were reflected, with some of the shifts."
+    )
     with page.figure(caption, 4.0) as figure:
         before, after = drawing.panels(figure, 2, 2)
         shots, size = times.coordinates[:, :2], float(np.clip(6000 / len(times), 2, 25))
@@ -111,10 +126,14 @@ def migration_report(
         )
         if depths is None:
             drawing.colour_bar(
-                figure, after.scatter(*result.positions.T, c=result.depth, s=size), "Depth (m)", ax=after, shrink=0.85
+                figure,
+                after.scatter(*result.positions.T, c=result.depth, s=size),
+                tr("Depth (m)"),
+                ax=after,
+                shrink=0.85,
             )
         else:
-            draw_map(figure, after, depths[0], value_panel(depths[1].estimate, "Depth (m)"), "", contours=True)
+            draw_map(figure, after, depths[0], value_panel(depths[1].estimate, tr("Depth (m)")), "", contours=True)
         shown = np.flatnonzero(np.isfinite(result.depth))
         shown = shown[evenly(len(shown), 70)]
         arrows = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.004, "color": drawing.INK}
@@ -123,7 +142,7 @@ def migration_report(
             drawing.frame_points(axes, np.vstack([shots, result.positions[shown]]))
             drawing.map_axes(axes)
     page.paragraph(
-        "Rays are straight, so refraction above the horizon is ignored. Depths are below the datum of the times.",
+        tr("Rays are straight, so refraction above the horizon is ignored. Depths are below the datum of the times."),
         "quiet",
     )
     add_model_tables(page, model)

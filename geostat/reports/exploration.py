@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ...language import tr
 from ..data.compositing import interval_index
 from ..data.samples import Samples, group_means, members
 from ..data.spacing import evenly, vertical_spacing
+from ..data.transforms import shown_name
 from ..monitor import Monitor
 from ..rounding import counted, readable
 from ..structure.pairing import Correlation
@@ -19,20 +21,33 @@ from . import drawing
 from .drawing import BLUE, GREY, INK, ORANGE, cloud, finish, plain
 from .page import Page, data_in_words
 
-_STATISTICS = ("Count", "Mean", "Median", "Mode", "Std. dev.", "CV", "Minimum", "Maximum", "Skewness", "Outliers")
+_STATISTICS = (
+    tr("Count"),
+    tr("Mean"),
+    tr("Median"),
+    tr("Mode"),
+    tr("Std. dev."),
+    "CV",
+    tr("Minimum"),
+    tr("Maximum"),
+    tr("Skewness"),
+    tr("Outliers"),
+)
 _MOST_PROFILES = 48
 
 
 def description_report(samples: Samples, description: Description, monitor: Monitor) -> str:
-    page = Page(f"Statistics of {samples.name}", data_in_words(samples), monitor)
+    page = Page(tr("Statistics of {0}", samples.name), data_in_words(samples), monitor)
     advice = suggest_transform(samples)
     if advice:
         page.paragraph(advice, "finding")
-    page.heading("The site")
+    page.heading(tr("The site"))
     page.table(_STATISTICS, [list(description.site.values())])
     low, high = map(readable, description.fences)
-    means = ("Hole means" if samples.vertical else "Values") + " in plan."
-    with page.figure(f"Histogram, with the limits for outliers dashed ({low} and {high}). {means}", 3.9) as figure:
+    means = tr("Hole means in plan.") if samples.vertical else tr("Values in plan.")
+    with page.figure(
+        tr("Histogram, with the limits for outliers dashed ({0} and {1}). {2}", low, high, means), 3.9
+    ) as figure:
         left, right = drawing.panels(figure, 2, 2)
         _histogram(left, samples.values, samples.name)
         for fence in description.fences:
@@ -40,8 +55,10 @@ def description_report(samples: Samples, description: Description, monitor: Moni
                 left.axvline(fence, color=ORANGE, linestyle="--", linewidth=1)
         _location_map(figure, right, samples, group_means(samples.hole_index, samples.values), samples.name)
     if samples.vertical:
-        page.heading(f"Profiles with {samples.vertical}")
-        with page.figure("All samples, with outliers in orange and the median at each level in black.", 4.6) as figure:
+        page.heading(tr("Profiles with {0}", tr(samples.vertical)))
+        with page.figure(
+            tr("All samples, with outliers in orange and the median at each level in black."), 4.6
+        ) as figure:
             axes = figure.subplots()
             cloud(axes, samples.values[~description.outliers], samples.z[~description.outliers])
             cloud(axes, samples.values[description.outliers], samples.z[description.outliers], ORANGE)
@@ -52,15 +69,19 @@ def description_report(samples: Samples, description: Description, monitor: Moni
             finish(axes, samples.name, drawing.vertical_axis(axes, samples.vertical))
         if samples.hole_count > 1:
             _hole_profiles(page, samples)
-    page.heading("Outliers")
+    page.heading(tr("Outliers"))
     flagged = np.flatnonzero(description.outliers)
     page.paragraph(
-        f"{counted(len(flagged), 'sample')} beyond 1.5 interquartile ranges from the quartiles. None was removed: in "
-        "layered ground they are often a real layer." + (" The 20 most extreme follow." if len(flagged) > 20 else "")
+        tr(
+            "{0} beyond 1.5 interquartile ranges from the quartiles. None was removed: in layered ground they are "
+            "often a real layer.",
+            counted(len(flagged), "sample"),
+        )
+        + (tr(" The 20 most extreme follow.") if len(flagged) > 20 else "")
     )
     worst = flagged[np.argsort(-np.abs(samples.values[flagged] - description.site["median"]), kind="stable")[:20]]
     page.table(
-        ["Hole", *([samples.vertical.capitalize() + " (m)"] if samples.vertical else []), samples.name],
+        [tr("Hole"), *([tr(samples.vertical).capitalize() + " (m)"] if samples.vertical else []), samples.name],
         (
             [
                 samples.hole_names[samples.hole_index[row]],
@@ -72,15 +93,15 @@ def description_report(samples: Samples, description: Description, monitor: Moni
         digits=4,
     )
     if samples.hole_count < len(samples):
-        page.heading("By hole")
-        page.table(["Hole", *_STATISTICS], description.holes.itertuples(index=False))
+        page.heading(tr("By hole"))
+        page.table([tr("Hole"), *_STATISTICS], description.holes.itertuples(index=False))
     return page.html()
 
 
 def _histogram(axes: Any, values: np.ndarray, label: str) -> None:
     bins = int(np.clip(2 * len(values) ** (1 / 3), 5, 50))
     axes.hist(values.round(12), bins=bins, color=BLUE, edgecolor="white", linewidth=0.4)
-    finish(axes, label, "Samples")
+    finish(axes, label, tr("Samples"))
 
 
 def _location_map(
@@ -104,7 +125,11 @@ def _hole_profiles(page: Page, samples: Samples) -> None:
     holes = members(samples.hole_index)
     shown = evenly(len(holes), _MOST_PROFILES)
     columns = min(8, max(len(shown), 3))
-    caption = "Each hole, at one scale." if len(shown) == len(holes) else f"{len(shown)} of the {len(holes)} holes."
+    caption = (
+        tr("Each hole, at one scale.")
+        if len(shown) == len(holes)
+        else tr("{0} of the {1} holes.", len(shown), len(holes))
+    )
     style = "-" if 0 < vertical_spacing(samples) < np.ptp(samples.z) / 100 else "o-"
     with page.figure(caption, 0.5 + (2.0 if len(shown) > 8 else 3.4) * math.ceil(len(shown) / columns)) as figure:
         for number, (axes, hole) in enumerate(zip(drawing.panels(figure, len(shown), columns), shown)):
@@ -114,22 +139,33 @@ def _hole_profiles(page: Page, samples: Samples) -> None:
 
 
 def trend_report(samples: Samples, trend: Trend, monitor: Monitor) -> str:
-    page = Page(f"Trend of {samples.name}", data_in_words(samples), monitor)
+    page = Page(tr("Trend of {0}", samples.name), data_in_words(samples), monitor)
     page.paragraph(
-        f"The trend is {TREND_LABELS[trend.kind]}, and has R² = {readable(trend.r_squared)}: the share of the variance "
-        f"that it explains. The residuals have a standard deviation of {readable(float(trend.residuals.std()))}.",
+        tr(
+            "The trend is {0}, and has R² = {1}: the share of the variance that it explains. The residuals have a "
+            "standard deviation of {2}.",
+            TREND_LABELS[trend.kind],
+            readable(trend.r_squared),
+            readable(float(trend.residuals.std())),
+        ),
         "finding",
     )
-    page.heading("Coefficients")
-    meaning = f"x is easting and y northing{f', and z is {samples.vertical}' if samples.vertical else ''}, in metres."
-    page.paragraph(f"{meaning} Map coordinates are large, so keep every digit when you use the equation.")
-    page.table(["Term", "Coefficient"], [[name, f"{value:.15g}"] for name, value in trend.coefficients.items()])
-    page.heading("Raw values and residuals")
+    page.heading(tr("Coefficients"))
+    meaning = (
+        tr("x is easting, y northing and z {0}, in metres.", tr(samples.vertical))
+        if samples.vertical
+        else tr("x is easting and y northing, in metres.")
+    )
+    page.paragraph(tr("{0} Map coordinates are large, so keep every digit when you use the equation.", meaning))
+    page.table(
+        [tr("Term"), tr("Coefficient")], [[tr(name), f"{value:.15g}"] for name, value in trend.coefficients.items()]
+    )
+    page.heading(tr("Raw values and residuals"))
     for axis in {1: [2], 2: [0, 1], 3: [2, 0, 1]}[samples.dimension]:
         along = samples.coordinates[:, axis]
-        name = ("easting", "northing", str(samples.vertical))[axis]
+        name = (tr("easting"), tr("northing"), tr(samples.vertical or ""))[axis]
         with page.figure(
-            f"Against {name}: raw values, with the trend through their centre in orange; and what is left.",
+            tr("Against {0}: raw values, with the trend through their centre in orange; and what is left.", name),
             4 if axis == 2 else 2.8,
         ) as figure:
             raw, left = drawing.panels(figure, 2, 2)
@@ -140,38 +176,43 @@ def trend_report(samples: Samples, trend: Trend, monitor: Monitor) -> str:
             raw.plot(*(line[:, axis], trend.at(line))[order], color=ORANGE, linewidth=2)
             cloud(left, *(along, trend.residuals)[order])
             (left.axvline if axis == 2 else left.axhline)(0, color=INK, linewidth=0.8)
-            for axes, label in ((raw, samples.name), (left, "Residual")):
+            for axes, label in ((raw, samples.name), (left, tr("Residual"))):
                 position = drawing.vertical_axis(axes, samples.vertical) if axis == 2 else f"{name.capitalize()} (m)"
                 finish(axes, *(position, label)[order])
                 if axis < 2:
                     axes.locator_params(axis="x", nbins=4)
                     drawing.plain_numbers(axes.xaxis)
-    with page.figure("The residuals, and their mean at each hole.", 3.7) as figure:
+    with page.figure(tr("The residuals, and their mean at each hole."), 3.7) as figure:
         left, right = drawing.panels(figure, 2, 2)
-        _histogram(left, trend.residuals, "Residual")
-        _location_map(figure, right, samples, group_means(samples.hole_index, trend.residuals), "Residual", True)
+        _histogram(left, trend.residuals, tr("Residual"))
+        _location_map(figure, right, samples, group_means(samples.hole_index, trend.residuals), tr("Residual"), True)
     return page.html()
 
 
 def correlation_report(correlations: list[Correlation], monitor: Monitor) -> str:
     page = Page(
-        f"Correlation of {correlations[0].names[0]}", "With each secondary variable, on paired samples", monitor
+        tr("Correlation of {0}", shown_name(correlations[0].names[0])),
+        tr("With each secondary variable, on paired samples"),
+        monitor,
     )
     for correlation in correlations:
-        primary, secondary = correlation.names
+        primary, secondary = map(shown_name, correlation.names)
         site, pairs = correlation.site, correlation.pairs
-        page.heading(f"{primary} with {secondary}")
-        page.paragraph(f"The sampling is {correlation.sampling}. {correlation.advice}", "finding")
-        page.table(["Pairs", "r", "Slope", "Intercept"], [list(site.values())], digits=4)
+        page.heading(tr("{0} with {1}", primary, secondary))
+        page.paragraph(tr("The sampling is {0}. {1}", tr(correlation.sampling), correlation.advice), "finding")
+        page.table([tr("Pairs"), "r", tr("Slope"), tr("Intercept")], [list(site.values())], digits=4)
         if len(pairs):
-            with page.figure(f"The pairs, with the regression of {primary} on {secondary}.", 4.2) as figure:
+            with page.figure(tr("The pairs, with the regression of {0} on {1}.", primary, secondary), 4.2) as figure:
                 left, right = drawing.panels(figure, 2, 2)
                 cloud(left, pairs["secondary"].to_numpy(), pairs["primary"].to_numpy())
                 ends = np.array([pairs["secondary"].min(), pairs["secondary"].max()])
                 left.plot(ends, site["intercept"] + site["slope"] * ends, color=ORANGE)
                 finish(left, secondary, primary, f"r = {readable(site['r'], 2)}")
                 _by_hole(right, correlation)
-        page.table(["Hole", "Pairs", "r", "Slope", "Intercept"], correlation.holes.dropna().itertuples(index=False))
+        page.table(
+            [tr("Hole"), tr("Pairs"), "r", tr("Slope"), tr("Intercept")],
+            correlation.holes.dropna().itertuples(index=False),
+        )
     return page.html()
 
 
@@ -182,9 +223,9 @@ def _by_hole(axes: Any, correlation: Correlation) -> None:
         residuals = (pairs["primary"] - site["intercept"] - site["slope"] * pairs["secondary"]).to_numpy()
         cloud(axes, pairs["secondary"].to_numpy(), residuals)
         axes.axhline(0, color=GREY, linewidth=0.8)
-        finish(axes, correlation.names[1], "Residual", "What the regression leaves")
+        finish(axes, shown_name(correlation.names[1]), tr("Residual"), tr("What the regression leaves"))
         return
     axes.hist(holes["r"].to_numpy(dtype=float), bins=np.linspace(-1, 1, 21), color=BLUE, edgecolor="white")
     axes.axvline(correlation.site["r"], color=ORANGE)
     axes.locator_params(axis="y", integer=True)
-    finish(axes, "r", "Holes", "r within each hole; the site's in orange")
+    finish(axes, "r", tr("Holes"), tr("r within each hole; the site's in orange"))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...language import tr
 from ..applications.fracture_composites import FractureComposites
 from ..applications.fracture_frequency import KrigedGroup
 from ..data.orientations import attitude_of, axis_of
@@ -59,7 +60,9 @@ def _stereonet(axes: Any, result: FractureComposites) -> None:
             axes.plot(*_equal_area(group.pole[None]), "+", color=INK, ms=11, mew=1.3, zorder=5)
     drilled = np.unique(result.axes.round(2), axis=0)
     drilled /= np.linalg.norm(drilled, axis=1, keepdims=True)
-    axes.plot(*_equal_area(drilled[evenly(len(drilled), 300)]), "^", mfc="none", mec=INK, mew=0.6, ms=5, label="Holes")
+    axes.plot(
+        *_equal_area(drilled[evenly(len(drilled), 300)]), "^", mfc="none", mec=INK, mew=0.6, ms=5, label=tr("Holes")
+    )
     axes.set(aspect="equal", xlim=(-1.05, 1.6), ylim=(-1.05, 1.12))
     axes.set_axis_off()
     drawing.legend(axes, loc="upper right", markerscale=1.5)
@@ -68,11 +71,13 @@ def _stereonet(axes: Any, result: FractureComposites) -> None:
 def composites_report(result: FractureComposites, monitor: Monitor) -> str:
     table = result.table
     page = Page(
-        "Fracture composites", f"{len(result.members):,} fractures in {table['hole_id'].nunique():,} holes", monitor
+        tr("Fracture composites"),
+        tr("{0:,} fractures in {1:,} holes", len(result.members), table["hole_id"].nunique()),
+        monitor,
     )
     observed, corrected = (readable(table[name].mean()) for name in ("ff", "ff_total"))
     page.paragraph(
-        f"The holes meet {observed} fractures a metre on average. Corrected, that is {corrected}.", "finding"
+        tr("The holes meet {0} fractures a metre on average. Corrected, that is {1}.", observed, corrected), "finding"
     )
     rows = []
     for number, group in enumerate(result.groups, start=1):
@@ -81,21 +86,31 @@ def composites_report(result: FractureComposites, monitor: Monitor) -> str:
         )
         rows.append([group.name, group.count, *attitude, table[f"ff_{number}"].mean(), 100 * group.recovery])
     page.table(
-        ["Group", "Fractures", "Dip (°)", "Dip direction (°)", "Mean frequency (1/m)", "Seen by the holes (%)"], rows
+        [
+            tr("Group"),
+            tr("Fractures"),
+            tr("Dip (°)"),
+            tr("Dip direction (°)"),
+            tr("Mean frequency (1/m)"),
+            tr("Seen by the holes (%)"),
+        ],
+        rows,
     )
     if np.isfinite(result.poles).any():
-        caption = (
+        caption = tr(
             "Poles on an equal-area net of the lower hemisphere. Crosses are the means of the sets. Holes miss "
             "fractures whose poles lie 90° from them."
         )
         with page.figure(caption, 5.2) as figure:
             _stereonet(figure.subplots(), result)
-    with page.figure("The frequencies of the composites, with zeros kept.", 2.8) as figure:
-        for axes, name, title in zip(drawing.panels(figure, 2, 2), ("ff", "ff_total"), ("As observed", "Corrected")):
+    with page.figure(tr("The frequencies of the composites, with zeros kept."), 2.8) as figure:
+        for axes, name, title in zip(
+            drawing.panels(figure, 2, 2), ("ff", "ff_total"), (tr("As observed"), tr("Corrected"))
+        ):
             step = 1 / (table["base_along"] - table["top_along"]).iat[0]
             step *= math.ceil(table[name].max() / step / 30 + 1e-9)
             axes.hist(table[name], bins=np.arange(-0.5, table[name].max() / step + 1) * step, color=BLUE, rwidth=0.9)
-            finish(axes, "Fractures a metre", "Composites", title)
+            finish(axes, tr("Fractures a metre"), tr("Composites"), title)
     return page.html()
 
 
@@ -104,9 +119,9 @@ def frequency_report(
 ) -> str:
     """The ``maps`` hold whole volumes, of which the best filled level is drawn."""
     samples = groups[0].samples
-    page = Page("Fracture frequency", data_in_words(samples), monitor)
+    page = Page(tr("Fracture frequency"), data_in_words(samples), monitor)
     page.table(
-        ["", "Minimum", "Mean", "Maximum"],
+        ["", tr("Minimum"), tr("Mean"), tr("Maximum")],
         (
             [f"{title} ({own.label})", np.nanmin(own.values), np.nanmean(own.values), np.nanmax(own.values)]
             for title, own in maps
@@ -115,18 +130,18 @@ def frequency_report(
     level = int(np.abs(volume.levels - np.median(samples.z)).argmin())
     sliced = [(title, Panel(own.values[level], own.label, own.ramp, own.scale)) for title, own in maps]
     near = samples.take(np.abs(samples.z - volume.levels[level]) <= volume._levels.step / 2)
-    caption = f"The blocks at elevation {volume.levels[level]:g} m. Dots are the holes at that level."
+    caption = tr("The blocks at elevation {0:g} m. Dots are the holes at that level.", volume.levels[level])
     map_sheet(page, caption, volume.grid, sliced, near if len(near) else None)
-    page.heading("The groups")
+    page.heading(tr("The groups"))
     page.table(
         [
-            "Group",
-            "Mean",
-            "Declustered mean",
-            "Mean of the blocks",
-            "RMSE ÷ standard deviation",
+            tr("Group"),
+            tr("Mean"),
+            tr("Declustered mean"),
+            tr("Mean of the blocks"),
+            tr("RMSE ÷ standard deviation"),
             "MSSE",
-            "Beyond ±2.5 (%)",
+            tr("Beyond ±2.5 (%)"),
         ],
         (
             [
@@ -140,23 +155,25 @@ def frequency_report(
         ),
     )
     page.paragraph(
-        "The last three columns are for composites, with their hole hidden. Counts are noisy, so blocks are "
-        "predicted better.",
+        tr(
+            "The last three columns are for composites, with their hole hidden. Counts are noisy, so blocks are "
+            "predicted better."
+        ),
         "quiet",
     )
     fitted = [
         (own.samples.name, own.curve, own.model) for own in groups if own.curve is not None and own.model is not None
     ]
     with page.figure(
-        "Declustered variograms over all directions, with their models.", 2.6 * math.ceil(len(fitted) / 3)
+        tr("Declustered variograms over all directions, with their models."), 2.6 * math.ceil(len(fitted) / 3)
     ) as figure:
         for axes, (name, curve, model) in zip(drawing.panels(figure, len(fitted), min(3, len(fitted))), fitted):
             lags = np.linspace(1e-6, curve.lag.max(), 200)
             axes.plot(curve.lag, curve.semivariance, "o", color=BLUE, ms=3.5)
             axes.plot(lags, model.sill[0, 0] - model.covariance(np.outer(lags, [1, 0, 0])), color=ORANGE)
             axes.set(xlim=(0, None), ylim=(0, None))
-            finish(axes, "Separation (m)", "γ", name)
-    page.table(["Group", "Model"], ([name, "; ".join(terms_in_words(model))] for name, _, model in fitted))
+            finish(axes, tr("Separation (m)"), "γ", name)
+    page.table([tr("Group"), tr("Model")], ([name, "; ".join(terms_in_words(model))] for name, _, model in fitted))
     return page.html()
 
 

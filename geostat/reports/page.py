@@ -10,8 +10,9 @@ from itertools import islice
 from numbers import Integral, Real
 from typing import Any
 
+from ...language import grouped, tr
 from ..monitor import Monitor
-from ..rounding import readable
+from ..rounding import counted, readable
 from .drawing import WIDTH, new_figure, png_bytes
 
 _MOST_ROWS = 400
@@ -57,7 +58,7 @@ class Page:
             lines.append("".join(f"<td{kind}>{escape(_text(cell, digits))}</td>" for kind, cell in zip(kinds, row)))
         self._parts.append("<table>\n" + "\n".join(f"<tr>{line}</tr>" for line in lines) + "\n</table>")
         if len(shown) > _MOST_ROWS:
-            self.paragraph(f"Only the first {_MOST_ROWS} rows are shown. The output layer has them all.", "quiet")
+            self.paragraph(tr("Only the first {0} rows are shown. The output layer has them all.", _MOST_ROWS), "quiet")
 
     @contextmanager
     def figure(self, caption: str, height: float, width: float = WIDTH, managed: bool = True) -> Iterator[Any]:
@@ -77,15 +78,15 @@ class Page:
         notes = "".join(f"<li>{escape(text)}</li>" for text, is_warning in self._monitor.messages if not is_warning)
         return "\n".join(
             [
-                '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+                f'<!DOCTYPE html>\n<html lang="{tr("en")}">\n<head>\n<meta charset="utf-8">',
                 '<meta name="viewport" content="width=device-width, initial-scale=1">',
                 f"<title>{escape(self._title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
                 f"<h1>{escape(self._title)}</h1>",
                 _paragraph(self._subtitle, "quiet"),
                 *warnings,
                 *self._parts,
-                f'<h2>What was done</h2>\n<ul class="quiet">{notes}</ul>' if notes else "",
-                _paragraph("Made with SiteKrige.", "quiet"),
+                f'<h2>{tr("What was done")}</h2>\n<ul class="quiet">{notes}</ul>' if notes else "",
+                _paragraph(tr("Made with SiteKrige."), "quiet"),
                 "</body>\n</html>\n",
             ]
         )
@@ -97,11 +98,13 @@ def _paragraph(text: str, style: str) -> str:
 
 def _text(cell: Any, digits: int) -> str:
     if isinstance(cell, Integral):
-        return f"{int(cell):,}"
+        return grouped(int(cell))
     return readable(float(cell), digits) if isinstance(cell, Real) else str(cell)
 
 
 def data_in_words(samples: Any) -> str:
     """Such as "20,164 samples in 71 holes · EPSG:2326"."""
-    holes = f" in {samples.hole_count:,} hole" + "s" * (samples.hole_count != 1) if samples.vertical else ""
-    return f"{len(samples):,} samples{holes}" + (f" · {samples.crs}" if samples.crs else "")
+    words = counted(len(samples), "sample")
+    if samples.vertical:
+        words = tr("{0} in {1}", words, counted(samples.hole_count, "hole"))
+    return words + (f" · {samples.crs}" if samples.crs else "")

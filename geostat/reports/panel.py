@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import Normalize
 
+from ...language import tr
 from . import drawing
 
 
@@ -29,7 +30,7 @@ def value_panel(values: np.ndarray, label: str, logarithmic: bool = False) -> Pa
 
 def spread_panel(values: np.ndarray, logarithmic: bool = False, label: str | None = None) -> Panel:
     scale = drawing.colour_scale(values, logarithmic, from_zero=True)
-    return Panel(values, label or "Standard deviation", drawing.STD_RAMP, scale)
+    return Panel(values, label or tr("Standard deviation"), drawing.STD_RAMP, scale)
 
 
 def estimate_panels(

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Patch
 
+from ...language import tr
 from ..data.compositing import interval_index
 from ..data.logs import Log
 from ..data.samples import Samples, group_means
@@ -62,7 +63,7 @@ def default_exaggeration(section: Section, panels: int) -> float:
 
 
 def add_plate(page: Page, plate: Plate) -> None:
-    with page.figure("The section plate.", HEIGHT, WIDTH, managed=False) as figure:
+    with page.figure(tr("The section plate."), HEIGHT, WIDTH, managed=False) as figure:
         draw_plate(figure, plate)
 
 
@@ -73,7 +74,7 @@ def save_plate(plate: Plate, path: Path) -> None:
 
 
 def model_notes(kriger: Kriger) -> list[str]:
-    mean = " Estimates are means in the data's units." * (kriger.model.variables[0].transform != "none")
+    mean = tr(" Estimates are means in the data's units.") * (kriger.model.variables[0].transform != "none")
     return [f"{kriger.description}.{mean}", model_in_words(kriger.model)[0]]
 
 
@@ -103,7 +104,7 @@ def finish_panel(axes: Any, section: Section, last: bool) -> None:
         axes.axvline(station, color=GREY, linewidth=0.7, linestyle=(0, (6, 4)))
     axes.set(xlim=(0, section.length), ylim=section_limits(section)[::2])
     in_depth = section.vertical == "depth" and section.ground is None
-    finish(axes, "Chainage (m)" if last else "", "Depth (m)" if in_depth else "Elevation (m)", grid=False)
+    finish(axes, tr("Chainage (m)") if last else "", tr("Depth (m)") if in_depth else tr("Elevation (m)"), grid=False)
     axes.tick_params(labelbottom=last)
     axes.yaxis.set_major_formatter(
         drawing.FuncFormatter(lambda z, _: f"{0.0 - z if in_depth else z:g}".replace("-", "−"))
@@ -209,11 +210,8 @@ def _label_holes(figure: Any, holes: list[NearbyHole], inches: float, width: flo
     axes.set(xlim=(0, _PANEL_WIDTH), ylim=(0, 1))
     axes.set_axis_off()
     for hole, at, x in zip(holes, true, spread):
-        side = (
-            "on the line"
-            if abs(hole.offset) < 0.5
-            else f"{abs(hole.offset):.0f} m {'right' if hole.offset > 0 else 'left'}"
-        )
+        side = tr("{0:.0f} m right", hole.offset) if hole.offset > 0 else tr("{0:.0f} m left", -hole.offset)
+        side = tr("on the line") if abs(hole.offset) < 0.5 else side
         axes.plot([at, at, x, x], [0, 0.25, 0.75, 1], color=GREY, linewidth=0.6, clip_on=False)
         axes.text(x - 0.048, 1.15, plain(hole.name, 16), rotation=90, size=6.3, ha="center", va="bottom", color=INK)
         axes.text(x + 0.058, 1.15, side, rotation=90, size=5.6, ha="center", va="bottom", color="#5b616a")
@@ -222,13 +220,22 @@ def _label_holes(figure: Any, holes: list[NearbyHole], inches: float, width: flo
 def _draw_notes(figure: Any, plate: Plate, hole_count: int) -> None:
     (east, north), (end_east, end_north) = plate.section.vertices[[0, -1]]
     crs = f" ({plate.samples.crs})" if plate.samples.crs else ""
-    holes = f"Holes within {readable(plate.corridor)} m are projected onto the line, and show what was found in them."
-    holes += " Only the nearest are drawn." * (hole_count == MOST_HOLES)
+    holes = tr(
+        "Holes within {0} m are projected onto the line, and show what was found in them.", readable(plate.corridor)
+    )
+    holes += tr(" Only the nearest are drawn.") * (hole_count == MOST_HOLES)
     lines = [
-        f"Vertical exaggeration × {plate.exaggeration:g}. From A at {east:,.0f} E, {north:,.0f} N to A′ at "
-        f"{end_east:,.0f} E, "
-        f"{end_north:,.0f} N{crs}." + " Dashed lines mark the bends." * (2 < len(plate.section.vertices) < 15),
-        holes if hole_count else f"No hole lies within {readable(plate.corridor)} m of the line.",
+        tr(
+            "Vertical exaggeration × {0:g}. From A at {1:,.0f} E, {2:,.0f} N to A′ at {3:,.0f} E, {4:,.0f} N{5}.",
+            plate.exaggeration,
+            east,
+            north,
+            end_east,
+            end_north,
+            crs,
+        )
+        + tr(" Dashed lines mark the bends.") * (2 < len(plate.section.vertices) < 15),
+        holes if hole_count else tr("No hole lies within {0} m of the line.", readable(plate.corridor)),
         *plate.notes,
     ]
     wrapped = [part for line in lines for part in textwrap.wrap(line.replace(" m ", "\N{NO-BREAK SPACE}m "), 135)][:9]

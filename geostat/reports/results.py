@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...language import tr
 from ..data.samples import Samples
 from ..data.spacing import evenly
 from ..data.transforms import Estimates
@@ -22,9 +23,9 @@ _MOST_PROFILES = 18
 
 
 def add_summary(page: Page, estimate: np.ndarray, std: np.ndarray, samples: Samples) -> None:
-    rows = [("Samples", samples.values), ("Estimates", estimate), ("Standard deviation", std)]
+    rows = [(tr("Samples"), samples.values), (tr("Estimates"), estimate), (tr("Standard deviation"), std)]
     page.table(
-        ["", "Minimum", "Median", "Maximum"],
+        ["", tr("Minimum"), tr("Median"), tr("Maximum")],
         ([name, *np.nanpercentile(values, [0, 50, 100])] for name, values in rows if np.isfinite(values).any()),
     )
 
@@ -64,22 +65,24 @@ def add_maps(page: Page, grid: Grid, panels: Sequence[Panel], titles: Sequence[s
     levels = [
         [(title, replace(panel, values=panel.values[level])) for panel in panels] for level, title in enumerate(titles)
     ]
-    caption = "The estimate and its standard deviation. Dots are the holes."
+    caption = tr("The estimate and its standard deviation. Dots are the holes.")
     map_sheet(page, caption, grid, [own for level in levels for own in level[:2]], samples)
     if len(panels) > 2:
-        map_sheet(page, "The probability of exceeding the threshold.", grid, [level[2] for level in levels], samples, 3)
+        map_sheet(
+            page, tr("The probability of exceeding the threshold."), grid, [level[2] for level in levels], samples, 3
+        )
 
 
 def add_points(page: Page, positions: np.ndarray, estimates: Estimates, samples: Samples, logarithmic: bool) -> None:
     shown = np.flatnonzero(np.isfinite(estimates.estimate))
     shown = shown[evenly(len(shown), 20_000)]
     size = float(np.clip(4000 / len(shown), 2, 40))
-    with page.figure("The estimates and their standard deviations. Small dots are the holes.", 3.9) as figure:
+    with page.figure(tr("The estimates and their standard deviations. Small dots are the holes."), 3.9) as figure:
         for axes, values, ramp, label in zip(
             drawing.panels(figure, 2, 2),
             (estimates.estimate[shown], estimates.std[shown]),
             (drawing.ESTIMATE_RAMP, drawing.STD_RAMP),
-            (samples.name, "Standard deviation"),
+            (samples.name, tr("Standard deviation")),
         ):
             drawing.hole_markers(axes, samples)
             scale = drawing.colour_scale(values, logarithmic)
@@ -95,8 +98,8 @@ def add_profiles(page: Page, profile: Profile, estimates: Estimates, samples: Sa
     columns = min(6, max(len(shown), 2))
     limits = np.array([np.nanmin(estimates.lower[shown]), np.nanmax(estimates.upper[shown])])
     frame = Samples(np.outer(profile.levels, [0, 0, 1]), profile.levels, vertical=profile.vertical, name=samples.name)
-    caption = "Virtual boreholes: the estimate and its 90 % band."
-    caption += f" The first {len(shown)} of {len(estimated):,} are shown." * (len(shown) < len(estimated))
+    caption = tr("Virtual boreholes: the estimate and its 90 % band.")
+    caption += tr(" The first {0} of {1:,} are shown.", len(shown), len(estimated)) * (len(shown) < len(estimated))
     with page.figure(caption, 0.4 + 4 * math.ceil(len(shown) / columns)) as figure:
         for number, (axes, index) in enumerate(zip(drawing.panels(figure, len(shown), columns), shown)):
             axes.fill_betweenx(
@@ -111,15 +114,17 @@ def add_spread_of_realizations(
     page: Page, fields: np.ndarray, samples: Samples | None, name: str, logarithmic: bool
 ) -> None:
     shares = np.linspace(0.5, 99.5, 100)
-    with page.figure("The distribution within each of the first realizations, and that of the samples.", 3.2) as figure:
+    with page.figure(
+        tr("The distribution within each of the first realizations, and that of the samples."), 3.2
+    ) as figure:
         axes = figure.subplots()
         for number, field in enumerate(fields[:30]):
-            label = None if number else "Realizations"
+            label = None if number else tr("Realizations")
             axes.plot(np.nanpercentile(field, shares), shares, color=BLUE, alpha=0.35, linewidth=0.7, label=label)
         if samples is not None:
-            axes.plot(np.percentile(samples.values, shares), shares, color=drawing.INK, label="Samples")
+            axes.plot(np.percentile(samples.values, shares), shares, color=drawing.INK, label=tr("Samples"))
         if logarithmic and np.nanmin(fields[0]) > 0:
             axes.set_xscale("log")
             drawing.plain_numbers(axes.xaxis, True, axes.get_xlim())
-        drawing.finish(axes, name, "Share below (%)")
+        drawing.finish(axes, name, tr("Share below (%)"))
         drawing.legend(axes, loc="lower right")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...language import tr
 from ..applications.strata import FORMS
 from ..applications.strata_grid import StrataGrid
 from ..data.samples import Samples
@@ -18,16 +19,32 @@ _MOST_MAPPED = 12
 
 def strata_report(result: StrataGrid, collars: Samples, plate: Plate | None, monitor: Monitor) -> str:
     strata, maps = result.strata, result.maps
-    page = Page("Strata", f"{len(strata.units)} units in {collars.hole_count:,} holes · {collars.crs}", monitor)
+    page = Page(
+        tr("Strata"), tr("{0} units in {1:,} holes · {2}", len(strata.units), collars.hole_count, collars.crs), monitor
+    )
     if plate is not None:
         add_plate(page, plate)
-    page.heading("Volumes (m³)")
-    header = ["Unit", "As mapped", "Expected", "Standard deviation", "Area where present (m²)", "Mean thickness (m)"]
+    page.heading(tr("Volumes (m³)"))
+    header = [
+        tr("Unit"),
+        tr("As mapped"),
+        tr("Expected"),
+        tr("Standard deviation"),
+        tr("Area where present (m²)"),
+        tr("Mean thickness (m)"),
+    ]
     rows = result.volumes.itertuples(index=False)
     page.table(header, ([name, *(float(f"{own:.3g}") for own in figures)] for name, *figures in rows))
-    page.heading("What the holes say of each top")
+    page.heading(tr("What the holes say of each top"))
     page.table(
-        ["Top of", "Contacts", "Bounds", "Unit above absent", "Kriged as", "Error at hidden holes (m)"],
+        [
+            tr("Top of"),
+            tr("Contacts"),
+            tr("Bounds"),
+            tr("Unit above absent"),
+            tr("Kriged as"),
+            tr("Error at hidden holes (m)"),
+        ],
         (
             [name, own.contacts, own.bounds, own.absences, FORMS[own.form], own.rmse]
             for name, own in zip(strata.units, strata.horizons)
@@ -35,24 +52,26 @@ def strata_report(result: StrataGrid, collars: Samples, plate: Plate | None, mon
         ),
     )
     page.paragraph(
-        "A bound comes from a hole that ends above the top, or has a gap there. The error is the root mean square for "
-        "what is kriged, with each hole hidden in turn.",
+        tr(
+            "A bound comes from a hole that ends above the top, or has a gap there. The error is the root mean square "
+            "for what is kriged, with each hole hidden in turn."
+        ),
         "quiet",
     )
     for index, name in enumerate(strata.units[:_MOST_MAPPED]):
         page.heading(name)
         panels = [
-            ("Top", value_panel(maps.top[index], "Elevation (m)")),
-            ("", spread_panel(maps.top_std[index], label="Standard deviation (m)")),
+            (tr("Top"), value_panel(maps.top[index], tr("Elevation (m)"))),
+            ("", spread_panel(maps.top_std[index], label=tr("Standard deviation (m)"))),
         ]
         if np.isfinite(maps.thickness[index]).any():
             panels += [
-                ("Thickness", value_panel(maps.thickness[index], "Thickness (m)")),
-                ("", spread_panel(maps.thickness_std[index], label="Standard deviation (m)")),
+                (tr("Thickness"), value_panel(maps.thickness[index], tr("Thickness (m)"))),
+                ("", spread_panel(maps.thickness_std[index], label=tr("Standard deviation (m)"))),
             ]
         map_sheet(
             page,
-            "Each map beside its standard deviation. Dots are the holes.",
+            tr("Each map beside its standard deviation. Dots are the holes."),
             result.grid,
             panels,
             collars,

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ...language import tr
 from ..data.samples import Samples
-from ..data.transforms import transformed_name
+from ..data.transforms import shown_name
 from ..estimation.residual_bias import Bias
 from ..monitor import Monitor
 from ..rounding import readable
@@ -23,28 +24,33 @@ from . import drawing
 from .drawing import BLUE, GREY, INK, ORANGE, finish
 from .page import Page, data_in_words
 
+_TRANSFORMS = {"none": tr("none"), "log": tr("log"), "normal_score": tr("normal score")}
 _READINGS = {
     "measured": "",
-    "at least": "At least this: ρ never falls to zero",
-    "at most": "At most this: the correlation is gone by the first lag",
-    "unknown": "Too few pairs",
+    "at least": tr("At least this: ρ never falls to zero"),
+    "at most": tr("At most this: the correlation is gone by the first lag"),
+    "unknown": tr("Too few pairs"),
 }
 
 
 def correlogram_report(samples: Samples, correlograms: Correlograms, monitor: Monitor, bias: Bias | None = None) -> str:
-    page = Page(f"Correlograms of {', '.join(correlograms.names)}", data_in_words(samples), monitor)
+    page = Page(
+        tr("Correlograms of {0}", ", ".join(map(shown_name, correlograms.names))), data_in_words(samples), monitor
+    )
     page.paragraph(
-        "The correlogram ρ shows how alike the residuals are at each separation. The correlation distance δ (the scale "
-        "of fluctuation) is twice the area under ρ up to its first zero. Larger markers stand for more pairs."
+        tr(
+            "The correlogram ρ shows how alike the residuals are at each separation. The correlation distance δ (the "
+            "scale of fluctuation) is twice the area under ρ up to its first zero. Larger markers stand for more pairs."
+        )
     )
     for pair in combinations_with_replacement(range(len(correlograms.names)), 2):
         curves = [curve for curve in correlograms.curves if curve.variables == pair]
         page.heading(_pair_name(correlograms.names, pair))
         page.table(
-            ["Direction", "δ (m)", "Pairs", ""],
+            [tr("Direction"), "δ (m)", tr("Pairs"), ""],
             ([curve_title(curve), curve.distance, curve.pairs.sum(), _READINGS[curve.status]] for curve in curves),
         )
-        _curve_sheet(page, curves, None, "Experimental correlograms, with the area that gives δ shaded.")
+        _curve_sheet(page, curves, None, tr("Experimental correlograms, with the area that gives δ shaded."))
         if pair == (0, 0):
             _ellipse_and_holes(page, correlograms)
     if bias is not None:
@@ -53,36 +59,41 @@ def correlogram_report(samples: Samples, correlograms: Correlograms, monitor: Mo
 
 
 def _bias_sheet(page: Page, bias: Bias) -> None:
-    page.heading("Bias of the residual variogram")
+    page.heading(tr("Bias of the residual variogram"))
     page.paragraph(
-        "The fitted trend takes some of the real variation with it, most at long lags. If the model is right, the "
-        "experimental points follow the expected curve, and the corrected points follow the model."
+        tr(
+            "The fitted trend takes some of the real variation with it, most at long lags. If the model is right, the "
+            "experimental points follow the expected curve, and the corrected points follow the model."
+        )
     )
     shown = [own for own in zip(bias.curves, bias.modelled, bias.shifts) if len(own[0].lag)]
     columns = 3 if len(shown) > 4 or len(shown) == 3 else min(len(shown), 2)
-    with page.figure("Semivariance of the residuals.", 2.8 * math.ceil(len(shown) / columns) + 0.3) as figure:
+    with page.figure(tr("Semivariance of the residuals."), 2.8 * math.ceil(len(shown) / columns) + 0.3) as figure:
         for number, (axes, (curve, modelled, shift)) in enumerate(
             zip(drawing.panels(figure, len(shown), columns, sharey=True), shown)
         ):
-            axes.plot(curve.lag, curve.semivariance, "o", color=BLUE, ms=3, label="Experimental")
-            axes.plot(curve.lag, modelled + shift, color=BLUE, linewidth=1, label="Expected of residuals")
-            axes.plot(curve.lag, curve.semivariance - shift, "o", color=ORANGE, mfc="none", ms=3.5, label="Corrected")
-            axes.plot(curve.lag, modelled, color=ORANGE, linewidth=1, label="Model")
+            axes.plot(curve.lag, curve.semivariance, "o", color=BLUE, ms=3, label=tr("Experimental"))
+            axes.plot(curve.lag, modelled + shift, color=BLUE, linewidth=1, label=tr("Expected of residuals"))
+            axes.plot(
+                curve.lag, curve.semivariance - shift, "o", color=ORANGE, mfc="none", ms=3.5, label=tr("Corrected")
+            )
+            axes.plot(curve.lag, modelled, color=ORANGE, linewidth=1, label=tr("Model"))
             axes.set_xlim(left=0)
-            finish(axes, "Separation (m)", "" if number % columns else "γ", curve_title(curve))
+            finish(axes, tr("Separation (m)"), "" if number % columns else "γ", curve_title(curve))
         axes.set_ylim(bottom=0)
         drawing.legend_above(figure, axes)
     add_model_tables(page, bias.model)
 
 
 def _pair_name(names: Sequence[str], pair: tuple[int, int]) -> str:
-    return names[pair[0]] if pair[0] == pair[1] else f"{names[pair[0]]} with {names[pair[1]]} (cross-correlogram)"
+    first, second = (shown_name(names[index]) for index in pair)
+    return first if pair[0] == pair[1] else tr("{0} with {1} (cross-correlogram)", first, second)
 
 
 def curve_title(curve: Curve) -> str:
-    return {"vertical": "Vertical", "horizontal": "Horizontal, all azimuths"}.get(
-        curve.direction
-    ) or f"Azimuth {curve.azimuth:.0f}°"
+    return {"vertical": tr("Vertical"), "horizontal": tr("Horizontal, all azimuths")}.get(curve.direction) or tr(
+        "Azimuth {0:.0f}°", curve.azimuth
+    )
 
 
 def _curve_sheet(page: Page, curves: Sequence[Curve], model: Model | None, caption: str) -> None:
@@ -105,7 +116,7 @@ def _curve_sheet(page: Page, curves: Sequence[Curve], model: Model | None, capti
             title = curve_title(curve) + (
                 f": δ = {readable(curve.distance)} m" if model is None and curve.distance > 0 else ""
             )
-            finish(axes, "Separation (m)", "ρ" * (number % columns == 0), title)
+            finish(axes, tr("Separation (m)"), "ρ" * (number % columns == 0), title)
         low, high = axes.get_ylim()
         axes.set_ylim(max(low, -1.05), min(high, 1.15))
 
@@ -139,11 +150,15 @@ def _ellipse_and_holes(page: Page, correlograms: Correlograms) -> None:
     captions = []
     if ellipse:
         captions.append(
-            f"The anisotropy ellipse through δ at each azimuth: {readable(ellipse.major)} m along "
-            f"{ellipse.azimuth:.0f}° and {readable(ellipse.minor)} m across."
+            tr(
+                "The anisotropy ellipse through δ at each azimuth: {0} m along {1:.0f}° and {2} m across.",
+                readable(ellipse.major),
+                ellipse.azimuth,
+                readable(ellipse.minor),
+            )
         )
     if len(holes) > 1:
-        captions.append("The vertical correlogram of each hole, with the pooled one in blue.")
+        captions.append(tr("The vertical correlogram of each hole, with the pooled one in blue."))
     if not captions:
         return
     with page.figure(" ".join(captions), 3.8) as figure:
@@ -158,12 +173,14 @@ def _ellipse_and_holes(page: Page, correlograms: Correlograms) -> None:
             pooled = correlograms.find("vertical")[0]
             axes[-1].plot(np.append(0, pooled.lag), np.append(1, pooled.correlation), color=BLUE, linewidth=2)
             axes[-1].set(ylim=(-1, 1.05), xlim=(0, pooled.lag.max(initial=1e-3)))
-            finish(axes[-1], "Vertical separation (m)", "ρ")
+            finish(axes[-1], tr("Vertical separation (m)"), "ρ")
     if len(holes) > 1:
         distances = np.array([curve.distance for curve in holes.values() if curve.distance > 0])
         if len(distances):
             low, middle, high = map(readable, np.percentile(distances, [25, 50, 75]))
-            page.paragraph(f"Hole by hole, the vertical δ has a median of {middle} m; half lie from {low} to {high} m.")
+            page.paragraph(
+                tr("Hole by hole, the vertical δ has a median of {0} m; half lie from {1} to {2} m.", middle, low, high)
+            )
 
 
 def _draw_ellipse(axes: Any, ellipse: Ellipse, curves: Sequence[Curve]) -> None:
@@ -184,7 +201,7 @@ def _draw_ellipse(axes: Any, ellipse: Ellipse, curves: Sequence[Curve]) -> None:
                 va="center",
             )
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-    finish(axes, "δ eastward (m)", "δ northward (m)")
+    finish(axes, tr("δ eastward (m)"), tr("δ northward (m)"))
 
 
 def model_report(
@@ -194,70 +211,91 @@ def model_report(
     correlograms: Correlograms | None = None,
     typed: TypedPair | None = None,
 ) -> str:
-    names = [transformed_name(variable.name, variable.transform) for variable in model.variables]
-    page = Page(f"Model of {', '.join(names)}", data_in_words(samples) if samples else "Typed in, not fitted", monitor)
+    names = [shown_name(variable.name, variable.transform) for variable in model.variables]
+    page = Page(
+        tr("Model of {0}", ", ".join(names)), data_in_words(samples) if samples else tr("Typed in, not fitted"), monitor
+    )
     if model.order is not None:
         add_model_tables(page, model)
-        page.paragraph("This model has no sill and no correlation distance: differences keep growing with distance.")
+        page.paragraph(
+            tr("This model has no sill and no correlation distance: differences keep growing with distance.")
+        )
         return page.html()
-    page.heading("Correlation distances")
+    page.heading(tr("Correlation distances"))
     entries = model.details.get("correlation_distances", [])
     fitted = any("lower_90" in entry for entry in entries)
     page.table(
-        ["Variable", "Direction", "δ (m)", *["90 % interval (m)"] * fitted],
+        [tr("Variable"), tr("Direction"), "δ (m)", *[tr("90 % interval (m)")] * fitted],
         (
             [
                 entry["variable"],
-                entry["direction"] + (f", azimuth {entry['azimuth']:.0f}°" if entry["direction"][0] == "m" else ""),
+                tr(entry["direction"])
+                + (tr(", azimuth {0:.0f}°", entry["azimuth"]) if entry["direction"][0] == "m" else ""),
                 entry["delta"],
-                *[f"{readable(entry.get('lower_90', math.nan), 2)} to {readable(entry.get('upper_90', math.nan), 2)}"]
+                *[
+                    tr(
+                        "{0} to {1}",
+                        readable(entry.get("lower_90", math.nan), 2),
+                        readable(entry.get("upper_90", math.nan), 2),
+                    )
+                ]
                 * fitted,
             ]
             for entry in entries
         ),
     )
     page.paragraph(
-        "δ is the scale of fluctuation: ground closer together than this is noticeably alike. With several "
-        "structures it "
-        "is their mean, weighted by variance." + " The interval assumes that the form of the model is right." * fitted,
+        tr(
+            "δ is the scale of fluctuation: ground closer together than this is noticeably alike. With several "
+            "structures it is their mean, weighted by variance."
+        )
+        + tr(" The interval assumes that the form of the model is right.") * fitted,
         "quiet",
     )
     add_model_tables(page, model)
     if correlograms:
         for pair in combinations_with_replacement(range(len(names)), 2):
             page.heading(_pair_name(names, pair))
-            caption = "The model in orange, over the experimental correlograms" + (
-                " (1 − semivariance / sill). Larger markers stand for more pairs." if pair[0] == pair[1] else "."
+            caption = tr("The model in orange, over the experimental correlograms") + (
+                tr(" (1 − semivariance / sill). Larger markers stand for more pairs.") if pair[0] == pair[1] else "."
             )
             _curve_sheet(page, [curve for curve in correlograms.curves if curve.variables == pair], model, caption)
     else:
         _model_alone(page, model, names, entries, typed)
     steps = model.details.get("steps", [])
     if steps:
-        page.heading("What was tried")
-        page.paragraph("Each change was kept only if it raised the log-likelihood by more than it had to.", "quiet")
-        rows = ([step["step"], step["gain"], step["needed"], "yes" if step["kept"] else "no"] for step in steps)
-        page.table(["Change", "Gain", "Needed", "Kept"], rows)
+        page.heading(tr("What was tried"))
+        page.paragraph(tr("Each change was kept only if it raised the log-likelihood by more than it had to."), "quiet")
+        rows = ([step["step"], step["gain"], step["needed"], tr("yes") if step["kept"] else tr("no")] for step in steps)
+        page.table([tr("Change"), tr("Gain"), tr("Needed"), tr("Kept")], rows)
     return page.html()
 
 
 def add_model_tables(page: Page, model: Model) -> None:
-    page.heading("The model")
+    page.heading(tr("The model"))
     if model.order is not None:
         for line in model_in_words(model):
             page.paragraph(line)
         return
     sill = model.sill
-    header = ["Variable", "Transform", "Trend", "Variance", *[f"r with {model.variables[0].name}"] * (len(sill) > 1)]
+    header = [
+        tr("Variable"),
+        tr("Transform"),
+        tr("Trend"),
+        tr("Variance"),
+        *[tr("r with {0}", model.variables[0].name)] * (len(sill) > 1),
+    ]
     rows = []
     for index, variable in enumerate(model.variables):
-        trend = TREND_LABELS[variable.trend] if variable.mean is None else f"known mean of {readable(variable.mean)}"
+        trend = (
+            TREND_LABELS[variable.trend] if variable.mean is None else tr("known mean of {0}", readable(variable.mean))
+        )
         r = [sill[0, index] / math.sqrt(sill[0, 0] * sill[index, index])] * (len(sill) > 1)
-        trend += " and an external drift" * variable.external_drift
-        rows.append([variable.name, variable.transform.replace("_", " "), trend, sill[index, index], *r])
+        trend += tr(" and an external drift") * variable.external_drift
+        rows.append([variable.name, _TRANSFORMS[variable.transform], trend, sill[index, index], *r])
     page.table(header, rows)
     page.table(
-        ["Structure", "δ", *(f"Share of {variable.name} (%)" for variable in model.variables)],
+        [tr("Structure"), "δ", *(tr("Share of {0} (%)", variable.name) for variable in model.variables)],
         (
             [part.label, structure_distances(part), *np.round(100 * np.diag(part.sill_matrix) / np.diag(sill), 1)]
             for part in model.structures
@@ -270,7 +308,7 @@ def _model_alone(
 ) -> None:
     directions = {entry["direction"]: entry["azimuth"] for entry in entries}
     pairs = list(combinations_with_replacement(range(len(names)), 2))
-    caption = "The model's correlograms." + " The typed ones are dashed." * (typed is not None)
+    caption = tr("The model's correlograms.") + tr(" The typed ones are dashed.") * (typed is not None)
     with page.figure(caption, 3.2) as figure:
         for axes, (direction, azimuth) in zip(
             drawing.panels(figure, len(directions), len(directions), sharey=True), directions.items()
@@ -280,10 +318,10 @@ def _model_alone(
             separations = np.outer(lags, [0, 0, 1] if azimuth is None else rotation(azimuth)[0])
             for colour, pair in zip(drawing.SERIES, pairs):
                 unit = math.sqrt(model.sill[pair[0], pair[0]] * model.sill[pair[1], pair[1]])
-                label = drawing.plain(" " + (names[pair[0]] if pair[0] == pair[1] else "cross"), 24)
+                label = drawing.plain(" " + (names[pair[0]] if pair[0] == pair[1] else tr("cross")), 24)
                 axes.plot(lags, model.covariance(separations, *pair) / unit, color=colour, label=label)
                 if typed is not None:
                     axes.plot(lags, typed.correlation(separations, *pair), "--", color=colour, linewidth=1)
             axes.set_xlim(left=0)
-            finish(axes, "Separation (m)", "ρ", direction.capitalize())
+            finish(axes, tr("Separation (m)"), "ρ", tr(direction).capitalize())
         drawing.legend(axes)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from ...language import tr
 from ..data.samples import members
 from ..data.spacing import vertical_spacing
 from ..data.transforms import Z_90
@@ -29,31 +30,45 @@ def validation_report(results: dict[str, Validation], model: Model, monitor: Mon
     samples, transformed = last.samples, model.variables[0].transform != "none"
     logarithmic = model.variables[0].transform == "log"
     colours = dict(zip(results, (BLUE, ORANGE)))
-    unit = "hole" if samples.dimension == 3 else "sample"
-    page = Page(f"Validation of {samples.name}", f"{data_in_words(samples)} · one {unit} left out at a time", monitor)
+    unit = tr("one hole left out at a time") if samples.dimension == 3 else tr("one sample left out at a time")
+    page = Page(tr("Validation of {0}", samples.name), f"{data_in_words(samples)} · {unit}", monitor)
     if len(results) > 1:
         page.paragraph(winner(*results.values()), "finding")
     page.paragraph(f"{list(results)[-1]}: {verdict(last)}", "finding")
-    page.heading("Errors")
+    page.heading(tr("Errors"))
     page.table(
-        ["Method", "RMSE", *["RMSE, transformed"] * transformed, "Mean error", "MSSE", "Inside the 90 % interval (%)"],
+        [
+            tr("Method"),
+            "RMSE",
+            *[tr("RMSE, transformed")] * transformed,
+            tr("Mean error"),
+            "MSSE",
+            tr("Inside the 90 % interval (%)"),
+        ],
         (
             [name, own.rmse, *[own.rmse_transformed] * transformed, own.mean_error, own.msse, 100 * own.coverage_90]
             for name, own in results.items()
         ),
     )
     page.paragraph(
-        "Error is estimated minus measured. For scale, the data's standard deviation is "
-        f"{readable(samples.values.std())}. The mean square standardized error (MSSE) is 1 when the stated standard "
-        "deviations are right, and more when they are too small. The model was not refitted for each hole.",
+        tr(
+            "Error is estimated minus measured. For scale, the data's standard deviation is {0}. The mean square "
+            "standardized error (MSSE) is 1 when the stated standard deviations are right, and more when they are too "
+            "small. The model was not refitted for each hole.",
+            readable(samples.values.std()),
+        ),
         "quiet",
     )
     add_calibration(page, results, logarithmic)
     if samples.vertical:
         _profiles(page, results, colours, logarithmic)
     if samples.dimension == 3:
-        page.heading("By hole")
-        header = ["Hole", "Samples", *(f"{name}: {what}" for name in results for what in ("RMSE", "inside (%)"))]
+        page.heading(tr("By hole"))
+        header = [
+            tr("Hole"),
+            tr("Samples"),
+            *(f"{name}: {what}" for name in results for what in ("RMSE", tr("inside (%)"))),
+        ]
         rows = (
             [name, len(own), *(figure for result in results.values() for figure in _hole_figures(result, own))]
             for name, own in zip(samples.hole_names, members(samples.hole_index))
@@ -64,7 +79,9 @@ def validation_report(results: dict[str, Validation], model: Model, monitor: Mon
 
 
 def add_calibration(page: Page, results: dict[str, Validation], logarithmic: bool) -> None:
-    caption = "Estimated against measured; standardized errors against the normal curve; and what each interval held."
+    caption = tr(
+        "Estimated against measured; standardized errors against the normal curve; and what each interval held."
+    )
     colours = dict(zip(results, (BLUE, ORANGE)))
     with page.figure(caption, 3.2) as figure:
         scatter, spread, calibration = drawing.panels(figure, 3, 3)
@@ -89,7 +106,7 @@ def _scatter(axes: Any, results: dict[str, Validation], colours: dict[str, str],
         axes.set(xscale="log", yscale="log")
         for axis in (axes.xaxis, axes.yaxis):
             drawing.plain_numbers(axis, True, (limits[0], max(limits[1], 1.01 * limits[0])))
-    finish(axes, f"Measured {result.samples.name}", "Estimated")
+    finish(axes, tr("Measured {0}", result.samples.name), tr("Estimated"))
 
 
 def _calibration(spread: Any, calibration: Any, results: dict[str, Validation], colours: dict[str, str]) -> None:
@@ -102,9 +119,9 @@ def _calibration(spread: Any, calibration: Any, results: dict[str, Validation], 
         calibration.plot(100 * stated, 100 * held, color=colours[name], label=name)
     scores = np.linspace(-4.5, 4.5, 200)
     spread.plot(scores, np.exp(-(scores**2) / 2) / math.sqrt(2 * math.pi), color=INK, linewidth=0.8)
-    finish(spread, "Standardized error", "Density")
-    calibration.plot([0, 100], [0, 100], color=INK, linewidth=0.8, label="Ideal")
-    finish(calibration, "Stated interval (%)", "Samples inside (%)")
+    finish(spread, tr("Standardized error"), tr("Density"))
+    calibration.plot([0, 100], [0, 100], color=INK, linewidth=0.8, label=tr("Ideal"))
+    finish(calibration, tr("Stated interval (%)"), tr("Samples inside (%)"))
     drawing.legend(calibration, loc="lower right")
 
 
@@ -120,10 +137,12 @@ def _profiles(page: Page, results: dict[str, Validation], colours: dict[str, str
     dense = 0 < vertical_spacing(samples) < np.ptp(samples.z) / 100
     bands = [bound for result in results.values() for bound in (result.estimates.lower, result.estimates.upper)]
     limits = np.array([*np.nanpercentile(np.concatenate(bands), [2, 98]), samples.values.min(), samples.values.max()])
-    page.heading("Measured and estimated profiles")
-    methods = " and ".join(f"{name.lower()} in {word}" for name, word in zip(results, ("blue", "orange")))
-    which = "Holes" if len(shown) == len(holes) else f"{len(shown)} of the {len(holes)} holes,"
-    caption = f"Measured in black; {methods}, with the 90 % band. {which} from the best predicted to the worst."
+    page.heading(tr("Measured and estimated profiles"))
+    methods = tr("kriging in blue and cokriging in orange") if len(results) > 1 else tr("kriging in blue")
+    which = tr("Holes") if len(shown) == len(holes) else tr("{0} of the {1} holes,", len(shown), len(holes))
+    caption = tr(
+        "Measured in black; {0}, with the 90 % band. {1} from the best predicted to the worst.", methods, which
+    )
     with page.figure(caption, 0.4 + (2.7 if len(shown) > 6 else 4) * math.ceil(len(shown) / columns)) as figure:
         for number, (axes, hole) in enumerate(zip(drawing.panels(figure, len(shown), columns), shown)):
             own = holes[hole][np.argsort(samples.z[holes[hole]])]

@@ -10,6 +10,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 import pandas as pd
 
+from ...language import tr, translatable
 from ..data.cleaning import require_samples, require_variation
 from ..data.samples import Samples
 from ..data.spacing import plan_extent, plan_spacing, vertical_spacing
@@ -145,7 +146,9 @@ def correlogram(
         curves += pooled
         holes = by_hole if pair == (0, 0) else holes
     if not any(len(curve.lag) for curve in curves):
-        raise InputError("No pair of samples falls in any lag class. Use a wider lag, or a greater maximum distance.")
+        raise InputError(
+            tr("No pair of samples falls in any lag class. Use a wider lag, or a greater maximum distance.")
+        )
     names = [transformed_name(part.name, own) for part, own in zip(variables, transforms)]
     directional = [curve for curve in curves if curve.direction == "azimuth" and curve.variables == (0, 0)]
     return Correlograms(names, [float(part.values.var()) for part in residuals], curves, _ellipse(directional), holes)
@@ -158,15 +161,19 @@ def usual_trend(samples: Samples, has_drift: bool = False) -> str:
 
 def _residuals(samples: Samples, transform: str, trend: str, drift: Surface | None, monitor: Monitor) -> Samples:
     scores = prepare(samples, transform, monitor).scores
-    require_samples(scores, 4, "a correlogram")
+    require_samples(scores, 4, tr("a correlogram"))
     require_variation(samples)
     if trend == "auto":
         trend = usual_trend(scores, drift is not None)
-        monitor.note(f"'{samples.name}': the correlogram is of residuals from a trend that is {TREND_LABELS[trend]}.")
+        monitor.note(
+            tr("'{0}': the correlogram is of residuals from a trend that is {1}.", samples.name, TREND_LABELS[trend])
+        )
     columns = TrendBasis(scores, trend, monitor, drift).columns(scores.coordinates)
     residuals = scores.values - columns @ least_squares(columns, scores.values)
     if residuals.std() <= 1e-9 * scores.values.std():
-        raise InputError(f"The trend explains all of '{samples.name}', leaving no residual. Use a constant trend.")
+        raise InputError(
+            tr("The trend explains all of '{0}', leaving no residual. Use a constant trend.", samples.name)
+        )
     return scores.changed(values=residuals)
 
 
@@ -189,12 +196,12 @@ class _CurveMaker:
         if not spacing:
             return []
         extent = max(plan_extent(part) for part in {self.first, self.second})
-        classes = self._classes(lags, spacing, extent, "Horizontal", monitor)
+        classes = self._classes(lags, spacing, extent, tr("Horizontal"), monitor)
         if self.first.vertical and thickness is None:
             thickness = max(vertical_spacing(self.first), vertical_spacing(self.second)) or (
                 float(np.ptp(self.first.z)) / 20 or 1.0
             )
-            monitor.note(f"Horizontal pairs lie in levels {readable(thickness)} m thick.")
+            monitor.note(tr("Horizontal pairs lie in levels {0} m thick.", readable(thickness)))
         sums = horizontal_sums(self.first, self.second, classes, sectors, thickness or 0.0, monitor)
         return [self._curve("horizontal", None, sums[0])] + [
             self._curve("azimuth", float(sector.azimuth), part) for sector, part in zip(sectors[1:], sums[1:])
@@ -210,7 +217,7 @@ class _CurveMaker:
             pd.Series(part.z).groupby(part.hole_index).agg(["min", "max"]).diff(axis=1).max().max()
             for part in {self.first, self.second}
         )
-        classes = self._classes(lags, spacing, longest, "Vertical", monitor)
+        classes = self._classes(lags, spacing, longest, tr("Vertical"), monitor)
         sums = vertical_sums(self.first, self.second, classes, monitor)
         if not sums:
             return [], {}
@@ -226,14 +233,21 @@ class _CurveMaker:
 
     def _classes(self, lags: Lags, spacing: float, extent: float, label: str, monitor: Monitor) -> LagClasses:
         if any(value is not None and not value > 0 for value in (lags.width, lags.tolerance, lags.maximum)):
-            raise InputError(f"{label} lag, tolerance and maximum distance must be above zero, or left empty.")
+            raise InputError(tr("{0} lag, tolerance and maximum distance must be above zero, or left empty.", label))
         width = lags.width or min(spacing, 0.15 * extent)
         maximum = max(lags.maximum or 0.6 * extent, width)
         count = int(maximum / width + 1e-9)
         if lags.width and count > MOST_LAGS:
             raise InputError(
-                f"A lag of {width:g} m up to {maximum:,.0f} m makes {count:,} classes, and the limit is {MOST_LAGS:,}. "
-                f"Try a lag of {readable(max(spacing, maximum / 100), 2)} m."
+                tr(
+                    "A lag of {0:g} m up to {1:,.0f} m makes {2:,} classes, and the limit is {3:,}. Try a lag of {4} "
+                    "m.",
+                    width,
+                    maximum,
+                    count,
+                    MOST_LAGS,
+                    readable(max(spacing, maximum / 100), 2),
+                )
             )
         edges = [0.5, 1.5]
         while edges[-1] < count:
@@ -248,7 +262,7 @@ class _CurveMaker:
         if not self.direct:
             lower[0] = -1e-6
         if self.pair == (0, 0):
-            monitor.note(f"{label} lags: {readable(width)} m, up to {readable(maximum)} m.")
+            monitor.note(tr("{0} lags: {1} m, up to {2} m.", label, readable(width), readable(maximum)))
         return LagClasses(lower, upper)
 
     def _curve(self, direction: str, azimuth: float | None, sums: np.ndarray, scale: float | None = None) -> Curve:
@@ -288,9 +302,9 @@ def area_rule(lag: np.ndarray, correlation: np.ndarray, pairs: np.ndarray) -> tu
     if not usable.any():
         return math.nan, "unknown", np.empty(0)
     lag, correlation = np.append(0, lag[usable]), np.append(1, np.minimum(correlation[usable], 1))
-    status = "at least" if correlation.min() > 0 else "measured"
+    status = translatable("at least") if correlation.min() > 0 else translatable("measured")
     if correlation[1] < 0.15:
-        status = "at most"
+        status = translatable("at most")
     if correlation.min() <= 0:
         end = int(np.argmax(correlation <= 0))
         zero = np.interp(0, correlation[[end, end - 1]], lag[[end, end - 1]])

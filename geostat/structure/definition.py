@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import least_squares
 
+from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
 from .model import Model, Structure, Variable, rotation
@@ -25,9 +26,9 @@ def structure_from_distances(
 ) -> Structure:
     """A structure with the given δ (major, minor, vertical). An infinite δ makes it zonal."""
     if shape not in SHAPE_NAMES:
-        raise InputError(f"Unknown model type {shape!r}. Use one of: {', '.join(SHAPE_NAMES)}.")
+        raise InputError(tr("Unknown model type {0!r}. Use one of: {1}.", shape, ", ".join(SHAPE_NAMES)))
     if not all(distance > 0 for distance in distances):
-        raise InputError(f"The correlation distances are {list(distances)}. Give lengths above zero, in metres.")
+        raise InputError(tr("The correlation distances are {0}. Give lengths above zero, in metres.", list(distances)))
     smoothness = (1.0 if smoothness is None else smoothness) if shape == "matern" else None
     ranges = [distance / shape_of(shape, smoothness).fluctuation for distance in distances]
     if separable and len(ranges) > 1:
@@ -58,7 +59,7 @@ class TypedPair:
 def joint_model(typed: TypedPair, variables: Sequence[Variable], variances: Sequence[float], monitor: Monitor) -> Model:
     """The typed correlograms if they are a linear model of coregionalization, and else the nearest that is."""
     if not -1 <= typed.r <= 1:
-        raise InputError(f"The correlation r is {typed.r:g}. Give a value from -1 to 1.")
+        raise InputError(tr("The correlation r is {0:g}. Give a value from -1 to 1.", typed.r))
     units = np.sqrt(np.outer(variances, variances))
     shares = 1 - np.array(typed.nuggets)
     reachable = math.sqrt(shares.prod())
@@ -134,13 +135,15 @@ def _repair_in_words(typed: TypedPair, model: Model) -> str:
         for entry in ((0, 0), (1, 1), (0, 1))
     )
     if is_covariance(typed):
-        fault = "are not a linear model of coregionalization, which cokriging needs"
+        fault = tr("are not a linear model of coregionalization, which cokriging needs")
     else:
-        fault = "are invalid: together they are not a covariance (not positive semi-definite)"
-    return (
-        f"The typed distances and r {fault}. They were repaired to the nearest valid model, whose correlograms differ "
-        f"from the typed ones by up to {worst:.2f}, with r = {model.sill[0, 1] / units[0, 1]:.2f}. The report shows "
-        "both."
+        fault = tr("are invalid: together they are not a covariance (not positive semi-definite)")
+    return tr(
+        "The typed distances and r {0}. They were repaired to the nearest valid model, whose correlograms differ from "
+        "the typed ones by up to {1:.2f}, with r = {2:.2f}. The report shows both.",
+        fault,
+        worst,
+        model.sill[0, 1] / units[0, 1],
     )
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...language import tr
 from ..data.cleaning import require_samples, require_variation
 from ..data.samples import Samples
 from ..data.spacing import evenly, plan_extent, plan_spacing, vertical_spacing
@@ -62,7 +63,9 @@ def fit_model(
     given = [samples, *secondary]
     require_compatible(given)
     if len(given) > MOST_VARIABLES:
-        raise InputError(f"{len(given)} variables were given, and the limit is {MOST_VARIABLES}. Keep the most useful.")
+        raise InputError(
+            tr("{0} variables were given, and the limit is {1}. Keep the most useful.", len(given), MOST_VARIABLES)
+        )
     transforms = each_variable(transform, len(given))
     scores = [_scores(part, own, monitor) for part, own in zip(given, transforms)]
     scales = _scales(scores)
@@ -102,7 +105,7 @@ def fit_model(
         selection = Selection(fitter, choices, drift_of, monitor.part(0.05, 0.95))
         best = selection.run(_start(standard, trends, choices, scales, monitor))
         if not math.isfinite(best.objective):
-            raise InputError("No model of that kind fits these samples. Leave the model type automatic.")
+            raise InputError(tr("No model of that kind fits these samples. Leave the model type automatic."))
         variables = [
             Variable(part.name, own_transform, own_trend, external_drift=own_drift is not None)
             for part, own_transform, own_trend, own_drift in zip(given, transforms, best.trends, drifts)
@@ -134,8 +137,11 @@ def fit_model(
     model = replace(model, details=details)
     if likelihood.block_count > 1 or likelihood.size < sum(map(len, scores)):
         monitor.note(
-            f"The fit used {min(likelihood.size, sum(map(len, scores))):,} samples in "
-            f"{counted(likelihood.block_count, 'block')}."
+            tr(
+                "The fit used {0:,} samples in {1}.",
+                min(likelihood.size, sum(map(len, scores))),
+                counted(likelihood.block_count, "block"),
+            )
         )
     for line in model_in_words(model):
         monitor.note(line)
@@ -145,10 +151,10 @@ def fit_model(
 
 
 def _scores(samples: Samples, transform: str, monitor: Monitor) -> Samples:
-    require_samples(samples, FEWEST_SAMPLES, "fitting a model")
+    require_samples(samples, FEWEST_SAMPLES, tr("fitting a model"))
     require_variation(samples)
     scores = prepare(samples, transform, monitor).scores
-    require_samples(scores, FEWEST_SAMPLES, "fitting a model")
+    require_samples(scores, FEWEST_SAMPLES, tr("fitting a model"))
     require_variation(scores)
     advice = suggest_transform(scores) if transform == "none" else None
     if advice:
@@ -208,7 +214,7 @@ def _usable_trends(samples: Samples, columns: dict[str, np.ndarray]) -> list[str
         if signature not in seen:
             seen.add(signature)
             usable.append(name)
-    require_samples(samples, columns[usable[0]].shape[1] + 3, "fitting a model with that trend")
+    require_samples(samples, columns[usable[0]].shape[1] + 3, tr("fitting a model with that trend"))
     return usable
 
 
@@ -221,7 +227,7 @@ def _shapes(shape: str, smoothness: float | None, dimension: int) -> Sequence[tu
     if shape == "auto":
         return AUTOMATIC_SHAPES
     if shape not in SHAPE_NAMES:
-        raise InputError(f"Unknown model type {shape!r}. Use 'auto' or one of: {', '.join(SHAPE_NAMES)}.")
+        raise InputError(tr("Unknown model type {0!r}. Use 'auto' or one of: {1}.", shape, ", ".join(SHAPE_NAMES)))
     if shape == "matern" and smoothness is None:
         return MATERN_SHAPES
     Structure(shape, 1.0, [1.0], smoothness=smoothness).require_valid_in(dimension)
@@ -264,8 +270,12 @@ def _with_error(model: Model, measurement_error: float, monitor: Monitor) -> Mod
     left = nugget[0, 0] - measurement_error**2
     if left < 0:
         monitor.warn(
-            f"The measurement error ({readable(measurement_error)}) is more than the scatter between close samples "
-            f"({readable(math.sqrt(nugget[0, 0]))}). It is used as given, so the result is smoother than the data ask."
+            tr(
+                "The measurement error ({0}) is more than the scatter between close samples ({1}). It is used as "
+                "given, so the result is smoother than the data ask.",
+                readable(measurement_error),
+                readable(math.sqrt(nugget[0, 0])),
+            )
         )
     shrink = np.ones(len(nugget))
     shrink[0] = math.sqrt(max(left, 0) / nugget[0, 0])
@@ -281,8 +291,12 @@ def _cautions(model: Model, scores: Sequence[Samples], scales: Sequence[Scales |
     primary = scores[0]
     if len(primary) < 30:
         cautions.append(
-            f"With only {len(primary)} samples of '{primary.name}', the model is a rough guess, and the true "
-            "uncertainty is greater than stated."
+            tr(
+                "With only {0} samples of '{1}', the model is a rough guess, and the true uncertainty is greater than "
+                "stated.",
+                len(primary),
+                primary.name,
+            )
         )
     plan = scales[0]
     if plan:
@@ -295,30 +309,43 @@ def _cautions(model: Model, scores: Sequence[Samples], scales: Sequence[Scales |
         )
         if correlation < 0.2 or distance < plan.spacing or max(part.hole_count for part in scores) < 5:
             cautions.append(
-                "The holes are too far apart, or too few, to measure the horizontal correlation distance: neighbours "
-                f"stand about {readable(plan.spacing)} m apart and have little in common. Do not quote the horizontal "
-                "δ. Between holes the estimate falls back to the trend; closer holes would sharpen it."
+                tr(
+                    "The holes are too far apart, or too few, to measure the horizontal correlation distance: "
+                    "neighbours stand about {0} m apart and have little in common. Do not quote the horizontal δ. "
+                    "Between holes the estimate falls back to the trend; closer holes would sharpen it.",
+                    readable(plan.spacing),
+                )
             )
         elif unseen > 0.25:
             cautions.append(
-                f"{unseen:.0%} of the variance dies out within less than the spacing of the holes (about "
-                f"{readable(plan.spacing)} m). They are too far apart to measure that part's horizontal distance, or "
-                "to map it."
+                tr(
+                    "{0:.0%} of the variance dies out within less than the spacing of the holes (about {1} m). They "
+                    "are too far apart to measure that part's horizontal distance, or to map it.",
+                    unseen,
+                    readable(plan.spacing),
+                )
             )
         elif distance > plan.extent:
             cautions.append(
-                f"The horizontal correlation distance is longer than the site ({readable(plan.extent)} m), so the "
-                "data show only that it is long. Estimates within the site are little affected."
+                tr(
+                    "The horizontal correlation distance is longer than the site ({0} m), so the data show only that "
+                    "it is long. Estimates within the site are little affected.",
+                    readable(plan.extent),
+                )
             )
     if primary.vertical and not scales[1]:
         cautions.append(
-            "All the samples lie at one level, so the vertical distance is a guess: 1/100 of the horizontal."
+            tr("All the samples lie at one level, so the vertical distance is a guess: 1/100 of the horizontal.")
         )
     for index, other in enumerate(scores[1:], start=1):
         offsets = other.coordinates[cKDTree(other.coordinates).query(primary.coordinates)[1]] - primary.coordinates
         if np.sum(model.covariance(offsets, index, index) > 0.2 * model.sill[index, index]) < 3:
             raise InputError(
-                f"No cross model can be fitted: hardly any sample of '{other.name}' lies at or near one of "
-                f"'{primary.name}'. Krige without it, or type the cross-correlation in Define model."
+                tr(
+                    "No cross model can be fitted: hardly any sample of '{0}' lies at or near one of '{1}'. Krige "
+                    "without it, or type the cross-correlation in Define model.",
+                    other.name,
+                    primary.name,
+                )
             )
     return cautions

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ...language import tr, translatable
 from ..data.samples import Samples
 from ..data.transforms import TRANSFORMS
 from ..errors import InputError
@@ -32,19 +33,19 @@ TRENDS_OF_ORDER = (tuple(TRENDS), ("linear", "quadratic", "linear_depth_quadrati
 
 def _choice(key: str, value: Any, choices: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"'{key}' is {value!r}. Use one of: {', '.join(choices)}.")
+        raise InputError(tr("'{0}' is {1!r}. Use one of: {2}.", key, value, ", ".join(choices)))
 
 
 def _number(key: str, value: Any, low: float = -1e100, high: float = 1e100) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
-        limits = f" from {low:g}" * (low > -1e100) + f" up to {high:g}" * (high < 1e100)
-        raise InputError(f"'{key}' holds {value!r}. Give a finite number{limits}.")
+        limits = tr(" from {0:g}", low) * (low > -1e100) + tr(" up to {0:g}", high) * (high < 1e100)
+        raise InputError(tr("'{0}' holds {1!r}. Give a finite number{2}.", key, value, limits))
     return float(value)
 
 
 def _items(key: str, value: Any) -> Sequence[Any]:
     if not isinstance(value, (list, tuple, np.ndarray)):
-        raise InputError(f"'{key}' holds {value!r}. Give a list in square brackets.")
+        raise InputError(tr("'{0}' holds {1!r}. Give a list in square brackets.", key, value))
     return list(value)
 
 
@@ -64,16 +65,16 @@ class Variable:
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
-            raise InputError(f"'name' holds {self.name!r}. Give text in quotation marks.")
+            raise InputError(tr("'name' holds {0!r}. Give text in quotation marks.", self.name))
         _choice("transform", self.transform, TRANSFORMS)
         _choice("trend", self.trend, tuple(TRENDS))
         self.__dict__["measurement_error"] = _number("measurement_error", self.measurement_error, low=0)
         if not isinstance(self.external_drift, bool):
-            raise InputError(f"'external_drift' holds {self.external_drift!r}. Give true or false.")
+            raise InputError(tr("'external_drift' holds {0!r}. Give true or false.", self.external_drift))
         if self.mean is not None:
             self.__dict__["mean"] = _number("mean", self.mean)
             if self.trend != "constant" or self.external_drift:
-                raise InputError("'mean' fixes a constant mean, so it cannot go with a trend or drift. Remove one.")
+                raise InputError(tr("'mean' fixes a constant mean, so it cannot go with a trend or drift. Remove one."))
 
 
 @dataclass(frozen=True)
@@ -116,11 +117,13 @@ class Structure:
             self.__dict__.update(ranges=(), factors=())
             return
         if not 1 <= len(self.ranges) <= 3 or min(self.ranges) == math.inf:
-            raise InputError("'ranges' must list major, minor and (in 3D) vertical ranges, at least one finite.")
+            raise InputError(tr("'ranges' must list major, minor and (in 3D) vertical ranges, at least one finite."))
         for factor in self.factors:
             _choice("factors", factor, SHAPE_NAMES)
         if len(self.factors) != (len(self.ranges) if self.type == "separable" else 0) or len(self.factors) == 1:
-            raise InputError("'factors' belongs to a separable structure, and names a model for each of 2 or 3 ranges.")
+            raise InputError(
+                tr("'factors' belongs to a separable structure, and names a model for each of 2 or 3 ranges.")
+            )
         if "matern" in (self.type, *self.factors):
             self.__dict__["smoothness"] = _number("smoothness", self.smoothness, *SMOOTHNESS_LIMITS)
         if len(self.ranges) > 1:
@@ -130,11 +133,15 @@ class Structure:
         coefficients = tuple(_number("coefficients", own) for own in _items("coefficients", self.coefficients))
         self.__dict__["coefficients"] = coefficients
         if (self.exponent is not None) != (self.type == "power"):
-            raise InputError("'exponent' belongs to the type 'power', which needs one. Correct the type or the key.")
+            raise InputError(
+                tr("'exponent' belongs to the type 'power', which needs one. Correct the type or the key.")
+            )
         if len(coefficients) != (3 if self.type == "polynomial" else 0):
-            raise InputError("'coefficients' belongs to the type 'polynomial', which needs three: C1, C2 and C3.")
+            raise InputError(tr("'coefficients' belongs to the type 'polynomial', which needs three: C1, C2 and C3."))
         if self.exponent is not None and not 0 < _number("exponent", self.exponent) < 2:
-            raise InputError(f"'exponent' holds {self.exponent!r}. A power variogram is valid only between 0 and 2.")
+            raise InputError(
+                tr("'exponent' holds {0!r}. A power variogram is valid only between 0 and 2.", self.exponent)
+            )
         if self.type in INTRINSIC_NAMES:
             self.__dict__["ranges"] = self.ranges or (1.0,)
             self.require_valid_in(2)
@@ -154,10 +161,10 @@ class Structure:
     def label(self) -> str:
         """The type in words."""
         if self.type == "nugget":
-            return "nugget"
+            return tr("nugget")
         labels = dict.fromkeys(shape.label for shape, _ in self._parts())
-        prefix = "separable " * (self.type == "separable") + "zonal " * (math.inf in self.ranges)
-        return prefix + " × ".join(labels)
+        label = tr("zonal {0}", " × ".join(labels)) if math.inf in self.ranges else " × ".join(labels)
+        return tr("separable {0}", label) if self.type == "separable" else label
 
     @property
     def distances(self) -> tuple[float, ...]:
@@ -179,16 +186,24 @@ class Structure:
         """Refuse a shape that is not a covariance in so many dimensions."""
         if self.type == "polynomial" and not is_valid_polynomial(self.coefficients, dimension):
             raise InputError(
-                f"'coefficients' {list(self.coefficients)} are not a generalized covariance in {dimension}D. C1 and "
-                "C3 cannot be positive, nor all three zero, and C2 cannot be below −(10/3)·√(C1·C3), or "
-                "−√10·√(C1·C3) in 3D."
+                tr(
+                    "'coefficients' {0} are not a generalized covariance in {1}D. C1 and C3 cannot be positive, nor "
+                    "all three zero, and C2 cannot be below −(10/3)·√(C1·C3), or −√10·√(C1·C3) in 3D.",
+                    list(self.coefficients),
+                    dimension,
+                )
             )
         if self.type in SHAPE_NAMES:
             shape = shape_of(self.type, self.smoothness)
             if dimension - self.ranges.count(math.inf) > shape.dimensions:
                 raise InputError(
-                    f"The {shape.label} model is a valid covariance only up to {shape.dimensions}D, not in "
-                    f"{dimension}D. Make it separable, or choose another 'type'."
+                    tr(
+                        "The {0} model is a valid covariance only up to {1}D, not in {2}D. Make it separable, or "
+                        "choose another 'type'.",
+                        shape.label,
+                        shape.dimensions,
+                        dimension,
+                    )
                 )
 
     def _axes(self) -> np.ndarray:
@@ -215,16 +230,21 @@ def rotation(azimuth: float) -> np.ndarray:
 def _checked_sill(sill: Any) -> tuple[tuple[float, ...], ...]:
     rows = [[sill]] if isinstance(sill, Real) else [_items("sill", row) for row in _items("sill", sill)]
     if not rows or any(len(row) != len(rows) for row in rows):
-        raise InputError("'sill' must be a square matrix with a row for each variable, such as [[2.5]].")
+        raise InputError(tr("'sill' must be a square matrix with a row for each variable, such as [[2.5]]."))
     matrix = np.array([[_number("sill", entry) for entry in row] for row in rows])
     scale = np.sqrt(np.maximum(np.abs(np.diag(matrix)), 1e-200))
     scaled = np.clip(matrix / scale[:, None], -1e100, 1e100) / scale
     if np.abs(scaled - scaled.T).max() > 1e-8:
-        raise InputError(f"'sill' {matrix.tolist()} is not symmetric. Give each cross-sill twice, the same both times.")
+        raise InputError(
+            tr("'sill' {0} is not symmetric. Give each cross-sill twice, the same both times.", matrix.tolist())
+        )
     if np.linalg.eigvalsh(scaled)[0] < -1e-8:
         raise InputError(
-            f"'sill' {matrix.tolist()} is not positive semi-definite, so it is not a covariance. Sills cannot be "
-            "negative, and a cross-sill cannot exceed the square root of the product of its two sills."
+            tr(
+                "'sill' {0} is not positive semi-definite, so it is not a covariance. Sills cannot be negative, and a "
+                "cross-sill cannot exceed the square root of the product of its two sills.",
+                matrix.tolist(),
+            )
         )
     return tuple(map(tuple, ((matrix + matrix.T) / 2).tolist()))
 
@@ -244,24 +264,34 @@ class Model:
         self.__dict__.update(variables=tuple(self.variables), structures=tuple(self.structures))
         for key in ("variables", "structures"):
             if not getattr(self, key):
-                raise InputError(f"'{key}' is empty. A model needs at least one.")
+                raise InputError(tr("'{0}' is empty. A model needs at least one.", key))
         for index, structure in enumerate(self.structures):
             if len(structure.sill) != len(self.variables):
                 raise InputError(
-                    f"structures[{index}]: 'sill' has {counted(len(structure.sill), 'row')}, but 'variables' lists "
-                    f"{len(self.variables)}. Give a row and a column for each variable."
+                    tr(
+                        "structures[{0}]: 'sill' has {1}, but 'variables' lists {2}. Give a row and a column for each "
+                        "variable.",
+                        index,
+                        counted(len(structure.sill), "row"),
+                        len(self.variables),
+                    )
                 )
         if {2, 3} <= {len(structure.ranges) for structure in self.structures}:
-            raise InputError("Some structures have 2 'ranges' and others 3. Give all of them the same number.")
+            raise InputError(tr("Some structures have 2 'ranges' and others 3. Give all of them the same number."))
         for variable, sill in zip(self.variables, np.diag(self.sill)):
             if sill <= 0:
-                raise InputError(f"Every 'sill' of '{variable.name}' is zero. Give it a variance above zero.")
+                raise InputError(tr("Every 'sill' of '{0}' is zero. Give it a variance above zero.", variable.name))
             if self.order is not None and (
                 variable.mean is not None or variable.trend not in TRENDS_OF_ORDER[self.order]
             ):
                 raise InputError(
-                    f"A generalized covariance of order {self.order} holds only if kriging filters a drift of that "
-                    f"order. Give '{variable.name}' no mean, and the trend '{TRENDS_OF_ORDER[self.order][0]}'."
+                    tr(
+                        "A generalized covariance of order {0} holds only if kriging filters a drift of that order. "
+                        "Give '{1}' no mean, and the trend '{2}'.",
+                        self.order,
+                        variable.name,
+                        TRENDS_OF_ORDER[self.order][0],
+                    )
                 )
 
     @property
@@ -330,7 +360,9 @@ def each_variable(choice: str | Sequence[str], count: int) -> list[str]:
     """One choice for all the variables, or one for each."""
     choices = [choice] * count if isinstance(choice, str) else list(choice)
     if len(choices) != count:
-        raise InputError(f"{choices} lists {len(choices)} choices for {count} variables. Give one, or one for each.")
+        raise InputError(
+            tr("{0} lists {1} choices for {2} variables. Give one, or one for each.", choices, len(choices), count)
+        )
     return choices
 
 
@@ -339,11 +371,18 @@ def require_compatible(samples: Sequence[Samples]) -> None:
     for other in samples[1:]:
         if other.vertical != samples[0].vertical:
             raise InputError(
-                f"'{samples[0].name}' has {samples[0].vertical or 'no z'} but '{other.name}' has "
-                f"{other.vertical or 'no z'}. Give every variable the same kind of vertical coordinate."
+                tr(
+                    "'{0}' has {1} but '{2}' has {3}. Give every variable the same kind of vertical coordinate.",
+                    samples[0].name,
+                    tr(samples[0].vertical or translatable("no z")),
+                    other.name,
+                    tr(other.vertical or translatable("no z")),
+                )
             )
         if other.crs and samples[0].crs and other.crs != samples[0].crs:
-            raise InputError(f"'{other.name}' is in {other.crs}, not {samples[0].crs}. Read both in one CRS.")
+            raise InputError(
+                tr("'{0}' is in {1}, not {2}. Read both in one CRS.", other.name, other.crs, samples[0].crs)
+            )
 
 
 def joint_dimension(samples: Sequence[Samples]) -> int:
@@ -359,25 +398,36 @@ def require_fit_for(model: Model, samples: Sequence[Samples]) -> None:
     if len(model.variables) != len(samples):
         names = ", ".join(variable.name for variable in model.variables)
         raise InputError(
-            f"The model has {counted(len(model.variables), 'variable')} ({names}), but the data have "
-            f"{len(samples)}. Kriging takes a model of one variable, and cokriging one with a variable for each field."
+            tr(
+                "The model has {0} ({1}), but the data have {2}. Kriging takes a model of one variable, and cokriging "
+                "one with a variable for each field.",
+                counted(len(model.variables), "variable"),
+                names,
+                len(samples),
+            )
         )
     dimension = joint_dimension(samples)
     ranges = max(len(structure.ranges) for structure in model.structures)
     if ranges == 3 and dimension == 2:
         raise InputError(
-            "The model is 3D (it has three 'ranges'), but the data are 2D. Choose the depth or elevation field, "
-            "or use a 2D model."
+            tr(
+                "The model is 3D (it has three 'ranges'), but the data are 2D. Choose the depth or elevation field, or "
+                "use a 2D model."
+            )
         )
     if ranges == 2 and dimension != 2:
         raise InputError(
-            "The model is 2D (its 'ranges' have no vertical range), but the data have depths or elevations. "
-            "Use a 3D model."
+            tr(
+                "The model is 2D (its 'ranges' have no vertical range), but the data have depths or elevations. Use a "
+                "3D model."
+            )
         )
     if ranges == 1 and model.details.get("dimension") == 1 and dimension != 1:
         raise InputError(
-            f"The model is 1D, made for a single hole, but the data are {dimension}D. Use a model with horizontal "
-            "ranges."
+            tr(
+                "The model is 1D, made for a single hole, but the data are {0}D. Use a model with horizontal ranges.",
+                dimension,
+            )
         )
     for structure in model.structures:
         structure.require_valid_in(dimension)

@@ -9,6 +9,7 @@ import os
 from dataclasses import MISSING, fields
 from typing import Any
 
+from ...language import tr
 from ..data.files import read_text, staged_file
 from ..errors import InputError
 from .model import Model, Structure, Variable
@@ -32,10 +33,10 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     try:
         return _from_document(json.loads(text, object_pairs_hook=_without_repeats))
     except InputError as error:
-        raise InputError(f"Model file {path}: {error}") from error
+        raise InputError(tr("Model file {0}: {1}", path, error)) from error
     except (ValueError, RecursionError, OverflowError) as error:
         raise InputError(
-            f"Model file {path} is not valid JSON: {error}. Correct it, or fit the model again."
+            tr("Model file {0} is not valid JSON: {1}. Correct it, or fit the model again.", path, error)
         ) from error
 
 
@@ -76,19 +77,21 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for key, value in pairs:
         if key in result:
-            raise InputError(f"'{key}' is given twice in one entry. Remove one.")
+            raise InputError(tr("'{0}' is given twice in one entry. Remove one.", key))
         result[key] = value
     return result
 
 
 def _from_document(document: Any) -> Model:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError(f"'format' must be \"{FORMAT}\". Choose a file made by Fit model or Define model.")
+        raise InputError(tr("'format' must be \"{0}\". Choose a file made by Fit model or Define model.", FORMAT))
     version = document.get("version")
     if isinstance(version, bool) or not isinstance(version, (int, float)) or not version >= 1:
-        raise InputError(f"'version' is {version!r}. Set it to {VERSION}.")
+        raise InputError(tr("'version' is {0!r}. Set it to {1}.", version, VERSION))
     if version > VERSION:
-        raise InputError(f"'version' is {version}, newer than this SiteKrige reads ({VERSION}). Update the plugin.")
+        raise InputError(
+            tr("'version' is {0}, newer than this SiteKrige reads ({1}). Update the plugin.", version, VERSION)
+        )
     return Model(
         _parts(document, "variables", Variable),
         _parts(document, "structures", Structure),
@@ -99,7 +102,7 @@ def _from_document(document: Any) -> Model:
 def _parts(document: dict[str, Any], key: str, kind: Any) -> list[Any]:
     entries = document.get(key)
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        raise InputError(f"'{key}' must be a list of entries in braces.")
+        raise InputError(tr("'{0}' must be a list of entries in braces.", key))
     known = [field.name for field in fields(kind)]
     parts = []
     for index, entry in enumerate(entries):
@@ -107,10 +110,10 @@ def _parts(document: dict[str, Any], key: str, kind: Any) -> list[Any]:
             for name in entry:
                 if name not in known and name not in _FREE_KEYS:
                     suggestions = difflib.get_close_matches(name, known, 1) or known
-                    raise InputError(f"'{name}' is not a known key. Use: {', '.join(suggestions)}.")
+                    raise InputError(tr("'{0}' is not a known key. Use: {1}.", name, ", ".join(suggestions)))
             for field in fields(kind):
                 if field.default is MISSING and field.name not in entry:
-                    raise InputError(f"'{field.name}' is missing. Add it.")
+                    raise InputError(tr("'{0}' is missing. Add it.", field.name))
             parts.append(kind(**{name: value for name, value in entry.items() if name in known}))
         except InputError as error:
             raise InputError(f"{key}[{index}]: {error}") from error

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...language import tr
 from ..data.compositing import composite_index
 from ..data.samples import Samples, members
 from ..data.spacing import evenly
@@ -50,7 +51,7 @@ def vertical_sums(first: Samples, second: Samples, lags: LagClasses, monitor: Mo
     partner_of = np.arange(first.hole_count) if direct else matching_holes(first, second)
     stride = -(-len(first) // _MOST_READINGS)
     if stride > 1:
-        monitor.note(f"Vertical pairs start from 1 reading in {stride}; the pair counts are of those.")
+        monitor.note(tr("Vertical pairs start from 1 reading in {0}; the pair counts are of those.", stride))
     edges, lower, upper = _shared_edges(lags)
     sums = {}
     for hole, own in enumerate(members(first.hole_index)):
@@ -128,7 +129,7 @@ def _levels(first: Samples, second: Samples, thickness: float, monitor: Monitor)
     pairs = sum(len(heads) * len(tails) for heads, tails in levels) // (2 if first is second else 1)
     if pairs > MOST_PAIRS and len(levels) > 20:
         chosen = evenly(len(levels), max(20, len(levels) * MOST_PAIRS // pairs))
-        monitor.note(f"Horizontal pairs come from {len(chosen):,} of {len(levels):,} levels, spread evenly.")
+        monitor.note(tr("Horizontal pairs come from {0:,} of {1:,} levels, spread evenly.", len(chosen), len(levels)))
         return [levels[index] for index in chosen]
     return levels
 
@@ -169,7 +170,9 @@ def _pairs(
             own[evenly(len(own), max(side, budget // len(other)))],
             other[evenly(len(other), max(side, budget // len(own)))],
         )
-        monitor.note(f"Lags beyond {max(beyond, 0):,.0f} m use an even subset of the samples, as do their pair counts.")
+        monitor.note(
+            tr("Lags beyond {0:,.0f} m use an even subset of the samples, as do their pair counts.", max(beyond, 0))
+        )
     rows = max(1, _BATCH // len(other))
     for start in range(0, len(own), rows):
         monitor.progress(start / len(own))

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
+from ...language import tr, translatable
 from ..data.cleaning import is_constant
 from ..data.samples import Samples, location_keys, members
 from ..data.spacing import plan_spacing, vertical_spacing
@@ -80,10 +81,12 @@ def correlate(
     transforms = each_variable(transform, 2)
     first, second = (prepare(part, own, monitor).scores for part, own in zip((primary, secondary), transforms))
     own, other, horizontal, vertical = nearest_pairs(first, second, horizontal_tolerance, vertical_tolerance)
-    tolerances = f"{readable(horizontal)} m in plan" + (f" and {readable(vertical)} m vertically" if vertical else "")
-    monitor.note(f"{counted(len(own), 'pair')} within {tolerances}.")
+    tolerances = tr("{0} m in plan", readable(horizontal)) + (
+        tr(" and {0} m vertically", readable(vertical)) if vertical else ""
+    )
+    monitor.note(tr("{0} within {1}.", counted(len(own), "pair"), tolerances))
     if min(len(first), len(second)) < 3:
-        raise InputError("Too few samples: a correlation needs at least 3 of each variable. Add data.")
+        raise InputError(tr("Too few samples: a correlation needs at least 3 of each variable. Add data."))
     offsets = second.coordinates[other] - first.coordinates[own]
     pairs = pd.DataFrame(
         {
@@ -104,7 +107,7 @@ def correlate(
     sampling = _sampling(first, second, vertical)
     unshared = 1 - len(nearest_pairs(second, first, _SAME_HOLE, 0.0)[0]) / len(second)
     pays, advice = _advice(site, sampling, unshared * len(second) / len(first))
-    (monitor.note if len(own) >= 3 else monitor.warn)(f"The sampling is {sampling}. {advice}")
+    (monitor.note if len(own) >= 3 else monitor.warn)(tr("The sampling is {0}. {1}", tr(sampling), advice))
     names = (transformed_name(primary.name, transforms[0]), transformed_name(secondary.name, transforms[1]))
     return Correlation(names, pairs, site, pd.DataFrame(holes, columns=["hole_id", *site]), sampling, pays, advice)
 
@@ -124,21 +127,24 @@ def _regression(primary: np.ndarray, secondary: np.ndarray) -> dict[str, float]:
 
 def _sampling(first: Samples, second: Samples, vertical: float) -> str:
     if len(first) == len(second) and np.isin(location_keys(first.coordinates), location_keys(second.coordinates)).all():
-        return "identical"
-    return "partly shared" if len(nearest_pairs(first, second, _SAME_HOLE, vertical)[0]) else "disjoint"
+        return translatable("identical")
+    is_shared = len(nearest_pairs(first, second, _SAME_HOLE, vertical)[0])
+    return translatable("partly shared") if is_shared else translatable("disjoint")
 
 
 def _advice(site: dict[str, float], sampling: str, extra_share: float) -> tuple[bool, str]:
     r, pairs = site["r"], site["pairs"]
     if math.isnan(r):
         return False, (
-            "Too few samples lie near each other to measure r, so no cross model can be fitted and cokriging is "
-            "unlikely to pay. Widen the tolerances if samples farther apart are comparable."
+            tr(
+                "Too few samples lie near each other to measure r, so no cross model can be fitted and cokriging is "
+                "unlikely to pay. Widen the tolerances if samples farther apart are comparable."
+            )
         )
     if sampling == "identical":
-        return False, "Cokriging is unlikely to pay: the secondary is known only where the primary already is."
+        return False, tr("Cokriging is unlikely to pay: the secondary is known only where the primary already is.")
     if abs(r) < _USEFUL_CORRELATION or abs(r) * math.sqrt(pairs - 1) < 2:
-        return False, f"Cokriging is unlikely to pay: r = {r:.2f} from {pairs:,} pairs is too weak."
+        return False, tr("Cokriging is unlikely to pay: r = {0:.2f} from {1:,} pairs is too weak.", r, pairs)
     if extra_share < 0.25:
-        return False, "Cokriging is unlikely to pay: the secondary adds few locations to those of the primary."
-    return True, f"Cokriging is likely to pay: r = {r:.2f}, and the secondary is known where the primary is not."
+        return False, tr("Cokriging is unlikely to pay: the secondary adds few locations to those of the primary.")
+    return True, tr("Cokriging is likely to pay: r = {0:.2f}, and the secondary is known where the primary is not.", r)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...language import tr
 from ..monitor import Monitor
 from .candidates import Candidate, Fitter
 from .trend import TREND_LABELS
@@ -99,7 +100,7 @@ class Selection:
         term = double.terms[0]
         if (term.shape, term.smoothness) != (single.terms[0].shape, single.terms[0].smoothness):
             single = min(single, self._reshaped(single, term.shape, term.smoothness), key=lambda own: own.objective)
-        if self._keep("structure 2", single.objective - double.objective, _STRUCTURE_COST * self._caution):
+        if self._keep(tr("structure 2"), single.objective - double.objective, _STRUCTURE_COST * self._caution):
             return self._more_structures(double)
         return single
 
@@ -134,14 +135,14 @@ class Selection:
             return best
         trial = self._fit(replace(best, stretch=(0.0, 0.0)))
         gain, cost = best.objective - trial.objective, _ANISOTROPY_COST * self._caution
-        return trial if self._keep("anisotropy in plan", gain, cost, bool(self._choices.anisotropy)) else best
+        return trial if self._keep(tr("anisotropy in plan"), gain, cost, bool(self._choices.anisotropy)) else best
 
     def _more_structures(self, best: Candidate) -> Candidate:
         wanted = self._choices.structures
         while len(best.terms) < (wanted or 2 + all(self._fitter.scales)):
             trial = self._split(best)
             gain, cost = best.objective - trial.objective, _STRUCTURE_COST * self._caution
-            if not self._keep(f"structure {len(trial.terms)}", gain, cost, wanted is not None):
+            if not self._keep(tr("structure {0}", len(trial.terms)), gain, cost, wanted is not None):
                 break
             best = trial
         return best
@@ -184,7 +185,7 @@ class Selection:
             if np.max(np.diag(smallest.sill) / total) > 0.2:
                 break
             trial = self._fit(replace(best, terms=tuple(others)))
-            what = f"structure {len(best.terms)}, in the final model"
+            what = tr("structure {0}, in the final model", len(best.terms))
             if self._keep(what, trial.objective - best.objective, _STRUCTURE_COST * self._caution):
                 break
             best = trial
@@ -203,8 +204,8 @@ class Selection:
 
 
 def _trend_step(candidate: Candidate, variable: int) -> str:
-    which = f" of variable {variable + 1}" * (len(candidate.trends) > 1)
-    return f"trend{which}: {TREND_LABELS[candidate.trends[variable]]}"
+    which = tr(" of variable {0}", variable + 1) * (len(candidate.trends) > 1)
+    return tr("trend{0}: {1}", which, TREND_LABELS[candidate.trends[variable]])
 
 
 def _lifted(nugget: np.ndarray) -> np.ndarray:

@@ -10,6 +10,8 @@ from functools import partial
 import numpy as np
 from scipy import special
 
+from ...language import tr
+
 # exp(-h) is far below round-off here; smaller results would be subnormal, and slow every product that they enter.
 _FAR = 80.0
 
@@ -80,13 +82,13 @@ class Shape:
 
 
 _FIXED = {
-    "exponential": Shape("exponential", _decay, 2.0),
-    "gaussian": Shape("Gaussian", _gaussian, math.sqrt(math.pi)),
-    "markov": Shape("second-order Markov", _markov, 4.0),
-    "spherical": Shape("spherical", _spherical, 0.75),
-    "triangular": Shape("triangular", _triangular, 1.0, dimensions=1),
-    "cosine_exponential": Shape("cosine exponential", _cosine_exponential, 1.0, dimensions=2),
-    "cubic": Shape("cubic", _cubic, 35 / 48),
+    "exponential": Shape(tr("exponential"), _decay, 2.0),
+    "gaussian": Shape(tr("Gaussian"), _gaussian, math.sqrt(math.pi)),
+    "markov": Shape(tr("second-order Markov"), _markov, 4.0),
+    "spherical": Shape(tr("spherical"), _spherical, 0.75),
+    "triangular": Shape(tr("triangular"), _triangular, 1.0, dimensions=1),
+    "cosine_exponential": Shape(tr("cosine exponential"), _cosine_exponential, 1.0, dimensions=2),
+    "cubic": Shape(tr("cubic"), _cubic, 35 / 48),
 }
 SHAPE_NAMES = (*_FIXED, "matern")
 SMOOTHNESS_LIMITS = (0.1, 10.0)
@@ -97,7 +99,7 @@ def shape_of(name: str, smoothness: float | None = None) -> Shape:
         return _FIXED[name]
     order = 1.0 if smoothness is None else smoothness
     fluctuation = 2 * math.sqrt(math.pi) * math.gamma(order + 0.5) / math.gamma(order)
-    return Shape(f"Matérn (ν = {order:g})", partial(_matern, order), fluctuation)
+    return Shape(tr("Matérn (ν = {0:g})", order), partial(_matern, order), fluctuation)
 
 
 # Generalized covariances have no sill and no correlation distance. They hold only for increments that filter a drift.
@@ -115,10 +117,10 @@ def _odd_polynomial(coefficients: Sequence[float], h: np.ndarray) -> np.ndarray:
 
 def intrinsic_shape(name: str, exponent: float | None, coefficients: Sequence[float]) -> Shape:
     if name == "polynomial":
-        return Shape("polynomial generalized covariance", partial(_odd_polynomial, coefficients), math.inf)
+        return Shape(tr("polynomial generalized covariance"), partial(_odd_polynomial, coefficients), math.inf)
     if name == "linear":
-        return Shape("linear variogram", np.negative, math.inf)
-    return Shape("power variogram", partial(_power, exponent or 1.0), math.inf)
+        return Shape(tr("linear variogram"), np.negative, math.inf)
+    return Shape(tr("power variogram"), partial(_power, exponent or 1.0), math.inf)
 
 
 def is_valid_polynomial(coefficients: Sequence[float], dimension: int) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...language import tr
 from ..data.cleaning import is_constant
 from ..data.samples import Samples, members
 from ..monitor import Monitor
@@ -36,11 +37,16 @@ def suggest_transform(samples: Samples) -> str | None:
     if suited == "none":
         return None
     skew = readable(skewness(samples.values), 2)
-    fault = (
-        f"'{samples.name}' is skewed (skewness {skew}), so a few extreme values steer the result and the intervals are "
-        "unreliable."
+    fault = tr(
+        "'{0}' is skewed (skewness {1}), so a few extreme values steer the result and the intervals are unreliable.",
+        samples.name,
+        skew,
     )
-    return fault + " " + ("Consider the log transform." if suited == "log" else "Consider the normal-score transform.")
+    return (
+        fault
+        + " "
+        + (tr("Consider the log transform.") if suited == "log" else tr("Consider the normal-score transform."))
+    )
 
 
 def _mode(values: np.ndarray) -> float:
@@ -97,5 +103,5 @@ def describe(samples: Samples, *, monitor: Monitor | None = None) -> Description
             monitor.progress(index / samples.hole_count)
         rows.append({"hole_id": samples.hole_names[index], **_summary(samples.values[own], outliers[own])})
     if is_constant(samples.values) and len(samples) > 1:
-        monitor.warn(f"'{samples.name}' is constant: every sample has the same value.")
+        monitor.warn(tr("'{0}' is constant: every sample has the same value.", samples.name))
     return Description(_summary(samples.values, outliers), pd.DataFrame(rows), fences, outliers)

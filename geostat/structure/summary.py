@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..data.transforms import Z_90, transformed_name
+from ...language import tr, translatable
+from ..data.transforms import Z_90, shown_name
 from ..rounding import readable
 from .model import Model, Structure
 from .trend import TREND_LABELS
@@ -19,8 +20,10 @@ def _directions(model: Model, dimension: int) -> dict[str, float | None]:
     if dimension > 1:
         major, minor = model.azimuth, (model.azimuth + 90) % 180
         isotropic = all(len(set(part.ranges[:2])) <= 1 and not part.factors for part in model.structures)
-        directions = {"horizontal": major} if isotropic else {"major": major, "minor": minor}
-    return directions if dimension == 2 else {**directions, "vertical": None}
+        directions = {translatable("horizontal"): major}
+        if not isotropic:
+            directions = {translatable("major"): major, translatable("minor"): minor}
+    return directions if dimension == 2 else {**directions, translatable("vertical"): None}
 
 
 def distance_entries(model: Model, dimension: int, nearby: Sequence[tuple[Model, Model]] = ()) -> list[dict[str, Any]]:
@@ -43,10 +46,10 @@ def structure_distances(structure: Structure) -> str:
     distances = [readable(distance) for distance in structure.distances]
     if len(distances) < 2:
         return "".join(f"{distance} m" for distance in distances)
-    plan = f"{distances[0]} m in plan"
+    plan = tr("{0} m in plan", distances[0])
     if distances[0] != distances[1]:
-        plan = f"{distances[0]} × {distances[1]} m at {structure.azimuth:.0f}°"
-    return plan + "".join(f", {distance} m vertically" for distance in distances[2:])
+        plan = tr("{0} × {1} m at {2:.0f}°", distances[0], distances[1], structure.azimuth)
+    return plan + "".join(tr(", {0} m vertically", distance) for distance in distances[2:])
 
 
 def terms_in_words(model: Model, index: int = 0) -> list[str]:
@@ -76,8 +79,8 @@ def model_in_words(model: Model) -> list[str]:
     lines = []
     for index, variable in enumerate(model.variables):
         if model.order is not None:
-            name, terms = transformed_name(variable.name, variable.transform), terms_in_words(model, index)
-            lines.append(f"Model of {name}: trend {TREND_LABELS[variable.trend]}; {'; '.join(terms)}.")
+            name, terms = shown_name(variable.name, variable.transform), terms_in_words(model, index)
+            lines.append(tr("Model of {0}: trend {1}; {2}.", name, TREND_LABELS[variable.trend], "; ".join(terms)))
             continue
         total = model.sill[index, index]
         parts = [
@@ -85,13 +88,19 @@ def model_in_words(model: Model) -> list[str]:
             + (f" (δ {structure_distances(part)})" if part.ranges else "")
             for part in model.structures
         ]
-        mean = f"trend {TREND_LABELS[variable.trend]}" if variable.mean is None else f"mean {readable(variable.mean)}"
-        line = f"Model of {transformed_name(variable.name, variable.transform)}: {mean}"
-        line += " with an external drift" * variable.external_drift
-        line += f"; variance {readable(total)}: {', '.join(parts)}"
+        mean = (
+            tr("trend {0}", TREND_LABELS[variable.trend])
+            if variable.mean is None
+            else tr("mean {0}", readable(variable.mean))
+        )
+        line = tr("Model of {0}: {1}", shown_name(variable.name, variable.transform), mean)
+        line += tr(" with an external drift") * variable.external_drift
+        line += tr("; variance {0}: {1}", readable(total), ", ".join(parts))
         if index:
-            line += (
-                f"; r with {model.variables[0].name} {model.sill[0, index] / math.sqrt(total * model.sill[0, 0]):.2f}"
+            line += tr(
+                "; r with {0} {1:.2f}",
+                model.variables[0].name,
+                model.sill[0, index] / math.sqrt(total * model.sill[0, 0]),
             )
         lines.append(line + ".")
     return lines

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...language import tr, translatable
 from ..data.cleaning import is_constant, require_samples
 from ..data.samples import Samples, as_coordinates
 from ..data.spacing import principal_axes
@@ -27,12 +28,12 @@ TRENDS = {
     "linear_depth_quadratic": (*_LINEAR, (_Z, _Z)),
 }
 TREND_LABELS = {
-    "constant": "constant",
-    "linear": "linear",
-    "quadratic": "quadratic",
-    "depth": "linear with depth",
-    "depth_quadratic": "curved with depth",
-    "linear_depth_quadratic": "linear in plan and curved with depth",
+    "constant": tr("constant"),
+    "linear": tr("linear"),
+    "quadratic": tr("quadratic"),
+    "depth": tr("linear with depth"),
+    "depth_quadratic": tr("curved with depth"),
+    "linear_depth_quadratic": tr("linear in plan and curved with depth"),
 }
 # Holes that stray from a line by less than this share of its length cannot fix a slope across it.
 _THINNEST_SITE = 0.01
@@ -43,7 +44,7 @@ class TrendBasis:
 
     def __init__(self, samples: Samples, trend: str, monitor: Monitor, drift: Surface | None = None) -> None:
         if trend not in TRENDS:
-            raise InputError(f"Unknown trend {trend!r}. Use one of: {', '.join(TRENDS)}.")
+            raise InputError(tr("Unknown trend {0!r}. Use one of: {1}.", trend, ", ".join(TRENDS)))
         self._origin = samples.coordinates.mean(axis=0)
         self._axes = _scaled_axes(samples) if trend != "constant" else np.zeros((3, 3))
         self._drift: tuple[Surface, float, float] | None = None
@@ -53,7 +54,11 @@ class TrendBasis:
         self.terms = [term for term in self.terms if term not in dropped]
         if dropped or (trend != "constant" and len(self.terms) == 1):
             monitor.note(
-                f"'{samples.name}': trend terms that the data cannot fix were dropped ({self._why(samples, dropped)})."
+                tr(
+                    "'{0}': trend terms that the data cannot fix were dropped ({1}).",
+                    samples.name,
+                    self._why(samples, dropped),
+                )
             )
         if drift is not None:
             self._add_drift(samples, drift)
@@ -77,7 +82,7 @@ class TrendBasis:
         for (first, second), coefficient in zip(self.terms, coefficients):
             form += coefficient * np.outer(factors[first], factors[second])
         form = np.triu(form + form.T) - np.diag(np.diag(form))
-        names = ["intercept", "x", "y", "z", "x²", "xy", "xz", "y²", "yz", "z²"]
+        names = [translatable("intercept"), "x", "y", "z", "x²", "xy", "xz", "y²", "yz", "z²"]
         entries = dict(zip(names, map(float, form[np.triu_indices(4)])))
         return {name: value for name, value in entries.items() if value or name == "intercept"}
 
@@ -85,27 +90,33 @@ class TrendBasis:
         values = drift(samples.coordinates[:, :2])
         if not np.isfinite(values).all():
             raise InputError(
-                f"The drift raster has no value at {counted(int((~np.isfinite(values)).sum()), 'sample')} of "
-                f"'{samples.name}'. Use a raster that covers them, or filter those samples out."
+                tr(
+                    "The drift raster has no value at {0} of '{1}'. Use a raster that covers them, or filter those "
+                    "samples out.",
+                    counted(int((~np.isfinite(values)).sum()), "sample"),
+                    samples.name,
+                )
             )
         if not is_constant(values):
             self._drift = (drift, values.mean(), values.std())
         if self._drift is None or not _independent(self.columns(samples.coordinates))[-1]:
             raise InputError(
-                "At the samples the drift raster is constant, or the same as the trend, so it explains nothing. "
-                "Choose a constant trend, or leave the drift out."
+                tr(
+                    "At the samples the drift raster is constant, or the same as the trend, so it explains nothing. "
+                    "Choose a constant trend, or leave the drift out."
+                )
             )
 
     def _why(self, samples: Samples, dropped: list[tuple[int, int]]) -> str:
         if not dropped:
-            return "2D data have no depth"
+            return tr("2D data have no depth")
         if not self._axes[0].any():
-            return "a single hole has no horizontal slope"
+            return tr("a single hole has no horizontal slope")
         if not self._axes[1].any():
-            return "the holes lie in a line, so there is no slope across it"
+            return tr("the holes lie in a line, so there is no slope across it")
         if samples.vertical and not self._axes[2].any():
-            return "all the samples lie at one level"
-        return f"{counted(len(dropped), 'term')}: too few distinct positions"
+            return tr("all the samples lie at one level")
+        return tr("{0}: too few distinct positions", counted(len(dropped), "term"))
 
 
 def _scaled_axes(samples: Samples) -> np.ndarray:
@@ -162,14 +173,16 @@ def fit_trend(samples: Samples, trend: str = "auto", *, monitor: Monitor | None 
     2.0
     """
     monitor = monitor or Monitor()
-    require_samples(samples, 3, "a trend")
+    require_samples(samples, 3, tr("a trend"))
     if trend == "auto":
         trend = "depth" if samples.dimension == 1 else "linear"
-        monitor.note(f"'{samples.name}': the trend is taken as {TREND_LABELS[trend]}.")
+        monitor.note(tr("'{0}': the trend is taken as {1}.", samples.name, TREND_LABELS[trend]))
     basis = TrendBasis(samples, trend, monitor)
     columns = basis.columns(samples.coordinates)
     if len(samples) <= columns.shape[1]:
-        monitor.warn("The trend has as many terms as there are samples, so it passes through all and R² means nothing.")
+        monitor.warn(
+            tr("The trend has as many terms as there are samples, so it passes through all and R² means nothing.")
+        )
     coefficients = least_squares(columns, samples.values)
     fitted = columns @ coefficients
     residuals = samples.values - fitted

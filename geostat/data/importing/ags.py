@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ....language import tr
 from ...errors import InputError
+from ...rounding import listed
 from .cells import read_numbers
-from .parts import Findings, Part, Settings, listed
+from .parts import Findings, Part, Settings
 from .units import conversion
 
 _SAMPLE = "SAMP_TOP"
@@ -66,7 +68,7 @@ def _groups(text: str, file: str, findings: Findings) -> list[_Group]:
         try:
             cells = next(csv.reader([line.strip()], skipinitialspace=True))
         except csv.Error as error:
-            raise InputError(f"{file}, line {number}: {error}. Repair the line.") from None
+            raise InputError(tr("{0}, line {1}: {2}. Repair the line.", file, number, error)) from None
         first = cells[0].strip().upper()
         if first == "GROUP" or first.startswith("**"):
             groups.append(_Group(first.strip("*?") if first != "GROUP" else "".join(cells[1:2]).strip().upper()))
@@ -91,15 +93,24 @@ def _add_line(
         return target if runs_on and (target is group.headings or len(target) < len(group.headings)) else None
     if len(cells) < len(group.headings) or any(cells[len(group.headings) :]):
         raise InputError(
-            f"{file}, line {number}: {len(cells)} fields under the {len(group.headings)} headings of {group.name}, so "
-            "the line is damaged. Repair it, or ask for the file again."
+            tr(
+                "{0}, line {1}: {2} fields under the {3} headings of {4}, so the line is damaged. Repair it, or ask "
+                "for the file again.",
+                file,
+                number,
+                len(cells),
+                len(group.headings),
+                group.name,
+            )
         )
     if is_version_4 and first in ("UNIT", "TYPE"):
         group.units = cells if first == "UNIT" else group.units
     elif first == "<CONT>" and group.rows:
         group.rows[-1][1:] = [start + rest for start, rest in zip(group.rows[-1][1:], cells[1:])]
     elif is_version_4 and first != "DATA":
-        raise InputError(f"{file}, line {number} starts with '{first[:20]}', where AGS4 has DATA. Repair the line.")
+        raise InputError(
+            tr("{0}, line {1} starts with '{2}', where AGS4 has DATA. Repair the line.", file, number, first[:20])
+        )
     else:
         group.rows.append(cells)
         group.lines.append(number)
@@ -121,19 +132,30 @@ class _Reader:
         if not stated:
             # These were the units of the early editions, which had no line for them. AGS4's cone pressures differ.
             if group.name == "SCPT" and unit == "kPa":
-                raise InputError(f"{where} has no unit, and could be in kPa or MPa. Fill in the group's UNIT line.")
-            self._findings.note(f"{self._file} gives no unit for {group.name}, so the format's usual ones are assumed.")
+                raise InputError(
+                    tr("{0} has no unit, and could be in kPa or MPa. Fill in the group's UNIT line.", where)
+                )
+            self._findings.note(
+                tr("{0} gives no unit for {1}, so the format's usual ones are assumed.", self._file, group.name)
+            )
             return values
         factor = conversion(stated, unit)
         if factor is None:
-            raise InputError(f"{where} is in '{stated}', which cannot be converted to {unit}. Correct the unit.")
+            raise InputError(
+                tr("{0} is in '{1}', which cannot be converted to {2}. Correct the unit.", where, stated, unit)
+            )
         return values * factor
 
     def frame(self, group: _Group, **columns: Any) -> pd.DataFrame:
         key = next((heading for heading in ("LOCA_ID", "HOLE_ID") if heading in group.headings), None)
         if key is None:
             raise InputError(
-                f"{self._file}, line {group.lines[0]}: {group.name} has no LOCA_ID or HOLE_ID. Repair its headings."
+                tr(
+                    "{0}, line {1}: {2} has no LOCA_ID or HOLE_ID. Repair its headings.",
+                    self._file,
+                    group.lines[0],
+                    group.name,
+                )
             )
         return pd.DataFrame({"hole_id": group.text(key), "line": group.lines, **columns})
 
@@ -149,8 +171,12 @@ class _Reader:
         if len(stray):
             lines = listed([group.lines[row] for row in stray])
             self._findings.fault(
-                "Depths",
-                f"{self._file}: the specimen lies outside its sample on line {lines}. The sample's top was used.",
+                tr("Depths"),
+                tr(
+                    "{0}: the specimen lies outside its sample on line {1}. The sample's top was used.",
+                    self._file,
+                    lines,
+                ),
             )
         return np.where(np.isnan(depths) | ((below > _SAME_SAMPLE) & (below <= _LONGEST_CORE)), specimen, depths)
 
@@ -163,7 +189,7 @@ class _Reader:
         if np.isnan(east).all() and not np.isnan(numbers("LOCX")).all():
             east, north, grids = numbers("LOCX"), numbers("LOCY"), set()
             self._findings.fault(
-                "Positions", f"{self._file} has no national grid coordinates, so its local ones were used."
+                tr("Positions"), tr("{0} has no national grid coordinates, so its local ones were used.", self._file)
             )
         columns = {"x": east, "y": north, "ground_elevation": numbers("GL", "m"), "total_depth": numbers("FDEP", "m")}
         table = self.frame(group, **columns, hole_type=group.text(f"{group.name}_TYPE"))
@@ -174,7 +200,7 @@ class _Reader:
         """Down from the horizontal. Zero is what programs write for a blank, far more often than for a level hole."""
         if (dips == 0).any():
             self._findings.fault(
-                "Inclined holes", f"{self._file}: an inclination of 0 was taken as not given, so as vertical."
+                tr("Inclined holes"), tr("{0}: an inclination of 0 was taken as not given, so as vertical.", self._file)
             )
         return np.where(dips == 0, np.nan, dips)
 
@@ -188,7 +214,7 @@ class _Reader:
         codes = {name: group.text(f"GEOL_{name}") for name in ("GEOL", "LEG", "DESC")}
         source = next((name for name, cells in codes.items() if any(cells)), "GEOL")
         if source != "GEOL":
-            self._findings.note(f"{self._file} has no geology codes, so GEOL_{source} names the units.")
+            self._findings.note(tr("{0} has no geology codes, so GEOL_{1} names the units.", self._file, source))
         depths = {name: self.numbers(group, f"GEOL_{name.upper()}", "m") for name in ("top", "base")}
         return Part(
             "strata",
@@ -204,15 +230,22 @@ class _Reader:
         if len(laboratories) > 1:
             table["w_laboratory"] = np.array([name or None for name in group.text("LNMC_LAB")], dtype=object)
             self._findings.fault(
-                "Mixed units",
-                f"{self._file}: water contents come from {listed(laboratories)}. A chemical laboratory may report "
-                "them by wet mass; the field w_laboratory tells them apart.",
+                tr("Mixed units"),
+                tr(
+                    "{0}: water contents come from {1}. A chemical laboratory may report them by wet mass; the field "
+                    "w_laboratory tells them apart.",
+                    self._file,
+                    listed(laboratories),
+                ),
             )
         if group.name == "ISPT" and table["spt_n"].isna().any():
             self._findings.fault(
-                "Skipped",
-                f"{self._file}: {int(table['spt_n'].isna().sum())} SPTs have no N value, as for a refusal. Without "
-                "them N is too low in hard ground.",
+                tr("Skipped"),
+                tr(
+                    "{0}: {1} SPTs have no N value, as for a refusal. Without them N is too low in hard ground.",
+                    self._file,
+                    int(table["spt_n"].isna().sum()),
+                ),
             )
         return Part("samples", self._file, table, dict(fields.values()))
 
@@ -232,7 +265,7 @@ class _Reader:
             if last and stress[last - 1] > 0 and test["INCN"].is_unique:
                 index = (start[last] - end[last]) / math.log10(stress[last] / stress[last - 1])
                 rows.append((hole, test["line"].iloc[0], depth, index))
-        self._findings.note("cc_apparent is derived from the last step of first loading in each oedometer test.")
+        self._findings.note(tr("cc_apparent is derived from the last step of first loading in each oedometer test."))
         table = pd.DataFrame(rows, columns=["hole_id", "line", "depth", "cc_apparent"]).astype(
             {"depth": float, "cc_apparent": float}
         )
@@ -250,8 +283,10 @@ def read_ags(text: str, file: str, settings: Settings, findings: Findings) -> li
     }
     parts = [makers.get(group.name, reader.tests)(group) for group in groups if group.rows]
     if not parts:
-        raise InputError(f"{file} is an AGS file with no locations, geology or tests that can be read. Check the file.")
+        raise InputError(
+            tr("{0} is an AGS file with no locations, geology or tests that can be read. Check the file.", file)
+        )
     others = sorted({group.name for group in groups} - {*_READ, "PROJ", "ABBR", "DICT", "TRAN", "TYPE", "UNIT", "CODE"})
     if others:
-        findings.note(f"{file}: these groups were not imported: {listed(others, 60)}.")
+        findings.note(tr("{0}: these groups were not imported: {1}.", file, listed(others, 60)))
     return parts

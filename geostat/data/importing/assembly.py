@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ....language import tr
 from ...errors import InputError
-from ...rounding import counted
+from ...rounding import counted, listed
 from .desurvey import offsets_along
 from .headers import key_of
-from .parts import PLACE, Findings, Part, listed
+from .parts import PLACE, Findings, Part
 from .units import conversion
 
 _COLLAR = ["hole_id", "x", "y", "ground_elevation", "total_depth"]
@@ -34,15 +35,16 @@ def stated_crs(parts: Sequence[Part], chosen: str | None, findings: Findings) ->
     """The CRS that the files agree on, unless the user has chosen one."""
     stated = {part.crs: part.file for part in reversed(parts) if part.crs}
     if len(stated) > 1 and (chosen is None or "EPSG:4326" in stated or chosen in stated):
-        found = listed([f"{file} in {crs}" for crs, file in stated.items()])
-        raise InputError(f"The files are in different coordinate systems: {found}. Import each group on its own.")
+        found = listed([tr("{0} in {1}", file, crs) for crs, file in stated.items()])
+        raise InputError(tr("The files are in different coordinate systems: {0}. Import each group on its own.", found))
     for crs, file in stated.items():
         if chosen not in (None, crs):
             findings.fault(
-                "Positions", f"{file} suggests {crs}, but its coordinates were taken as {chosen}, as chosen."
+                tr("Positions"),
+                tr("{0} suggests {1}, but its coordinates were taken as {2}, as chosen.", file, crs, chosen),
             )
         elif chosen is None:
-            findings.note(f"The CRS is {crs}, from {file}.")
+            findings.note(tr("The CRS is {0}, from {1}.", crs, file))
     return chosen or next(iter(stated), None)
 
 
@@ -57,15 +59,18 @@ def assemble(parts: list[Part], findings: Findings, metres_per_unit: float | Non
     samples = placer.samples(_joined_samples(parts, units, findings), list(units))
     strata = placer.strata(_stacked(parts, "strata", ["hole_id", "top", "base", "unit"]))
     if not len(collars):
-        raise InputError("No hole has a position. Add the collar table, with a hole id, x and y for each hole.")
+        raise InputError(tr("No hole has a position. Add the collar table, with a hole id, x and y for each hole."))
     if (
         not len(samples)
         and not len(strata)
         and any(len(part.table) for part in parts if part.kind in ("samples", "strata"))
     ):
         raise InputError(
-            f"No sample or stratum could be placed. Check that their hole ids are those of the collars, such as "
-            f"{listed(collars['hole_id'].tolist(), 3)}, and that they have depths."
+            tr(
+                "No sample or stratum could be placed. Check that their hole ids are those of the collars, such as "
+                "{0}, and that they have depths.",
+                listed(collars["hole_id"].tolist(), 3),
+            )
         )
     collars = collars.drop(columns=["line", "file", "implied"], errors="ignore")
     keep = [name for name in collars if name in _COLLAR or collars[name].notna().any()]
@@ -94,11 +99,13 @@ def _match_ids(parts: list[Part], findings: Findings) -> None:
         own = collars[collars["hole_id"] == hole]
         users = {part.file for part in parts if (part.table["hole_id"] == hole).any()}
         if not own["file"].is_unique or not users <= set(own["file"]):
-            places = listed([f"{file}, line {int(line)}" for file, line in zip(own["file"], own["line"])])
-            raise InputError(f"The hole '{hole}' is given different positions ({places}). Correct or rename one.")
+            places = listed([tr("{0}, line {1}", file, int(line)) for file, line in zip(own["file"], own["line"])])
+            raise InputError(
+                tr("The hole '{0}' is given different positions ({1}). Correct or rename one.", hole, places)
+            )
         findings.fault(
-            "Hole ids",
-            f"'{hole}' names holes at different places in {listed(sorted(users))}. Each got its file's name.",
+            tr("Hole ids"),
+            tr("'{0}' names holes at different places in {1}. Each got its file's name.", hole, listed(sorted(users))),
         )
         for part in parts:
             part.table = part.table.assign(
@@ -114,7 +121,11 @@ def _match_ids(parts: list[Part], findings: Findings) -> None:
         if changes:
             part.table = part.table.assign(hole_id=part.table["hole_id"].replace(changes))
             findings.note(
-                f"{part.file}: {counted(len(changes), 'hole id')} matched to the collars regardless of letter case."
+                tr(
+                    "{0}: {1} matched to the collars regardless of letter case.",
+                    part.file,
+                    counted(len(changes), "hole id"),
+                )
             )
 
 
@@ -123,7 +134,9 @@ def _collars(parts: list[Part], findings: Findings) -> pd.DataFrame:
     levels = table.groupby("hole_id")["ground_elevation"]
     clashing = levels.max()[levels.max() - levels.min() > 0.05].index.tolist() if len(table) else []
     if clashing:
-        findings.fault("Collars", f"Different ground elevations are given for {listed(clashing)}. The first was used.")
+        findings.fault(
+            tr("Collars"), tr("Different ground elevations are given for {0}. The first was used.", listed(clashing))
+        )
     # A collar table outranks the position that comes with a sample.
     table = table.iloc[np.argsort(table["implied"].notna().to_numpy(), kind="stable")]
     table = table.groupby("hole_id", sort=False).first().reset_index()
@@ -131,7 +144,9 @@ def _collars(parts: list[Part], findings: Findings) -> pd.DataFrame:
     table["ground_elevation"] = table["ground_elevation"].fillna(table["hole_id"].map(grounds)).astype(float)
     unplaced = table["x"].isna() | table["y"].isna()
     if unplaced.any():
-        findings.fault("Holes with no collar", f"No x and y for {listed(table.loc[unplaced, 'hole_id'].tolist())}.")
+        findings.fault(
+            tr("Holes with no collar"), tr("No x and y for {0}.", listed(table.loc[unplaced, "hole_id"].tolist()))
+        )
     return table[~unplaced].reset_index(drop=True)
 
 
@@ -149,16 +164,28 @@ def _one_unit_each(parts: list[Part], findings: Findings) -> dict[str, str]:
                 units[name.lower()] = (target, unit)
             if bool(unit) != bool(wanted):
                 findings.fault(
-                    "Mixed units", f"'{name}' is in {unit or wanted} in some tables, and has no unit in others."
+                    tr("Mixed units"),
+                    tr("'{0}' is in {1} in some tables, and has no unit in others.", name, unit or wanted),
                 )
             if factor is None:
                 target = f"{name}_{key_of(unit) or 'other'}"
                 units.setdefault(target.lower(), (target, unit))
                 findings.fault(
-                    "Mixed units", f"{part.file} has '{name}' in {unit}, not {wanted}. It was kept apart as '{target}'."
+                    tr("Mixed units"),
+                    tr(
+                        "{0} has '{1}' in {2}, not {3}. It was kept apart as '{4}'.",
+                        part.file,
+                        name,
+                        unit,
+                        wanted,
+                        target,
+                    ),
                 )
             elif factor != 1:
-                findings.fault("Mixed units", f"{part.file} has '{name}' in {unit}. It was converted to {wanted}.")
+                findings.fault(
+                    tr("Mixed units"),
+                    tr("{0} has '{1}' in {2}. It was converted to {3}.", part.file, name, unit, wanted),
+                )
             values = part.table[name] * (factor or 1.0)
             part.table = part.table.drop(columns=name).assign(**{target: values})
     return dict(units.values())
@@ -169,10 +196,12 @@ def _joined_samples(parts: list[Part], units: dict[str, str], findings: Findings
     table = _stacked(parts, "samples", ["hole_id", "depth", "elevation", "x", "y", *units])
     for name in units:
         if table[name].dtype.kind != "f":
-            raise InputError(f"'{name}' holds numbers in one table and text in another. Rename one of the columns.")
+            raise InputError(
+                tr("'{0}' holds numbers in one table and text in another. Rename one of the columns.", name)
+            )
     empty = table[list(units)].isna().all(axis=1) & bool(units)
     if empty.any():
-        findings.note(f"{counted(int(empty.sum()), 'row')} with no value left out.")
+        findings.note(tr("{0} with no value left out.", counted(int(empty.sum()), "row")))
     table = table[~empty]
     filled = table[list(units)].notna().to_numpy()
     places = table.groupby(
@@ -201,17 +230,21 @@ class _Placer:
             leaning = (own["dip"] - 90).abs() > 1e-6
             if (own["dip"].abs() > 90).any() or own.loc[leaning, "azimuth"].isna().any():
                 findings.fault(
-                    "Inclined holes", f"'{hole}' has no azimuth, or a dip beyond 90°, so it was taken as vertical."
+                    tr("Inclined holes"),
+                    tr("'{0}' has no azimuth, or a dip beyond 90°, so it was taken as vertical.", hole),
                 )
             elif leaning.any():
                 self._paths[hole] = own[["depth", "azimuth", "dip"]].fillna(0).to_numpy().T
         if self._paths and metres_per_unit is None:
             raise InputError(
-                "Inclined holes need projected coordinates, not degrees. Convert the collars to UTM first."
+                tr("Inclined holes need projected coordinates, not degrees. Convert the collars to UTM first.")
             )
         if self._paths:
             findings.note(
-                f"{counted(len(self._paths), 'inclined hole')} followed by minimum curvature. Depths are vertical."
+                tr(
+                    "{0} followed by minimum curvature. Depths are vertical.",
+                    counted(len(self._paths), "inclined hole"),
+                )
             )
 
     def _with_collars(self, table: pd.DataFrame, what: str, complete: pd.Series) -> pd.DataFrame:
@@ -219,11 +252,13 @@ class _Placer:
         if not known.all():
             holes = listed(table.loc[~known, "hole_id"].unique().tolist())
             self._findings.fault(
-                "Holes with no collar", f"{counted(int((~known).sum()), 'row')} of {what} left out, in {holes}."
+                tr("Holes with no collar"),
+                tr("{0} of {1} left out, in {2}.", counted(int((~known).sum()), "row"), what, holes),
             )
         for file, own in table[known & ~complete].groupby("file"):
             self._findings.fault(
-                "Skipped", f"{file}: {what} with no depth on line {listed(own['line'].astype(int).tolist())}."
+                tr("Skipped"),
+                tr("{0}: {1} with no depth on line {2}.", file, what, listed(own["line"].astype(int).tolist())),
             )
         table = table[known & complete].reset_index(drop=True)
         return table.assign(ground_elevation=table["hole_id"].map(self._collars["ground_elevation"]).astype(float))
@@ -245,7 +280,7 @@ class _Placer:
     def samples(self, table: pd.DataFrame, properties: list[str]) -> pd.DataFrame:
         levelled = table["depth"].notna() | table["elevation"].notna()
         table = self._with_collars(
-            table, "samples", levelled | ~levelled.groupby(table["file"]).transform("any").astype(bool)
+            table, tr("samples"), levelled | ~levelled.groupby(table["file"]).transform("any").astype(bool)
         )
         # A row with its own x and y is already where it belongs, unless those are just the collar's.
         at_collar = np.column_stack([table["hole_id"].map(self._collars[axis]) for axis in "xy"]).astype(float)
@@ -265,7 +300,7 @@ class _Placer:
         )
 
     def strata(self, table: pd.DataFrame) -> pd.DataFrame:
-        table = self._with_collars(table, "strata", table["top"].notna() & table["base"].notna())
+        table = self._with_collars(table, tr("strata"), table["top"].notna() & table["base"].notna())
         top, base = (self._along(table, name, np.ones(len(table), dtype=bool)) for name in ("top", "base"))
         extra = {"top_along": table["top"], "base_along": table["base"]} if self._paths else {}
         table = table.assign(x=top[:, 0], y=top[:, 1], top=top[:, 2], base=base[:, 2], **extra)

@@ -10,11 +10,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from ....language import tr
 from ...errors import InputError
 from ...monitor import Monitor
-from ...rounding import counted
+from ...rounding import counted, listed
 from ..cleaning import without_voids
-from .parts import Findings, Settings, listed
+from .parts import Findings, Settings
 
 _BLANKS = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "s/d"}
 _NON_PLASTIC = {"np", "n.p.", "n/p"}
@@ -80,8 +81,15 @@ def read_numbers(
         readings = _readings(text)
         if len(set(readings.values())) > 1 and mark is None:
             raise InputError(
-                f"{where}, line {lines[int(np.argmax(codes == index))]}: '{cell}' could be {readings['.']:g} or "
-                f"{readings[',']:g}, and nothing else in the file settles it. Choose the decimal mark."
+                tr(
+                    "{0}, line {1}: '{2}' could be {3:g} or {4:g}, and nothing else in the file settles it. Choose the "
+                    "decimal mark.",
+                    where,
+                    lines[int(np.argmax(codes == index))],
+                    cell,
+                    readings["."],
+                    readings[","],
+                )
             )
         value = readings.get(mark or ".", next(iter(readings.values()), math.nan))
         if math.isfinite(value):
@@ -93,9 +101,9 @@ def read_numbers(
             kinds.setdefault(kind, []).append(index)
     for kind, indexes in kinds.items():
         rows = np.flatnonzero(np.isin(codes, indexes))
-        examples = listed([f"'{cells[row][:20]}' (line {lines[row]})" for row in rows[:3]])
-        _report(kind, f"{where}: {counted(len(rows), 'value')} such as {examples}", settings, findings)
-    voids = Monitor(on_warning=lambda text: findings.fault("Void values", text))
+        examples = listed([tr("'{0}' (line {1})", cells[row][:20], lines[row]) for row in rows[:3]])
+        _report(kind, tr("{0}: {1} such as {2}", where, counted(len(rows), "value"), examples), settings, findings)
+    voids = Monitor(on_warning=lambda text: findings.fault(tr("Void values"), text))
     return without_voids(values[codes], where, voids)
 
 
@@ -110,14 +118,14 @@ def _at_limit(value: float, sign: str, rule: str) -> float:
 def _report(kind: str, found: str, settings: Settings, findings: Findings) -> None:
     if kind == "limit":
         rules = {
-            "substitute": "taken as half the limit if below it, and as the limit if above it",
-            "limit": "taken as the limit",
-            "missing": "left empty",
+            "substitute": tr("taken as half the limit if below it, and as the limit if above it"),
+            "limit": tr("taken as the limit"),
+            "missing": tr("left empty"),
         }
-        findings.fault("Values beyond a limit", f"{found}, {rules[settings.limits]}.")
+        findings.fault(tr("Values beyond a limit"), f"{found}, {rules[settings.limits]}.")
     elif kind == "unreadable":
-        findings.fault("Skipped", f"{found}, left empty: not numbers.")
+        findings.fault(tr("Skipped"), tr("{0}, left empty: not numbers.", found))
     elif kind == "overflow":
-        findings.note(f"{found}, read without the % that marks an overflowing field.")
+        findings.note(tr("{0}, read without the % that marks an overflowing field.", found))
     else:
-        findings.note(f"{found}, left empty: non-plastic.")
+        findings.note(tr("{0}, left empty: non-plastic.", found))

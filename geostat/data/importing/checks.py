@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
-from ...rounding import readable
+from ....language import tr
+from ...rounding import listed, readable
 from .assembly import Boreholes
-from .parts import Findings, listed
+from .parts import Findings
 
 _COINCIDENT = 0.1
 _UNIT_JUMP = 200
@@ -25,9 +26,9 @@ def _positions(collars: pd.DataFrame, metres: float, findings: Findings) -> None
     if len(points) > 1:
         distance, nearest = cKDTree(points).query(points, k=2)
         close = np.flatnonzero(distance[:, 1] <= _COINCIDENT)
-        pairs = sorted({" and ".join(sorted(names[nearest[index]])) for index in close})
+        pairs = sorted({tr("{0} and {1}", *sorted(names[nearest[index]])) for index in close})
         if pairs:
-            findings.fault("Collars that coincide", f"{listed(pairs)}.")
+            findings.fault(tr("Collars that coincide"), f"{listed(pairs)}.")
     if len(points) > 2:
         centre = np.median(points, axis=0)
         distance = np.hypot(*(points - centre).T)
@@ -35,18 +36,18 @@ def _positions(collars: pd.DataFrame, metres: float, findings: Findings) -> None
         swapped = (distance > reach) & (np.hypot(*(points[:, ::-1] - centre).T) <= reach)
         if swapped.any():
             findings.fault(
-                "Swapped X and Y",
-                f"{listed(names[swapped].tolist())} would lie with the rest if x and y changed places.",
+                tr("Swapped X and Y"),
+                tr("{0} would lie with the rest if x and y changed places.", listed(names[swapped].tolist())),
             )
         far = [
             f"{names[index]} ({readable(distance[index] / 1000)} km)"
             for index in np.flatnonzero((distance > reach) & ~swapped)
         ]
         if far:
-            findings.fault("Collars far from the rest", f"{listed(far)}.")
+            findings.fault(tr("Collars far from the rest"), f"{listed(far)}.")
     unknown = collars["ground_elevation"].isna()
     if unknown.any():
-        findings.fault("Collars", f"No ground elevation for {listed(names[unknown].tolist())}.")
+        findings.fault(tr("Collars"), tr("No ground elevation for {0}.", listed(names[unknown].tolist())))
 
 
 def _strata(strata: pd.DataFrame, findings: Findings) -> None:
@@ -56,13 +57,14 @@ def _strata(strata: pd.DataFrame, findings: Findings) -> None:
     table = strata.sort_values(["hole_id", top, base])
     above = table.groupby("hole_id")[base].cummax().groupby(table["hole_id"]).shift()
     for topic, faulty in (
-        ("Overlapping strata", table[top] < above - 0.005),
-        ("Strata upside down", table[base] < table[top]),
-        ("Gaps between strata", table[top] > above + 0.005),
+        (tr("Overlapping strata"), table[top] < above - 0.005),
+        (tr("Strata upside down"), table[base] < table[top]),
+        (tr("Gaps between strata"), table[top] > above + 0.005),
     ):
         if faulty.any():
             places = [
-                f"{hole} at {depth:g} m" for hole, depth in zip(table.loc[faulty, "hole_id"], table.loc[faulty, top])
+                tr("{0} at {1:g} m", hole, depth)
+                for hole, depth in zip(table.loc[faulty, "hole_id"], table.loc[faulty, top])
             ]
             findings.fault(topic, f"{listed(places)}.")
 
@@ -71,14 +73,19 @@ def _samples(boreholes: Boreholes, metres: float, findings: Findings) -> None:
     samples = boreholes.samples
     length = samples["along_hole" if "along_hole" in samples else "depth"]
     total = samples["hole_id"].map(boreholes.collars.set_index("hole_id")["total_depth"]).astype(float)
-    for faulty, words in ((length > total + 0.5, "below the end of"), (length < 0, "above the collar of")):
+    for faulty, words in ((length > total + 0.5, tr("below the end of")), (length < 0, tr("above the collar of"))):
         if faulty.any():
-            findings.fault("Depths", f"Samples lie {words} {listed(samples.loc[faulty, 'hole_id'].unique().tolist())}.")
+            findings.fault(
+                tr("Depths"),
+                tr("Samples lie {0} {1}.", words, listed(samples.loc[faulty, "hole_id"].unique().tolist())),
+            )
     collars = boreholes.collars.set_index("hole_id")
     away = np.hypot(*((samples[axis] - samples["hole_id"].map(collars[axis])).astype(float) for axis in "xy")) * metres
     astray = samples.loc[away > 2 * length.abs().fillna(0) + 5, "hole_id"].unique().tolist()
     if astray:
-        findings.fault("Positions", f"Samples of {listed(astray)} lie far from the collar. Do two holes share the id?")
+        findings.fault(
+            tr("Positions"), tr("Samples of {0} lie far from the collar. Do two holes share the id?", listed(astray))
+        )
     for name in boreholes.units:
         values = samples[name]
         medians = values[values > 0].groupby(samples["hole_id"]).median()
@@ -89,12 +96,13 @@ def _samples(boreholes: Boreholes, metres: float, findings: Findings) -> None:
             cut = int(steps.argmax()) + 1
             odd = min(ordered.index[:cut], ordered.index[cut:], key=len).tolist()
             findings.fault(
-                "Mixed units",
-                f"'{name}' in {listed(odd)} differs from the other holes by a factor of over {_UNIT_JUMP}.",
+                tr("Mixed units"),
+                tr("'{0}' in {1} differs from the other holes by a factor of over {2}.", name, listed(odd), _UNIT_JUMP),
             )
         negative = values < 0
         if 0 < negative.sum() < 0.05 * values.notna().sum() and values.min() < -values.median():
             holes = listed(samples.loc[negative, "hole_id"].unique().tolist())
             findings.fault(
-                "Negative values", f"'{name}' goes down to {readable(values.min())}, in {holes}. They were kept."
+                tr("Negative values"),
+                tr("'{0}' goes down to {1}, in {2}. They were kept.", name, readable(values.min()), holes),
             )

@@ -8,8 +8,10 @@ import re
 import numpy as np
 import pandas as pd
 
+from ....language import tr
 from ...errors import InputError
-from .parts import Findings, Part, listed
+from ...rounding import listed
+from .parts import Findings, Part
 from .units import conversion
 
 _LENGTH, _INCLINATION, _DEPTH = 1, 8, 11
@@ -45,7 +47,9 @@ class _Header:
                 self.end = number
                 return
             self._entries.setdefault(key[1:], []).append((number, value.strip()))
-        raise InputError(f"{file} has no #EOH line to end its header, so it is cut short. Ask for the file again.")
+        raise InputError(
+            tr("{0} has no #EOH line to end its header, so it is cut short. Ask for the file again.", file)
+        )
 
     def text(self, key: str) -> str:
         return self._entries.get(key, [(0, "")])[0][1]
@@ -59,7 +63,9 @@ class _Header:
         except (ValueError, IndexError):
             value = math.nan
         if not math.isfinite(value):
-            raise InputError(f"{self._file}, line {line}: item {position + 1} should be a number. Repair the line.")
+            raise InputError(
+                tr("{0}, line {1}: item {2} should be a number. Repair the line.", self._file, line, position + 1)
+            )
         return value
 
 
@@ -69,7 +75,11 @@ def read_gef(text: str, file: str, name: str, findings: Findings) -> list[Part]:
     kind = header.text("REPORTCODE") or header.text("PROCEDURECODE")
     if "CPT" not in (kind + header.text("PROCEDURECODE")).upper():
         raise InputError(
-            f"{file} is a GEF file of the kind '{kind.split(',')[0]}', which is not supported. Only GEF CPT files are."
+            tr(
+                "{0} is a GEF file of the kind '{1}', which is not supported. Only GEF CPT files are.",
+                file,
+                kind.split(",")[0],
+            )
         )
     table = _measurements(header, lines, file, findings).assign(hole_id=header.text("TESTID") or name)
     for line, cells in header.lists("MEASUREMENTVAR"):
@@ -77,7 +87,8 @@ def read_gef(text: str, file: str, name: str, findings: Findings) -> list[Part]:
             dug = table["length" if "length" in table else "depth"] < header.number(line, cells, 1) - 1e-9
             if dug.any():
                 findings.fault(
-                    "Skipped", f"{file}: {int(dug.sum())} readings in the pre-excavated hole, above {cells[1]} m."
+                    tr("Skipped"),
+                    tr("{0}: {1} readings in the pre-excavated hole, above {2} m.", file, int(dug.sum()), cells[1]),
                 )
             table = table[~dug]
     if "depth" not in table:
@@ -87,7 +98,7 @@ def read_gef(text: str, file: str, name: str, findings: Findings) -> list[Part]:
         collar.update(x=header.number(line, cells, 1), y=header.number(line, cells, 2), line=line)
         crs = _SYSTEMS.get(int(header.number(line, cells, 0)))
         if crs is None:
-            findings.note(f"{file}: the coordinate code {cells[0]} is not one that is recognised.")
+            findings.note(tr("{0}: the coordinate code {1} is not one that is recognised.", file, cells[0]))
     for line, cells in header.lists("ZID")[:1]:
         collar["ground_elevation"] = header.number(line, cells, 1)
     units = {own: unit for own, unit in _QUANTITIES.values() if own in table and unit != "m"}
@@ -98,12 +109,19 @@ def read_gef(text: str, file: str, name: str, findings: Findings) -> list[Part]:
 def _measurements(header: _Header, lines: list[str], file: str, findings: Findings) -> pd.DataFrame:
     described = {int(header.number(line, cells, 0)): (line, cells) for line, cells in header.lists("COLUMNINFO")}
     if not described or min(described) < 1 or max(described) > 250:
-        raise InputError(f"{file} has no usable #COLUMNINFO lines, so its columns are unknown. Ask for the file again.")
+        raise InputError(
+            tr("{0} has no usable #COLUMNINFO lines, so its columns are unknown. Ask for the file again.", file)
+        )
     values, numbers = _records(header, lines, max(described), file)
     if header.text("LASTSCAN").isdecimal() and float(header.text("LASTSCAN")) > len(values):
         findings.fault(
-            "Skipped",
-            f"{file} announces {header.text('LASTSCAN')} readings but has {len(values)}. It may be cut short.",
+            tr("Skipped"),
+            tr(
+                "{0} announces {1} readings but has {2}. It may be cut short.",
+                file,
+                header.text("LASTSCAN"),
+                len(values),
+            ),
         )
     voids = {
         int(header.number(line, cells, 0)): header.number(line, cells, 1) for line, cells in header.lists("COLUMNVOID")
@@ -116,16 +134,18 @@ def _measurements(header: _Header, lines: list[str], file: str, findings: Findin
             continue
         factor = 1.0 if unit in ("%", "degrees") else conversion(cells[1], unit)
         if factor is None:
-            raise InputError(f"{file}, line {line}: the unit '{cells[1]}' cannot be converted to {unit}. Correct it.")
+            raise InputError(
+                tr("{0}, line {1}: the unit '{2}' cannot be converted to {3}. Correct it.", file, line, cells[1], unit)
+            )
         own = np.where(values[:, column - 1] == voids.get(column, math.nan), np.nan, values[:, column - 1]) * factor
         # Early files count lengths downward as negative.
         columns[name] = np.abs(own) if unit == "m" else own
     if not columns.keys() & {"length", "depth"}:
         raise InputError(
-            f"{file} has no column of penetration length or depth (quantity 1 or 11). Ask for the file again."
+            tr("{0} has no column of penetration length or depth (quantity 1 or 11). Ask for the file again.", file)
         )
     if others:
-        findings.note(f"These GEF columns were not imported: {listed(others)}.")
+        findings.note(tr("These GEF columns were not imported: {0}.", listed(others)))
     return pd.DataFrame(columns)
 
 
@@ -142,12 +162,17 @@ def _records(header: _Header, lines: list[str], count: int, file: str) -> tuple[
                 row = []
             if len(row) < count or not all(abs(value) < 1e30 for value in row):
                 raise InputError(
-                    f"{file}, line {number} does not hold {count} numbers, as the header says it must. Repair it."
+                    tr(
+                        "{0}, line {1} does not hold {2} numbers, as the header says it must. Repair it.",
+                        file,
+                        number,
+                        count,
+                    )
                 )
             rows.append(row)
             numbers.append(number)
     if not rows:
-        raise InputError(f"{file} has no readings after its header. Ask for the file again.")
+        raise InputError(tr("{0} has no readings after its header. Ask for the file again.", file))
     return np.array(rows), numbers
 
 
@@ -155,6 +180,6 @@ def _corrected_depth(table: pd.DataFrame, file: str, findings: Findings) -> pd.S
     length = table["length"]
     if "inclination_deg" not in table:
         return length
-    findings.note(f"{file}: depth is the penetration length, corrected for the cone's inclination.")
+    findings.note(tr("{0}: depth is the penetration length, corrected for the cone's inclination.", file))
     steps = length.ffill().diff().fillna(0) * (1 - np.cos(np.radians(table["inclination_deg"].fillna(0))))
     return length - steps.cumsum()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -49,8 +49,3 @@ class Findings:
 
     def note(self, text: str) -> None:
         self.monitor.note(text)
-
-
-def listed(items: Sequence[object], most: int = 8) -> str:
-    """The first few, and how many more."""
-    return ", ".join(map(str, items[:most])) + (f" and {len(items) - most:,} more" if len(items) > most else "")

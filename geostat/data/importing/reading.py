@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from ....language import tr
 from ...errors import InputError
 from ..files import read_text
 from .ags import is_ags, read_ags
@@ -14,7 +15,7 @@ from .sheets import Sheet, text_sheet
 from .tabular import Table, as_parts, could_be_collars, read_table
 
 MOST_BYTES = 200_000_000
-_SUPPORTED = "Use CSV, TXT, XLSX, AGS3, AGS4 or GEF CPT files."
+_SUPPORTED = tr("Use CSV, TXT, XLSX, AGS3, AGS4 or GEF CPT files.")
 _OTHER_FORMATS = (".xml", ".xls", ".ods", ".pdf", ".doc", ".docx", ".zip", ".json", ".shp", ".gpkg", ".dwg", ".mdb")
 
 
@@ -50,12 +51,16 @@ def read_files(
         tables += [(table, path == collars and table.has("x")) for table in _tables(sheets, file, settings, findings)]
     if collars and not any(is_named for _, is_named in tables) and not any(part.kind == "collars" for part in parts):
         raise InputError(
-            f"The collar table {collars.name} has no x and y columns. Name them in the advanced parameters."
+            tr("The collar table {0} has no x and y columns. Name them in the advanced parameters.", collars.name)
         )
     for role, name in settings.columns.items():
         if not any(name.strip().lower() in table.names.get(role, "").lower() for table, _ in tables):
             raise InputError(
-                f"No table has a column '{name}' to use as {role.replace('_', ' ')}. Correct the name, or clear it."
+                tr(
+                    "No table has a column '{0}' to use as {1}. Correct the name, or clear it.",
+                    name,
+                    role.replace("_", " "),
+                )
             )
     # One row a hole makes a collar table if other tables need those holes. Otherwise its values are the samples.
     others = [table.frame for table, _ in tables if not table.has("x")] + [part.table for part in parts]
@@ -69,12 +74,17 @@ def read_files(
 
 def _require_readable(path: Path, file: str) -> None:
     if path.suffix.lower() in _OTHER_FORMATS:
-        raise InputError(f"{file}: the {path.suffix[1:].upper()} format is not supported. {_SUPPORTED}")
+        raise InputError(tr("{0}: the {1} format is not supported. {2}", file, path.suffix[1:].upper(), _SUPPORTED))
     if not path.is_file():
-        raise InputError(f"{path} is not a file. Check the path.")
+        raise InputError(tr("{0} is not a file. Check the path.", path))
     if path.stat().st_size > MOST_BYTES:
         raise InputError(
-            f"{file} has {path.stat().st_size / 1e6:,.0f} MB, and the limit is {MOST_BYTES / 1e6:.0f} MB. Split it."
+            tr(
+                "{0} has {1:,.0f} MB, and the limit is {2:.0f} MB. Split it.",
+                file,
+                path.stat().st_size / 1000000.0,
+                MOST_BYTES / 1000000.0,
+            )
         )
 
 
@@ -82,10 +92,14 @@ def _tables(sheets: list[Sheet], file: str, settings: Settings, findings: Findin
     tables = [read_table(sheet, settings, findings) for sheet in sheets]
     if not any(table is not None and len(table.frame) for table in tables):
         raise InputError(
-            f"{file}: no line names a depth or x and y columns with numbers below it, so either the format is not "
-            f"supported or the names are unusual. {_SUPPORTED} Columns can be named in the advanced parameters."
+            tr(
+                "{0}: no line names a depth or x and y columns with numbers below it, so either the format is not "
+                "supported or the names are unusual. {1} Columns can be named in the advanced parameters.",
+                file,
+                _SUPPORTED,
+            )
         )
     for sheet, table in zip(sheets, tables):
         if table is None and any(any(cells) for _, cells in sheet.rows):
-            findings.fault("Skipped", f"{sheet.where}: no table with depths or positions was found.")
+            findings.fault(tr("Skipped"), tr("{0}: no table with depths or positions was found.", sheet.where))
     return [table for table in tables if table is not None and len(table.frame)]

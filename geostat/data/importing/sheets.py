@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ....language import tr
 from ...errors import InputError
 from .cells import is_blank, is_number
 from .headers import find_roles
@@ -64,7 +65,7 @@ def text_sheet(text: str, file: str, name: str, settings: Settings) -> Sheet:
         rows.extend(_rows(text, separator) if scores[separator] else [])
     except csv.Error as error:
         line = rows[-1][0] + 1 if rows else 1
-        raise InputError(f"{file}, from line {line}: {error}. Check its quotation marks.") from None
+        raise InputError(tr("{0}, from line {1}: {2}. Check its quotation marks.", file, line, error)) from None
     return Sheet(file, file, name, rows, separator)
 
 

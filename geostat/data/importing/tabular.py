@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ....language import tr
 from ...errors import InputError
-from ...rounding import counted
+from ...rounding import counted, listed
 from ..cleaning import SUMMARY_WORDS
 from .cells import decimal_marks, is_number, is_numeric_column, read_numbers
 from .headers import find_roles, key_of, name_and_unit
-from .parts import PLACE, Findings, Part, Settings, listed
+from .parts import PLACE, Findings, Part, Settings
 from .sheets import Row, Sheet, find_header, is_units_row
 from .units import conversion
 
@@ -68,7 +69,7 @@ def read_table(sheet: Sheet, settings: Settings, findings: Findings) -> Table | 
         if position not in role_at and not any(own):
             continue
         name = role_at.get(position) or _property_name(header, position, units[position], columns, roles)
-        where = f"{sheet.where}, column '{header[position] or name}'"
+        where = tr("{0}, column '{1}'", sheet.where, header[position] or name)
         if not numeric[position]:
             columns[name] = np.array([cell or None for cell in own], dtype=object)
             continue
@@ -88,9 +89,11 @@ def read_table(sheet: Sheet, settings: Settings, findings: Findings) -> Table | 
 def to_metres(unit: str, where: str, findings: Findings) -> float:
     factor = conversion(unit, "m") or conversion(unit.split(" ", maxsplit=1)[0] or "m", "m")
     if factor is None:
-        findings.fault("Units", f"{where}: '{unit}' is not a known unit of length, so metres were assumed.")
+        findings.fault(
+            tr("Units"), tr("{0}: '{1}' is not a known unit of length, so metres were assumed.", where, unit)
+        )
     elif factor != 1:
-        findings.note(f"{where}: converted from {unit} to metres.")
+        findings.note(tr("{0}: converted from {1} to metres.", where, unit))
     return factor or 1.0
 
 
@@ -108,13 +111,21 @@ def _data_rows(sheet: Sheet, header: list[str], rows: list[Row], findings: Findi
             skipped.append(number)
         elif sheet.separator and (any(cells[len(header) :]) or (sheet.separator == " " and len(cells) < len(header))):
             raise InputError(
-                f"{sheet.where}, line {number}: {len(cells)} values under {len(header)} column names, so they cannot "
-                "be matched. Look for a separator inside a name or number, or a gap in a table separated by spaces."
+                tr(
+                    "{0}, line {1}: {2} values under {3} column names, so they cannot be matched. Look for a separator "
+                    "inside a name or number, or a gap in a table separated by spaces.",
+                    sheet.where,
+                    number,
+                    len(cells),
+                    len(header),
+                )
             )
         else:
             kept.append((number, cells))
     if skipped:
-        findings.fault("Skipped", f"{sheet.where}: remarks, totals or repeated headers on line {listed(skipped)}.")
+        findings.fault(
+            tr("Skipped"), tr("{0}: remarks, totals or repeated headers on line {1}.", sheet.where, listed(skipped))
+        )
     return kept
 
 
@@ -172,15 +183,19 @@ def _name_holes(table: Table, findings: Findings) -> None:
             # Merged cells leave the id on a hole's first row alone.
             frame["hole_id"] = frame["hole_id"].ffill().fillna(table.sheet.name)
             findings.fault(
-                "Hole ids",
-                f"{where}: {counted(int(blank.sum()), 'row')} with no id, named by position or from the row above.",
+                tr("Hole ids"),
+                tr(
+                    "{0}: {1} with no id, named by position or from the row above.",
+                    where,
+                    counted(int(blank.sum()), "row"),
+                ),
             )
     elif table.has("x") and len(frame[["x", "y"]].dropna().drop_duplicates()) > 1:
         frame["hole_id"] = [f"{x:.10g} {y:.10g}" for x, y in zip(frame["x"], frame["y"])]
-        findings.note(f"{where} has no hole id, so the rows at one x, y are one hole.")
+        findings.note(tr("{0} has no hole id, so the rows at one x, y are one hole.", where))
     else:
         frame["hole_id"] = table.sheet.name
-        findings.note(f"{where} has no hole id, so it is taken as the hole '{table.sheet.name}'.")
+        findings.note(tr("{0} has no hole id, so it is taken as the hole '{1}'.", where, table.sheet.name))
 
 
 def could_be_collars(table: Table) -> bool:
@@ -218,7 +233,7 @@ def as_parts(table: Table, is_collars: bool, settings: Settings, findings: Findi
     if table.measured or not logged:
         if table.has("top") and "depth" not in frame:
             frame = frame.assign(depth=(frame["top"] + frame["base"].fillna(frame["top"])) / 2)
-            findings.note(f"{table.sheet.where}: each sample stands at the middle of its interval.")
+            findings.note(tr("{0}: each sample stands at the middle of its interval.", table.sheet.where))
         parts.append(Part("samples", file, frame, table.units))
     return parts
 
@@ -231,19 +246,26 @@ def _with_vertical(table: Table, settings: Settings, findings: Findings) -> pd.D
         for name in ("depth", "top", "base"):
             if table.has(name) and frame[name].max() <= 0 > frame[name].min():
                 frame = frame.assign(**{name: frame[name].abs()})
-                findings.fault("Depths", f"{where}: '{table.names[name]}' is never positive, so its sign was turned.")
+                findings.fault(
+                    tr("Depths"), tr("{0}: '{1}' is never positive, so its sign was turned.", where, table.names[name])
+                )
         if level is None or table.has("ground_elevation"):
             return frame.drop(columns=[level] if level == "elevation" else [])
         varies = (frame.groupby("hole_id")[level].nunique() > 1).any()
         findings.note(
-            f"{where}: '{table.names[level]}' is read as the elevation of the {'sample' if varies else 'collar'}."
+            tr(
+                "{0}: '{1}' is read as the elevation of the {2}.",
+                where,
+                table.names[level],
+                tr("sample") if varies else tr("collar"),
+            )
         )
         ground = frame[level] + (frame["depth" if table.has("depth") else "top"] if varies else 0)
         return frame.drop(columns=level).assign(ground_elevation=ground)
     if level is None:
         if not table.has("x"):
             raise InputError(
-                f"{where} has neither depths nor positions. Name its depth column in the advanced parameters."
+                tr("{0} has neither depths nor positions. Name its depth column in the advanced parameters.", where)
             )
         return frame
     meaning = "elevation" if level == "elevation" else settings.z_meaning or _z_meaning(table, findings)
@@ -264,10 +286,17 @@ def _z_meaning(table: Table, findings: Findings) -> str:
         meaning = "elevation"
     if meaning is None:
         raise InputError(
-            f"{table.sheet.where}, line {table.frame['line'].iloc[0]} on: '{table.names['z']}' could be depth or "
-            "elevation. Say which in 'Meaning of a column called Z'."
+            tr(
+                "{0}, line {1} on: '{2}' could be depth or elevation. Say which in 'Meaning of a column called Z'.",
+                table.sheet.where,
+                table.frame["line"].iloc[0],
+                table.names["z"],
+            )
         )
-    findings.fault("Depths", f"{table.sheet.where}: '{table.names['z']}' was taken as {meaning}. If it is not, say so.")
+    findings.fault(
+        tr("Depths"),
+        tr("{0}: '{1}' was taken as {2}. If it is not, say so.", table.sheet.where, table.names["z"], tr(meaning)),
+    )
     return meaning
 
 
@@ -278,8 +307,14 @@ def _dips(table: Table, settings: Settings, findings: Findings) -> pd.Series:
         convention = "up" if key_of(name).endswith("up") or (angles < 0).any() else "down"
         if convention == "down" and key_of(name).startswith("incl") and angles.median() < 45:
             raise InputError(
-                f"{where}, line {table.frame['line'].iloc[0]} on: '{name}' could be measured from the vertical or from "
-                "the horizontal. Say which in 'Inclination of holes'."
+                tr(
+                    "{0}, line {1} on: '{2}' could be measured from the vertical or from the horizontal. Say which in "
+                    "'Inclination of holes'.",
+                    where,
+                    table.frame["line"].iloc[0],
+                    name,
+                )
             )
-        findings.note(f"{where}: '{name}' is read as degrees {convention} from the horizontal.")
+        way = tr("up") if convention == "up" else tr("down")
+        findings.note(tr("{0}: '{1}' is read as degrees {2} from the horizontal.", where, name, way))
     return {"down": angles, "up": -angles, "vertical": 90 - angles}[convention]

@@ -8,36 +8,38 @@ from typing import Any
 import numpy as np
 
 from ....geostat.data.compositing import composite
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, point_layer
 from ...outputs import Outputs
 from ...run import WRITING, Run
 from ...site import read_site, sample_parameters
+from ...styles import layer_title
 
 
 class Composite(Algorithm):
-    title = "Composite"
-    keywords = "average resample interval"
-    help_text = """
+    title = tr("Composite")
+    keywords = translatable("average resample interval")
+    help_text = tr("""
         Averages the samples of each hole over equal vertical lengths. Intervals start at multiples of the length, so
         they line up from hole to hole; each composite stands at the centroid of its samples.
 
         Kriging does not need this step: its automatic neighbourhood composites dense soundings by itself, and allows
         for the averaging. Kriging these composites gives the uncertainty of such averages, not of single readings.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from sample_parameters()
         yield declare.number(
-            "LENGTH", "Composite length (m)", "By default at least five times the spacing of the samples."
+            "LENGTH", tr("Composite length (m)"), tr("By default at least five times the spacing of the samples.")
         )
         yield declare.layer_output(
-            "OUTPUT", "Composites", "The chosen fields under their own names, with z_from, z_to, count and std."
+            "OUTPUT", tr("Composites"), tr("The chosen fields under their own names, with z_from, z_to, count and std.")
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, lambda count: WRITING * count / 5, needs_z="composite")
+        site = read_site(run, lambda count: WRITING * count / 5, needs_z=True)
         result = composite(site.samples, run.length("LENGTH"), monitor=run.monitor)
         samples = result.samples
         from_geometry = run.choice("Z_MODE", (False, False, True))
@@ -60,4 +62,4 @@ class Composite(Algorithm):
             plan = site.frame.back(samples.coordinates[:, :2], site.frame.source_crs)
             return point_layer(np.column_stack([plan, *[samples.z] * from_geometry]), site.frame.source_crs, columns)
 
-        outputs.layer("OUTPUT", f"{samples.name} composites", content)
+        outputs.layer("OUTPUT", layer_title(samples.name, tr("composites")), content)

@@ -7,19 +7,20 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ....geostat.data.synthetic_site import synthetic_site
+from ....language import tr
 from ...geopackage import ExampleAlgorithm
 from ...run import Run
 from ...styles import Style, collar_style, line_style
 
 
 class DemoSite(ExampleAlgorithm):
-    title = "Demo site"
-    help_text = """
+    title = tr("Demo site")
+    help_text = tr("""
         Makes a synthetic lake-clay site to try the other algorithms on. No value in it was measured.
 
         The GeoPackage, in UTM zone 14N, has the layers collars, soundings (qc in kPa, every 2 cm), water_content
         (w in %), oedometer (Cc), shear_wave (Vs in m/s), strata and section_lines. One seed always gives one site.
-    """
+    """)
 
     def tables(self, run: Run, seed: int) -> Mapping[str, pd.DataFrame]:
         site = synthetic_site(seed)

@@ -18,6 +18,7 @@ from ....geostat.data.importing.reading import read_files
 from ....geostat.errors import InputError
 from ....geostat.reports.data_check import data_check_report
 from ....geostat.rounding import counted
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...frame import crs_name, degrees_of
@@ -28,88 +29,95 @@ from ...styles import collar_style
 from ...workbooks import read_workbook
 
 _COLUMNS = {
-    "HOLE_COLUMN": ("hole_id", "hole id"),
+    "HOLE_COLUMN": ("hole_id", tr("hole id")),
     "X_COLUMN": ("x", "x"),
     "Y_COLUMN": ("y", "y"),
-    "DEPTH_COLUMN": ("depth", "depth"),
-    "ELEVATION_COLUMN": ("elevation", "sample's elevation"),
-    "GROUND_COLUMN": ("ground_elevation", "ground elevation"),
-    "TOP_COLUMN": ("top", "top of an interval"),
-    "BASE_COLUMN": ("base", "base of an interval"),
-    "UNIT_COLUMN": ("unit", "geological unit"),
+    "DEPTH_COLUMN": ("depth", tr("depth")),
+    "ELEVATION_COLUMN": ("elevation", tr("sample's elevation")),
+    "GROUND_COLUMN": ("ground_elevation", tr("ground elevation")),
+    "TOP_COLUMN": ("top", tr("top of an interval")),
+    "BASE_COLUMN": ("base", tr("base of an interval")),
+    "UNIT_COLUMN": ("unit", tr("geological unit")),
 }
 
 
 class ImportBoreholes(Algorithm):
-    title = "Import boreholes"
-    keywords = "ags gef csv xlsx excel read load desurvey"
-    help_text = """
+    title = tr("Import boreholes")
+    keywords = translatable("ags gef csv xlsx excel read load desurvey")
+    help_text = tr("""
         Turns borehole and sounding files into layers of samples, collars and strata. It reads CSV, TXT and XLSX tables,
         AGS3, AGS4 and GEF CPT files, many at once, and tells collar, sample, strata and survey tables apart by their
         columns, in English or Spanish. Inclined holes are followed by minimum curvature.
 
         Read the report first: it lists holes with no collar, odd positions, overlapping strata, mixed units and
         what was skipped. A file that could be read in two ways stops the import, with the line and the choice to make.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
-        yield declare.files("FILES", "Files", "All the files of the site, in any mix of formats.")
+        yield declare.files("FILES", tr("Files"), tr("All the files of the site, in any mix of formats."))
         yield declare.any_file(
-            "COLLARS", "Collar table", "Hole id, x, y and ground elevation. It may also be among the files."
+            "COLLARS", tr("Collar table"), tr("Hole id, x, y and ground elevation. It may also be among the files.")
         )
-        yield declare.crs("CRS", "CRS of the coordinates", "Needed unless the files state it, as GEF files do.")
+        yield declare.crs("CRS", tr("CRS of the coordinates"), tr("Needed unless the files state it, as GEF files do."))
         yield from declare.advanced(
             [
                 declare.choice(
                     "Z_MEANING",
-                    "Meaning of a column called Z",
-                    "In a table with no depth column.",
-                    ["From its values", "Depth", "Elevation"],
+                    tr("Meaning of a column called Z"),
+                    tr("In a table with no depth column."),
+                    [tr("From its values"), tr("Depth"), tr("Elevation")],
                 ),
                 declare.choice(
                     "DECIMAL_MARK",
-                    "Decimal mark",
-                    "Settles numbers such as 1,234.",
-                    ["From the file", "Point", "Comma"],
+                    tr("Decimal mark"),
+                    tr("Settles numbers such as 1,234."),
+                    [tr("From the file"), tr("Point"), tr("Comma")],
                 ),
                 declare.choice(
                     "LIMITS",
-                    "Values such as <0.5 and >50",
-                    "Each is counted in the report.",
-                    ["Half the limit if below it, the limit if above", "The limit", "Leave empty"],
+                    tr("Values such as <0.5 and >50"),
+                    tr("Each is counted in the report."),
+                    [tr("Half the limit if below it, the limit if above"), tr("The limit"), tr("Leave empty")],
                 ),
                 declare.choice(
                     "INCLINATION",
-                    "Inclination of holes",
-                    "For tables. By default from the horizontal, and downward whatever the sign; with both signs, "
-                    "negative is down.",
+                    tr("Inclination of holes"),
+                    tr(
+                        "For tables. By default from the horizontal, and downward whatever the sign; with both signs, "
+                        "negative is down."
+                    ),
                     [
-                        "From the values",
-                        "Positive down from horizontal",
-                        "Positive up from horizontal",
-                        "From the vertical",
+                        tr("From the values"),
+                        tr("Positive down from horizontal"),
+                        tr("Positive up from horizontal"),
+                        tr("From the vertical"),
                     ],
                 ),
                 *(
-                    declare.text(name, f"Column of the {words}", "If its name is not recognised.")
+                    declare.text(name, tr("Column of the {0}", words), tr("If its name is not recognised."))
                     for name, (_, words) in _COLUMNS.items()
                 ),
             ]
         )
-        yield declare.layer_output("OUTPUT", "Samples", "hole_id, depth, ground_elevation, and then the properties.")
-        yield declare.layer_output("OUTPUT_COLLARS", "Collars", "A point for each hole.")
         yield declare.layer_output(
-            "OUTPUT_STRATA", "Strata", "A point for each logged interval, with top, base and unit."
+            "OUTPUT", tr("Samples"), tr("hole_id, depth, ground_elevation, and then the properties.")
         )
-        yield declare.report_output("The data check.")
+        yield declare.layer_output("OUTPUT_COLLARS", tr("Collars"), tr("A point for each hole."))
+        yield declare.layer_output(
+            "OUTPUT_STRATA", tr("Strata"), tr("A point for each logged interval, with top, base and unit.")
+        )
+        yield declare.report_output(tr("The data check."))
         yield from declare.number_results(
-            HOLES="Holes", SAMPLES="Samples", STRATA="Logged intervals", FINDINGS="Findings to look into"
+            HOLES=tr("Holes"),
+            SAMPLES=tr("Samples"),
+            STRATA=tr("Logged intervals"),
+            FINDINGS=tr("Findings to look into"),
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         paths = [Path(path) for path in run.get("FileList", "FILES")]
         if not paths:
-            raise InputError(f"{run.label('FILES')} is empty. Choose the files to import.")
+            raise InputError(tr("{0} is empty. Choose the files to import.", run.label("FILES")))
         settings = Settings(
             {role: text for name, (role, _) in _COLUMNS.items() if (text := run.text(name))},
             run.choice("DECIMAL_MARK", (None, ".", ",")),
@@ -127,7 +135,7 @@ class ImportBoreholes(Algorithm):
         crs = crs if crs.isValid() or name is None else QgsCoordinateReferenceSystem(name)
         if name is None:
             findings.fault(
-                "Positions", "No CRS was chosen or stated. Import again with one: the other algorithms need it."
+                tr("Positions"), tr("No CRS was chosen or stated. Import again with one: the other algorithms need it.")
             )
         metres = (
             None
@@ -138,8 +146,10 @@ class ImportBoreholes(Algorithm):
         check_boreholes(boreholes, findings, metres)
         _check_axis_order(run, boreholes.collars, crs, findings)
         tables = {"OUTPUT_STRATA": boreholes.strata, "OUTPUT": boreholes.samples, "OUTPUT_COLLARS": boreholes.collars}
-        for (output, table), title in zip(tables.items(), ("Strata", "Samples", "Collars")):
-            outputs.layer(output, title, partial(_layer, table, crs), collar_style if title == "Collars" else None)
+        for (output, table), title in zip(tables.items(), (tr("Strata"), tr("Samples"), tr("Collars"))):
+            outputs.layer(
+                output, title, partial(_layer, table, crs), collar_style if output == "OUTPUT_COLLARS" else None
+            )
         outputs.results.update(
             HOLES=len(boreholes.collars),
             SAMPLES=len(boreholes.samples),
@@ -147,7 +157,11 @@ class ImportBoreholes(Algorithm):
             FINDINGS=len(findings.faults),
         )
         run.monitor.note(
-            f"Imported {counted(len(boreholes.collars), 'hole')} and {counted(len(boreholes.samples), 'sample')}."
+            tr(
+                "Imported {0} and {1}.",
+                counted(len(boreholes.collars), "hole"),
+                counted(len(boreholes.samples), "sample"),
+            )
         )
         outputs.text("REPORT", lambda: data_check_report(boreholes, findings, name))
 
@@ -160,10 +174,10 @@ def _check_axis_order(run: Run, collars: pd.DataFrame, crs: Any, findings: Findi
     to_degrees = degrees_of(crs, run.context)
     if not area.contains(QgsPointXY(*to_degrees(x, y))):
         swapped = area.contains(QgsPointXY(*to_degrees(y, x)))
-        text = f"The site lies outside the area of {crs_name(crs)}" + (
-            ", but inside it if x and y change places." if swapped else ". Check the CRS."
+        text = tr("The site lies outside the area of {0}", crs_name(crs)) + (
+            tr(", but inside it if x and y change places.") if swapped else tr(". Check the CRS.")
         )
-        findings.fault("Swapped X and Y" if swapped else "Positions", text)
+        findings.fault(tr("Swapped X and Y") if swapped else tr("Positions"), text)
 
 
 def _layer(table: pd.DataFrame, crs: Any) -> LayerContent:

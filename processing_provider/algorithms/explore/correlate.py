@@ -10,6 +10,7 @@ import pandas as pd
 
 from ....geostat.reports.exploration import correlation_report
 from ....geostat.structure.pairing import correlate
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, point_layer, table_layer
@@ -17,18 +18,19 @@ from ...modelling import transform_parameters, transforms_of
 from ...outputs import Outputs
 from ...run import DRAWING, WRITING, Run
 from ...site import read_site, sample_parameters, secondary_parameters
+from ...styles import layer_title
 
 
 class Correlate(Algorithm):
-    title = "Correlate"
-    keywords = "regression scatter pearson cokriging pairs"
-    help_text = """
+    title = tr("Correlate")
+    keywords = translatable("regression scatter pearson cokriging pairs")
+    help_text = tr("""
         Pairs two variables, from one layer or two, and gives their regression and r for the site and for each hole.
         Each primary sample takes the nearest secondary sample within the tolerances.
 
         It says whether the sampling is identical, partly shared or disjoint, and whether cokriging is likely to pay.
         With several secondary fields, the numeric results are those of the first.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from sample_parameters()
@@ -36,25 +38,27 @@ class Correlate(Algorithm):
         yield from transform_parameters(secondary=True)
         yield declare.number(
             "HORIZONTAL_TOLERANCE",
-            "Horizontal tolerance (m)",
-            "By default shared holes are paired or, if those are too few, holes within a quarter of their spacing.",
+            tr("Horizontal tolerance (m)"),
+            tr("By default shared holes are paired or, if those are too few, holes within a quarter of their spacing."),
         )
         yield declare.number(
-            "VERTICAL_TOLERANCE", "Vertical tolerance (m)", "By default half the spacing of the secondary."
+            "VERTICAL_TOLERANCE", tr("Vertical tolerance (m)"), tr("By default half the spacing of the secondary.")
         )
-        yield declare.layer_output("OUTPUT", "Pairs", "A point at each paired primary sample, with both values.")
         yield declare.layer_output(
-            "OUTPUT_HOLES", "Regression by hole", "r, slope and intercept.", declare.TABLE, usual=False
+            "OUTPUT", tr("Pairs"), tr("A point at each paired primary sample, with both values.")
         )
-        yield declare.report_output("The scatter, the regression and advice on cokriging.")
+        yield declare.layer_output(
+            "OUTPUT_HOLES", tr("Regression by hole"), tr("r, slope and intercept."), declare.TABLE, usual=False
+        )
+        yield declare.report_output(tr("The scatter, the regression and advice on cokriging."))
         yield from declare.number_results(
-            R="Pearson's r",
-            SLOPE="Slope",
-            INTERCEPT="Intercept",
-            PAIRS="Pairs",
-            COKRIGING_PAYS="1 if cokriging is likely to pay",
+            R=tr("Pearson's r"),
+            SLOPE=tr("Slope"),
+            INTERCEPT=tr("Intercept"),
+            PAIRS=tr("Pairs"),
+            COKRIGING_PAYS=tr("1 if cokriging is likely to pay"),
         )
-        yield declare.text_result("SAMPLING", "Identical, partly shared or disjoint")
+        yield declare.text_result("SAMPLING", tr("Identical, partly shared or disjoint"))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         site = read_site(run, lambda count: WRITING * count + DRAWING * outputs.wants("REPORT"), needs_secondary=True)
@@ -81,6 +85,10 @@ class Correlate(Algorithm):
             plan = site.frame.back(np.column_stack([columns.pop("x"), columns.pop("y")]), site.frame.source_crs)
             return point_layer(plan, site.frame.source_crs, columns)
 
-        outputs.layer("OUTPUT", f"{site.samples.name} pairs", pairs)
-        outputs.layer("OUTPUT_HOLES", f"{site.samples.name} regression by hole", lambda: table_layer(stacked("holes")))
+        outputs.layer("OUTPUT", layer_title(site.samples.name, tr("pairs")), pairs)
+        outputs.layer(
+            "OUTPUT_HOLES",
+            layer_title(site.samples.name, tr("regression by hole")),
+            lambda: table_layer(stacked("holes")),
+        )
         outputs.text("REPORT", lambda: correlation_report(correlations, run.monitor))

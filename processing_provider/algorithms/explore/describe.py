@@ -10,6 +10,7 @@ import pandas as pd
 
 from ....geostat.reports.exploration import description_report
 from ....geostat.structure.statistics import describe, suggest_transform
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...domain import domain_parameters
@@ -17,34 +18,37 @@ from ...layers_out import extended_layer, table_layer
 from ...outputs import Outputs
 from ...run import DRAWING, Run
 from ...site import read_site, sample_parameters
+from ...styles import layer_title
 
 
 class Describe(Algorithm):
-    title = "Describe"
-    keywords = "statistics histogram outliers summary"
-    help_text = """
+    title = tr("Describe")
+    keywords = translatable("statistics histogram outliers summary")
+    help_text = tr("""
         Gives the statistics of a variable, for the site and for each hole. The report has the histogram, a location
         map, the profiles with depth and the outliers, and says if a transform is called for.
 
         Outliers lie more than 1.5 interquartile ranges beyond the quartiles. They are listed, never removed.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from sample_parameters()
         yield from domain_parameters(flatten=False)
         yield declare.layer_output(
-            "OUTPUT", "Statistics", "A row for the site, and then one for each hole.", declare.TABLE
+            "OUTPUT", tr("Statistics"), tr("A row for the site, and then one for each hole."), declare.TABLE
         )
-        yield declare.layer_output("OUTPUT_OUTLIERS", "Outliers", "The samples flagged as outliers.", usual=False)
-        yield declare.report_output("Statistics, histogram, map, profiles and outliers.")
+        yield declare.layer_output(
+            "OUTPUT_OUTLIERS", tr("Outliers"), tr("The samples flagged as outliers."), usual=False
+        )
+        yield declare.report_output(tr("Statistics, histogram, map, profiles and outliers."))
         yield from declare.number_results(
-            COUNT="Samples",
-            MEAN="Mean",
-            MEDIAN="Median",
-            STD="Standard deviation",
-            MINIMUM="Minimum",
-            MAXIMUM="Maximum",
-            OUTLIERS="Outliers",
+            COUNT=tr("Samples"),
+            MEAN=tr("Mean"),
+            MEDIAN=tr("Median"),
+            STD=tr("Standard deviation"),
+            MINIMUM=tr("Minimum"),
+            MAXIMUM=tr("Maximum"),
+            OUTLIERS=tr("Outliers"),
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
@@ -57,12 +61,14 @@ class Describe(Algorithm):
             pd.DataFrame([{"hole_id": "(site)", **description.site}]),
             *[description.holes] * bool(len(description.holes)),
         ]
-        outputs.layer("OUTPUT", f"{samples.name} statistics", lambda: table_layer(dict(pd.concat(rows).items())))
+        outputs.layer(
+            "OUTPUT", layer_title(samples.name, tr("statistics")), lambda: table_layer(dict(pd.concat(rows).items()))
+        )
         flagged = samples.take(description.outliers)
         side = np.where(flagged.values > description.fences[1], "high", "low")
         outputs.layer(
             "OUTPUT_OUTLIERS",
-            f"{samples.name} outliers",
+            layer_title(samples.name, tr("outliers")),
             lambda: extended_layer(
                 run.source("INPUT"), site.table.ids[flagged.rows], {"outlier": side}, run.monitor, only_those=True
             ),

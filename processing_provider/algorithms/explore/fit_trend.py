@@ -6,10 +6,11 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from ....geostat.data.transforms import prepare, transformed_name
+from ....geostat.data.transforms import prepare, shown_name
 from ....geostat.reports.exploration import trend_report
 from ....geostat.rounding import readable
 from ....geostat.structure.trend import fit_trend
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import extended_layer
@@ -17,46 +18,46 @@ from ...modelling import TRENDS, transform_parameters, transforms_of, trend_para
 from ...outputs import Outputs
 from ...run import DRAWING, WRITING, Run
 from ...site import read_site, sample_parameters
-from ...styles import point_style
+from ...styles import layer_title, point_style
 
 
 class FitTrend(Algorithm):
-    title = "Fit trend"
-    keywords = "regression drift residuals least squares"
-    help_text = """
+    title = tr("Fit trend")
+    keywords = translatable("regression drift residuals least squares")
+    help_text = tr("""
         Fits a trend by least squares: V = az + b down one hole, ax + by + c in plan, or ax + by + cz + d in 3D.
         Gives its coefficients in map coordinates, R², and the samples with their trend and residual.
 
         Kriging handles the trend itself and restores it, so krige the original variable, not these residuals.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from sample_parameters()
         yield from transform_parameters(secondary=False)
-        yield trend_parameter("is linear in every coordinate that varies")
+        yield trend_parameter(tr("is linear in every coordinate that varies"))
         yield declare.layer_output(
-            "OUTPUT", "Residuals", "The samples, with the fields trend and residual in transformed units."
+            "OUTPUT", tr("Residuals"), tr("The samples, with the fields trend and residual in transformed units.")
         )
-        yield declare.report_output("The coefficients, and plots of raw values and residuals.")
+        yield declare.report_output(tr("The coefficients, and plots of raw values and residuals."))
         yield from declare.number_results(R_SQUARED="R²")
-        yield declare.text_result("COEFFICIENTS", "Coefficients, as JSON")
+        yield declare.text_result("COEFFICIENTS", tr("Coefficients, as JSON"))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         site = read_site(run, lambda count: WRITING * count + DRAWING * outputs.wants("REPORT"))
         (transform,) = transforms_of(run, 0)
         prepared = prepare(site.samples, transform, run.monitor.quiet() if transform == "none" else run.monitor)
-        name = transformed_name(site.samples.name, transform)
+        name = shown_name(site.samples.name, transform)
         samples = prepared.given.changed(values=prepared.transform.forward(prepared.given.values), name=name)
         trend = fit_trend(samples, run.choice("TREND", list(TRENDS)), monitor=run.monitor)
         terms = ", ".join(f"{term} {value:.12g}" for term, value in trend.coefficients.items())
-        run.monitor.note(f"R² = {readable(trend.r_squared)}. Coefficients: {terms}.")
+        run.monitor.note(tr("R² = {0}. Coefficients: {1}.", readable(trend.r_squared), terms))
         outputs.results.update(
             R_SQUARED=trend.r_squared, COEFFICIENTS=json.dumps(trend.coefficients, ensure_ascii=False)
         )
         columns = {"trend": trend.fitted, "residual": trend.residuals}
         outputs.layer(
             "OUTPUT",
-            f"{name} residuals",
+            layer_title(name, tr("residuals")),
             lambda: extended_layer(run.source("INPUT"), site.table.ids[samples.rows], columns, run.monitor),
             point_style("residual", trend.residuals, diverging=True),
         )

@@ -13,6 +13,7 @@ from ....geostat.data.cleaning import to_numbers
 from ....geostat.errors import InputError
 from ....geostat.reports.dispersion_curves import checkerboard_report
 from ....geostat.rounding import counted, readable, round_down
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...outputs import Outputs
@@ -23,37 +24,43 @@ from ...run import DRAWING, Run
 
 
 class Checkerboard(Algorithm):
-    title = "Checkerboard"
-    keywords = "resolution test tomography surface wave rays"
-    help_text = """
+    title = tr("Checkerboard")
+    keywords = translatable("resolution test tomography surface wave rays")
+    help_text = tr("""
         Shows what size of feature your paths can resolve. Fast and slow squares are laid under them, and recovered
         from the travel times alone: by straight-ray tomography, and by kriging at the midpoints.
 
         Only the geometry of the paths is used. To test a map, give the range that Dispersion maps adopted for it.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield paths_parameter()
-        yield declare.number("SQUARE_SIZE", "Side of a square (m)", "By default about a fifth of the area's width.")
+        yield declare.number(
+            "SQUARE_SIZE", tr("Side of a square (m)"), tr("By default about a fifth of the area's width.")
+        )
         yield from declare.advanced(
             [
                 period_field(),
-                declare.number("PERIOD", "Only the paths that reach the period (s)", "By default every path."),
-                declare.flag("ALL_PAIRS", "Use every pair of stations", "Shows what more paths would resolve."),
-                declare.number("CONTRAST", "Contrast (%)", "Above and below the background.", 15, (0.1, 90)),
-                declare.number("NOISE", "Noise (%)", "The standard deviation of each path's velocity.", 0, (0, 50)),
-                declare.number("CELL_SIZE", "Cell of the tomography (m)", "By default the square."),
-                declare.number("DAMPING", "Damping of the tomography", "More gives a paler, steadier picture.", 0.1),
+                declare.number("PERIOD", tr("Only the paths that reach the period (s)"), tr("By default every path.")),
+                declare.flag("ALL_PAIRS", tr("Use every pair of stations"), tr("Shows what more paths would resolve.")),
+                declare.number("CONTRAST", tr("Contrast (%)"), tr("Above and below the background."), 15, (0.1, 90)),
+                declare.number(
+                    "NOISE", tr("Noise (%)"), tr("The standard deviation of each path's velocity."), 0, (0, 50)
+                ),
+                declare.number("CELL_SIZE", tr("Cell of the tomography (m)"), tr("By default the square.")),
+                declare.number(
+                    "DAMPING", tr("Damping of the tomography"), tr("More gives a paler, steadier picture."), 0.1
+                ),
             ]
         )
         yield from variogram_parameters()
         yield declare.raster_output(
-            "OUTPUT", "Checkerboard", "Bands: the pattern, tomography and kriging, in % of the background."
+            "OUTPUT", tr("Checkerboard"), tr("Bands: the pattern, tomography and kriging, in % of the background.")
         )
-        yield declare.report_output("The three maps and the paths.")
+        yield declare.report_output(tr("The three maps and the paths."))
         yield from declare.number_results(
-            TOMOGRAPHY_CORRELATION="Correlation of tomography with the pattern",
-            KRIGING_CORRELATION="Correlation of kriging with the pattern",
+            TOMOGRAPHY_CORRELATION=tr("Correlation of tomography with the pattern"),
+            KRIGING_CORRELATION=tr("Correlation of kriging with the pattern"),
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
@@ -63,7 +70,7 @@ class Checkerboard(Algorithm):
         square = run.length("SQUARE_SIZE") or round_down(
             np.ptp(ends.reshape(-1, 2), axis=0).max() / 4, (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
         )
-        run.monitor.note(f"{counted(len(ends), 'path')}, over squares of {readable(square)} m.")
+        run.monitor.note(tr("{0}, over squares of {1} m.", counted(len(ends), "path"), readable(square)))
         contrast, damping, noise = (run.number(name) or 0.0 for name in ("CONTRAST", "DAMPING", "NOISE"))
         result = checkerboard(
             ends, square, contrast, run.length("CELL_SIZE") or square, damping, noise, settings_of(run), run.stage(1)
@@ -74,7 +81,12 @@ class Checkerboard(Algorithm):
         )
         maps = np.array([result.truth, result.tomography, result.kriging])
         outputs.raster(
-            "OUTPUT", "Checkerboard", maps, placement_of(result.grid), frame.crs, ["pattern", "tomography", "kriging"]
+            "OUTPUT",
+            tr("Checkerboard"),
+            maps,
+            placement_of(result.grid),
+            frame.crs,
+            ["pattern", "tomography", "kriging"],
         )
         outputs.text("REPORT", lambda: checkerboard_report(result, square, run.monitor))
 
@@ -82,12 +94,12 @@ class Checkerboard(Algorithm):
 def _chosen(run: Run, ends: np.ndarray) -> np.ndarray:
     drawn, period = np.isfinite(ends).all(axis=(1, 2)), run.length("PERIOD")
     if not drawn.all():
-        run.monitor.warn(f"Skipped {counted(int((~drawn).sum()), 'row')} with no line.")
+        run.monitor.warn(tr("Skipped {0} with no line.", counted(int((~drawn).sum()), "row")))
     ends, path = distinct_paths(ends[drawn])
     if period is not None:
         name = run.needed_field("PERIOD_FIELD", "INPUT", "period", "period_s")
         periods = to_numbers(read_columns(run, "INPUT", [name])[1][name], name, run.monitor)[drawn]
         ends = ends[np.intersect1d(path[periods <= period + 1e-6], path[periods >= period - 1e-6])]
         if not len(ends):
-            raise InputError(f"No path reaches the period {period:g} s. Give another, or none.")
+            raise InputError(tr("No path reaches the period {0:g} s. Give another, or none.", period))
     return all_pairs(ends) if run.flag("ALL_PAIRS") else ends

@@ -9,19 +9,20 @@ import pandas as pd
 
 from ....geostat.applications.synthetic_surveys import SIDE, dispersion_survey, reflection_survey
 from ....geostat.data.synthetic_site import SOUTH, WEST
+from ....language import tr
 from ...geopackage import ExampleAlgorithm
 from ...run import Run
 from ...styles import Style, line_style
 
 
 class DemoGeophysics(ExampleAlgorithm):
-    title = "Demo geophysical surveys"
-    help_text = """
+    title = tr("Demo geophysical surveys")
+    help_text = tr("""
         Makes two synthetic surveys of an area 2 km a side. No value in them was measured.
 
         The layer picks has two-way times to a dome, under rock of 2,500 m/s. The layer paths has Rayleigh group
         velocities in m/s between 42 stations on a lake bed, and profile is a line across them.
-    """
+    """)
 
     def tables(self, run: Run, seed: int) -> Mapping[str, pd.DataFrame]:
         corner, picks, (ends, paths) = np.array([WEST, SOUTH]), reflection_survey(seed), dispersion_survey(seed)

@@ -13,6 +13,7 @@ from ....geostat.errors import InputError
 from ....geostat.estimation.targets import Points, Section
 from ....geostat.reports.dispersion_curves import curves_report
 from ....geostat.rounding import counted
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...frame import Frame
@@ -23,36 +24,43 @@ from ...point_table import read_points
 from ...regions import line_parameters, step_along
 from ...run import DRAWING, Run
 from ...shapes_in import read_line
+from ...styles import layer_title
 
 
 class DispersionCurves(Algorithm):
-    title = "Dispersion curves"
-    keywords = "surface wave rayleigh group phase velocity profile period"
-    help_text = """
+    title = tr("Dispersion curves")
+    keywords = translatable("surface wave rayleigh group phase velocity profile period")
+    help_text = tr("""
         Gives the dispersion curve, with its error bars, at any points or along a profile. Each period is kriged from
         the midpoints of the paths, as in Dispersion maps.
 
         The output has a row for each place and period, and is ready for Invert dispersion.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from curve_parameters()
-        yield declare.layer("TARGETS", "Target points", "One curve for each point.")
+        yield declare.layer("TARGETS", tr("Target points"), tr("One curve for each point."))
         yield from declare.relabelled(
             line_parameters(required=False),
-            LINE=("Or a profile", "Chainage runs from its first vertex."),
-            STEP=("Step along the line (m)", "By default 20 to 40 curves."),
+            LINE=(tr("Or a profile"), tr("Chainage runs from its first vertex.")),
+            STEP=(tr("Step along the line (m)"), tr("By default 20 to 40 curves.")),
         )
         yield from declare.advanced(
-            [declare.field("NAME_FIELD", "Name of each point", "By default name or hole_id, or its number.", "TARGETS")]
+            [
+                declare.field(
+                    "NAME_FIELD", tr("Name of each point"), tr("By default name or hole_id, or its number."), "TARGETS"
+                )
+            ]
         )
         yield from variogram_parameters()
-        yield declare.layer_output("OUTPUT", "Curves", "A point for each place and period, with its estimate and std.")
-        yield declare.report_output("The curves, and the section along a profile.")
+        yield declare.layer_output(
+            "OUTPUT", tr("Curves"), tr("A point for each place and period, with its estimate and std.")
+        )
+        yield declare.report_output(tr("The curves, and the section along a profile."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         if run.given("TARGETS") == run.given("LINE"):
-            raise InputError(f"Choose either {run.label('TARGETS')} or {run.label('LINE')}.")
+            raise InputError(tr("Choose either {0} or {1}.", run.label("TARGETS"), run.label("LINE")))
         run.expect(1 + DRAWING * outputs.wants("REPORT"))
         survey = read_survey(run)
         positions, names, chainages = _places(run, survey.frame)
@@ -62,7 +70,9 @@ class DispersionCurves(Algorithm):
         )
         unresolved = int(np.isnan(kriged[0]).all(axis=0).sum())
         if unresolved:
-            run.monitor.warn(f"{counted(unresolved, 'place')} with too few midpoints within the range: left empty.")
+            run.monitor.warn(
+                tr("{0} with too few midpoints within the range: left empty.", counted(unresolved, "place"))
+            )
         place, period = np.indices((len(positions), len(periods))).reshape(2, -1)
         columns = {
             "hole_id": names[place],
@@ -73,7 +83,9 @@ class DispersionCurves(Algorithm):
             estimate=kriged[0, period, place], variance=kriged[1, period, place] ** 2, std=kriged[1, period, place]
         )
         outputs.layer(
-            "OUTPUT", f"{survey.name} curves", lambda: point_layer(positions[place], survey.frame.crs, columns)
+            "OUTPUT",
+            layer_title(survey.name, tr("curves")),
+            lambda: point_layer(positions[place], survey.frame.crs, columns),
         )
         outputs.text("REPORT", lambda: curves_report(periods, kriged, list(names), chainages, survey.name, run.monitor))
 
@@ -87,12 +99,12 @@ def _places(run: Run, frame: Frame) -> tuple[np.ndarray, np.ndarray, np.ndarray 
     table = read_points(run, "TARGETS", [name] if name else [], run.stage(0))
     names = as_text(table.columns[name] if name else range(1, len(table.ids) + 1))
     if len(set(names)) < len(names):
-        run.monitor.note("Some points share a name, so all are numbered instead.")
+        run.monitor.note(tr("Some points share a name, so all are numbered instead."))
         names = as_text(range(1, len(names) + 1))
     positions = frame.into(table.coordinates[:, :2], run.source("TARGETS").sourceCrs(), run.label("TARGETS"))
     placed = np.isfinite(positions).all(axis=1)
     if not placed.all():
-        run.monitor.warn(f"Skipped {counted(int((~placed).sum()), 'target')} with no position.")
+        run.monitor.warn(tr("Skipped {0} with no position.", counted(int((~placed).sum()), "target")))
     if not placed.any():
-        raise InputError(f"No feature of {run.label('TARGETS')} has a position. Choose another layer.")
+        raise InputError(tr("No feature of {0} has a position. Choose another layer.", run.label("TARGETS")))
     return positions[placed], names[placed], None

@@ -10,6 +10,7 @@ import numpy as np
 from ....geostat.applications.dispersion import krige_periods
 from ....geostat.data.samples import Samples
 from ....geostat.reports.dispersion import dispersion_report
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, point_layer
@@ -19,35 +20,37 @@ from ...rasters_out import placement_of
 from ...regions import grid_of, plan_parameters
 from ...run import DRAWING, Run
 from ...site import site_about
-from ...styles import raster_style
+from ...styles import layer_title, raster_style
 
 _KRIGING = 8.0
 
 
 class DispersionMaps(Algorithm):
-    title = "Dispersion maps"
-    keywords = "surface wave rayleigh group phase velocity ambient noise period"
-    help_text = """
+    title = tr("Dispersion maps")
+    keywords = translatable("surface wave rayleigh group phase velocity ambient noise period")
+    help_text = tr("""
         Places each dispersion curve at the midpoint of its path, and kriges a velocity map for each period. The rasters
         have a band for each period, ascending, and are empty where too few midpoints lie within the range.
 
         This is quick and suits short paths. It does not beat a smooth tomography, and long paths smear it: the log
         warns of those, and Checkerboard shows what your paths can resolve.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from curve_parameters()
         yield from plan_parameters()
         yield from variogram_parameters()
-        yield declare.raster_output("OUTPUT", "Velocity", "One band for each period.")
+        yield declare.raster_output("OUTPUT", tr("Velocity"), tr("One band for each period."))
         yield declare.raster_output(
-            "OUTPUT_STD", "Standard deviation", "The uncertainty of the estimate, in the same units."
+            "OUTPUT_STD", tr("Standard deviation"), tr("The uncertainty of the estimate, in the same units.")
         )
         yield declare.raster_output(
-            "OUTPUT_RESOLVED", "Resolved area", "1 where a period is resolved, and 0 elsewhere.", usual=False
+            "OUTPUT_RESOLVED", tr("Resolved area"), tr("1 where a period is resolved, and 0 elsewhere."), usual=False
         )
-        yield declare.layer_output("OUTPUT_MIDPOINTS", "Midpoints", "A point for each path and period.", usual=False)
-        yield declare.report_output("Statistics, variograms, parameters against period, and validation.")
+        yield declare.layer_output(
+            "OUTPUT_MIDPOINTS", tr("Midpoints"), tr("A point for each path and period."), usual=False
+        )
+        yield declare.report_output(tr("Statistics, variograms, parameters against period, and validation."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         run.expect(_KRIGING + 3 * DRAWING * outputs.wants("REPORT"))
@@ -56,14 +59,18 @@ class DispersionMaps(Algorithm):
         grid = grid_of(run, site_about(Samples(paths.midpoints, paths.lengths), survey.frame), cells_across=50)[0]
         kriged = krige_periods(survey.periods, grid, fewest, run.stage(_KRIGING))
         place = placement_of(grid), survey.frame.crs, [f"period {period:g} s" for period in paths.periods]
-        outputs.raster("OUTPUT", f"{survey.name} by period", kriged[0], *place, raster_style(band=1))
+        outputs.raster("OUTPUT", layer_title(survey.name, tr("by period")), kriged[0], *place, raster_style(band=1))
         outputs.raster(
-            "OUTPUT_STD", f"{survey.name} standard deviation", kriged[1], *place, raster_style(spread=True, band=1)
+            "OUTPUT_STD",
+            layer_title(survey.name, tr("standard deviation")),
+            kriged[1],
+            *place,
+            raster_style(spread=True, band=1),
         )
         outputs.raster(
-            "OUTPUT_RESOLVED", "Resolved area", np.isfinite(kriged[0]) * 1.0, *place, raster_style(probability=True)
+            "OUTPUT_RESOLVED", tr("Resolved area"), np.isfinite(kriged[0]) * 1.0, *place, raster_style(probability=True)
         )
-        outputs.layer("OUTPUT_MIDPOINTS", "Midpoints", lambda: _midpoints(survey))
+        outputs.layer("OUTPUT_MIDPOINTS", tr("Midpoints"), lambda: _midpoints(survey))
         outputs.text("REPORT", lambda: dispersion_report(paths, survey.periods, grid, kriged, fewest, run.monitor))
 
 

@@ -10,10 +10,11 @@ import numpy as np
 from ....geostat.applications.inversion import FEWEST_PERIODS, Inversion, invert_dispersion, layer_thickness
 from ....geostat.applications.rayleigh import Layers
 from ....geostat.data.cleaning import to_numbers
-from ....geostat.data.logs import listed
 from ....geostat.data.samples import group_means, members
 from ....geostat.errors import InputError
 from ....geostat.reports.dispersion_curves import inversion_report
+from ....geostat.rounding import listed
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, placed_layer
@@ -27,43 +28,52 @@ _POOR_MISFIT = 5.0
 
 
 class InvertDispersion(Algorithm):
-    title = "Invert dispersion"
-    keywords = "surface wave rayleigh masw inversion shear-wave velocity profile vs"
-    help_text = """
+    title = tr("Invert dispersion")
+    keywords = translatable("surface wave rayleigh masw inversion shear-wave velocity profile vs")
+    help_text = tr("""
         Finds a smooth, layered profile of shear-wave velocity for each dispersion curve of the fundamental Rayleigh
         mode, and says how well it fits. The result goes straight into Site period and Vs30.
 
         Say whether the velocities are phase or group velocities: the wrong choice gives a wrong profile that may still
         fit. Density is constant, and Vp is a fixed multiple of Vs.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield declare.layer(
-            "INPUT", "Curves", "A table or points, with a row for each period.", declare.TABLE, required=True
+            "INPUT", tr("Curves"), tr("A table or points, with a row for each period."), declare.TABLE, required=True
         )
-        yield declare.field("FIELD", "Velocity (m/s or km/s)", "By default the field called estimate, or velocity.")
+        yield declare.field(
+            "FIELD", tr("Velocity (m/s or km/s)"), tr("By default the field called estimate, or velocity.")
+        )
         yield period_field()
         yield declare.field(
-            "HOLE_FIELD", "Curve id", "By default hole_id. Without it, rows at one place are one curve."
+            "HOLE_FIELD", tr("Curve id"), tr("By default hole_id. Without it, rows at one place are one curve.")
         )
         yield declare.choice(
-            "VELOCITY_TYPE", "Kind of velocity", "What the curves measure.", ["Phase velocity", "Group velocity"]
+            "VELOCITY_TYPE",
+            tr("Kind of velocity"),
+            tr("What the curves measure."),
+            [tr("Phase velocity"), tr("Group velocity")],
         )
         yield from declare.advanced(
             [
-                declare.count("LAYERS", "Layers", "Above the half-space.", 12, 40),
+                declare.count("LAYERS", tr("Layers"), tr("Above the half-space."), 12, 40),
                 declare.number(
-                    "THICKNESS", "Thickness of a layer (m)", "By default they reach half the longest wavelength."
+                    "THICKNESS",
+                    tr("Thickness of a layer (m)"),
+                    tr("By default they reach half the longest wavelength."),
                 ),
-                declare.number("VP_RATIO", "Vp ÷ Vs", "Soft saturated soils have 5 or more.", 2, (1.42, 30)),
-                declare.number("SMOOTHING", "Smoothing", "More gives a smoother profile and a looser fit.", 0.01),
+                declare.number("VP_RATIO", "Vp ÷ Vs", tr("Soft saturated soils have 5 or more."), 2, (1.42, 30)),
+                declare.number(
+                    "SMOOTHING", tr("Smoothing"), tr("More gives a smoother profile and a looser fit."), 0.01
+                ),
             ]
         )
         yield declare.layer_output(
-            "OUTPUT", "Vs profiles", "A row for each layer, in m/s. The last has no base.", declare.TABLE
+            "OUTPUT", tr("Vs profiles"), tr("A row for each layer, in m/s. The last has no base."), declare.TABLE
         )
-        yield declare.report_output("Each curve with its fit, and its profile.")
-        yield from declare.number_results(MISFIT="Mean absolute misfit of the curves (%)")
+        yield declare.report_output(tr("Each curve with its fit, and its profile."))
+        yield from declare.number_results(MISFIT=tr("Mean absolute misfit of the curves (%)"))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         monitor, group = run.monitor, run.choice("VELOCITY_TYPE", (False, True))
@@ -75,27 +85,38 @@ class InvertDispersion(Algorithm):
         periods, velocities = (to_numbers(columns[name], name, monitor) for name in names)
         usable = np.flatnonzero((periods > 0) & (velocities > 0))
         if len(usable) < len(periods):
-            monitor.note(f"Rows with no period or velocity above zero were skipped: {len(periods) - len(usable):,}.")
+            monitor.note(
+                tr("Rows with no period or velocity above zero were skipped: {0:,}.", len(periods) - len(usable))
+            )
         if len(usable) and np.median(velocities[usable]) < 10:
-            monitor.note("The velocities are under 10, so they are taken as km/s. The profiles are in m/s.")
+            monitor.note(tr("The velocities are under 10, so they are taken as km/s. The profiles are in m/s."))
             velocities = 1000 * velocities
         curves = [usable[own] for own in members(np.unique(labels[usable].astype(str), return_inverse=True)[1])]
         curves = sorted((rows for rows in curves if len(np.unique(periods[rows])) >= FEWEST_PERIODS), key=min)
         short = sorted(set(labels) - {labels[rows[0]] for rows in curves})
         if not curves:
             raise InputError(
-                f"No curve has the {FEWEST_PERIODS} periods that an inversion needs. Check the fields, and the curve "
-                "id."
+                tr(
+                    "No curve has the {0} periods that an inversion needs. Check the fields, and the curve id.",
+                    FEWEST_PERIODS,
+                )
             )
         if short:
-            monitor.warn(f"These curves have fewer than {FEWEST_PERIODS} periods, and were skipped: {listed(short)}.")
+            monitor.warn(
+                tr("These curves have fewer than {0} periods, and were skipped: {1}.", FEWEST_PERIODS, listed(short))
+            )
         monitor.note(
-            "The curves are taken as group velocities." if group else "The curves are taken as phase velocities."
+            tr("The curves are taken as group velocities.")
+            if group
+            else tr("The curves are taken as phase velocities.")
         )
         if ("phase" if group else "group") in names[1].lower():
             monitor.warn(
-                f"The name of the field '{names[1]}' suggests the other kind of velocity. Check "
-                f"{run.label('VELOCITY_TYPE')}."
+                tr(
+                    "The name of the field '{0}' suggests the other kind of velocity. Check {1}.",
+                    names[1],
+                    run.label("VELOCITY_TYPE"),
+                )
             )
         count = run.integer("LAYERS") or 12
         thickness = layer_thickness((periods * velocities)[usable], count, run.length("THICKNESS"), monitor)
@@ -110,12 +131,15 @@ class InvertDispersion(Algorithm):
         poor = [name for name, result in results.items() if result.misfit > _POOR_MISFIT]
         if poor:
             monitor.warn(
-                f"The misfit of these curves is over {_POOR_MISFIT:g} %, so do not trust their profiles: "
-                f"{listed(poor)}."
+                tr(
+                    "The misfit of these curves is over {0:g} %, so do not trust their profiles: {1}.",
+                    _POOR_MISFIT,
+                    listed(poor),
+                )
             )
         outputs.results["MISFIT"] = float(np.mean([result.misfit for result in results.values()]))
         places = None if positions is None else positions[[rows[0] for rows in curves]]
-        outputs.layer("OUTPUT", "Vs profiles", lambda: _profiles(run, results, places))
+        outputs.layer("OUTPUT", tr("Vs profiles"), lambda: _profiles(run, results, places))
         outputs.text("REPORT", lambda: inversion_report(results, group, monitor))
 
 

@@ -23,6 +23,7 @@ from ....geostat.reports.drifting import migration_report
 from ....geostat.structure.fitting import fit_model
 from ....geostat.structure.model import Model, Structure, Variable
 from ....geostat.structure.model_file import load_model
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, repeated_layer
@@ -37,43 +38,48 @@ from ...styles import point_style
 
 
 class MigrateHorizon(Algorithm):
-    title = "Migrate a horizon"
-    keywords = "seismic reflection time depth conversion map migration"
-    help_text = """
+    title = tr("Migrate a horizon")
+    keywords = translatable("seismic reflection time depth conversion map migration")
+    help_text = tr("""
         Moves reflection times to where they were reflected, along straight rays. The gradient of the times is kriged,
         and gives the dip; each point then moves up the dip, and gets its depth.
 
         Give unmigrated times, and the average velocity down to the horizon: one figure, or scattered values, which
         are kriged without their noise. Times that were already migrated must not be migrated again.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from declare.relabelled(
             [*plan_sample_parameters(), *secondary_parameters(required=False)[:2]],
-            INPUT=("Picks", "A point layer, with each pick where it was recorded."),
-            FIELD=("Reflection time", "Two-way, unless you say otherwise."),
-            SECONDARY=("Velocity points", "By default the picks' own layer."),
-            SECONDARY_FIELD=("Velocity field (m/s)", "The average down to the horizon."),
+            INPUT=(tr("Picks"), tr("A point layer, with each pick where it was recorded.")),
+            FIELD=(tr("Reflection time"), tr("Two-way, unless you say otherwise.")),
+            SECONDARY=(tr("Velocity points"), tr("By default the picks' own layer.")),
+            SECONDARY_FIELD=(tr("Velocity field (m/s)"), tr("The average down to the horizon.")),
         )
-        yield declare.number("VELOCITY", "Or one velocity (m/s)", "The average down to the horizon.")
+        yield declare.number("VELOCITY", tr("Or one velocity (m/s)"), tr("The average down to the horizon."))
         yield declare.choice(
-            "TIME_UNIT", "Unit of time", "By default from their size.", ["Automatic", "Milliseconds", "Seconds"]
+            "TIME_UNIT",
+            tr("Unit of time"),
+            tr("By default from their size."),
+            [tr("Automatic"), tr("Milliseconds"), tr("Seconds")],
         )
         yield from declare.advanced(
             [
-                declare.flag("ONE_WAY", "The times are one-way", "Down to the horizon, and not back."),
-                declare.model_file("MODEL", "Model of the times", "By default a drifting model is identified."),
+                declare.flag("ONE_WAY", tr("The times are one-way"), tr("Down to the horizon, and not back.")),
+                declare.model_file("MODEL", tr("Model of the times"), tr("By default a drifting model is identified.")),
                 faults_parameter(),
                 *(own for own in plan_parameters() if own.name() != "MASK_HULL"),
             ]
         )
-        yield declare.layer_output("OUTPUT", "Migrated points", "The picks in 3D, with depth, dip and shift.")
-        yield declare.raster_output("OUTPUT_DEPTH", "Depth map", "Kriged from the migrated points, within their hull.")
-        yield declare.report_output("The times beside the depths.")
+        yield declare.layer_output("OUTPUT", tr("Migrated points"), tr("The picks in 3D, with depth, dip and shift."))
+        yield declare.raster_output(
+            "OUTPUT_DEPTH", tr("Depth map"), tr("Kriged from the migrated points, within their hull.")
+        )
+        yield declare.report_output(tr("The times beside the depths."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         if run.given("VELOCITY") == run.given("SECONDARY_FIELD") or len(run.field_names("SECONDARY_FIELD")) > 1:
-            raise InputError(f"Give either {run.label('VELOCITY')}, or one {run.label('SECONDARY_FIELD')}.")
+            raise InputError(tr("Give either {0}, or one {1}.", run.label("VELOCITY"), run.label("SECONDARY_FIELD")))
         site = read_site(run, lambda count: 3 * FITTING + DRAWING * outputs.wants("REPORT"))
         times, faults, monitor = site.samples, read_faults(run, site.frame), run.monitor
         seconds = seconds_in_unit(times, run.choice("TIME_UNIT", (None, 1e-3, 1.0)), monitor)
@@ -84,11 +90,11 @@ class MigrateHorizon(Algorithm):
         one_way = seconds if run.flag("ONE_WAY") else seconds / 2
         result = migrate(kriger_with, times.coordinates[:, :2], one_way, _velocity(run, site), run.stage(FITTING))
         layer = partial(_points, run, site, result)
-        outputs.layer("OUTPUT", "Migrated horizon", layer, point_style("depth", result.depth))
+        outputs.layer("OUTPUT", tr("Migrated horizon"), layer, point_style("depth", result.depth))
         depths = _depth_map(run, site, result, faults) if outputs.wants("OUTPUT_DEPTH") else None
         if depths is not None:
             place = placement_of(depths[0]), site.frame.crs
-            outputs.raster("OUTPUT_DEPTH", "Horizon depth (m)", depths[1].estimate[None], *place, ["depth"])
+            outputs.raster("OUTPUT_DEPTH", tr("Horizon depth (m)"), depths[1].estimate[None], *place, ["depth"])
         outputs.text("REPORT", lambda: migration_report(times, result, depths, model, monitor))
 
 
@@ -103,7 +109,9 @@ def _velocity(run: Run, site: Site) -> float | Kriger:
         return float(run.length("VELOCITY") or 0)
     samples = site.secondary[0]
     if len(samples) < 5 or is_constant(samples.values):
-        run.monitor.note(f"The velocities are few or alike, so their mean is used: {samples.values.mean():,.0f} m/s.")
+        run.monitor.note(
+            tr("The velocities are few or alike, so their mean is used: {0:,.0f} m/s.", samples.values.mean())
+        )
         return float(samples.values.mean())
     return Kriger([samples], fit_model(samples, monitor=run.monitor), run.monitor, filter_nugget=True)
 

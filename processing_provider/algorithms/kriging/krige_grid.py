@@ -8,11 +8,12 @@ from typing import Any
 
 from ....geostat.estimation.derived import Gradient, filtered_surface, optimal_drift
 from ....geostat.reports.results import add_maps
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...job import Job
 from ...kriging import KrigingAlgorithm, contour_parameters, raster_outputs
 from ...outputs import Outputs
-from ...rasters_out import read_band
+from ...rasters_out import read_band, shown_band
 from ...regions import grid_of, plan_parameters, slice_parameter
 from ...run import Run
 from ...site import Site
@@ -20,12 +21,12 @@ from ...styles import raster_style
 
 
 class KrigeGrid(KrigingAlgorithm):
-    product = "a map"
-    keywords = "grid raster surface contour"
-    summary = """
+    product = tr("a map")
+    keywords = translatable("grid raster surface contour")
+    summary = tr("""
         Estimates a variable on a grid, with its standard deviation. 2D samples give a map, such as the top of a
         layer; 3D samples give a slice at one depth or elevation.
-    """
+    """)
 
     def declare_targets(self) -> Iterable[Any]:
         yield from plan_parameters()
@@ -35,10 +36,14 @@ class KrigeGrid(KrigingAlgorithm):
         yield from declare.advanced(
             declare.raster_output(name, label, help_text, usual=False)
             for name, label, help_text in (
-                ("OUTPUT_FILTERED", "Surface without the nugget", "The estimate with the nugget taken as noise."),
-                ("OUTPUT_DRIFT", "Drift", "The trend alone, estimated with the model's own weights."),
-                ("OUTPUT_SLOPE", "Slope", "The kriged gradient, in the variable's units for each metre."),
-                ("OUTPUT_DIRECTION", "Direction of the slope", "The azimuth toward which the variable rises."),
+                (
+                    "OUTPUT_FILTERED",
+                    tr("Surface without the nugget"),
+                    tr("The estimate with the nugget taken as noise."),
+                ),
+                ("OUTPUT_DRIFT", tr("Drift"), tr("The trend alone, estimated with the model's own weights.")),
+                ("OUTPUT_SLOPE", tr("Slope"), tr("The kriged gradient, in the variable's units for each metre.")),
+                ("OUTPUT_DIRECTION", tr("Direction of the slope"), tr("The azimuth toward which the variable rises.")),
             )
         )
 
@@ -49,16 +54,18 @@ class KrigeGrid(KrigingAlgorithm):
         style = raster_style(logarithmic=job.logarithmic)
         if outputs.wants("OUTPUT_FILTERED"):
             function = partial(filtered_surface, job.kriger_with(filter_nugget=True))
-            job.write_derived(function, grid, {"OUTPUT_FILTERED": ("without the nugget", style)})
+            job.write_derived(function, grid, {"OUTPUT_FILTERED": (translatable("without the nugget"), style)})
         if outputs.wants("OUTPUT_DRIFT"):
-            job.write_derived(optimal_drift(job.kriger_with(), run.monitor), grid, {"OUTPUT_DRIFT": ("drift", style)})
+            job.write_derived(
+                optimal_drift(job.kriger_with(), run.monitor), grid, {"OUTPUT_DRIFT": (translatable("drift"), style)}
+            )
         if outputs.wants("OUTPUT_SLOPE") or outputs.wants("OUTPUT_DIRECTION"):
             layers = {
-                "OUTPUT_SLOPE": ("slope", raster_style()),
-                "OUTPUT_DIRECTION": ("direction", raster_style(azimuth=True)),
+                "OUTPUT_SLOPE": (translatable("slope"), raster_style()),
+                "OUTPUT_DIRECTION": (translatable("direction"), raster_style(azimuth=True)),
             }
             job.write_derived(Gradient(job.kriger_with).slope_and_direction, grid, layers)
         if outputs.wants("REPORT"):
             values = {name: read_band(path, 1, 800)[None] for name, path in paths.items()}
-            with job.report("Map", values["estimate"], values["std"]) as page:
-                add_maps(page, grid, job.panels(values), [slice_name.capitalize()], job.samples)
+            with job.report(tr("Map"), values["estimate"], values["std"]) as page:
+                add_maps(page, grid, job.panels(values), [shown_band(slice_name).capitalize()], job.samples)

@@ -12,6 +12,7 @@ from ....geostat.errors import InputError
 from ....geostat.estimation.targets import Points
 from ....geostat.reports.results import add_points
 from ....geostat.rounding import counted
+from ....language import tr
 from ... import declarations as declare
 from ...job import Job
 from ...kriging import KrigingAlgorithm
@@ -24,21 +25,21 @@ from ...styles import point_style
 
 
 class KrigePoints(KrigingAlgorithm):
-    product = "at points"
-    summary = """
+    product = tr("at points")
+    summary = tr("""
         Estimates a variable at the points of a layer. The output keeps their fields and order, and adds the estimate,
         its variance and standard deviation, the median and the 90 % interval.
-    """
+    """)
 
     def declare_targets(self) -> Iterable[Any]:
-        yield declare.layer("TARGETS", "Target points", "Where to estimate.", required=True)
+        yield declare.layer("TARGETS", tr("Target points"), tr("Where to estimate."), required=True)
         yield declare.field(
             "TARGET_Z_FIELD",
-            "Target depth or elevation (m)",
-            "For 3D samples. By default a field named like the samples', or the geometry's Z if they use theirs.",
+            tr("Target depth or elevation (m)"),
+            tr("For 3D samples. By default a field named like the samples', or the geometry's Z if they use theirs."),
             parent="TARGETS",
         )
-        yield declare.layer_output("OUTPUT", "Estimates", "The target points with their results.")
+        yield declare.layer_output("OUTPUT", tr("Estimates"), tr("The target points with their results."))
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
         source, z_field = run.source("TARGETS"), self._z_field(run, site)
@@ -48,24 +49,21 @@ class KrigePoints(KrigingAlgorithm):
         points = np.column_stack([plan, *levels * bool(site.samples.vertical)])
         unplaced = int((~np.isfinite(points).all(axis=1)).sum())
         if unplaced == len(points):
-            raise InputError(
-                f"No target has a position{' and a z' * bool(site.samples.vertical)}. Check "
-                f"{run.label('TARGET_Z_FIELD')}."
-            )
+            raise InputError(tr("No target has a position and, in 3D, a z. Check {0}.", run.label("TARGET_Z_FIELD")))
         if unplaced:
             run.monitor.warn(
-                f"{counted(unplaced, 'target')} with no position or no z kept in the output, with no estimate."
+                tr("{0} with no position or no z kept in the output, with no estimate.", counted(unplaced, "target"))
             )
         job = Job(run, outputs, site, plan, (0, 0))
         estimates = job.in_memory(Points(points))
         outputs.layer(
             "OUTPUT",
-            job.title("estimates"),
+            job.title(tr("estimates")),
             lambda: extended_layer(source, table.ids, estimate_columns(estimates), run.monitor),
             point_style("estimate", estimates.estimate),
         )
         if outputs.wants("REPORT"):
-            with job.report("Estimates", estimates.estimate, estimates.std) as page:
+            with job.report(tr("Estimates"), estimates.estimate, estimates.std) as page:
                 add_points(page, points, estimates, job.samples, job.logarithmic)
 
     @staticmethod
@@ -74,7 +72,7 @@ class KrigePoints(KrigingAlgorithm):
         if site.samples.vertical is None:
             if name:
                 raise InputError(
-                    f"The targets have a z field, but the samples are 2D. Choose {run.label('Z_FIELD')} too."
+                    tr("The targets have a z field, but the samples are 2D. Choose {0} too.", run.label("Z_FIELD"))
                 )
             return None
         if name or run.choice("Z_MODE", Z_MODES) == "geometry":
@@ -82,8 +80,11 @@ class KrigePoints(KrigingAlgorithm):
         name = run.text("Z_FIELD")
         if run.source("TARGETS").fields().lookupField(name) < 0:
             raise InputError(
-                f"The samples are 3D, so each target needs its {site.samples.vertical}. Choose "
-                f"{run.label('TARGET_Z_FIELD')}."
+                tr(
+                    "The samples are 3D, so each target needs its {0}. Choose {1}.",
+                    tr(site.samples.vertical),
+                    run.label("TARGET_Z_FIELD"),
+                )
             )
-        run.monitor.note(f"The targets' {site.samples.vertical} is taken from their field '{name}'.")
+        run.monitor.note(tr("The targets' {0} is taken from their field '{1}'.", tr(site.samples.vertical), name))
         return name

@@ -11,6 +11,7 @@ from ....geostat.errors import InputError
 from ....geostat.estimation.targets import Profile
 from ....geostat.reports.results import add_profiles
 from ....geostat.rounding import counted
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...job import Job
 from ...kriging import KrigingAlgorithm
@@ -24,27 +25,29 @@ from ...styles import point_style
 
 
 class KrigeProfile(KrigingAlgorithm):
-    product = "a profile"
-    keywords = "virtual log"
+    product = tr("a profile")
+    keywords = translatable("virtual log")
     needs_z = True
     usually_reported = True
-    summary = """
+    summary = tr("""
         Estimates a virtual borehole at each point of a layer. The output has a 3D point for each level, with the
         target's fields, the depth and elevation, the estimate and its uncertainty. The report draws the profiles.
-    """
+    """)
 
     def declare_targets(self) -> Iterable[Any]:
-        yield declare.layer("TARGETS", "Profile positions", "One virtual borehole for each point.", required=True)
+        yield declare.layer(
+            "TARGETS", tr("Profile positions"), tr("One virtual borehole for each point."), required=True
+        )
         yield from level_parameters()
-        yield declare.layer_output("OUTPUT", "Profiles", "A point for each level of each virtual borehole.")
+        yield declare.layer_output("OUTPUT", tr("Profiles"), tr("A point for each level of each virtual borehole."))
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
         source, table = run.source("TARGETS"), read_points(run, "TARGETS", [], run.stage(0))
         placed = np.flatnonzero(np.isfinite(table.coordinates[:, :2]).all(axis=1))
         if not len(placed):
-            raise InputError(f"No feature of {run.label('TARGETS')} has a position. Choose another layer.")
+            raise InputError(tr("No feature of {0} has a position. Choose another layer.", run.label("TARGETS")))
         if len(placed) < len(table.ids):
-            run.monitor.warn(f"Skipped {counted(len(table.ids) - len(placed), 'target')} with no position.")
+            run.monitor.warn(tr("Skipped {0} with no position.", counted(len(table.ids) - len(placed), "target")))
         positions = site.frame.into(table.coordinates[placed, :2], source.sourceCrs(), run.label("TARGETS"))
         levels = levels_of(run, site, count=100)
         profile = Profile(positions, ground=ground_of(run, site, positions), **levels)
@@ -59,7 +62,7 @@ class KrigeProfile(KrigingAlgorithm):
             columns.update(estimate_columns(estimates, (target, level)))
             return repeated_layer(source, table.ids[placed[target]], points, columns, run.monitor)
 
-        outputs.layer("OUTPUT", job.title("profiles"), content, point_style("estimate", estimates.estimate))
+        outputs.layer("OUTPUT", job.title(tr("profiles")), content, point_style("estimate", estimates.estimate))
         if outputs.wants("REPORT"):
-            with job.report("Profiles", estimates.estimate, estimates.std) as page:
+            with job.report(tr("Profiles"), estimates.estimate, estimates.std) as page:
                 add_profiles(page, profile, estimates, job.samples, job.logarithmic)

@@ -11,6 +11,7 @@ from ....geostat.data.transforms import Estimates
 from ....geostat.errors import InputError
 from ....geostat.estimation.targets import Section
 from ....geostat.reports.plate import add_plate, model_notes
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...job import Job
 from ...kriging import KrigingAlgorithm, contour_parameters, raster_outputs
@@ -26,17 +27,17 @@ from ...styles import point_style
 
 
 class KrigeSection(KrigingAlgorithm):
-    product = "a section"
-    keywords = "cross-section fence plate"
+    product = tr("a section")
+    keywords = translatable("cross-section fence plate")
     needs_z = True
     usually_reported = True
-    summary = """
+    summary = tr("""
         Estimates a vertical section along any polyline, with its standard deviation. It hangs from the ground where
         the collars or a DEM give that, and is blank above it.
 
         The plate is a finished A4 figure. The rasters have chainage as x and elevation as y, and no CRS: view them
         with Zoom to Layer. The points are georeferenced, for the 3D view.
-    """
+    """)
 
     def declare_targets(self) -> Iterable[Any]:
         yield from line_parameters()
@@ -45,26 +46,28 @@ class KrigeSection(KrigingAlgorithm):
         yield from declare.advanced(
             [
                 stretch_parameter(),
-                declare.layer("LOGS", "Logs", "Logged intervals, drawn in the holes beside the strata surfaces."),
+                declare.layer(
+                    "LOGS", tr("Logs"), tr("Logged intervals, drawn in the holes beside the strata surfaces.")
+                ),
                 *log_fields("LOGS"),
             ]
         )
         yield from raster_outputs()
         yield plate_output()
-        yield declare.layer_output("OUTPUT_POINTS", "Section points", "A 3D point for each cell.", usual=False)
+        yield declare.layer_output("OUTPUT_POINTS", tr("Section points"), tr("A 3D point for each cell."), usual=False)
         yield from contour_parameters()
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
         require_plate_format(run, outputs)
         section = section_of(run, site)
         if run.given("LOGS") and site.stack is None:
-            raise InputError(f"Logs are drawn on the strata surfaces. Choose {run.label('STRATA')} too.")
+            raise InputError(tr("Logs are drawn on the strata surfaces. Choose {0} too.", run.label("STRATA")))
         logs = read_logs(run, "LOGS", site.frame, site.stack.tops[0])[0] if site.stack and run.given("LOGS") else []
         job = Job(run, outputs, site, section.vertices, (section.step, section.z_step))
         estimates = job.in_memory(section)
         notes = model_notes(job.kriger)
         if site.domain is not None and site.domain.flatten != "none":
-            notes[0] += " Depths were flattened to the strata."
+            notes[0] += tr(" Depths were flattened to the strata.")
         panels = job.panels(vars(estimates))
         plate = plate_of(run, section, panels, job.samples, site.samples.name, notes, site.stack, logs)
         stretch = plate.exaggeration if run.flag("STRETCH_RASTER") else 1.0
@@ -74,13 +77,13 @@ class KrigeSection(KrigingAlgorithm):
         job.write_rasters([whole], (1, *section.shape), placement, None, [f"{site.samples.name} ({axes})"])
         outputs.layer(
             "OUTPUT_POINTS",
-            job.title("section points"),
+            job.title(tr("section points")),
             lambda: _points(section, estimates, site),
             point_style("estimate", estimates.estimate),
         )
         write_plate(run, outputs, plate)
         if outputs.wants("REPORT"):
-            with job.report("Section", estimates.estimate, estimates.std) as page:
+            with job.report(tr("Section"), estimates.estimate, estimates.std) as page:
                 add_plate(page, plate)
 
 

@@ -9,25 +9,26 @@ import numpy as np
 
 from ....geostat.estimation.targets import Volume
 from ....geostat.reports.results import add_maps
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...job import Job
 from ...kriging import KrigingAlgorithm, raster_outputs
 from ...outputs import Outputs
 from ...paraview import write_paraview
-from ...rasters_out import level_names, read_band
+from ...rasters_out import level_names, read_band, shown_band
 from ...regions import ground_of, level_parameters, levels_of, plan_of, plan_parameters
 from ...run import Run
 from ...site import Site
 
 
 class KrigeVolume(KrigingAlgorithm):
-    product = "a volume"
-    keywords = "3d voxel block model paraview"
+    product = tr("a volume")
+    keywords = translatable("3d voxel block model paraview")
     needs_z = True
-    summary = """
+    summary = tr("""
         Estimates a variable throughout a volume, with its standard deviation. The GeoTIFF has one band for each level,
         named by its depth or elevation. In elevation, cells above the ground are left empty.
-    """
+    """)
 
     def declare_targets(self) -> Iterable[Any]:
         yield from plan_parameters()
@@ -35,9 +36,9 @@ class KrigeVolume(KrigingAlgorithm):
         yield from raster_outputs()
         yield declare.file_output(
             "OUTPUT_VTK",
-            "ParaView file",
-            "The volume in 3D, hung from the ground.",
-            "VTK structured grid (*.vts)",
+            tr("ParaView file"),
+            tr("The volume in 3D, hung from the ground."),
+            tr("VTK structured grid (*.vts)"),
             usual=False,
         )
 
@@ -55,7 +56,9 @@ class KrigeVolume(KrigingAlgorithm):
         if outputs.wants("REPORT"):
             shown = np.unique((np.array([0.15, 0.5, 0.85]) * len(names)).astype(int)).tolist()
             values = {name: np.array([read_band(path, own + 1, 800) for own in shown]) for name, path in paths.items()}
-            with job.report("Volume", values["estimate"], values["std"]) as page:
-                page.paragraph(f"The table above and the maps are of {len(shown)} of the {len(names)} levels.", "quiet")
-                titles = [names[level].capitalize() for level in shown]
+            with job.report(tr("Volume"), values["estimate"], values["std"]) as page:
+                page.paragraph(
+                    tr("The table above and the maps are of {0} of the {1} levels.", len(shown), len(names)), "quiet"
+                )
+                titles = [shown_band(names[level]).capitalize() for level in shown]
                 add_maps(page, volume.grid, job.panels(values), titles, job.samples)

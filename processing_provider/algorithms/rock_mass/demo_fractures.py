@@ -9,6 +9,7 @@ import pandas as pd
 
 from ....geostat.data.synthetic_rock import disc_network, drilled
 from ....geostat.data.synthetic_site import SOUTH, WEST
+from ....language import tr
 from ... import declarations as declare
 from ...geopackage import ExampleAlgorithm
 from ...run import Run
@@ -16,22 +17,22 @@ from ...styles import Style, collar_style
 
 
 class DemoFractures(ExampleAlgorithm):
-    title = "Demo rock mass"
-    help_text = """
+    title = tr("Demo rock mass")
+    help_text = tr("""
         Makes a synthetic cube of rock, 100 m a side, with disc-shaped fractures in five sets, and drills it. No value
         in it was measured.
 
         The GeoPackage has the collars, and a table of the fractures that the holes meet, for Fracture composites.
-    """
+    """)
 
     def declare_choices(self) -> Iterable[Any]:
         yield declare.choice(
             "DESIGN",
-            "Holes",
-            "Vertical holes barely see the steep set.",
-            ["100 inclined at random", "Vertical, 10 m apart", "Vertical, 20 m apart"],
+            tr("Holes"),
+            tr("Vertical holes barely see the steep set."),
+            [tr("100 inclined at random"), tr("Vertical, 10 m apart"), tr("Vertical, 20 m apart")],
         )
-        yield declare.number("DENSITY", "Density of fractures", "1 is 1,214 discs.", 10, (0.1, 100))
+        yield declare.number("DENSITY", tr("Density of fractures"), tr("1 is 1,214 discs."), 10, (0.1, 100))
 
     def tables(self, run: Run, seed: int) -> Mapping[str, pd.DataFrame]:
         design = run.choice("DESIGN", ("random", "vertical_10", "vertical_20"))

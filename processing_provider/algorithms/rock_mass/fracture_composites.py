@@ -11,6 +11,7 @@ from ....geostat.applications.fracture_composites import METHODS, fracture_compo
 from ....geostat.applications.fracture_sets import MOST_SETS
 from ....geostat.reports.fractures import composites_report
 from ....geostat.rounding import round_down
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...holes_in import collar_fields, columns_as_table, read_holes
@@ -23,49 +24,60 @@ from ...styles import point_style
 
 
 class FractureComposites(Algorithm):
-    title = "Fracture composites"
-    keywords = "rock joints discontinuities terzaghi stereonet sets core"
-    help_text = """
+    title = tr("Fracture composites")
+    keywords = translatable("rock joints discontinuities terzaghi stereonet sets core")
+    help_text = tr("""
         Counts logged fractures over equal lengths of hole, keeping the lengths that have none. A hole meets few of the
         fractures that run along it, so the counts are corrected by Terzaghi's rule, set by set or by core angle.
 
         Sets come from a field, or from clustering the poles. The report has the stereonet, and warns of sets that the
         holes barely see. Give the result to Fracture frequency.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
-        yield declare.layer("INPUT", "Fractures", "A table or layer with a row for each.", declare.TABLE, required=True)
         yield declare.layer(
-            "COLLARS", "Collars", "A point for each logged hole, with its direction and length.", required=True
+            "INPUT", tr("Fractures"), tr("A table or layer with a row for each."), declare.TABLE, required=True
+        )
+        yield declare.layer(
+            "COLLARS", tr("Collars"), tr("A point for each logged hole, with its direction and length."), required=True
         )
         yield from declare.relabelled(
-            [hole_parameter()], HOLE_FIELD=("Hole id", "By default the field called hole_id.")
+            [hole_parameter()], HOLE_FIELD=(tr("Hole id"), tr("By default the field called hole_id."))
         )
-        yield declare.field("Z_FIELD", "Depth along the hole (m)", "By default the field called along_hole, or depth.")
-        yield declare.field("DIP_FIELD", "Dip (degrees)", "Of the fracture. By default the field called dip.")
         yield declare.field(
-            "DIP_DIRECTION_FIELD", "Dip direction (degrees from north)", "By default the field called dip_direction."
+            "Z_FIELD", tr("Depth along the hole (m)"), tr("By default the field called along_hole, or depth.")
         )
-        yield declare.field("SET_FIELD", "Set", "Without it, the poles are clustered.")
+        yield declare.field("DIP_FIELD", tr("Dip (degrees)"), tr("Of the fracture. By default the field called dip."))
+        yield declare.field(
+            "DIP_DIRECTION_FIELD",
+            tr("Dip direction (degrees from north)"),
+            tr("By default the field called dip_direction."),
+        )
+        yield declare.field("SET_FIELD", tr("Set"), tr("Without it, the poles are clustered."))
         yield declare.choice(
             "METHOD",
-            "Correction",
-            "Only sets let the frequency be turned to other directions. Automatic takes the first that the data allow.",
-            ["Automatic", "By set", "By class of core angle", "None"],
+            tr("Correction"),
+            tr(
+                "Only sets let the frequency be turned to other directions. Automatic takes the first that the data "
+                "allow."
+            ),
+            [tr("Automatic"), tr("By set"), tr("By class of core angle"), tr("None")],
         )
-        yield declare.number("LENGTH", "Composite length (m)", "By default 5 m, or less for short holes.")
+        yield declare.number("LENGTH", tr("Composite length (m)"), tr("By default 5 m, or less for short holes."))
         yield from declare.advanced(
             [
                 declare.field(
                     "ALPHA_FIELD",
-                    "Core angle α (degrees)",
-                    "Between the fracture and the core's axis. By default the field called alpha.",
+                    tr("Core angle α (degrees)"),
+                    tr("Between the fracture and the core's axis. By default the field called alpha."),
                 ),
-                declare.count("SETS", "Number of sets", "For clustering. By default the poles decide.", most=MOST_SETS),
+                declare.count(
+                    "SETS", tr("Number of sets"), tr("For clustering. By default the poles decide."), most=MOST_SETS
+                ),
                 declare.number(
                     "MAX_ANGLE",
-                    "Greatest angle to correct for (degrees)",
-                    "Between pole and hole. 80 caps the weight at 5.76.",
+                    tr("Greatest angle to correct for (degrees)"),
+                    tr("Between pole and hole. 80 caps the weight at 5.76."),
                     80,
                     (0, 90),
                 ),
@@ -73,9 +85,9 @@ class FractureComposites(Algorithm):
         )
         yield from collar_fields()
         yield declare.layer_output(
-            "OUTPUT", "Fracture composites", "3D points, with ff as observed and ff_total corrected."
+            "OUTPUT", tr("Fracture composites"), tr("3D points, with ff as observed and ff_total corrected.")
         )
-        yield declare.report_output("The sets, their stereonet and the histograms.")
+        yield declare.report_output(tr("The sets, their stereonet and the histograms."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         run.expect(1 + DRAWING * outputs.wants("REPORT"))
@@ -103,7 +115,7 @@ class FractureComposites(Algorithm):
         style = point_style("ff_total", result.table["ff_total"].to_numpy())
         outputs.layer(
             "OUTPUT",
-            "Fracture composites",
+            tr("Fracture composites"),
             lambda: point_layer(points, frame.source_crs, dict(result.table.items())),
             style,
         )

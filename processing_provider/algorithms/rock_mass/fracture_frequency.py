@@ -18,6 +18,7 @@ from ....geostat.estimation.targets import Volume
 from ....geostat.reports.fractures import frequency_report
 from ....geostat.reports.panel import spread_panel, value_panel
 from ....geostat.rounding import readable, round_down
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...frame import Frame, crs_name
@@ -36,49 +37,63 @@ _COMMON = ("hole_id", "top_along", "base_along", "elevation", "max_angle")
 
 
 class FractureFrequency(Algorithm):
-    title = "Fracture frequency"
-    keywords = "rock rqd p32 block model joints tunnel direction"
-    help_text = """
+    title = tr("Fracture frequency")
+    keywords = translatable("rock rqd p32 block model joints tunnel direction")
+    help_text = tr("""
         Kriges each set of fractures in blocks, from the output of Fracture composites. Their sum is the intrinsic
         frequency, which estimates the area of fracture in a cubic metre and does not depend on the drilling.
 
         With sets it also gives the frequency and the RQD along any direction, such as a tunnel's, whether or not it was
         drilled. Each raster has a band for each level.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
-        yield declare.layer("INPUT", "Fracture composites", "The output of Fracture composites.", required=True)
+        yield declare.layer("INPUT", tr("Fracture composites"), tr("The output of Fracture composites."), required=True)
         yield declare.number(
-            "AZIMUTH", "Direction: azimuth (degrees from north)", "Of the hole or tunnel in mind.", 0, (-360, 360)
+            "AZIMUTH",
+            tr("Direction: azimuth (degrees from north)"),
+            tr("Of the hole or tunnel in mind."),
+            0,
+            (-360, 360),
         )
         yield declare.number(
-            "PLUNGE", "Direction: plunge (degrees)", "0 is horizontal, and 90 straight down.", 90, (-90, 90)
+            "PLUNGE", tr("Direction: plunge (degrees)"), tr("0 is horizontal, and 90 straight down."), 90, (-90, 90)
         )
         yield from plan_parameters()
         yield from declare.relabelled(
             level_parameters(),
-            Z_FROM=("From elevation (m)", "By default the highest composite."),
-            Z_TO=("To elevation (m)", "By default the lowest composite."),
-            DEM=("Ground surface (DEM)", "Blocks above it are left empty."),
+            Z_FROM=(tr("From elevation (m)"), tr("By default the highest composite.")),
+            Z_TO=(tr("To elevation (m)"), tr("By default the lowest composite.")),
+            DEM=(tr("Ground surface (DEM)"), tr("Blocks above it are left empty.")),
         )
         yield from declare.advanced(
             [
                 declare.number(
                     "RADIUS",
-                    "Search radius (m)",
-                    "Blocks with no composite so near are left empty. By default half the site.",
+                    tr("Search radius (m)"),
+                    tr("Blocks with no composite so near are left empty. By default half the site."),
                 ),
                 declare.count(
-                    "MAX_PER_SECTOR", "Most composites from one octant", "Eight octants surround each block.", 3, 50
+                    "MAX_PER_SECTOR",
+                    tr("Most composites from one octant"),
+                    tr("Eight octants surround each block."),
+                    3,
+                    50,
                 ),
             ]
         )
-        yield declare.raster_output("OUTPUT", "Intrinsic frequency", "The sum of the corrected groups, in 1/m.")
-        yield declare.raster_output("OUTPUT_STD", "Standard deviation", "Of the intrinsic frequency of a block.")
-        yield declare.raster_output("OUTPUT_DIRECTIONAL", "Frequency along the direction", "In 1/m. It needs sets.")
-        yield declare.raster_output("OUTPUT_RQD", "RQD along the direction", "In percent, from that frequency.")
-        yield declare.layer_output("OUTPUT_BLOCKS", "Blocks", "A 3D point for each, with every group.", usual=False)
-        yield declare.report_output("A slice, and each group's variogram and validation.")
+        yield declare.raster_output("OUTPUT", tr("Intrinsic frequency"), tr("The sum of the corrected groups, in 1/m."))
+        yield declare.raster_output(
+            "OUTPUT_STD", tr("Standard deviation"), tr("Of the intrinsic frequency of a block.")
+        )
+        yield declare.raster_output(
+            "OUTPUT_DIRECTIONAL", tr("Frequency along the direction"), tr("In 1/m. It needs sets.")
+        )
+        yield declare.raster_output("OUTPUT_RQD", tr("RQD along the direction"), tr("In percent, from that frequency."))
+        yield declare.layer_output(
+            "OUTPUT_BLOCKS", tr("Blocks"), tr("A 3D point for each, with every group."), usual=False
+        )
+        yield declare.report_output(tr("A slice, and each group's variogram and validation."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         run.expect(_KRIGING + 2 * DRAWING * outputs.wants("REPORT"))
@@ -88,7 +103,11 @@ class FractureFrequency(Algorithm):
         run.parameters = {**run.parameters, "PIXEL_SIZE": size, "Z_STEP": run.length("Z_STEP") or size}
         (extent, _, mask), radius = plan_of(run, site, 1, margin=0), run.length("RADIUS") or float(f"{span / 2:.2g}")
         run.monitor.note(
-            f"Blocks are {readable(size)} m wide, and take composites from each octant within {readable(radius)} m."
+            tr(
+                "Blocks are {0} m wide, and take composites from each octant within {1} m.",
+                readable(size),
+                readable(radius),
+            )
         )
         ground = read_surface(run, "DEM", site.frame, np.reshape(extent, (2, 2)))
         volume = Volume(extent, size, mask=mask, ground=ground, **levels_of(run, site, 1))
@@ -98,28 +117,30 @@ class FractureFrequency(Algorithm):
         )
         total, std = summed(groups, None, cap)
         results = {
-            "OUTPUT": ("Intrinsic frequency", value_panel(total, "1/m")),
-            "OUTPUT_STD": ("Standard deviation", spread_panel(std, label="1/m")),
+            "OUTPUT": (tr("Intrinsic frequency"), value_panel(total, "1/m")),
+            "OUTPUT_STD": (tr("Standard deviation"), spread_panel(std, label="1/m")),
         }
         columns = {"ff_total": total, "std": std}
         if any(pole is not None for pole in poles):
             azimuth, plunge = run.number("AZIMUTH") or 0.0, run.number("PLUNGE") or 0.0
             along, along_std = summed(groups, axis_of(azimuth, plunge), cap)
             columns.update(ff_along=along, std_along=along_std, rqd=rock_quality(along))
-            direction = f"azimuth {azimuth:g}°, plunge {plunge:g}°"
-            results["OUTPUT_DIRECTIONAL"] = (f"Frequency along {direction}", value_panel(along, "1/m"))
-            results["OUTPUT_RQD"] = (f"RQD along {direction}", value_panel(columns["rqd"], "%"))
+            direction = tr("azimuth {0:g}°, plunge {1:g}°", azimuth, plunge)
+            results["OUTPUT_DIRECTIONAL"] = (tr("Frequency along {0}", direction), value_panel(along, "1/m"))
+            results["OUTPUT_RQD"] = (tr("RQD along {0}", direction), value_panel(columns["rqd"], "%"))
         else:
             run.monitor.warn(
-                "The composites have no sets, so there is no frequency or RQD along a direction. Make them by set "
-                "for those."
+                tr(
+                    "The composites have no sets, so there is no frequency or RQD along a direction. Make them by set "
+                    "for those."
+                )
             )
         for name, (title, panel) in results.items():
             place = placement_of(volume.grid), site.frame.crs, level_names(volume)
             outputs.raster(name, title, panel.values, *place, raster_style(name == "OUTPUT_STD"))
         outputs.layer(
             "OUTPUT_BLOCKS",
-            "Fracture blocks",
+            tr("Fracture blocks"),
             lambda: _blocks(volume, groups, columns, site),
             point_style("ff_total", total),
         )
@@ -132,7 +153,7 @@ def _read(run: Run) -> tuple[Site, list[np.ndarray | None], float, float]:
     present = source.fields().names()
     numbers = [match[1] for name in present if (match := re.fullmatch(r"ff_(\d+)", name))]
     if not numbers or not set(_COMMON) <= set(present):
-        raise InputError(f"{run.label('INPUT')} lacks the fields of Fracture composites. Run that first.")
+        raise InputError(tr("{0} lacks the fields of Fracture composites. Run that first.", run.label("INPUT")))
     own = [name for name in present if re.fullmatch(r"(ff|group|dip|dipdir)_\d+", name)]
     table = read_points(run, "INPUT", [*_COMMON, *own], run.stage(0))
     frame = Frame(run, source.sourceCrs(), table.coordinates[:, :2])
@@ -152,8 +173,10 @@ def _read(run: Run) -> tuple[Site, list[np.ndarray | None], float, float]:
         np.ptp(part) > 1e-3 for part in (lengths, *map(values.get, orientations))
     ):
         raise InputError(
-            "The composites have empty values, or differ in length or in their sets. Make them all in one run of "
-            "Fracture composites."
+            tr(
+                "The composites have empty values, or differ in length or in their sets. Make them all in one run of "
+                "Fracture composites."
+            )
         )
     holes, variables, poles = hole_labels(table.columns["hole_id"], points, monitor), [], []
     for number in numbers:

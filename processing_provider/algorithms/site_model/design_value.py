@@ -15,6 +15,7 @@ from ....geostat.errors import InputError
 from ....geostat.estimation.kriger import Kriger
 from ....geostat.reports.design import design_report
 from ....geostat.rounding import counted
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...domain import domain_parameters
@@ -26,51 +27,57 @@ from ...regions import range_of, range_parameters, warn_if_beyond, warn_if_far
 from ...run import DRAWING, FITTING, Run
 from ...shapes_in import read_polygons
 from ...site import Site, read_site, sample_parameters, secondary_parameters
-from ...styles import point_style
+from ...styles import layer_title, point_style
 
 _COLUMNS = ["estimate", "std", "variance_reduction", "characteristic"]
 
 
 class DesignValue(Algorithm):
-    title = "Design value"
-    keywords = "characteristic value spatial average variance reduction footprint foundation eurocode"
-    help_text = """
+    title = tr("Design value")
+    keywords = translatable("characteristic value spatial average variance reduction footprint foundation eurocode")
+    help_text = tr("""
         Gives the average of a property under each footprint, with its standard deviation and its characteristic
         value. At a confidence of 95 %, the true average is worse than the characteristic value one time in twenty.
 
         An average is far less uncertain than a point, and the variance reduction says by how much. Use it only where
         the structure really averages the ground, and not for a failure that can seek out a weak layer. Bias in the
         test itself is not included.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from sample_parameters()
-        yield declare.layer("FOOTPRINTS", "Footprints", "One result for each polygon.", declare.POLYGONS, required=True)
+        yield declare.layer(
+            "FOOTPRINTS", tr("Footprints"), tr("One result for each polygon."), declare.POLYGONS, required=True
+        )
         yield from range_parameters()
-        yield declare.number("CONFIDENCE", "Confidence (%)", "That the true average is no worse.", 95, (0.5, 99.99))
+        yield declare.number(
+            "CONFIDENCE", tr("Confidence (%)"), tr("That the true average is no worse."), 95, (0.5, 99.99)
+        )
         yield declare.choice(
             "SIDE",
-            "Unfavourable side",
-            "Low for a strength or a stiffness; high for a compressibility or a load.",
-            ["Low values", "High values"],
+            tr("Unfavourable side"),
+            tr("Low for a strength or a stiffness; high for a compressibility or a load."),
+            [tr("Low values"), tr("High values")],
         )
         yield from model_parameters(secondary=True)
         yield from declare.advanced(
             [
                 declare.field(
-                    "TOP_FIELD", "Each footprint's upper level (m)", "Overrides the common one.", "FOOTPRINTS"
+                    "TOP_FIELD", tr("Each footprint's upper level (m)"), tr("Overrides the common one."), "FOOTPRINTS"
                 ),
                 declare.field(
-                    "BASE_FIELD", "Each footprint's lower level (m)", "Overrides the common one.", "FOOTPRINTS"
+                    "BASE_FIELD", tr("Each footprint's lower level (m)"), tr("Overrides the common one."), "FOOTPRINTS"
                 ),
-                declare.field("NAME_FIELD", "Footprint name", "For the report.", "FOOTPRINTS"),
+                declare.field("NAME_FIELD", tr("Footprint name"), tr("For the report."), "FOOTPRINTS"),
                 *secondary_parameters(required=False),
                 error_parameter(),
             ]
         )
         yield from domain_parameters()
-        yield declare.layer_output("OUTPUT", "Design values", "The footprints with their results.", declare.POLYGONS)
-        yield declare.report_output("A table and a plan of the footprints.")
+        yield declare.layer_output(
+            "OUTPUT", tr("Design values"), tr("The footprints with their results."), declare.POLYGONS
+        )
+        yield declare.report_output(tr("A table and a plan of the footprints."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         confidence, high = _confidence(run), run.choice("SIDE", (False, True))
@@ -95,7 +102,7 @@ class DesignValue(Algorithm):
         columns.update(variance=values[:, 1] ** 2, confidence=np.full(len(table), 100 * confidence))
         outputs.layer(
             "OUTPUT",
-            f"{site.samples.name} design values",
+            layer_title(site.samples.name, tr("design values")),
             lambda: extended_layer(run.source("FOOTPRINTS"), table.index.to_numpy(), columns, run.monitor),
             point_style("characteristic", values[:, 3]),
         )
@@ -107,9 +114,11 @@ class DesignValue(Algorithm):
 def _confidence(run: Run) -> float:
     value = run.number("CONFIDENCE") or 95.0
     if 1 <= value < 50:
-        raise InputError(f"{run.label('CONFIDENCE')} is {value:g}. Give 50 or more, such as 95 for the 5 % fractile.")
+        raise InputError(
+            tr("{0} is {1:g}. Give 50 or more, such as 95 for the 5 % fractile.", run.label("CONFIDENCE"), value)
+        )
     confidence = value if value < 1 else value / 100
-    run.monitor.note(f"The confidence is {100 * confidence:g} %.")
+    run.monitor.note(tr("The confidence is {0:g} %.", 100 * confidence))
     return confidence
 
 
@@ -120,7 +129,7 @@ def _footprints(run: Run, site: Site) -> pd.DataFrame:
     ids, columns = read_columns(run, "FOOTPRINTS", [own for own in (*fields.values(), name) if own])
     table = pd.DataFrame({"name": as_text(columns[name] if name else range(1, len(ids) + 1))}, index=ids)
     if site.samples.vertical is None and any(fields.values()):
-        raise InputError(f"Levels need 3D samples. Choose {run.label('Z_FIELD')}, or clear them.")
+        raise InputError(tr("Levels need 3D samples. Choose {0}, or clear them.", run.label("Z_FIELD")))
     given = {
         key: to_numbers(columns[own], own, run.monitor) if own else np.full(len(ids), np.nan)
         for key, own in fields.items()
@@ -137,8 +146,10 @@ def _footprints(run: Run, site: Site) -> pd.DataFrame:
 def _check(run: Run, site: Site, values: np.ndarray) -> None:
     empty = int(np.isnan(values[:, 0]).sum())
     if empty == len(values):
-        raise InputError("No footprint has an area in the part worked on. Check the polygons, the levels and the unit.")
+        raise InputError(
+            tr("No footprint has an area in the part worked on. Check the polygons, the levels and the unit.")
+        )
     if empty:
-        run.monitor.warn(f"{counted(empty, 'footprint')} with no area in the part worked on: left empty.")
+        run.monitor.warn(tr("{0} with no area in the part worked on: left empty.", counted(empty, "footprint")))
     if np.nanmin(values[:, 3]) < 0 <= site.samples.values.min():
-        run.monitor.warn("A characteristic value is below zero, though no sample is. Use the log transform.")
+        run.monitor.warn(tr("A characteristic value is below zero, though no sample is. Use the log transform."))

@@ -12,18 +12,18 @@ from ....geostat.estimation.targets import Grid
 from ....geostat.reports.page import Page
 from ....geostat.reports.panel import Panel
 from ....geostat.reports.results import map_sheet
+from ....language import tr
 from ...regions import grid_of, plan_parameters, slice_parameter
 from ...run import Run
-from ...simulating import SIMULATION_HELP, SimulationAlgorithm
+from ...simulating import SimulationAlgorithm
 from ...site import Site
 
 
 class SimulateGrid(SimulationAlgorithm):
-    title = "Simulate a map"
-    help_text = f"""
+    title = tr("Simulate a map")
+    summary = tr("""
         Draws equally likely maps of a variable, or slices of 3D data, and their quantiles.
-        {SIMULATION_HELP}
-    """
+    """)
 
     def declare_targets(self) -> Iterable[Any]:
         yield from plan_parameters()
@@ -38,10 +38,10 @@ class SimulateGrid(SimulationAlgorithm):
         elif run.given("MASK"):
             crs, box = run.source("MASK").sourceCrs(), run.source("MASK").sourceExtent()
         else:
-            raise InputError(f"With no samples, give {run.label('EXTENT')} or a mask.")
+            raise InputError(tr("With no samples, give {0} or a mask.", run.label("EXTENT")))
         level = [run.number("Z_LEVEL")] * run.given("Z_LEVEL")
         return crs, np.array([[box.xMinimum(), box.yMinimum(), *level], [box.xMaximum(), box.yMaximum(), *level]])
 
     def draw(self, run: Run, page: Page, targets: Any, maps: list[tuple[str, Panel]], site: Site) -> None:
-        caption = "The first realizations, and the mean and standard deviation of them all."
+        caption = tr("The first realizations, and the mean and standard deviation of them all.")
         map_sheet(page, caption, targets, maps, site.samples if run.given("INPUT") else None)

@@ -13,20 +13,20 @@ from ....geostat.estimation.targets import Section
 from ....geostat.reports.page import Page
 from ....geostat.reports.panel import Panel
 from ....geostat.reports.plate import add_plate
+from ....language import tr
 from ...plates import plate_of, plate_parameters
 from ...regions import level_parameters, line_parameters, section_of
 from ...run import Run
-from ...simulating import SIMULATION_HELP, SimulationAlgorithm
+from ...simulating import SimulationAlgorithm
 from ...site import Site
 
 
 class SimulateSection(SimulationAlgorithm):
-    title = "Simulate a section"
-    help_text = f"""
+    title = tr("Simulate a section")
+    summary = tr("""
         Draws equally likely vertical sections along a line, and their quantiles. The rasters have chainage as x and
         elevation as y, and no CRS.
-        {SIMULATION_HELP}
-    """
+    """)
 
     def declare_targets(self) -> Iterable[Any]:
         yield from line_parameters()
@@ -35,13 +35,15 @@ class SimulateSection(SimulationAlgorithm):
 
     def targets_of(self, run: Run, site: Site) -> Section:
         if site.samples.vertical is None:
-            raise InputError(f"A section needs 3D samples. Choose {run.label('Z_FIELD')}, or simulate a map instead.")
+            raise InputError(
+                tr("A section needs 3D samples. Choose {0}, or simulate a map instead.", run.label("Z_FIELD"))
+            )
         return section_of(run, site)
 
     def outline(self, run: Run) -> tuple[Any, np.ndarray]:
         top, base, box = run.number("Z_FROM"), run.number("Z_TO"), run.source("LINE").sourceExtent()
         if top is None or base is None:
-            raise InputError(f"With no samples, give {run.label('Z_FROM')} and {run.label('Z_TO')}.")
+            raise InputError(tr("With no samples, give {0} and {1}.", run.label("Z_FROM"), run.label("Z_TO")))
         corners = [[box.xMinimum(), box.yMinimum(), top], [box.xMaximum(), box.yMaximum(), base]]
         return run.source("LINE").sourceCrs(), np.array(corners)
 

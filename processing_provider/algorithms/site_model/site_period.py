@@ -20,6 +20,7 @@ from ....geostat.data.cleaning import clean_samples, to_numbers
 from ....geostat.errors import InputError
 from ....geostat.estimation.targets import Grid
 from ....geostat.reports.shear_wave import period_report
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import placed_layer
@@ -35,49 +36,63 @@ _CELLS_AT_ONCE = 5000
 
 
 class SitePeriod(Algorithm):
-    title = "Site period and Vs30"
-    keywords = "vs30 fundamental period seismic site class microzonation"
-    help_text = """
+    title = tr("Site period and Vs30")
+    keywords = translatable("vs30 fundamental period seismic site class microzonation")
+    help_text = tr("""
         Gives Vs30 and the fundamental period T = 4·Σ(h/Vs), from profiles of shear-wave velocity or from a kriged
         volume of it. Profiles may be measured, from Vs from CPT, or from Invert dispersion.
 
         The period is that of the ground above a firm base, so give the base's depth or velocity. Where the data stop
         short, the nearest velocity is continued: the log says so, and the outputs give the metres with no data.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield declare.layer(
-            "INPUT", "Velocity profiles", "A row for each reading or layer. Leave empty to use a volume.", declare.TABLE
+            "INPUT",
+            tr("Velocity profiles"),
+            tr("A row for each reading or layer. Leave empty to use a volume."),
+            declare.TABLE,
         )
-        yield declare.field("FIELD", "Vs (m/s)", "By default the field called vs.")
+        yield declare.field("FIELD", "Vs (m/s)", tr("By default the field called vs."))
         yield hole_parameter()
-        yield declare.field("Z_FIELD", "Depth or elevation (m)", "By default the field called depth, or elevation.")
-        yield declare.raster("VOLUME", "Velocity volume", "From Krige a volume, in m/s. It gives maps.")
-        yield declare.number("DEPTH", "Depth of the firm base (m)", "By default the end of the data.")
+        yield declare.field(
+            "Z_FIELD", tr("Depth or elevation (m)"), tr("By default the field called depth, or elevation.")
+        )
+        yield declare.raster("VOLUME", tr("Velocity volume"), tr("From Krige a volume, in m/s. It gives maps."))
+        yield declare.number("DEPTH", tr("Depth of the firm base (m)"), tr("By default the end of the data."))
         yield declare.number(
-            "BEDROCK_VS", "Velocity of the firm base (m/s)", "The first layer so fast ends the period."
+            "BEDROCK_VS", tr("Velocity of the firm base (m/s)"), tr("The first layer so fast ends the period.")
         )
         yield from declare.advanced(
             [
-                declare.choice("Z_MODE", "Vertical coordinate", "What z means.", ["Depth, positive down", "Elevation"]),
-                declare.field("GROUND_FIELD", "Ground elevation (m)", "For profiles in elevation."),
-                declare.field("TOP_FIELD", "Top of the layer (m)", "By default the field called top, if there is one."),
+                declare.choice(
+                    "Z_MODE",
+                    tr("Vertical coordinate"),
+                    tr("What z means."),
+                    [tr("Depth, positive down"), tr("Elevation")],
+                ),
+                declare.field("GROUND_FIELD", tr("Ground elevation (m)"), tr("For profiles in elevation.")),
                 declare.field(
-                    "BASE_FIELD", "Base of the layer (m)", "By default the field called base, if there is one."
+                    "TOP_FIELD", tr("Top of the layer (m)"), tr("By default the field called top, if there is one.")
+                ),
+                declare.field(
+                    "BASE_FIELD", tr("Base of the layer (m)"), tr("By default the field called base, if there is one.")
                 ),
             ]
         )
-        yield declare.layer_output("OUTPUT", "Site periods", "From profiles: a point for each.")
-        yield declare.raster_output("OUTPUT_PERIOD", "Period map", "From a volume. Bands: the period, and its gap.")
-        yield declare.raster_output("OUTPUT_VS30", "Vs30 map", "From a volume. Bands: Vs30, and its gap.")
-        yield declare.report_output("A table of the profiles, or the two maps.")
+        yield declare.layer_output("OUTPUT", tr("Site periods"), tr("From profiles: a point for each."))
+        yield declare.raster_output(
+            "OUTPUT_PERIOD", tr("Period map"), tr("From a volume. Bands: the period, and its gap.")
+        )
+        yield declare.raster_output("OUTPUT_VS30", tr("Vs30 map"), tr("From a volume. Bands: Vs30, and its gap."))
+        yield declare.report_output(tr("A table of the profiles, or the two maps."))
 
     def implied_outputs(self, run: Run) -> Iterable[str]:
         return ["OUTPUT_PERIOD", "OUTPUT_VS30"] * run.given("VOLUME")
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         if run.given("VOLUME") == run.given("INPUT"):
-            raise InputError(f"Choose either {run.label('INPUT')} or {run.label('VOLUME')}.")
+            raise InputError(tr("Choose either {0} or {1}.", run.label("INPUT"), run.label("VOLUME")))
         (_from_volume if run.given("VOLUME") else _from_profiles)(run, outputs)
 
 
@@ -114,7 +129,9 @@ def _from_profiles(run: Run, outputs: Outputs) -> None:
     first = samples.rows[np.unique(samples.hole_index, return_index=True)[1]]
     table, places = {"hole_id": holes[first], **vars(result)}, None if positions is None else positions[first]
     layer = partial(placed_layer, places, run.source("INPUT").sourceCrs(), table)
-    outputs.layer("OUTPUT", "Site period (s)", layer, None if places is None else point_style("period", result.period))
+    outputs.layer(
+        "OUTPUT", tr("Site period (s)"), layer, None if places is None else point_style("period", result.period)
+    )
     outputs.text("REPORT", lambda: period_report(result, samples.hole_names, run.monitor))
 
 
@@ -123,14 +140,19 @@ def _from_volume(run: Run, outputs: Outputs) -> None:
     matches = [match for name, _ in bands if (match := _BAND.fullmatch(name))]
     if len(matches) < max(len(bands), 2):
         raise InputError(
-            f"{run.label('VOLUME')} needs bands with names such as 'depth 1.25 m'. Use an output of Krige a volume."
+            tr(
+                "{0} needs bands with names such as 'depth 1.25 m'. Use an output of Krige a volume.",
+                run.label("VOLUME"),
+            )
         )
     downward = np.array([float(match[2]) * (1 if match[1] == "depth" else -1) for match in matches])
     order, first = np.argsort(downward), bands[0][1]
     cells = [bands[index][1].values.ravel() for index in order]
     tops, bases = layers_about(downward[order])
     if matches[0][1] == "elevation":
-        run.monitor.note("The volume is in elevation, so the ground is taken to be the top of its highest filled cell.")
+        run.monitor.note(
+            tr("The volume is in elevation, so the ground is taken to be the top of its highest filled cell.")
+        )
 
     def columns(start: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         velocities = np.column_stack([level[start : start + _CELLS_AT_ONCE] for level in cells])
@@ -138,12 +160,12 @@ def _from_volume(run: Run, outputs: Outputs) -> None:
         return tops - ground, bases - ground, velocities
 
     if any((level <= 0).any() for level in cells):
-        run.monitor.warn("Cells with a velocity of zero or less count as gaps. Krige Vs with the log transform.")
+        run.monitor.warn(tr("Cells with a velocity of zero or less count as gaps. Krige Vs with the log transform."))
     result = _periods(run, map(columns, range(0, first.values.size, _CELLS_AT_ONCE)))
     result = SitePeriods(*(own.reshape(first.values.shape) for own in vars(result).values()))
     placement = (first.west, first.cell_width, 0, first.north, 0, -first.cell_height)
     crs = raster_layer(run, "VOLUME").crs()
-    for name, title, key in (("OUTPUT_PERIOD", "Site period (s)", "period"), ("OUTPUT_VS30", "Vs30 (m/s)", "vs30")):
+    for name, title, key in (("OUTPUT_PERIOD", tr("Site period (s)"), "period"), ("OUTPUT_VS30", "Vs30 (m/s)", "vs30")):
         values = np.array([getattr(result, key), getattr(result, f"{key}_gap")])
         outputs.raster(name, title, values, placement, crs, [key, f"{key}_gap"], raster_style(band=1))
     height, width = np.array(first.values.shape) * first.cell_width

@@ -17,6 +17,7 @@ from ....geostat.estimation.targets import Section
 from ....geostat.reports.plate import Plate
 from ....geostat.reports.strata import strata_report
 from ....geostat.rounding import round_down
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...frame import crs_name
@@ -35,24 +36,28 @@ _FITTING, _MAPPING = 8.0, 3.0
 
 
 class StrataSurfaces(Algorithm):
-    title = "Strata surfaces"
-    keywords = "stratigraphy layers geology isopach thickness top 3d ground model"
-    help_text = """
+    title = tr("Strata surfaces")
+    keywords = translatable("stratigraphy layers geology isopach thickness top 3d ground model")
+    help_text = tr("""
         Maps the top and the thickness of every unit from logged intervals, each with its standard deviation. The
         surfaces never cross, and honour the logs: a unit that is missing between two others has no thickness there,
         and a hole that ends inside a unit only says that the next one lies deeper.
 
         Each raster has a band for each unit. Give the tops to the kriging algorithms to work within a unit, or to
         draw the strata on a section. Add a section line here for a plate of the strata alone.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
-        yield declare.layer("INPUT", "Logs", "A point layer with one feature for each logged interval.", required=True)
+        yield declare.layer(
+            "INPUT", tr("Logs"), tr("A point layer with one feature for each logged interval."), required=True
+        )
         yield hole_parameter()
         yield from log_fields("INPUT")
         yield ground_parameter()
         yield declare.text(
-            "UNITS", "Units, from the top down", "Separated by commas. By default all of them, in the logs' order."
+            "UNITS",
+            tr("Units, from the top down"),
+            tr("Separated by commas. By default all of them, in the logs' order."),
         )
         yield from plan_parameters()
         yield from line_parameters(required=False)
@@ -60,27 +65,39 @@ class StrataSurfaces(Algorithm):
         yield from declare.advanced(
             [
                 declare.choice(
-                    "Z_MODE", "Vertical coordinate", "What tops and bases are.", ["Depth, positive down", "Elevation"]
+                    "Z_MODE",
+                    tr("Vertical coordinate"),
+                    tr("What tops and bases are."),
+                    [tr("Depth, positive down"), tr("Elevation")],
                 ),
-                declare.raster("DEM", "Ground surface (DEM)", "Used in place of the collars' elevations."),
+                declare.raster("DEM", tr("Ground surface (DEM)"), tr("Used in place of the collars' elevations.")),
                 declare.signed_number(
                     "BASE_ELEVATION",
-                    "Base of the model (m)",
-                    "Thicknesses and volumes stop at this elevation. Without it, the lowest unit has none.",
+                    tr("Base of the model (m)"),
+                    tr("Thicknesses and volumes stop at this elevation. Without it, the lowest unit has none."),
                 ),
-                declare.number("CONTOUR_INTERVAL", "Contour interval (m)", "By default about ten levels for each top."),
+                declare.number(
+                    "CONTOUR_INTERVAL", tr("Contour interval (m)"), tr("By default about ten levels for each top.")
+                ),
             ]
         )
-        yield declare.raster_output("OUTPUT", "Tops", "The elevation of the top of each unit.")
-        yield declare.raster_output("OUTPUT_STD", "Standard deviation of the tops", "In metres.")
-        yield declare.raster_output("OUTPUT_THICKNESS", "Thicknesses", "In metres, and zero where a unit is absent.")
-        yield declare.raster_output("OUTPUT_THICKNESS_STD", "Standard deviation of the thicknesses", "In metres.")
-        yield declare.layer_output("OUTPUT_CONTOURS", "Contours", "Of each top.", declare.LINES)
-        yield declare.layer_output("OUTPUT_VOLUMES", "Volumes", "A row for each unit.", declare.TABLE)
-        yield declare.layer_output(
-            "OUTPUT_3D", "Surfaces for the 3D view", "Triangles, styled for View › 3D Map Views.", declare.POLYGONS
+        yield declare.raster_output("OUTPUT", tr("Tops"), tr("The elevation of the top of each unit."))
+        yield declare.raster_output("OUTPUT_STD", tr("Standard deviation of the tops"), tr("In metres."))
+        yield declare.raster_output(
+            "OUTPUT_THICKNESS", tr("Thicknesses"), tr("In metres, and zero where a unit is absent.")
         )
-        yield declare.report_output("Volumes, how well hidden holes were predicted, and a map of each unit.")
+        yield declare.raster_output(
+            "OUTPUT_THICKNESS_STD", tr("Standard deviation of the thicknesses"), tr("In metres.")
+        )
+        yield declare.layer_output("OUTPUT_CONTOURS", tr("Contours"), tr("Of each top."), declare.LINES)
+        yield declare.layer_output("OUTPUT_VOLUMES", tr("Volumes"), tr("A row for each unit."), declare.TABLE)
+        yield declare.layer_output(
+            "OUTPUT_3D",
+            tr("Surfaces for the 3D view"),
+            tr("Triangles, styled for View › 3D Map Views."),
+            declare.POLYGONS,
+        )
+        yield declare.report_output(tr("Volumes, how well hidden holes were predicted, and a map of each unit."))
         yield plate_output()
 
     def execute(self, run: Run, outputs: Outputs) -> None:
@@ -97,21 +114,21 @@ class StrataSurfaces(Algorithm):
         result = strata_grid(strata, grid, run.stage(_MAPPING))
         shown = min(2, len(units))
         for name, title, values, style in (
-            ("OUTPUT", "Strata tops", result.maps.top, raster_style(band=shown)),
-            ("OUTPUT_STD", "Strata tops, standard deviation", result.maps.top_std, raster_style(True, band=shown)),
-            ("OUTPUT_THICKNESS", "Strata thicknesses", result.maps.thickness, raster_style(band=1)),
+            ("OUTPUT", tr("Strata tops"), result.maps.top, raster_style(band=shown)),
+            ("OUTPUT_STD", tr("Strata tops, standard deviation"), result.maps.top_std, raster_style(True, band=shown)),
+            ("OUTPUT_THICKNESS", tr("Strata thicknesses"), result.maps.thickness, raster_style(band=1)),
             (
                 "OUTPUT_THICKNESS_STD",
-                "Strata thicknesses, standard deviation",
+                tr("Strata thicknesses, standard deviation"),
                 result.maps.thickness_std,
                 raster_style(True, band=1),
             ),
         ):
             outputs.raster(name, title, values, placement_of(grid), frame.crs, units, style)
         contours, surfaces = partial(_contours, run, outputs, units, frame.crs), partial(_surfaces, result, frame.crs)
-        outputs.layer("OUTPUT_CONTOURS", "Strata contours", contours, unit_style(units, shown - 1, "elevation"))
-        outputs.layer("OUTPUT_VOLUMES", "Strata volumes", lambda: table_layer(dict(result.volumes.items())))
-        outputs.layer("OUTPUT_3D", "Strata in 3D", surfaces, stack_style(units))
+        outputs.layer("OUTPUT_CONTOURS", tr("Strata contours"), contours, unit_style(units, shown - 1, "elevation"))
+        outputs.layer("OUTPUT_VOLUMES", tr("Strata volumes"), lambda: table_layer(dict(result.volumes.items())))
+        outputs.layer("OUTPUT_3D", tr("Strata in 3D"), surfaces, stack_style(units))
         plate = _plate(run, site, strata, logs) if run.given("LINE") else None
         if plate is not None:
             write_plate(run, outputs, plate)
@@ -145,5 +162,5 @@ def _plate(run: Run, site: Site, strata: Strata, logs: list[Log]) -> Plate:
     base = min(base, float(np.nanmin(maps.top)) - 0.12 * (top - float(np.nanmin(maps.top)) or 1))
     section = Section(vertices, step, elevations=(top + 0.04 * (top - base), base, round_down((top - base) / 200)))
     stack = strata.stack
-    notes = ["Dotted lines are one standard deviation either side of each top."]
-    return replace(plate_of(run, section, [], site.samples, "strata", notes, stack, logs), stack_std=maps.top_std)
+    notes = [tr("Dotted lines are one standard deviation either side of each top.")]
+    return replace(plate_of(run, section, [], site.samples, tr("strata"), notes, stack, logs), stack_std=maps.top_std)

@@ -12,6 +12,7 @@ from ....geostat.applications.siting import MOST_HOLES, suggest_boreholes
 from ....geostat.estimation.kriger import Kriger
 from ....geostat.estimation.masks import hull_of
 from ....geostat.reports.design import siting_report
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import point_layer
@@ -27,32 +28,33 @@ _SEARCHING = 4.0
 
 
 class SuggestBoreholes(Algorithm):
-    title = "Suggest boreholes"
-    keywords = "sampling design investigation optimize new locations"
-    help_text = """
+    title = tr("Suggest boreholes")
+    keywords = translatable("sampling design investigation optimize new locations")
+    help_text = tr("""
         Finds the new locations that most reduce the average kriging variance over an area, and the gain from each.
         They are ranked, so the first few are the best to drill if the budget runs short.
 
         The variance depends on where holes are, and not on what they find, so a known hazard needs holes of its own.
         New holes are taken to be sampled like the present ones.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from sample_parameters()
         yield declare.layer(
             "AREA",
-            "Area",
-            "Where the ground matters, and holes may go. By default the samples' hull.",
+            tr("Area"),
+            tr("Where the ground matters, and holes may go. By default the samples' hull."),
             declare.POLYGONS,
         )
-        yield declare.count("COUNT", "New holes", "How many to place.", 5, most=MOST_HOLES)
+        yield declare.count("COUNT", tr("New holes"), tr("How many to place."), 5, most=MOST_HOLES)
         yield from range_parameters()
         yield from model_parameters(secondary=True)
         yield from declare.advanced([*secondary_parameters(required=False), error_parameter()])
-        yield declare.layer_output("OUTPUT", "Suggested holes", "With each one's rank and gain.")
-        yield declare.report_output("The uncertainty before and after, and the gain from each hole.")
+        yield declare.layer_output("OUTPUT", tr("Suggested holes"), tr("With each one's rank and gain."))
+        yield declare.report_output(tr("The uncertainty before and after, and the gain from each hole."))
         yield from declare.number_results(
-            VARIANCE_BEFORE="Average kriging variance now", VARIANCE_AFTER="Average kriging variance with the new holes"
+            VARIANCE_BEFORE=tr("Average kriging variance now"),
+            VARIANCE_AFTER=tr("Average kriging variance with the new holes"),
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
@@ -63,12 +65,14 @@ class SuggestBoreholes(Algorithm):
             warn_if_far(run, site, np.reshape(area.bounds, (2, 2)))
         else:
             area = hull_of(site.coordinates)
-            run.monitor.note("The area is the hull of the samples.")
+            run.monitor.note(tr("The area is the hull of the samples."))
         levels, model = range_of(run, site), model_for(run, site, None, run.stage(fitting))
         kriger = Kriger(site.variables, model, run.monitor)
         result = suggest_boreholes(kriger, area, run.integer("COUNT") or 1, levels, run.stage(_SEARCHING))
         before, after = map(float, result.variances[[0, -1]])
-        run.monitor.note(f"Together, the new holes lower the average kriging variance by {1 - after / before:.1%}.")
+        run.monitor.note(
+            tr("Together, the new holes lower the average kriging variance by {0:.1%}.", 1 - after / before)
+        )
         outputs.results.update(VARIANCE_BEFORE=before, VARIANCE_AFTER=after)
         columns = {
             "rank": np.arange(1, len(result.positions) + 1),
@@ -79,6 +83,6 @@ class SuggestBoreholes(Algorithm):
         crs = site.frame.source_crs
         layer = partial(point_layer, site.frame.back(result.positions, crs), crs, columns)
         outputs.layer(
-            "OUTPUT", "Suggested holes", layer, partial(collar_style, label_field="rank", colour="#d55e00", size=3)
+            "OUTPUT", tr("Suggested holes"), layer, partial(collar_style, label_field="rank", colour="#d55e00", size=3)
         )
         outputs.text("REPORT", lambda: siting_report(result, area, site.samples, model, run.monitor))

@@ -11,6 +11,7 @@ from ....geostat.reports.structure import correlogram_report
 from ....geostat.rounding import readable
 from ....geostat.structure.correlogram import Lags, correlogram
 from ....geostat.structure.model_file import load_model
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...domain import domain_parameters
@@ -19,71 +20,84 @@ from ...modelling import TRENDS, transform_parameters, transforms_of, trend_para
 from ...outputs import Outputs
 from ...run import DRAWING, Run
 from ...site import read_site, sample_parameters, secondary_parameters
+from ...styles import layer_title
 
 _DEFAULT_AZIMUTHS = "0,45,90,135"
 _SECONDS = 2.0
 
 
 class Correlogram(Algorithm):
-    title = "Correlogram"
-    keywords = "variogram semivariance anisotropy scale of fluctuation autocorrelation"
-    help_text = """
+    title = tr("Correlogram")
+    keywords = translatable("variogram semivariance anisotropy scale of fluctuation autocorrelation")
+    help_text = tr("""
         Measures how far the ground stays alike, along each azimuth and down the holes. It works on the residuals from
         the trend, and gives ρ, covariance, semivariance and pair counts for each lag; the correlation distance δ
         (twice the area under ρ up to its first zero); and the anisotropy ellipse.
 
         Vertical pairs lie in one hole, and horizontal pairs in different holes at one level. A secondary variable
         adds its own correlogram and the cross-correlogram.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from sample_parameters()
         yield from secondary_parameters(required=False)
         yield from transform_parameters(secondary=True)
-        yield trend_parameter("is linear, or with fewer than 8 holes has no slope in plan")
-        yield declare.text("AZIMUTHS", "Azimuths (degrees from north)", "Separated by commas.", _DEFAULT_AZIMUTHS)
+        yield trend_parameter(tr("is linear, or with fewer than 8 holes has no slope in plan"))
+        yield declare.text(
+            "AZIMUTHS", tr("Azimuths (degrees from north)"), tr("Separated by commas."), _DEFAULT_AZIMUTHS
+        )
         yield from declare.advanced(
             [
                 declare.flag(
                     "BIAS",
-                    "Show the bias of the residuals",
-                    "Removing a trend lowers the variogram at long lags. Adds the curve to expect of residuals, and "
-                    "the corrected one.",
+                    tr("Show the bias of the residuals"),
+                    tr(
+                        "Removing a trend lowers the variogram at long lags. Adds the curve to expect of residuals, "
+                        "and the corrected one."
+                    ),
                 ),
-                declare.model_file("MODEL", "Model for the bias", "By default one is fitted, with the same trend."),
-                declare.number("LAG", "Lag (m)", "By default the typical spacing, widening at long lags."),
-                declare.number("LAG_TOLERANCE", "Lag tolerance (m)", "By default half the lag."),
-                declare.number("MAX_DISTANCE", "Greatest lag (m)", "By default 60 % of the greatest separation."),
+                declare.model_file(
+                    "MODEL", tr("Model for the bias"), tr("By default one is fitted, with the same trend.")
+                ),
+                declare.number("LAG", tr("Lag (m)"), tr("By default the typical spacing, widening at long lags.")),
+                declare.number("LAG_TOLERANCE", tr("Lag tolerance (m)"), tr("By default half the lag.")),
                 declare.number(
-                    "ANGLE_TOLERANCE", "Angle tolerance (degrees)", "Either side of each azimuth.", 22.5, (0, 90)
+                    "MAX_DISTANCE", tr("Greatest lag (m)"), tr("By default 60 % of the greatest separation.")
+                ),
+                declare.number(
+                    "ANGLE_TOLERANCE",
+                    tr("Angle tolerance (degrees)"),
+                    tr("Either side of each azimuth."),
+                    22.5,
+                    (0, 90),
                 ),
                 declare.number(
                     "BANDWIDTH",
-                    "Bandwidth (m)",
-                    "The farthest a pair may lie from the azimuth's line. By default no limit.",
+                    tr("Bandwidth (m)"),
+                    tr("The farthest a pair may lie from the azimuth's line. By default no limit."),
                 ),
-                declare.number("VERTICAL_LAG", "Vertical lag (m)", "By default the spacing down the holes."),
+                declare.number("VERTICAL_LAG", tr("Vertical lag (m)"), tr("By default the spacing down the holes.")),
                 declare.number(
-                    "VERTICAL_MAX_DISTANCE", "Greatest vertical lag (m)", "By default 60 % of the longest hole."
+                    "VERTICAL_MAX_DISTANCE", tr("Greatest vertical lag (m)"), tr("By default 60 % of the longest hole.")
                 ),
                 declare.number(
                     "LEVEL_THICKNESS",
-                    "Thickness of a level (m)",
-                    "For horizontal pairs. By default the spacing down the holes.",
+                    tr("Thickness of a level (m)"),
+                    tr("For horizontal pairs. By default the spacing down the holes."),
                 ),
             ]
         )
         yield from domain_parameters()
         yield declare.layer_output(
-            "OUTPUT", "Correlogram table", "A row for each lag of each direction.", declare.TABLE
+            "OUTPUT", tr("Correlogram table"), tr("A row for each lag of each direction."), declare.TABLE
         )
-        yield declare.report_output("The correlograms, their distances and the ellipse.")
+        yield declare.report_output(tr("The correlograms, their distances and the ellipse."))
         yield from declare.number_results(
-            DELTA_HORIZONTAL="Horizontal δ over all azimuths (m)",
-            DELTA_VERTICAL="Vertical δ (m)",
-            DELTA_MAJOR="δ along the ellipse (m)",
-            DELTA_MINOR="δ across the ellipse (m)",
-            AZIMUTH="Azimuth of the ellipse",
+            DELTA_HORIZONTAL=tr("Horizontal δ over all azimuths (m)"),
+            DELTA_VERTICAL=tr("Vertical δ (m)"),
+            DELTA_MAJOR=tr("δ along the ellipse (m)"),
+            DELTA_MINOR=tr("δ across the ellipse (m)"),
+            AZIMUTH=tr("Azimuth of the ellipse"),
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
@@ -93,7 +107,7 @@ class Correlogram(Algorithm):
         transforms, trend = transforms_of(run, len(site.secondary)), run.choice("TREND", list(TRENDS))
         if model is not None and model.variables[0].transform != transforms[0]:
             transforms[0] = model.variables[0].transform
-            run.monitor.note(f"The transform is the model file's, which is '{transforms[0]}'.")
+            run.monitor.note(tr("The transform is the model file's, which is '{0}'.", transforms[0]))
         curves_of = partial(
             correlogram,
             azimuths=azimuths,
@@ -112,8 +126,10 @@ class Correlogram(Algorithm):
             curves = [curve for curve in result.find(direction) if curve.distance > 0]
             outputs.results[f"DELTA_{direction.upper()}"] = curves[0].distance if curves else None
             for curve in curves:
-                run.monitor.note(f"{direction.capitalize()} δ: {readable(curve.distance)} m ({curve.status}).")
+                run.monitor.note(f"{tr(direction).capitalize()} δ: {readable(curve.distance)} m ({tr(curve.status)}).")
         for name, attribute in (("DELTA_MAJOR", "major"), ("DELTA_MINOR", "minor"), ("AZIMUTH", "azimuth")):
             outputs.results[name] = getattr(result.ellipse, attribute, None)
-        outputs.layer("OUTPUT", f"{site.samples.name} correlogram", lambda: table_layer(dict(table.items())))
+        outputs.layer(
+            "OUTPUT", layer_title(site.samples.name, tr("correlogram")), lambda: table_layer(dict(table.items()))
+        )
         outputs.text("REPORT", lambda: correlogram_report(site.samples, result, run.monitor, bias))

@@ -16,6 +16,7 @@ from ....geostat.structure.model import TRENDS_OF_ORDER, Model, Structure, Varia
 from ....geostat.structure.model_file import model_text
 from ....geostat.structure.summary import distance_entries, model_in_words
 from ....geostat.structure.trend import fit_trend
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...modelling import (
@@ -34,16 +35,16 @@ from ...site import read_site, sample_parameters, secondary_parameters
 
 _SHARE = (0, 1)
 _INTRINSIC = {
-    "linear": "Linear variogram",
-    "power": "Power variogram",
-    "polynomial": "Polynomial generalized covariance",
+    "linear": tr("Linear variogram"),
+    "power": tr("Power variogram"),
+    "polynomial": tr("Polynomial generalized covariance"),
 }
 
 
 class DefineModel(Algorithm):
-    title = "Define model"
-    keywords = "variogram covariance manual scale of fluctuation"
-    help_text = """
+    title = tr("Define model")
+    keywords = translatable("variogram covariance manual scale of fluctuation")
+    help_text = tr("""
         Makes a model file from typed correlation distances δ (scales of fluctuation). A horizontal δ alone gives
         a 2D model, a vertical δ alone a model for one hole, and both a 3D model. Type the variance too, or give the
         samples and it is taken from them: it sets the size of every standard deviation.
@@ -52,84 +53,108 @@ class DefineModel(Algorithm):
         are seldom a valid covariance, so the nearest valid model is saved; the log warns, and the report shows both.
 
         The last three types have no sill, and suit fields that drift. Their numbers are under Advanced.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield declare.choice(
             "MODEL_TYPE",
-            "Model type",
-            "The shape of the correlogram, or a model with no sill.",
+            tr("Model type"),
+            tr("The shape of the correlogram, or a model with no sill."),
             [*SHAPES.values(), *_INTRINSIC.values()],
         )
-        yield declare.number("DELTA_MAJOR", "Horizontal δ (m)", "Along the azimuth.")
-        yield declare.number("DELTA_MINOR", "Horizontal δ across (m)", "By default the same as along the azimuth.")
-        yield declare.number("DELTA_VERTICAL", "Vertical δ (m)", "Leave empty for a 2D model.")
-        yield declare.number("AZIMUTH", "Azimuth (degrees from north)", "Of the major axis, clockwise.", 0, (-360, 360))
-        yield declare.number("NUGGET", "Nugget (share of the variance)", "From 0 to 1.", 0, _SHARE)
+        yield declare.number("DELTA_MAJOR", tr("Horizontal δ (m)"), tr("Along the azimuth."))
         yield declare.number(
-            "VARIANCE", "Variance", "The total sill, nugget included, in transformed units.", limits=(0, 1e30)
+            "DELTA_MINOR", tr("Horizontal δ across (m)"), tr("By default the same as along the azimuth.")
+        )
+        yield declare.number("DELTA_VERTICAL", tr("Vertical δ (m)"), tr("Leave empty for a 2D model."))
+        yield declare.number(
+            "AZIMUTH", tr("Azimuth (degrees from north)"), tr("Of the major axis, clockwise."), 0, (-360, 360)
+        )
+        yield declare.number("NUGGET", tr("Nugget (share of the variance)"), tr("From 0 to 1."), 0, _SHARE)
+        yield declare.number(
+            "VARIANCE", tr("Variance"), tr("The total sill, nugget included, in transformed units."), limits=(0, 1e30)
         )
         yield from transform_parameters(secondary=True)
-        yield trend_parameter("is constant")
+        yield trend_parameter(tr("is constant"))
         yield from declare.advanced(
             [
-                declare.signed_number("MEAN", "Known mean", "Makes it simple kriging. In transformed units."),
+                declare.signed_number("MEAN", tr("Known mean"), tr("Makes it simple kriging. In transformed units.")),
                 *form_parameters(),
-                declare.number("NESTED_SHARE", "Second structure (share of the variance)", "From 0 to 1.", 0, _SHARE),
+                declare.number(
+                    "NESTED_SHARE", tr("Second structure (share of the variance)"), tr("From 0 to 1."), 0, _SHARE
+                ),
                 declare.choice(
-                    "NESTED_TYPE", "Second structure: type", "Its own shape.", ["As the first", *SHAPES.values()]
+                    "NESTED_TYPE",
+                    tr("Second structure: type"),
+                    tr("Its own shape."),
+                    [tr("As the first"), *SHAPES.values()],
                 ),
                 declare.number(
                     "NESTED_DELTA_MAJOR",
-                    "Second structure: horizontal δ (m)",
-                    "Empty makes it zonal: no change that way.",
+                    tr("Second structure: horizontal δ (m)"),
+                    tr("Empty makes it zonal: no change that way."),
                 ),
                 declare.number(
                     "NESTED_DELTA_MINOR",
-                    "Second structure: horizontal δ across (m)",
-                    "By default as along the azimuth.",
+                    tr("Second structure: horizontal δ across (m)"),
+                    tr("By default as along the azimuth."),
                 ),
                 declare.number(
                     "NESTED_DELTA_VERTICAL",
-                    "Second structure: vertical δ (m)",
-                    "Empty makes it zonal: no change with depth.",
+                    tr("Second structure: vertical δ (m)"),
+                    tr("Empty makes it zonal: no change with depth."),
                 ),
                 declare.number(
                     "R",
-                    "Cokriging: r",
-                    "The correlation of the two variables. It makes the model joint.",
+                    tr("Cokriging: r"),
+                    tr("The correlation of the two variables. It makes the model joint."),
                     limits=(-1, 1),
                 ),
                 declare.number(
-                    "SECONDARY_DELTA_MAJOR", "Cokriging: secondary horizontal δ (m)", "By default the primary's."
+                    "SECONDARY_DELTA_MAJOR",
+                    tr("Cokriging: secondary horizontal δ (m)"),
+                    tr("By default the primary's."),
                 ),
                 declare.number(
-                    "SECONDARY_DELTA_VERTICAL", "Cokriging: secondary vertical δ (m)", "By default the primary's."
+                    "SECONDARY_DELTA_VERTICAL",
+                    tr("Cokriging: secondary vertical δ (m)"),
+                    tr("By default the primary's."),
                 ),
-                declare.number("CROSS_DELTA_MAJOR", "Cokriging: cross horizontal δ (m)", "By default the primary's."),
-                declare.number("CROSS_DELTA_VERTICAL", "Cokriging: cross vertical δ (m)", "By default the primary's."),
+                declare.number(
+                    "CROSS_DELTA_MAJOR", tr("Cokriging: cross horizontal δ (m)"), tr("By default the primary's.")
+                ),
+                declare.number(
+                    "CROSS_DELTA_VERTICAL", tr("Cokriging: cross vertical δ (m)"), tr("By default the primary's.")
+                ),
                 declare.number(
                     "SECONDARY_NUGGET",
-                    "Cokriging: secondary nugget (share)",
-                    "By default the primary's.",
+                    tr("Cokriging: secondary nugget (share)"),
+                    tr("By default the primary's."),
                     limits=_SHARE,
                 ),
                 declare.number(
-                    "SECONDARY_VARIANCE", "Cokriging: secondary variance", "In transformed units.", limits=(0, 1e30)
+                    "SECONDARY_VARIANCE",
+                    tr("Cokriging: secondary variance"),
+                    tr("In transformed units."),
+                    limits=(0, 1e30),
                 ),
-                declare.number("SLOPE", "No sill: slope ω", "Of γ = ω·h or ω·h^α, with h in metres.", limits=(0, 1e30)),
-                declare.number("EXPONENT", "No sill: exponent α", "Of the power variogram, below 2.", limits=(0, 2)),
-                declare.number("C0", "No sill: nugget C0", "As a variance, and not a share.", limits=(0, 1e30)),
+                declare.number(
+                    "SLOPE", tr("No sill: slope ω"), tr("Of γ = ω·h or ω·h^α, with h in metres."), limits=(0, 1e30)
+                ),
+                declare.number(
+                    "EXPONENT", tr("No sill: exponent α"), tr("Of the power variogram, below 2."), limits=(0, 2)
+                ),
+                declare.number("C0", tr("No sill: nugget C0"), tr("As a variance, and not a share."), limits=(0, 1e30)),
                 declare.text(
-                    "COEFFICIENTS", "No sill: C1, C2, C3", "Of K = C1·h + C2·h³ + C3·h⁵, such as -0.5, 2e-6, 0."
+                    "COEFFICIENTS", tr("No sill: C1, C2, C3"), tr("Of K = C1·h + C2·h³ + C3·h⁵, such as -0.5, 2e-6, 0.")
                 ),
                 *anisotropy_parameters(vertical=True),
                 *sample_parameters(required=False),
                 *secondary_parameters(required=False),
             ]
         )
-        yield declare.file_output("OUTPUT", "Model file", "For the kriging algorithms.", declare.MODEL_FILES)
-        yield declare.report_output("The model's correlograms.")
+        yield declare.file_output("OUTPUT", tr("Model file"), tr("For the kriging algorithms."), declare.MODEL_FILES)
+        yield declare.report_output(tr("The model's correlograms."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         kind = run.choice("MODEL_TYPE", [*SHAPES, *_INTRINSIC])
@@ -150,14 +175,14 @@ class DefineModel(Algorithm):
             if name.startswith(("SECONDARY_DELTA", "CROSS_", "SECONDARY_VAR")) and run.given(name)
         ]
         if r is None and (joint or run.given("SECONDARY_FIELD")):
-            raise InputError(f"A joint model needs {run.label('R')}. Give it, or clear the secondary.")
+            raise InputError(tr("A joint model needs {0}. Give it, or clear the secondary.", run.label("R")))
         variables, variances = _variables(run, 1 if r is None else 2)
         nugget, nested = run.number("NUGGET") or 0.0, run.number("NESTED_SHARE") or 0.0
         if nugget + nested >= 1 or (nested and r is not None):
             raise InputError(
-                "The nugget and the second structure are shares of the variance, and must leave some for the first."
+                tr("The nugget and the second structure are shares of the variance, and must leave some for the first.")
                 if nugget + nested >= 1
-                else "A typed joint model cannot be nested. Clear the second structure, or use Fit model."
+                else tr("A typed joint model cannot be nested. Clear the second structure, or use Fit model.")
             )
         shape = run.choice("MODEL_TYPE", list(SHAPES))
 
@@ -195,7 +220,9 @@ class DefineModel(Algorithm):
 def _refuse(run: Run, *names: str) -> None:
     for name in names:
         if run.given(name) and (name == "COEFFICIENTS" or run.number(name)):
-            raise InputError(f"{run.label(name)} has no meaning for this type of model. Clear it, or change the type.")
+            raise InputError(
+                tr("{0} has no meaning for this type of model. Clear it, or change the type.", run.label(name))
+            )
 
 
 def _intrinsic(run: Run, kind: str) -> Model:
@@ -204,7 +231,9 @@ def _intrinsic(run: Run, kind: str) -> Model:
     _refuse(run, *{"SLOPE", "EXPONENT", "COEFFICIENTS"}.difference(needed))
     for name in needed:
         if not run.given(name):
-            raise InputError(f"This type of model needs {run.label(name)}. Give it, or use Identify a drifting model.")
+            raise InputError(
+                tr("This type of model needs {0}. Give it, or use Identify a drifting model.", run.label(name))
+            )
     coefficients = (
         [*run.numbers("COEFFICIENTS", "-1, 0, 0", (-1e30, 1e30), 3), 0, 0][:3] if kind == "polynomial" else ()
     )
@@ -220,7 +249,7 @@ def _distances(run: Run) -> list[float]:
     major, minor, vertical = (run.length(f"DELTA_{axis}") for axis in ("MAJOR", "MINOR", "VERTICAL"))
     if major is None and (minor is not None or vertical is None):
         raise InputError(
-            f"Type {run.label('DELTA_MAJOR')}, a vertical δ, or both. To take them from the data, use Fit model."
+            tr("Type {0}, a vertical δ, or both. To take them from the data, use Fit model.", run.label("DELTA_MAJOR"))
         )
     return ([major, minor or major] if major else []) + ([vertical] if vertical else [])
 
@@ -229,7 +258,7 @@ def _nested_distances(run: Run, count: int) -> list[float]:
     major, minor, vertical = (run.length(f"NESTED_DELTA_{axis}") for axis in ("MAJOR", "MINOR", "VERTICAL"))
     distances = [major or math.inf, minor or major or math.inf] * (count > 1) + [vertical or math.inf] * (count != 2)
     if min(distances) == math.inf:
-        raise InputError("The second structure has a share but no distance. Type at least one of its δ.")
+        raise InputError(tr("The second structure has a share but no distance. Type at least one of its δ."))
     return distances
 
 
@@ -256,12 +285,15 @@ def _variables(run: Run, count: int) -> tuple[list[Variable], list[float]]:
                 ).residuals.var(ddof=1)
             )
             run.monitor.note(
-                f"The variance of '{name}' about its trend, {readable(variance)}, was taken from the samples."
+                tr("The variance of '{0}' about its trend, {1}, was taken from the samples.", name, readable(variance))
             )
         if variance is None and transform != "normal_score":
             run.monitor.warn(
-                f"{run.label(key)} is empty, so 1 was used. Standard deviations, back-transforms and cokriging weights "
-                "will be wrong unless that is the true variance: type it, or give the samples."
+                tr(
+                    "{0} is empty, so 1 was used. Standard deviations, back-transforms and cokriging weights will be "
+                    "wrong unless that is the true variance: type it, or give the samples.",
+                    run.label(key),
+                )
             )
         variables.append(Variable(name, transform, trend, None if index else run.number("MEAN")))
         variances.append(1.0 if variance is None else variance)

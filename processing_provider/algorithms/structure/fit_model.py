@@ -13,6 +13,7 @@ from ....geostat.structure.correlogram import Correlograms, correlogram
 from ....geostat.structure.fitting import fit_model
 from ....geostat.structure.model import Model
 from ....geostat.structure.model_file import model_text
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...domain import domain_parameters
@@ -34,16 +35,16 @@ from ...site import Site, read_site, sample_parameters, secondary_parameters
 
 
 class FitModel(Algorithm):
-    title = "Fit model"
-    keywords = "variogram covariance likelihood automatic coregionalization"
-    help_text = """
+    title = tr("Fit model")
+    keywords = translatable("variogram covariance likelihood automatic coregionalization")
+    help_text = tr("""
         Fits the model that kriging needs, and saves it as a file. On its defaults it chooses the trend, the type of
         correlogram and the nugget, and adds anisotropy or a further structure only where the data support it. The
         same data always give the same model.
 
         With secondary variables it fits a joint model for cokriging, which is always valid. The report draws the
         model over the experimental correlograms, and gives each correlation distance δ with its uncertainty.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from sample_parameters()
@@ -53,38 +54,41 @@ class FitModel(Algorithm):
         yield from declare.advanced(
             [
                 declare.choice(
-                    "MODEL_TYPE", "Model type", "The shape of the correlogram.", ["Automatic", *SHAPES.values()]
+                    "MODEL_TYPE",
+                    tr("Model type"),
+                    tr("The shape of the correlogram."),
+                    [tr("Automatic"), *SHAPES.values()],
                 ),
                 declare.count(
                     "STRUCTURES",
-                    "Nested structures",
-                    "Beside the nugget. By default as many as the data support.",
+                    tr("Nested structures"),
+                    tr("Beside the nugget. By default as many as the data support."),
                     most=3,
                 ),
                 declare.choice(
                     "ANISOTROPY",
-                    "Anisotropy in plan",
-                    "Vertical anisotropy is always fitted.",
-                    ["Automatic", "None", "Always"],
+                    tr("Anisotropy in plan"),
+                    tr("Vertical anisotropy is always fitted."),
+                    [tr("Automatic"), tr("None"), tr("Always")],
                 ),
                 *form_parameters(),
                 declare.flag(
                     "ZONAL",
-                    "Add a zonal structure",
-                    "Level layering across the site in 3D; stripes along the major axis in 2D.",
+                    tr("Add a zonal structure"),
+                    tr("Level layering across the site in 3D; stripes along the major axis in 2D."),
                 ),
                 error_parameter(),
                 drift_parameter(),
             ]
         )
         yield from domain_parameters()
-        yield declare.file_output("OUTPUT", "Model file", "For the kriging algorithms.", declare.MODEL_FILES)
-        yield declare.report_output("The model over the experimental correlograms.")
+        yield declare.file_output("OUTPUT", tr("Model file"), tr("For the kriging algorithms."), declare.MODEL_FILES)
+        yield declare.report_output(tr("The model over the experimental correlograms."))
         yield from declare.number_results(
-            DELTA_MAJOR="δ along the major axis (m)",
-            DELTA_MINOR="δ across it (m)",
-            DELTA_VERTICAL="Vertical δ (m)",
-            AZIMUTH="Azimuth of the major axis",
+            DELTA_MAJOR=tr("δ along the major axis (m)"),
+            DELTA_MINOR=tr("δ across it (m)"),
+            DELTA_VERTICAL=tr("Vertical δ (m)"),
+            AZIMUTH=tr("Azimuth of the major axis"),
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:

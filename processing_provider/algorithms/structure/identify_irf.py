@@ -10,6 +10,7 @@ from ....geostat.estimation.neighbourhood import Neighbourhood
 from ....geostat.estimation.validation import cross_validate, verdict
 from ....geostat.reports.drifting import identification_report
 from ....geostat.structure.model_file import model_text
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...modelling import (
@@ -27,16 +28,16 @@ from ...validating import VALIDATING
 
 
 class IdentifyIrf(Algorithm):
-    title = "Identify a drifting model"
-    keywords = "irf intrinsic random function generalized covariance bedrock horizon gravity magnetic"
-    help_text = """
+    title = tr("Identify a drifting model")
+    keywords = translatable("irf intrinsic random function generalized covariance bedrock horizon gravity magnetic")
+    help_text = tr("""
         Finds a model for 2D data that drift too strongly for a correlogram, such as bedrock depth, reflection times
         or a potential field. It chooses the order of the drift and a generalized covariance, and saves them as a model
         file for the kriging algorithms.
 
         Candidates are ranked by how well they predict hidden samples, and the best one seen wins. The report lists
         them, and explains the choice.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from plan_sample_parameters()
@@ -45,22 +46,24 @@ class IdentifyIrf(Algorithm):
             [
                 declare.choice(
                     "ORDER",
-                    "Order of the drift",
-                    "What is filtered locally.",
-                    ["Automatic", "0: a constant", "1: a plane", "2: a quadratic"],
+                    tr("Order of the drift"),
+                    tr("What is filtered locally."),
+                    [tr("Automatic"), tr("0: a constant"), tr("1: a plane"), tr("2: a quadratic")],
                 ),
-                exclusion_parameter("For data on lines, twice their spacing by default."),
+                exclusion_parameter(tr("For data on lines, twice their spacing by default.")),
                 *anisotropy_parameters(vertical=False),
                 declare.number(
-                    "AZIMUTH", "Azimuth (degrees from north)", "Of the major axis, clockwise.", 0, (-360, 360)
+                    "AZIMUTH", tr("Azimuth (degrees from north)"), tr("Of the major axis, clockwise."), 0, (-360, 360)
                 ),
                 faults_parameter(),
             ]
         )
-        yield declare.file_output("OUTPUT", "Model file", "For the kriging algorithms.", declare.MODEL_FILES)
-        yield declare.report_output("The ranked candidates, and the validation of the winner.")
+        yield declare.file_output("OUTPUT", tr("Model file"), tr("For the kriging algorithms."), declare.MODEL_FILES)
+        yield declare.report_output(tr("The ranked candidates, and the validation of the winner."))
         yield from declare.number_results(
-            DRIFT_ORDER="Order of the drift", RMSE="Root mean square error", MSSE="Mean square standardized error"
+            DRIFT_ORDER=tr("Order of the drift"),
+            RMSE=tr("Root mean square error"),
+            MSSE=tr("Mean square standardized error"),
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:

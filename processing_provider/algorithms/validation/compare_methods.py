@@ -8,6 +8,7 @@ from typing import Any
 from ....geostat.estimation.comparison import compare_methods, comparison_verdict
 from ....geostat.estimation.screening import Screens, faults_of
 from ....geostat.reports.comparison import comparison_report
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import table_layer
@@ -15,28 +16,29 @@ from ...outputs import Outputs
 from ...run import DRAWING, FITTING, Run
 from ...shapes_in import read_faults
 from ...site import read_site
+from ...styles import layer_title
 from ...validating import VALIDATING, validation_parameters, validations
 
 _COMPARING = 6.0
 
 
 class CompareMethods(Algorithm):
-    title = "Compare methods"
-    keywords = "validation idw inverse distance tin triangulation spline nearest neighbour trend surface"
-    help_text = """
+    title = tr("Compare methods")
+    keywords = translatable("validation idw inverse distance tin triangulation spline nearest neighbour trend surface")
+    help_text = tr("""
         Shows whether kriging earns its place. Each hole is hidden in turn, and estimated by kriging, nearest neighbour,
         inverse distance, triangulation, a spline, a trend surface, Laplace relaxation and dip projection. One
         table ranks their errors.
 
         Every method gets the same transform. In 3D the simpler ones work level by level, so they too know that the
         ground is layered.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from validation_parameters()
-        yield declare.layer_output("OUTPUT", "Comparison", "A row for each method, best first.", declare.TABLE)
-        yield declare.report_output("The table, and each method's estimates against the measurements.")
-        yield declare.text_result("WINNER", "The method with the least error")
+        yield declare.layer_output("OUTPUT", tr("Comparison"), tr("A row for each method, best first."), declare.TABLE)
+        yield declare.report_output(tr("The table, and each method's estimates against the measurements."))
+        yield declare.text_result("WINNER", tr("The method with the least error"))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         fitting = FITTING * (not run.given("MODEL"))
@@ -46,5 +48,7 @@ class CompareMethods(Algorithm):
         result = compare_methods(kriged, model, screens, run.stage(_COMPARING))
         run.monitor.note(comparison_verdict(result))
         outputs.results["WINNER"] = result.table["method"][0].lower()
-        outputs.layer("OUTPUT", f"{site.samples.name} methods", lambda: table_layer(dict(result.table.items())))
+        outputs.layer(
+            "OUTPUT", layer_title(site.samples.name, tr("methods")), lambda: table_layer(dict(result.table.items()))
+        )
         outputs.text("REPORT", lambda: comparison_report(result, model, run.monitor))

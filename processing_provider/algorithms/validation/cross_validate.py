@@ -7,13 +7,14 @@ from typing import Any
 
 from ....geostat.estimation.validation import Validation, verdict, winner
 from ....geostat.reports.validation import validation_report
+from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, estimate_columns, extended_layer
 from ...outputs import Outputs
 from ...run import DRAWING, FITTING, WRITING, Run
 from ...site import Site, read_site
-from ...styles import point_style
+from ...styles import layer_title, point_style
 from ...validating import VALIDATING, validation_parameters, validations
 
 _FIGURES = {
@@ -26,31 +27,31 @@ _FIGURES = {
 
 
 class CrossValidate(Algorithm):
-    title = "Cross-validate"
-    keywords = "validation error leave-one-out calibration"
-    help_text = """
+    title = tr("Cross-validate")
+    keywords = translatable("validation error leave-one-out calibration")
+    help_text = tr("""
         Hides each hole in turn, estimates it from the others, and compares. For 2D data or a single hole, one sample
         is hidden at a time. The errors show how well a new hole would be predicted, and whether the stated
         uncertainty holds: MSSE should be near 1, and the 90 % interval should hold about 90 % of the samples.
 
         With a secondary variable, kriging and cokriging stand side by side, and the main figures are cokriging's.
-    """
+    """)
 
     def declare(self) -> Iterable[Any]:
         yield from validation_parameters()
         yield declare.layer_output(
-            "OUTPUT", "Validated samples", "Each sample with its estimate and error (estimated minus measured)."
+            "OUTPUT", tr("Validated samples"), tr("Each sample with its estimate and error (estimated minus measured).")
         )
-        yield declare.report_output("Errors, calibration, and measured against estimated profiles.")
+        yield declare.report_output(tr("Errors, calibration, and measured against estimated profiles."))
         yield from declare.number_results(
-            RMSE="Root mean square error",
-            MEAN_ERROR="Mean error",
-            MSSE="Mean square standardized error",
-            COVERAGE_90="Share of samples inside the 90 % interval",
-            RMSE_TRANSFORMED="Root mean square error in transformed units",
-            KRIGING_RMSE="Root mean square error without the secondary",
+            RMSE=tr("Root mean square error"),
+            MEAN_ERROR=tr("Mean error"),
+            MSSE=tr("Mean square standardized error"),
+            COVERAGE_90=tr("Share of samples inside the 90 % interval"),
+            RMSE_TRANSFORMED=tr("Root mean square error in transformed units"),
+            KRIGING_RMSE=tr("Root mean square error without the secondary"),
         )
-        yield declare.text_result("WINNER", "The better of kriging and cokriging")
+        yield declare.text_result("WINNER", tr("The better of kriging and cokriging"))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         monitor = run.monitor
@@ -68,7 +69,9 @@ class CrossValidate(Algorithm):
         outputs.results["KRIGING_RMSE"] = results["Kriging"].rmse
         outputs.results["WINNER"] = min(results, key=lambda name: results[name].rmse_transformed).lower()
         style = point_style("error", main.error, diverging=True)
-        outputs.layer("OUTPUT", f"{site.samples.name} validation", lambda: _layer(run, site, results), style)
+        outputs.layer(
+            "OUTPUT", layer_title(site.samples.name, tr("validation")), lambda: _layer(run, site, results), style
+        )
         outputs.text("REPORT", lambda: validation_report(results, model, monitor))
 
 
