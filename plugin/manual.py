@@ -24,7 +24,7 @@ class Manual(QDialog):
         self.browser.document().setDocumentMargin(16)
         self.browser.sourceChanged.connect(self._fit_pictures)
         back.clicked.connect(self.browser.backward)
-        contents.clicked.connect(lambda: self.open_page("index.md"))
+        contents.clicked.connect(lambda: self.open_page("../README.md"))
         row, layout = QHBoxLayout(), QVBoxLayout(self)
         row.addWidget(back)
         row.addWidget(contents)
@@ -34,14 +34,14 @@ class Manual(QDialog):
         self.open_page(tr("tutorial.md"))
 
     def open_page(self, name: str) -> None:
-        self.browser.setSource(QUrl.fromLocalFile(str(_PAGES / name)))
+        self.browser.setSource(QUrl.fromLocalFile(str((_PAGES / name).resolve())))
 
     def _fit_pictures(self) -> None:
-        document = self.browser.document()
+        document, folder = self.browser.document(), Path(self.browser.source().toLocalFile()).parent
         cursor = document.find("\N{OBJECT REPLACEMENT CHARACTER}")
         while not cursor.isNull():
             picture = cursor.charFormat().toImageFormat()
-            width = QImageReader(str(_PAGES / picture.name())).size().width()
+            width = QImageReader(str(folder / picture.name())).size().width()
             picture.setWidth(min(width, _WIDEST_PICTURE))
             cursor.setCharFormat(picture)
             cursor = document.find("\N{OBJECT REPLACEMENT CHARACTER}", cursor)

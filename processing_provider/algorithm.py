@@ -15,7 +15,7 @@ from .outputs import Outputs
 from .run import Run
 
 ICONS = Path(__file__).parents[1] / "plugin" / "icons"
-_GROUPS = {
+GROUPS = {
     "data": tr("Data"),
     "explore": tr("Explore"),
     "structure": tr("Structure"),
@@ -57,7 +57,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self).__module__.split(".")[-2]
 
     def group(self) -> str:
-        return _GROUPS[self.groupId()]
+        return GROUPS[self.groupId()]
 
     def displayName(self) -> str:
         return self.title

@@ -28,6 +28,7 @@ from qgis.core import (
     QgsRendererCategory,
     QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
@@ -204,16 +205,15 @@ def _label(layer: Any, field: str, along_line: bool) -> None:
 
 def line_style(label_field: str, colour: str = "#22262b", width: float = 0.15) -> Style:
     def apply(layer: Any) -> None:
-        layer.renderer().setSymbol(QgsLineSymbol.createSimple({"color": colour, "width": str(width)}))
+        layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple({"color": colour, "width": str(width)})))
         _label(layer, label_field, along_line=True)
 
     return apply
 
 
 def collar_style(layer: Any, label_field: str = "hole_id", colour: str = "white", size: float = 1.8) -> None:
-    layer.renderer().setSymbol(
-        QgsMarkerSymbol.createSimple({"color": colour, "size": str(size), "outline_color": "#22262b"})
-    )
+    symbol = QgsMarkerSymbol.createSimple({"color": colour, "size": str(size), "outline_color": "#22262b"})
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
     _label(layer, label_field, along_line=False)
 
 

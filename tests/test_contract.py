@@ -2,11 +2,12 @@
 
 import inspect
 import json
-import re
 from pathlib import Path
 
-import numpy as np
-from headless import PROJECT, start_qgis
+import pytest
+from headless import start_qgis
+
+from sitekrige import geostat
 
 RECORD = Path(__file__).with_name("contract.json")
 
@@ -29,8 +30,6 @@ def current():
         ]
         contract[algorithm.id()]["required"] = sorted(required)
         contract.update({f"{algorithm.id()} {own.name()}": own.options() for own in parameters if own.type() == "enum"})
-    from sitekrige import geostat
-
     for name in geostat.__all__:
         member = getattr(geostat, name)
         is_error = isinstance(member, type) and issubclass(member, Exception)
@@ -54,33 +53,17 @@ def test_nothing_recorded_has_changed_and_everything_is_recorded():
     assert now == recorded, "Record the new names: see docs/development.md."
 
 
-def test_every_algorithm_and_parameter_has_help_and_a_place_in_the_manual():
-    manual = (PROJECT / "docs" / "algorithms.md").read_text(encoding="utf-8")
+def test_every_algorithm_and_parameter_has_help_and_every_algorithm_an_icon_and_tags():
     for algorithm in algorithms():
-        assert len(algorithm.shortHelpString()) > 100 and f"`{algorithm.name()}`" in manual
+        assert len(algorithm.shortHelpString()) > 100 and "\n " not in algorithm.shortHelpString()
         assert all(parameter.help() for parameter in algorithm.parameterDefinitions())
+        assert Path(algorithm.svgIconPath()).is_file() and len(algorithm.tags()) > 4
 
 
-def example(page, language):
-    return re.search(f"```{language}\n(.*?)```", (PROJECT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)[1]
-
-
-def test_the_manuals_script_and_model_file_work(tmp_path, monkeypatch):
-    from examples import sounded
-
-    from sitekrige import geostat
-
-    samples = sounded(8, np.arange(20) * 0.5)[0]
-    rows = zip(samples.holes, *(samples.coordinates + [500_000, 2_150_000, 0]).T, np.exp(samples.values))
-    (tmp_path / "cpt.csv").write_text(
-        "hole_id,x,y,depth,qc\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
-    )
-    (tmp_path / "typed.json").write_text(example("model-file.md", "json"))
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    exec(example("scripting.md", "python"), names)  # noqa: S102
-    assert names["section"].estimate.shape == (40, 50)
-    assert len(geostat.load_model("typed.json").variables) == 2
+@pytest.mark.parametrize("path", sorted(RECORD.with_name("released").glob("*.json")), ids=lambda path: path.stem)
+def test_a_model_file_of_an_earlier_release_opens_whole(path, tmp_path):
+    geostat.save_model(geostat.load_model(path), tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_bytes()) == json.loads(path.read_bytes())
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ _NEAR_PIXELS = 30
 
 
 class GroundDock(QgsDockWidget):
-    """What was drawn is remembered, and kriged again whenever the model changes."""
+    """What was drawn is remembered, and kriged again whenever the model changes, until the dock is closed."""
 
     said = pyqtSignal(str, list)
 
@@ -61,6 +61,7 @@ class GroundDock(QgsDockWidget):
         self.setWidget(splitter)
         self.views["section"].picture.pointed.connect(self._pointed_at_section)
         self._canvas.xyCoordinates.connect(self._pointed_at_map)
+        self.closed.connect(self._clear)
 
     def use(self, ready: tuple[work.Data, Model] | None) -> None:
         """With None, the results are cleared at once, so that none outlives its data or its model."""
@@ -81,12 +82,16 @@ class GroundDock(QgsDockWidget):
         return QgsProject.instance().addMapLayer(layer)
 
     def forget(self) -> None:
+        self._ready = None
+        self._clear()
+
+    def _clear(self) -> None:
         self._drawn.clear()
         for mark in self.marks.values():
             mark.show()
         for tool in self.tools.values():
             self._canvas.unsetMapTool(tool)
-        self.use(None)
+        self.use(self._ready)
 
     def dispose(self) -> None:
         self.forget()
@@ -125,7 +130,7 @@ class GroundDock(QgsDockWidget):
         cell = np.abs(section.elevations - elevation).argmin(), np.abs(section.chainages - chainage).argmin()
         self._show_cursor(chainage)
         values = readable(estimates.estimate[cell]), readable(estimates.std[cell])
-        view.reading.setText(tr("Chainage {0:,.1f} m, elevation {1:,.2f} m: {2} ± {3}", chainage, elevation, *values))
+        view.reading.setText(tr("{2} ± {3} at {0:,.0f} m along, elevation {1:,.1f} m", chainage, elevation, *values))
 
     def _pointed_at_map(self, point: Any) -> None:
         result = self.views["section"].result

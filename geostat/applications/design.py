@@ -73,13 +73,13 @@ def _drawn_averages(
     kriger: Kriger, mean: np.ndarray, covariance: np.ndarray, weights: np.ndarray, monitor: Monitor
 ) -> np.ndarray:
     """Under a transform the average is not Gaussian, so fields are drawn, transformed back and averaged."""
-    root, random = square_root(covariance), np.random.RandomState(0)
+    root, generator = square_root(covariance), np.random.RandomState(0)
     # The average score decides most of the result, so it takes even steps, and only the rest is left to chance.
     direction = weights @ root / max(np.linalg.norm(weights @ root), 1e-300)
     averages = []
     for steps in np.array_split(ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), 8):
         monitor.check()
-        normals = random.normal(size=(len(steps), len(mean)))
+        normals = generator.normal(size=(len(steps), len(mean)))
         normals += np.outer(steps - normals @ direction, direction)
         values = kriger.prepared[0].transform.averaged(mean + product(normals, root.T), kriger.model.nugget[0, 0])
         averages.append(values @ weights)

@@ -43,11 +43,11 @@ def _log_densities(poles: np.ndarray, axes: np.ndarray, concentrations: np.ndarr
 
 
 def _fitted(poles: np.ndarray, count: int, start: int) -> tuple[float, tuple[np.ndarray, ...]]:
-    random = np.random.RandomState(start)
-    axes = poles[[random.randint(len(poles))]]
+    generator = np.random.RandomState(start)
+    axes = poles[[generator.randint(len(poles))]]
     while len(axes) < count:
         gaps = np.maximum(1 - ((poles @ axes.T) ** 2).max(axis=1), 1e-12)
-        axes = np.vstack([axes, poles[random.choice(len(poles), p=gaps / gaps.sum())]])
+        axes = np.vstack([axes, poles[generator.choice(len(poles), p=gaps / gaps.sum())]])
     mixture, previous = (axes, np.full(count, 30.0), np.full(count, 1 / count)), -np.inf
     for _ in range(100):
         densities = _log_densities(poles, *mixture)

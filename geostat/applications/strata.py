@@ -116,13 +116,13 @@ class Strata:
 
     def mean_thickness_errors(self, points: np.ndarray) -> np.ndarray:
         """What each unit's mean thickness over the points may exceed the mapped one by: one column a drawn stack."""
-        points, random = points[evenly(len(points), _VOLUME_NODES)], np.random.RandomState(0)
+        points, generator = points[evenly(len(points), _VOLUME_NODES)], np.random.RandomState(0)
         drawn = []
         for horizon, (mean, _) in zip((self._ground, *self.horizons), self._scores(points)):
             errors = np.zeros((_VOLUME_DRAWS, len(points)))
             if horizon is not None:
                 covariance = joint_posterior(horizon.kriger, as_coordinates(points), self._monitor)[1]
-                errors = product(random.normal(size=(_VOLUME_DRAWS // 2, len(points))), square_root(covariance).T)
+                errors = product(generator.normal(size=(_VOLUME_DRAWS // 2, len(points))), square_root(covariance).T)
                 errors = np.vstack([errors, -errors])
             drawn.append(mean + errors)
         return (self._thickness(self._stacked(drawn)[1:]) - self._thickness(self.tops(points))[:, None]).mean(axis=2)
@@ -203,8 +203,8 @@ class Strata:
 
 def _normals(count: int) -> np.ndarray:
     """Rows of evenly spread normal scores, with no correlation between them."""
-    random, scores = np.random.RandomState(0), ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
-    basis = np.linalg.qr(np.column_stack([random.permutation(scores) for _ in range(count)]))[0]
+    generator, scores = np.random.RandomState(0), ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
+    basis = np.linalg.qr(np.column_stack([generator.permutation(scores) for _ in range(count)]))[0]
     return basis.T * np.sqrt(_DRAWS)
 
 

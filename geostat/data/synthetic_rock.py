@@ -34,19 +34,27 @@ def _across(poles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def disc_network(seed: int, density: float = 1.0) -> Discs:
     """Each set crowds toward one side. Radii follow a power law up to 30 m, and poles a Fisher distribution."""
-    random, parts = np.random.RandomState([seed, 2]), []
+    generator, parts = np.random.RandomState([seed, 2]), []
     sizes = np.arange(1.0, 31)
     for number, (usual, dip, dip_direction) in enumerate(SETS, start=1):
-        count, slope = round(usual * density), random.normal(size=3)
-        trials = random.uniform(size=(10 * count, 3))
+        count, slope = round(usual * density), generator.normal(size=3)
+        trials = generator.uniform(size=(10 * count, 3))
         chances = (trials @ slope - np.minimum(slope, 0).sum()) ** 2
-        centres = SIDE * trials[random.choice(len(trials), count, replace=False, p=chances / chances.sum())]
-        cosine, turn = 1 + np.log(1 - random.uniform(size=count)) / _CONCENTRATION, random.uniform(0, 2 * np.pi, count)
+        centres = SIDE * trials[generator.choice(len(trials), count, replace=False, p=chances / chances.sum())]
+        cosine, turn = (
+            1 + np.log(1 - generator.uniform(size=count)) / _CONCENTRATION,
+            generator.uniform(0, 2 * np.pi, count),
+        )
         mean = pole_of(dip, dip_direction)
         aside = np.column_stack([np.cos(turn), np.sin(turn)]) @ np.array(_across(mean))
         poles = cosine[:, None] * mean + np.sqrt(1 - cosine**2)[:, None] * aside
         parts.append(
-            (centres, poles, random.choice(sizes, count, p=sizes**-1.5 / (sizes**-1.5).sum()), np.full(count, number))
+            (
+                centres,
+                poles,
+                generator.choice(sizes, count, p=sizes**-1.5 / (sizes**-1.5).sum()),
+                np.full(count, number),
+            )
         )
     return Discs(*map(np.concatenate, zip(*parts)))
 
@@ -54,10 +62,10 @@ def disc_network(seed: int, density: float = 1.0) -> Discs:
 def drilled(discs: Discs, design: str, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Collars on top of the cube, and the fractures that their holes of 100 m meet."""
     if design == "random":
-        random = np.random.RandomState([seed, 3])
+        generator = np.random.RandomState([seed, 3])
         plan, axes = (
-            random.uniform(0, SIDE, (2000, 2)),
-            axis_of(random.uniform(0, 360, 2000), random.uniform(45, 90, 2000)),
+            generator.uniform(0, SIDE, (2000, 2)),
+            axis_of(generator.uniform(0, 360, 2000), generator.uniform(45, 90, 2000)),
         )
         inside = np.flatnonzero((np.abs(plan + SIDE * axes[:, :2] - SIDE / 2) < SIDE / 2).all(axis=1))[:100]
         plan, axes = plan[inside], axes[inside]

@@ -46,9 +46,11 @@ PROPERTIES = ("qc", "w", "Cc", "Vs")
 class _Field:
     """A unit Gaussian field with an exponential correlogram, as a sum of waves. ``scaling`` divides by the ranges."""
 
-    def __init__(self, random: np.random.RandomState, scaling: np.ndarray, waves: int = 250) -> None:
-        self._frequencies = random.normal(size=(waves, len(scaling))) / np.abs(random.normal(size=(waves, 1))) @ scaling
-        self._phases = random.uniform(0, 2 * np.pi, waves)
+    def __init__(self, generator: np.random.RandomState, scaling: np.ndarray, waves: int = 250) -> None:
+        self._frequencies = (
+            generator.normal(size=(waves, len(scaling))) / np.abs(generator.normal(size=(waves, 1))) @ scaling
+        )
+        self._phases = generator.uniform(0, 2 * np.pi, waves)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         return np.cos(self._angles(points)).sum(axis=1) * np.sqrt(2 / len(self._phases))
@@ -73,11 +75,11 @@ class SyntheticGround:
     """The truth, known everywhere. The legacy generator is used because numpy never changes its stream."""
 
     def __init__(self, seed: int) -> None:
-        random = np.random.RandomState([seed, 0])
-        self._relief = _Field(random, np.eye(2) / 400)
-        self._tops = [_Field(random, _plan_scaling(top[4])) for top in _TOPS.values()]
+        generator = np.random.RandomState([seed, 0])
+        self._relief = _Field(generator, np.eye(2) / 400)
+        self._tops = [_Field(generator, _plan_scaling(top[4])) for top in _TOPS.values()]
         self._stiffness, self._lenses, *self._own = (
-            _Field(random, np.diag(2 / np.array([plan, plan, vertical])))
+            _Field(generator, np.diag(2 / np.array([plan, plan, vertical])))
             for plan, vertical in ((900, 4.0), (500, 0.5), *_OWN_DISTANCES)
         )
 
@@ -122,8 +124,8 @@ class SyntheticSite:
 
 def synthetic_site(seed: int = 1) -> SyntheticSite:
     """39 soundings read every 2 cm, w in 24 holes, 81 Cc tests in 41 holes, 306 Vs readings in 5, and the strata."""
-    ground, random = SyntheticGround(seed), np.random.RandomState([seed, 1])
-    cones, borings = _positions(random, 39), _positions(random, 41)
+    ground, generator = SyntheticGround(seed), np.random.RandomState([seed, 1])
+    cones, borings = _positions(generator, 39), _positions(generator, 41)
     names = [f"CPT-{number:02}" for number in range(1, 40)] + [f"BH-{number:02}" for number in range(1, 42)]
     positions = np.vstack([cones, borings])
     collars = pd.DataFrame({"hole_id": names, "x": positions[:, 0], "y": positions[:, 1]})
@@ -132,7 +134,7 @@ def synthetic_site(seed: int = 1) -> SyntheticSite:
     def measured(name: str, holes: np.ndarray, depths: np.ndarray) -> pd.DataFrame:
         index = PROPERTIES.index(name)
         values = ground.property(name, positions[holes], depths).ravel()
-        values = np.clip(values * np.exp(_RESPONSES[index, 2] * random.normal(size=len(values))), *_LIMITS[index])
+        values = np.clip(values * np.exp(_RESPONSES[index, 2] * generator.normal(size=len(values))), *_LIMITS[index])
         table = collars.iloc[np.repeat(holes, len(depths))].reset_index(drop=True)
         return table.assign(
             depth=np.tile(depths, len(holes)).round(2), **{name: values.round(2 if name == "Cc" else 1)}
@@ -141,7 +143,9 @@ def synthetic_site(seed: int = 1) -> SyntheticSite:
     sample_depths = np.arange(0.5, DEPTH)
     oedometer = measured("Cc", 39 + np.arange(41), sample_depths)
     # Two tests a hole, one above 18 m and one below, and a single test in the last hole.
-    tested = np.column_stack([random.randint(1, 18, 41), random.randint(18, 41, 41)]) + 45 * np.arange(41)[:, None]
+    tested = (
+        np.column_stack([generator.randint(1, 18, 41), generator.randint(18, 41, 41)]) + 45 * np.arange(41)[:, None]
+    )
     tops = np.minimum(ground.tops(positions), DEPTH).round(2)
     strata = collars.iloc[np.repeat(np.arange(len(names)), len(UNITS))].assign(
         top=tops.ravel(),
@@ -162,8 +166,8 @@ def synthetic_site(seed: int = 1) -> SyntheticSite:
     return SyntheticSite(tables, lines, ground)
 
 
-def _positions(random: np.random.RandomState, count: int) -> np.ndarray:
+def _positions(generator: np.random.RandomState, count: int) -> np.ndarray:
     """Scattered about a 5 × 9 plan, as a real campaign is, and numbered from the south."""
-    cells = np.sort(random.permutation(45)[:count])
-    shares = (np.column_stack([cells % 5, cells // 5]) + random.uniform(0.1, 0.9, (count, 2))) / [5, 9]
+    cells = np.sort(generator.permutation(45)[:count])
+    shares = (np.column_stack([cells % 5, cells // 5]) + generator.uniform(0.1, 0.9, (count, 2))) / [5, 9]
     return ([WEST, SOUTH] + shares * [EAST - WEST, NORTH - SOUTH]).round(1)

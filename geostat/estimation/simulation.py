@@ -154,20 +154,20 @@ class _Source:
 
     def draw(self, number: int, tick: Callable[[int], object]) -> tuple[np.ndarray, np.ndarray | None]:
         # numpy never changes the legacy generator's stream, so a seed keeps its meaning.
-        random = np.random.RandomState([self._seed, number])
-        waves, nugget = Waves(self._model, random), float(self._model.nugget[0, 0])
+        generator = np.random.RandomState([self._seed, number])
+        waves, nugget = Waves(self._model, generator), float(self._model.nugget[0, 0])
         values = waves.on_sheet(*self._sheet)[self._wanted] if self._sheet else waves.at(self._points)
-        noise = np.sqrt(nugget) * random.normal(size=len(values))
+        noise = np.sqrt(nugget) * generator.normal(size=len(values))
         at_data = None
         if self._kriger is not None:
             pool, error = self._kriger.pool, self._model.variables[0].measurement_error
-            own_noise, errors = random.normal(size=(2, len(pool))) * [[np.sqrt(nugget)], [error]]
+            own_noise, errors = generator.normal(size=(2, len(pool))) * [[np.sqrt(nugget)], [error]]
             noise[self._cells_at_data] = own_noise[self._data_at_cells]
             at_data = np.mean([waves.at(nodes - self._origin) for nodes in pool.sites.nodes()], axis=0)
             at_data = at_data + (own_noise + errors) / np.sqrt(pool.sites.count)
             if self._drift is not None:
                 # Tiles take the site's drift as a prior, so the field has to be as unsure of it as they are.
-                terms = square_root(np.linalg.inv(self._kriger.prior)) @ random.normal(size=len(self._drift))
+                terms = square_root(np.linalg.inv(self._kriger.prior)) @ generator.normal(size=len(self._drift))
                 values, at_data = values + terms @ self._drift, at_data + pool.table[:, :-1] @ terms
         field = np.zeros(self._wanted.shape, dtype=np.float32)
         field[self._wanted] = values + noise

@@ -40,16 +40,16 @@ def _spectrum(shape: str, smoothness: float | None) -> tuple[np.ndarray, np.ndar
     return frequencies, below / below[-1], dimensions
 
 
-def _waves_of(structure: Structure, random: np.random.RandomState) -> tuple[np.ndarray, np.ndarray]:
+def _waves_of(structure: Structure, generator: np.random.RandomState) -> tuple[np.ndarray, np.ndarray]:
     """Wave vectors in map coordinates, and the share of the variance that each carries."""
     parts, vectors, shares = structure._parts(), np.zeros((_WAVES, 3)), np.full(_WAVES, 1 / _WAVES)
     for shape, (_, axes) in zip(structure.factors or [structure.type], parts):
         frequencies, below, dimensions = _spectrum(shape, structure.smoothness)
-        above = (random.permutation(_WAVES) + random.uniform(size=_WAVES)) / _WAVES
+        above = (generator.permutation(_WAVES) + generator.uniform(size=_WAVES)) / _WAVES
         if len(parts) == 1:
             # Fine detail holds little of the variance. With only its share of the waves it would show as stripes.
             shares, above = 3 * above**2 / _WAVES, above**3
-        directions = random.normal(size=(_WAVES, dimensions))
+        directions = generator.normal(size=(_WAVES, dimensions))
         directions *= (np.interp(1 - above, below, frequencies) / np.linalg.norm(directions, axis=1))[:, None]
         vectors += directions[:, : len(axes)] @ axes[:dimensions]
     return vectors, shares
@@ -58,15 +58,15 @@ def _waves_of(structure: Structure, random: np.random.RandomState) -> tuple[np.n
 class Waves:
     """One field with the model's covariance, but for the nugget. Give it coordinates from a nearby origin."""
 
-    def __init__(self, model: Model, random: np.random.RandomState) -> None:
+    def __init__(self, model: Model, generator: np.random.RandomState) -> None:
         cycles, amplitudes = [np.zeros((0, 3))], [np.zeros(0)]
         for structure in model.structures:
             if structure.type != "nugget":
-                vectors, shares = _waves_of(structure, random)
+                vectors, shares = _waves_of(structure, generator)
                 cycles.append(vectors / (2 * np.pi))
-                amplitudes.append(np.sqrt(structure.sill[0][0] * shares) * random.rayleigh(size=_WAVES))
+                amplitudes.append(np.sqrt(structure.sill[0][0] * shares) * generator.rayleigh(size=_WAVES))
         self._cycles, self._amplitudes = np.vstack(cycles).T, np.concatenate(amplitudes).astype(np.float32)
-        self._phases = random.uniform(size=len(self._amplitudes))
+        self._phases = generator.uniform(size=len(self._amplitudes))
 
     def at(self, points: np.ndarray) -> np.ndarray:
         batches = np.array_split(points, -(-len(points) // 64))

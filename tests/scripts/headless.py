@@ -61,17 +61,20 @@ def start_qgis():
 class QgisProcess:
     """The qgis_process command, in a new profile under ``home`` that has the plugins of ``plugins``."""
 
+    # Debian 12's wrapper script passes an option that the program refuses.
+    program = shutil.which("qgis_process.bin") or "qgis_process"
+
     def __init__(self, home, plugins, name="sitekrige", **variables):
         inherited = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "VIRTUAL_ENV")}
         # QGIS takes its Python from the first on the path, and a venv's would hide faults in the installed plugin.
         own = {"QGIS_PLUGINPATH": str(plugins), "PATH": "/usr/bin:/bin", "PYTHONDONTWRITEBYTECODE": "1"}
-        self._environment = {**inherited, **profile_environment(home), "HOME": str(home), **own, **variables}
+        self.environment = {**inherited, **profile_environment(home), "HOME": str(home), **own, **variables}
         self.call("plugins", "enable", name)
 
     def call(self, *arguments):
-        # Debian 12's wrapper script passes an option that the program refuses.
-        program = shutil.which("qgis_process.bin") or "qgis_process"
-        done = subprocess.run([program, *map(str, arguments)], env=self._environment, capture_output=True, text=True)
+        done = subprocess.run(
+            [self.program, *map(str, arguments)], env=self.environment, capture_output=True, text=True
+        )
         if done.returncode:
             raise RuntimeError(f"qgis_process {' '.join(map(str, arguments))} failed:\n{done.stdout}\n{done.stderr}")
         return done

@@ -212,6 +212,8 @@ def a_dialog_opens_filled_in_and_its_volume_steps_by_level(user):
     user.until(lambda: len(user.project.mapLayers()) == 3)
     dialog.close()
     estimate, std = user.layer("qc estimate"), user.layer("qc standard deviation")
+    user.wait(0.1)
+    assert [user.project.layerTreeRoot().findLayer(own).isVisible() for own in (estimate, std)] == [True, False]
     user.iface.setActiveLayer(estimate)
     user.desktop.level_bar.slider.setValue(6)
     assert estimate.renderer().usesBands() == std.renderer().usesBands() == [6]
@@ -383,8 +385,9 @@ def every_dialog_opens(user):
     assert len(algorithms) == len(list(PROJECT.glob("processing_provider/algorithms/*/[a-z]*.py")))
     for algorithm in algorithms:
         dialog = processing.createAlgorithmDialog(algorithm.id())
-        dialog.setGeometry(0, 0, 900, 990)
         dialog.show()
+        dialog.resize(860, 1500)
+        user.wait(0.05)
         dialog.grab().save(str(user.folder / f"dialog_{algorithm.name()}.png"))
         assert dialog.algorithm().id() == algorithm.id() and not algorithm.icon().pixmap(16).isNull()
         dialog.close()

@@ -116,7 +116,6 @@ def play(scenario, folder):
         user.iface.mainWindow().setGeometry(0, 0, 1400, 1000)
         try:
             for step in importlib.import_module(scenario).STEPS:
-                print(f"{time.process_time():7.1f} s {step.__name__}", file=sys.__stdout__, flush=True)
                 try:
                     step(user)
                 except Exception:

@@ -1,0 +1,37 @@
+"""The ready-made models, run by qgis_process."""
+
+import numpy as np
+import pytest
+from examples import sounded
+from headless import PROJECT, QgisProcess, plugins_folder
+from layers import THREE_D, layer_from, line_of, raster_of, run, saved
+from qgis.core import QgsProcessingModelAlgorithm
+
+
+@pytest.mark.parametrize(
+    "name, report",
+    [
+        ("boreholes_to_maps", "Validation of v"),
+        ("soundings_to_section", "Section of v"),
+        ("cokriging_with_validation", "Cokriging won"),
+    ],
+)
+def test_a_model_is_valid_and_makes_all_its_outputs(name, report, qgis, tmp_path):
+    path, model = PROJECT / "plugin" / "models" / f"{name}.model3", QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(path)) and model.validate() == (True, [])
+    samples = sounded(8, np.arange(10.0))[0]
+    second = 3 * samples.values + np.random.default_rng(0).normal(0, 0.5, len(samples))
+    holes = {"INPUT": saved(layer_from(samples, w=second), tmp_path / "holes.gpkg"), "FIELD": "v", **THREE_D}
+    others = {"LINE": saved(line_of((0, 0), (500, 500)), tmp_path / "line.gpkg"), "Z_LEVEL": 4, "TRANSFORM": 0}
+    others.update(SECONDARY=holes["INPUT"], SECONDARY_FIELD="w")
+    files = {
+        own.name(): tmp_path / f"{own.description()}.{own.defaultFileExtension()}"
+        for own in model.destinationParameterDefinitions()
+    }
+    inputs = {key: value for key, value in {**holes, **others}.items() if model.parameterDefinition(key)}
+    QgisProcess(tmp_path / "home", plugins_folder()).run(path, **inputs, **files)
+    assert len(files) >= 4 and all(file.stat().st_size > 5000 for file in files.values())
+    assert report in "".join(file.read_text() for file in tmp_path.glob("*.html"))
+    for file in tmp_path.glob("Estimate.tif"):
+        direct = run("krige_grid", **holes, Z_LEVEL=4)["OUTPUT"]
+        np.testing.assert_allclose(raster_of(file).values, raster_of(direct).values, atol=1e-4)

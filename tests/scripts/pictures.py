@@ -1,0 +1,46 @@
+"""Takes the manual's pictures again: the tutorial's screens, and a figure from each worked example."""
+
+import base64
+import io
+import re
+
+from desktop import run_in_desktop
+from headless import scratch
+from manual import DOCS, run_commands
+from PIL import Image
+
+# Page, report, and which of its figures.
+FIGURES = {
+    "migration": ("drifting-fields.md", "horizon.html", 0),
+    "stereonet": ("fractures.md", "composites.html", 0),
+    "fractures": ("fractures.md", "frequency.html", 0),
+    "checkerboard": ("dispersion.md", "checkerboard.html", 0),
+    "inversion": ("dispersion.md", "vs.html", 0),
+}
+
+
+def save(name, *sources):
+    """Side by side, and in 256 colours to keep the plugin small."""
+    images = [Image.open(source).convert("RGB") for source in sources]
+    sheet = Image.new("RGB", (sum(own.width + 20 for own in images) - 20, images[0].height), "white")
+    for number, image in enumerate(images):
+        sheet.paste(image, (number * (images[0].width + 20), 0))
+    sheet.thumbnail((1400, 1400), Image.LANCZOS)
+    sheet.quantize(256, Image.MAXCOVERAGE, kmeans=2, dither=Image.NONE).save(
+        DOCS / "pictures" / f"{name}.png", optimize=True
+    )
+
+
+for language in ("en", "es"):
+    folder = scratch() / language
+    outcomes = run_in_desktop("tutorial_scenario", folder, language)
+    assert set(outcomes.values()) == {"passed", 0}, outcomes
+    for name in ("import", "section", "plate", "volume"):
+        save(f"{name}-{language}", folder / f"{name}.png")
+    save(f"panel-{language}", folder / "data.png", folder / "model.png")
+
+for name, (page, report, number) in FIGURES.items():
+    folder = scratch() / page
+    if not folder.exists():
+        run_commands(page, folder)
+    save(name, io.BytesIO(base64.b64decode(re.findall('base64,([^"]+)', (folder / report).read_text())[number])))

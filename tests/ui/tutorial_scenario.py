@@ -1,0 +1,100 @@
+"""The tutorial, from the ZIP to a plate, in any language. Its screenshots are the manual's."""
+
+import shutil
+
+import numpy as np
+import qgis.utils
+from qgis.core import QgsApplication
+from qgis.PyQt.QtWidgets import QDockWidget
+
+
+def tr(text):
+    from sitekrige.language import tr
+
+    return tr(text)
+
+
+def install_the_zip(user):
+    user.install()
+    assert user.desktop.actions["panel"].text() == tr("SiteKrige panel")
+    assert (tr("Draw a section") == "Trazar una sección") == (QgsApplication.locale() == "es")
+
+
+def import_two_tables(user):
+    from sitekrige.geostat.data.synthetic_site import CRS, synthetic_site
+
+    tables, files = synthetic_site().tables, [user.folder / "collars.csv", user.folder / "cpt.csv"]
+    tables["collars"][:39].to_csv(files[0], index=False)
+    tables["soundings"][["hole_id", "depth", "qc"]][4::5].to_csv(files[1], index=False)
+    user.desktop.actions["import"].trigger()
+    dialog = user.desktop.dialog
+    dialog.setParameters({"FILES": list(map(str, files)), "CRS": CRS})
+    dialog.resize(820, 600)
+    user.look("import", dialog)
+    dialog.runAlgorithm()
+    user.until(lambda: user.panel.data is not None)
+    dialog.close()
+    qgis.utils.plugins["processing"].resultsDock.close()
+    user.iface.mainWindow().findChild(QDockWidget, "Browser").close()
+    assert user.canvas.extent().contains(user.layer(tr("Collars")).extent())
+
+
+def check_the_data(user):
+    user.until(lambda: user.panel.model_tab.model is not None)
+    user.settle()
+    assert user.panel.form.parameters()["FIELD"] == "qc" and user.panel.form.parameters()["TRANSFORM"] == 1
+    user.iface.messageBar().clearWidgets()
+    user.look("data", user.panel)
+
+
+def check_the_model(user):
+    user.panel.tabs.setCurrentIndex(1)
+    assert "RMSE" in user.panel.model_tab.score.text()
+    user.look("model", user.panel)
+
+
+def draw_a_section_and_a_borehole(user):
+    user.press(user.panel.buttons["section"])
+    user.settle()
+    user.draw((500_080, 2_155_920), (500_330, 2_156_700), (500_250, 2_157_530))
+    user.press(user.panel.buttons["borehole"])
+    user.click_map(500_560, 2_156_400)
+    user.settle()
+    view = user.panel.ground.views["section"]
+    user.hover(view.picture, view.picture.boxes()[0].center().toPoint())
+    assert np.isfinite(view.result.estimates.estimate).mean() > 0.8
+    user.iface.messageBar().clearWidgets()
+    user.look("section")
+
+
+def export_the_plate(user):
+    with user.answering(user.folder / "exported.png") as path:
+        user.press(user.panel.ground.views["section"].export_button)
+    user.until(path.exists)
+    shutil.move(path, user.folder / "plate.png")
+
+
+def step_through_a_volume(user):
+    user.panel.ground.close()
+    assert not any(mark.band.numberOfVertices() for mark in user.panel.ground.marks.values())
+    user.from_menu(user.panel.dialogs_button, "krige_volume")
+    user.panel.dialog.runAlgorithm()
+    user.until(lambda: any(own.providerType() == "gdal" for own in user.project.mapLayers().values()))
+    user.panel.dialog.close()
+    user.iface.setActiveLayer(user.layer("OUTPUT.tif"))
+    user.desktop.level_bar.slider.setValue(11)
+    assert user.desktop.level_bar.label.text() == f"{tr('depth')} 10.5 m"
+    assert len(QgsApplication.processingRegistry().providerById("model").algorithms()) == 3
+    user.iface.messageBar().clearWidgets()
+    user.look("volume")
+
+
+STEPS = [
+    install_the_zip,
+    import_two_tables,
+    check_the_data,
+    check_the_model,
+    draw_a_section_and_a_borehole,
+    export_the_plate,
+    step_through_a_volume,
+]

@@ -1,0 +1,76 @@
+"""Drives the widgets that need only Qt, with PyQt6 as qgis.PyQt. Debian has no QGIS for Qt 6."""
+
+import ast
+import importlib
+import sys
+from types import ModuleType
+
+import numpy as np
+from headless import PROJECT, plugins_folder
+from PyQt6 import QtCore, QtGui, QtWidgets
+from PyQt6.QtTest import QTest
+
+MODULES = {"QtCore": QtCore, "QtGui": QtGui, "QtWidgets": QtWidgets}
+sys.modules.update({name: ModuleType(name) for name in ("qgis", "qgis.PyQt")})
+sys.modules.update({f"qgis.PyQt.{name}": module for name, module in MODULES.items()})
+plugins_folder()
+application = QtWidgets.QApplication([])
+
+
+def load(name):
+    return importlib.import_module(f"sitekrige.{name}")
+
+
+def every_qt_name_exists():
+    # qgis.PyQt supplies these where Qt 6 has moved or dropped them.
+    supplied = ("QAction", "QVariant")
+    for path in (own for top in ("plugin", "ui", "processing_provider") for own in (PROJECT / top).rglob("*.py")):
+        nodes, names = list(ast.walk(ast.parse(path.read_text(encoding="utf-8")))), {}
+        for node in nodes:
+            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("qgis.PyQt."):
+                module = MODULES[node.module.split(".")[-1]]
+                names.update({own.name: getattr(module, own.name) for own in node.names if own.name not in supplied})
+        for dotted in (ast.unparse(node).split(".") for node in nodes if isinstance(node, ast.Attribute)):
+            member = names.get(dotted[0])
+            for part in dotted[1:] if member and all(map(str.isidentifier, dotted)) else ():
+                member = getattr(member, part)
+
+
+def the_plots_follow_the_controls():
+    geostat, adjustment = load("geostat"), load("geostat.structure.adjustment")
+    samples, model = (
+        importlib.import_module("examples").scattered(),
+        importlib.import_module("examples").model_of([30, 20]),
+    )
+    controls, plots = load("ui.model_controls").ModelControls(), load("ui.plots").StructurePlots()
+    curves = geostat.correlogram(samples)
+    controls.start_at(adjustment.adjustment_of(model, 2))
+    controls.changed.connect(lambda: plots.show_model(adjustment.adjusted(model, 2, controls.adjustment), curves))
+    plots.show_model(model, curves)
+    before = plots.grab().toImage()
+    QTest.keyClick(controls.controls["major"].slider, QtCore.Qt.Key.Key_PageUp)
+    assert plots.model.correlation_distance(0) > 60 and plots.grab().toImage() != before
+
+
+def the_picture_reports_the_mouse():
+    picture, pointed = load("ui.widgets").Picture("Empty", 200, 200), []
+    picture.resize(200, 200)
+    picture.pointed.connect(lambda *where: pointed.append(where))
+    picture.show()
+    empty = picture.grab().toImage()
+    picture.show_png((PROJECT / "docs" / "pictures" / "plate-en.png").read_bytes(), [(0, 0, 1, 1)])
+    picture.show_cursor(0.5)
+    QTest.mouseMove(picture, QtCore.QPoint(50, 150))
+    QTest.qWait(50)
+    assert np.allclose(pointed[-1], [0, 0.25, 0.25]) and picture.grab().toImage() != empty
+
+
+def the_manual_opens():
+    manual = load("plugin.manual").Manual(None)
+    manual.show()
+    assert "Draw a section" in manual.browser.toPlainText() and not manual.grab().isNull()
+
+
+for check in (every_qt_name_exists, the_plots_follow_the_controls, the_picture_reports_the_mouse, the_manual_opens):
+    check()
+print(f"Ran under Qt {QtCore.qVersion()}")
