@@ -38,13 +38,18 @@ class LevelBar(QWidget):
         layout.addWidget(self.slider)
         layout.addWidget(self.label)
         self.slider.valueChanged.connect(self._step)
-        iface.currentLayerChanged.connect(self._follow)
-        self._follow(iface.activeLayer())
+        # A new output is selected before it is styled, and is then drawn again.
+        self._signals = (iface.currentLayerChanged, iface.mapCanvas().renderStarting)
+        for signal in self._signals:
+            signal.connect(self._follow)
+        self._follow()
 
     def dispose(self) -> None:
-        self._iface.currentLayerChanged.disconnect(self._follow)
+        for signal in self._signals:
+            signal.disconnect(self._follow)
 
-    def _follow(self, layer: Any) -> None:
+    def _follow(self, *_: Any) -> None:
+        layer = self._iface.activeLayer()
         names = band_names(layer)
         number = max(layer.renderer().usesBands()[0], 1) if names else 1
         self.slider.blockSignals(True)

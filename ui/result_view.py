@@ -40,7 +40,7 @@ class ResultView(QWidget):
         super().__init__()
         self._iface, self._tasks, self._kind, self._advice = iface, tasks, kind, placeholder
         self.result: work.Result | None = None
-        self.picture, self.reading = Picture(placeholder, width, 290), plain_label()
+        self.picture, self.reading = Picture(placeholder, width, 300), plain_label()
         self.reading.setWordWrap(False)
         self.reading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.export_button, self.layout_button = QPushButton(tr("Export…")), QPushButton(tr("Add to layout"))
@@ -49,11 +49,12 @@ class ResultView(QWidget):
         self.export_button.clicked.connect(self._ask_and_export)
         self.picture.resized.connect(self._draw)
         buttons, layout = QHBoxLayout(), QVBoxLayout(self)
-        buttons.addWidget(self.reading, 1)
+        buttons.addStretch()
         buttons.addWidget(self.export_button)
         buttons.addWidget(self.layout_button)
         layout.setContentsMargins(2, 0, 2, 2)
         layout.addWidget(self.picture, 1)
+        layout.addWidget(self.reading)
         layout.addLayout(buttons)
         self.show_result(None, is_drawn=False)
 

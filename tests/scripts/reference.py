@@ -8,8 +8,8 @@ from manual import DOCS
 
 _HEAD = """# Algorithm reference
 
-`make manual` writes this page from the code. Ids start with `sitekrige:`. **Bold** parameters are required, and a choice
-is given by its number. [Inputs, outputs and limits](algorithms.md) has what they all have in common.
+`make manual` writes this page from the code. Ids start with `sitekrige:`. **Bold** parameters are required, and a
+choice is given by its number. [Inputs, outputs and limits](algorithms.md) has what they all have in common.
 """
 _TABLE = ["", "| Parameter | Label | Meaning |", "|---|---|---|"]
 _SHARED_BY = 6

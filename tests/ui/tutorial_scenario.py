@@ -82,6 +82,7 @@ def step_through_a_volume(user):
     user.until(lambda: any(own.providerType() == "gdal" for own in user.project.mapLayers().values()))
     user.panel.dialog.close()
     user.iface.setActiveLayer(user.layer("OUTPUT.tif"))
+    user.until(user.desktop.level_bar.isEnabled)
     user.desktop.level_bar.slider.setValue(11)
     assert user.desktop.level_bar.label.text() == f"{tr('depth')} 10.5 m"
     assert len(QgsApplication.processingRegistry().providerById("model").algorithms()) == 3
