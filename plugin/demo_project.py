@@ -10,7 +10,7 @@ from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingExcepti
 from ..geostat.data.synthetic_site import UNITS
 from ..geostat.errors import CancelledError, InputError
 from ..language import tr
-from ..processing_provider import styles
+from ..processing_provider import vector_styles
 from ..processing_provider.algorithms.data.demo_site import DemoSite
 
 
@@ -34,17 +34,17 @@ def open_demo_site(path: str, canvas: Any) -> None:
     project.setTitle(tr("SiteKrige demo: a synthetic lake-clay site"))
     group = project.layerTreeRoot().addGroup(tr("Synthetic site"))
     layers = (
-        ("collars", tr("Collars"), styles.collar_style),
-        ("section_lines", tr("Section lines"), styles.line_style("name", "#d55e00", 0.5)),
+        ("collars", tr("Collars"), vector_styles.collar_style),
+        ("section_lines", tr("Section lines"), vector_styles.line_style("name", "#d55e00", 0.5)),
         ("soundings", tr("Cone resistance qc (kPa)"), "qc"),
         ("water_content", tr("Water content w (%)"), "w"),
         ("oedometer", tr("Compression index Cc"), "Cc"),
         ("shear_wave", tr("Shear-wave velocity Vs (m/s)"), "Vs"),
-        ("strata", tr("Strata"), styles.unit_style(UNITS)),
+        ("strata", tr("Strata"), vector_styles.unit_style(UNITS)),
     )
     for name, title, style in layers:
         layer = QgsVectorLayer(f"{path}|layername={name}", title)
-        (styles.field_style(style) if isinstance(style, str) else style)(layer)
+        (vector_styles.field_style(style) if isinstance(style, str) else style)(layer)
         project.addMapLayer(layer, False)
         node = group.addLayer(layer)
         node.setItemVisibilityChecked(name in ("collars", "section_lines"))

@@ -18,10 +18,10 @@ from ..geostat.monitor import Monitor
 from ..language import tr, translatable
 from . import declarations as declare
 from .algorithm import Algorithm
+from .loading import Style, style_on_load
 from .outputs import Outputs
 from .rasters_out import gdal_errors
 from .run import Run
-from .styles import Style, style_on_load
 
 
 class ExampleAlgorithm(Algorithm):

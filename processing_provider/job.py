@@ -18,21 +18,24 @@ from ..geostat.estimation.kriger import Kriger
 from ..geostat.estimation.kriging import evaluate, gathered, predict
 from ..geostat.estimation.screening import Screens, faults_of
 from ..geostat.estimation.targets import Grid, Targets, Window
+from ..geostat.reports.model import add_model_tables
 from ..geostat.reports.page import Page, data_in_words
 from ..geostat.reports.panel import Panel, estimate_panels
 from ..geostat.reports.results import add_summary
-from ..geostat.reports.structure import add_model_tables
 from ..geostat.structure.model_file import model_text
 from ..language import tr
 from .cluster import cluster_executor
-from .modelling import method_of, model_for, neighbourhood_of
+from .loading import Style, layer_title
+from .modelling import method_of, model_for
 from .outputs import Outputs
+from .raster_styles import raster_style
 from .rasters_out import RasterWriter, contour_layer, placement_of
 from .regions import warn_if_far
 from .run import DRAWING, FITTING, Run
+from .searching import neighbourhood_of
 from .shapes_in import read_faults, read_surface
 from .site import Site
-from .styles import Style, layer_title, line_style, raster_style
+from .vector_styles import line_style
 
 # Output, the attribute of Estimates that it holds, and the end of its layer's name.
 _RASTERS = {

@@ -8,7 +8,6 @@ from typing import Any
 from ..geostat.data.surface import Surface
 from ..geostat.data.transforms import TRANSFORMS
 from ..geostat.errors import InputError
-from ..geostat.estimation.neighbourhood import MODES, SECTORS, Neighbourhood
 from ..geostat.estimation.validation import rescaled_behind_faults
 from ..geostat.monitor import Monitor
 from ..geostat.structure.fitting import fit_model
@@ -19,6 +18,7 @@ from ..geostat.structure.summary import model_in_words
 from ..language import tr
 from . import declarations as declare
 from .run import Run
+from .searching import search_parameters
 from .shapes_in import read_faults
 from .site import Site
 
@@ -104,29 +104,6 @@ def model_parameters(secondary: bool) -> list[Any]:
     ]
 
 
-def threads_parameter() -> Any:
-    return declare.count(
-        "THREADS", tr("Threads"), tr("By default one a processor, up to 8. The result does not depend on it."), most=256
-    )
-
-
-def faults_parameter() -> Any:
-    return declare.layer(
-        "FAULTS", tr("Faults"), tr("No sample informs a place across one of these lines."), declare.LINES
-    )
-
-
-def exclusion_parameter(default: str) -> Any:
-    return declare.number(
-        "EXCLUSION_RADIUS",
-        tr("Exclusion radius (m)"),
-        tr(
-            "Samples this near a hidden one are hidden too, so that a survey line cannot flatter the model. {0}",
-            default,
-        ),
-    )
-
-
 def kriging_parameters() -> list[Any]:
     return declare.advanced(
         [
@@ -142,57 +119,7 @@ def kriging_parameters() -> list[Any]:
             declare.signed_number("MEAN", tr("Known mean"), tr("Makes it simple kriging. In transformed units.")),
             error_parameter(),
             drift_parameter(),
-            declare.choice(
-                "NEIGHBOURHOOD",
-                tr("Neighbourhood"),
-                tr(
-                    "Automatic uses all data when they are few, and otherwise balances the holes and composites dense "
-                    "soundings. The other two use the samples as given."
-                ),
-                [tr("Automatic"), tr("All data"), tr("Nearest samples of each target")],
-            ),
-            declare.count("MAX_POINTS", tr("Most samples"), tr("Of each variable, for each target. By default 32.")),
-            declare.number(
-                "MIN_POINTS",
-                tr("Fewest samples"),
-                tr("A target with fewer within the radius is left empty."),
-                whole=True,
-            ),
-            declare.number(
-                "MAX_PER_HOLE",
-                tr("Most samples from one hole"),
-                tr("Stops one sounding filling the search."),
-                whole=True,
-            ),
-            declare.number(
-                "RADIUS",
-                tr("Search radius (m)"),
-                tr("Samples farther away are not used. By default there is no limit."),
-            ),
-            declare.flag(
-                "SEARCH_ELLIPSE",
-                tr("Search along the correlation ellipse"),
-                tr("Nearness then follows the model's anisotropy, and the radius lies along its major axis."),
-            ),
-            declare.choice(
-                "SECTORS",
-                tr("Sector search"),
-                tr("Takes samples from all around each target, which suits data on lines or in clusters."),
-                [
-                    tr("None"),
-                    tr("Four sectors in plan"),
-                    tr("Eight sectors in plan"),
-                    tr("Octants: four above and four below"),
-                ],
-            ),
-            declare.number(
-                "MAX_PER_SECTOR",
-                tr("Most samples from one sector"),
-                tr("By default an equal share of them all."),
-                whole=True,
-            ),
-            faults_parameter(),
-            threads_parameter(),
+            *search_parameters(),
         ]
     )
 
@@ -200,21 +127,6 @@ def kriging_parameters() -> list[Any]:
 def transforms_of(run: Run, secondary_count: int) -> list[str]:
     first = run.choice("TRANSFORM", TRANSFORMS)
     return [first] + [run.choice("SECONDARY_TRANSFORM", (first, *TRANSFORMS))] * secondary_count
-
-
-def neighbourhood_of(run: Run) -> Neighbourhood:
-    """Zero, which a dialog's spin box reaches easily, means no limit."""
-    most, least, per_hole = (run.integer(name) or None for name in ("MAX_POINTS", "MIN_POINTS", "MAX_PER_HOLE"))
-    return Neighbourhood(
-        run.choice("NEIGHBOURHOOD", MODES),
-        most,
-        least,
-        per_hole,
-        run.number("RADIUS") or None,
-        run.flag("SEARCH_ELLIPSE"),
-        run.choice("SECTORS", [None, *SECTORS]),
-        run.integer("MAX_PER_SECTOR") or None,
-    )
 
 
 def method_of(run: Run) -> str:

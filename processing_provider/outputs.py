@@ -21,9 +21,10 @@ from ..geostat.data.files import StagedFiles
 from ..geostat.errors import InputError
 from ..language import tr
 from .layers_out import LayerContent, write_features
+from .loading import Style, style_on_load
+from .raster_styles import raster_style
 from .rasters_out import gdal_errors, write_raster
 from .run import WRITING, Run
-from .styles import Style, raster_style, style_on_load
 
 _RASTER_SUFFIXES = (".tif", ".tiff")
 _READ_BACK = (".gpkg", ".shp", ".csv", ".geojson", ".fgb", ".sqlite", ".xlsx", ".ods")

@@ -12,22 +12,24 @@ from ..geostat.data.samples import Samples
 from ..geostat.errors import InputError
 from ..geostat.estimation.simulation import simulate, summarised
 from ..geostat.estimation.targets import Grid, Section
+from ..geostat.reports.model import add_model_tables
 from ..geostat.reports.page import Page, data_in_words
 from ..geostat.reports.panel import Panel, spread_panel, value_panel
 from ..geostat.reports.results import add_spread_of_realizations
-from ..geostat.reports.structure import add_model_tables
 from ..geostat.structure.model import with_first_variable
 from ..language import tr, translatable
 from . import declarations as declare
 from .algorithm import Algorithm
 from .domain import domain_parameters
 from .frame import Frame, require_crs
-from .modelling import model_for, model_parameters, threads_parameter
+from .loading import layer_title
+from .modelling import model_for, model_parameters
 from .outputs import Outputs
+from .raster_styles import raster_style
 from .rasters_out import placement_of
 from .run import DRAWING, FITTING, Run
+from .searching import threads_parameter
 from .site import Site, read_site, sample_parameters, site_about
-from .styles import layer_title, raster_style
 
 _COMMON_HELP = tr("""
     Kriging is smoother than the ground. Realizations have its true roughness, so they suit anything that depends on

@@ -11,8 +11,9 @@ from ..geostat.structure.model import Model, first_variable_only
 from ..language import tr
 from . import declarations as declare
 from .domain import domain_parameters
-from .modelling import exclusion_parameter, kriging_parameters, method_of, model_for, model_parameters, neighbourhood_of
+from .modelling import kriging_parameters, method_of, model_for, model_parameters
 from .run import Run
+from .searching import exclusion_parameter, neighbourhood_of
 from .shapes_in import read_faults, read_surface
 from .site import Site, sample_parameters, secondary_parameters
 

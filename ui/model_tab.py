@@ -11,7 +11,8 @@ from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QVBoxLayo
 
 from ..geostat.errors import InputError
 from ..geostat.structure.adjustment import adjusted, adjustment_of
-from ..geostat.structure.model import Model, joint_dimension
+from ..geostat.structure.compatibility import joint_dimension
+from ..geostat.structure.model import Model
 from ..geostat.structure.model_file import save_model
 from ..geostat.structure.summary import model_in_words
 from ..language import tr

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -137,11 +138,14 @@ class Panel(QgsDockWidget):
         if self.isVisible() and self.form.parameters() is None:
             self.form.guess_layer()
 
+    def _layer_signals(self) -> Iterator[Any]:
+        for layer in self._watched:
+            yield from (layer.dataChanged, layer.layerModified, layer.crsChanged, layer.subsetStringChanged)
+
     def _invalidate(self) -> None:
         """Nothing that came from the last choice stays on the screen."""
-        for layer in self._watched:
-            for signal in (layer.dataChanged, layer.layerModified, layer.crsChanged, layer.subsetStringChanged):
-                signal.disconnect(self._invalidate)
+        for signal in self._layer_signals():
+            signal.disconnect(self._invalidate)
         self.data, self._watched, self._is_stale = None, [], True
         self.tasks.cancel("read", "draw data")
         self.picture.show_png()
@@ -155,9 +159,8 @@ class Panel(QgsDockWidget):
             return
         self._is_stale, selection = False, Selection.of(parameters)
         self._watched = [QgsProject.instance().mapLayer(own) for own in {parameters[name] for name in selection.layers}]
-        for layer in self._watched:
-            for signal in (layer.dataChanged, layer.layerModified, layer.crsChanged, layer.subsetStringChanged):
-                signal.connect(self._invalidate)
+        for signal in self._layer_signals():
+            signal.connect(self._invalidate)
         self.tasks.start("read", tr("Reading the samples"), partial(work.read_data, selection), self._take)
 
     def _take(self, data: work.Data) -> None:

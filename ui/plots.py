@@ -12,8 +12,8 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QWidget
 
 from ..geostat.data.transforms import shown_name
+from ..geostat.reports.curves import curve_title, with_model
 from ..geostat.reports.drawing import BLUE, GREY, INK, ORANGE
-from ..geostat.reports.structure import curve_title, with_model
 from ..geostat.rounding import readable, round_down
 from ..geostat.structure.correlogram import Correlograms, Curve
 from ..geostat.structure.model import Model, rotation
@@ -117,7 +117,7 @@ def _correlogram(painter: Any, box: Any, curve: Curve, model: Model) -> None:
 
 
 def _ellipse(painter: Any, box: Any, found: Correlograms, model: Model) -> None:
-    azimuths = np.arange(0.0, 361, 7.5)
+    azimuths = [7.5 * step for step in range(49)]
     distances = np.nan_to_num([model.correlation_distance(azimuth) for azimuth in azimuths], posinf=0)
     measured = {curve.azimuth or 0.0: curve.distance for curve in found.find("azimuth") if curve.distance > 0}
     reach = max([*distances, *measured.values(), 1e-9])

@@ -22,8 +22,9 @@ from ..geostat.reports import previews
 from ..geostat.reports.drawing import new_figure, png_bytes
 from ..geostat.reports.panel import estimate_panels
 from ..geostat.reports.plate import HEIGHT, WIDTH, draw_plate, model_notes
-from ..geostat.structure.correlogram import Correlograms, correlogram
-from ..geostat.structure.model import Model, require_fit_for
+from ..geostat.structure.compatibility import require_fit_for
+from ..geostat.structure.correlogram import Correlograms, curves_under
+from ..geostat.structure.model import Model
 from ..geostat.structure.model_file import load_model
 from ..geostat.structure.statistics import suited_transform
 from ..language import tr
@@ -91,14 +92,7 @@ def fit(data: Data, path: str | None, feedback: Any) -> Fit:
     run.expect(FITTING + 1)
     model = load_model(path) if path else model_for(run, site, None, run.stage(FITTING))
     require_fit_for(model, site.variables)
-    transforms, trends = zip(*((variable.transform, variable.trend) for variable in model.variables))
-    try:
-        curves = correlogram(
-            site.samples, site.secondary, transform=transforms, trend=trends, monitor=run.monitor.quiet()
-        )
-    except InputError:
-        curves = None
-    return Fit(model, curves, run.monitor.messages)
+    return Fit(model, curves_under(model, site.variables, run.monitor), run.monitor.messages)
 
 
 def score(data: Data, model: Model, feedback: Any) -> tuple[str, float]:

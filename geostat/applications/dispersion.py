@@ -132,7 +132,7 @@ def fit_periods(paths: Paths, settings: Settings, name: str, monitor: Monitor) -
     extent = plan_extent(Samples(paths.midpoints, paths.lengths)) or 1.0
     ranges = np.geomspace(extent / 25, extent, 60) if settings.range is None else np.array([settings.range])
     found = {}
-    for period, velocities in zip(paths.periods.tolist(), paths.velocities):
+    for period, velocities in zip(map(float, paths.periods), paths.velocities):
         known = np.isfinite(velocities)
         if known.sum() >= fewest:
             samples = merge_coincident(Samples(paths.midpoints[known], velocities[known], name=name), monitor)[0]
@@ -164,7 +164,7 @@ def fit_periods(paths: Paths, settings: Settings, name: str, monitor: Monitor) -
             period, samples, curve, Model([Variable(name)], structures), reach, *map(float, fitted)
         )
     _describe(list(periods.values()), paths, settings, monitor)
-    return [periods.get(period) for period in paths.periods.tolist()]
+    return [periods.get(period) for period in map(float, paths.periods)]
 
 
 def _misfits(curve: Variogram, sill: float, shape: str, ranges: np.ndarray, shares: np.ndarray) -> np.ndarray:

@@ -69,7 +69,8 @@ def migrate(
     slopes = np.empty((2, len(shots)))
     for window, own in evaluate(gradient, targets, monitor.part(0.2, 0.8)):
         slopes[:, window] = own * one_way_seconds
-    speed, speed_std = np.full(len(shots), velocity if isinstance(velocity, float) else 0.0), np.zeros(len(shots))
+    speed: np.ndarray = np.full(len(shots), velocity if isinstance(velocity, float) else 0.0)
+    speed_std = np.zeros_like(speed)
     if isinstance(velocity, Kriger):
         kriged: Estimates = gathered(predict(velocity, targets, monitor.part(0.8, 1)), targets)
         speed, speed_std = kriged.estimate, kriged.std

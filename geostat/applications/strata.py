@@ -119,7 +119,7 @@ class Strata:
         points, generator = points[evenly(len(points), _VOLUME_NODES)], np.random.RandomState(0)
         drawn = []
         for horizon, (mean, _) in zip((self._ground, *self.horizons), self._scores(points)):
-            errors = np.zeros((_VOLUME_DRAWS, len(points)))
+            errors: np.ndarray = np.zeros((_VOLUME_DRAWS, len(points)))
             if horizon is not None:
                 covariance = joint_posterior(horizon.kriger, as_coordinates(points), self._monitor)[1]
                 errors = product(generator.normal(size=(_VOLUME_DRAWS // 2, len(points))), square_root(covariance).T)

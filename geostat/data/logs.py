@@ -166,7 +166,7 @@ def _in_order(logged: np.ndarray, lengths: np.ndarray) -> np.ndarray:
         if len(earlier):
             previous[row] = earlier[best[earlier].argmax()]
         best[row] = lengths[row] + 1e-6 + (best[previous[row]] if len(earlier) else 0)
-    ranks = np.full(len(logged), -1)
+    ranks: np.ndarray = np.full(len(logged), -1)
     last = int(best.argmax()) if len(known) else -1
     while last >= 0:
         ranks[last], last = logged[last], previous[last]

@@ -12,7 +12,7 @@ from .orientations import attitude_of, axis_of, direction_of, pole_of
 SIDE = 100.0
 # The number of discs, the dip and the dip direction.
 SETS = ((495, 46, 332), (209, 88, 72), (227, 35, 178), (148, 61, 317), (135, 70, 326))
-DESIGNS = ("vertical_20", "vertical_10", "random")
+DESIGNS = ("random", "vertical_10", "vertical_20")
 _CONCENTRATION = 300
 
 

@@ -71,7 +71,7 @@ def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screen
                 rivals[:, case] = _estimates(others[:, :2] - cases[case, :2], others[:, 3])
     predicted = {name: prepared.transform.forward(own.estimates.median) for name, own in kriged.items()}
     predicted.update(zip(INTERPOLATORS, rivals[:, case_of[prepared.merged_index]]))
-    scored = np.isfinite(list(predicted.values())).all(axis=0)
+    scored = np.asarray(np.isfinite(list(predicted.values())).all(axis=0))
     if not scored.any():
         raise InputError(tr("No sample can be predicted by every method. Widen the neighbourhood."))
     if not scored.all():

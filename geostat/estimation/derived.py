@@ -27,15 +27,15 @@ def filtered_surface(kriger: Kriger, points: np.ndarray, columns: int, tick: Tic
 
 def optimal_drift(kriger: Kriger, monitor: Monitor) -> Callable[[np.ndarray, int, Tick], np.ndarray]:
     """One drift for the whole site, by generalized least squares."""
-    terms = len(kriger.prior)
+    terms = len(kriger.plan.prior)
     coefficients = np.zeros(terms)
     if kriger.model.order:
         monitor.note(
             tr("A model of order 1 or 2 leaves its own drift undefined, so the drift is the least-squares one.")
         )
     elif terms:
-        variables = kriger.pool.by_variable()
-        pool = kriger.pool.take(
+        variables = kriger.plan.pool.by_variable()
+        pool = kriger.plan.pool.take(
             np.concatenate([own[evenly(len(own), MOST_DATA // len(variables))] for own in variables])
         )
         system = factored(pool, kriger.covariance, None, monitor.check)

@@ -24,8 +24,9 @@ from ..structure.trend import least_squares
 from ..threads import single_threaded_blas
 from .covariance import Sites
 from .increments import Increments
-from .kriger import FEW_SAMPLES, Kriger
+from .kriger import Kriger
 from .neighbourhood import Neighbourhood
+from .planning import FEW_SAMPLES
 from .pool import Pool
 from .screening import ScreenedSearch, Screens, faults_of
 from .solver import weights_each
@@ -102,7 +103,7 @@ def identify_irf(
             seen += _search(tests, own, monitor.part(done / len(tests.orders), (done + 1) / len(tests.orders)))
 
         def model_of(candidate: _Candidate, factor: float = 1.0) -> Model:
-            nugget, *powers = (candidate.coefficients * factor / tests.unit**_POWERS).tolist()
+            nugget, *powers = map(float, candidate.coefficients * factor / tests.unit**_POWERS)
             structures = [Structure("nugget", nugget)] if nugget else []
             structures += [Structure("polynomial", 1.0, coefficients=powers, **geometry)] if any(powers) else []
             return Model([Variable(samples.name, transform, TRENDS_OF_ORDER[candidate.order][0])], structures)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -13,28 +12,26 @@ from scipy.linalg import block_diag
 from ...language import tr
 from ..data.cleaning import linked_holes, require_samples
 from ..data.samples import Samples, location_keys
-from ..data.spacing import evenly, plan_spacing, vertical_spacing
 from ..data.surface import Surface
 from ..data.transforms import Estimates, PreparedSamples, prepare
 from ..errors import InputError
 from ..monitor import Monitor
-from ..rounding import counted, readable
-from ..structure.model import Model, require_fit_for
+from ..rounding import readable
+from ..structure.compatibility import require_fit_for
+from ..structure.model import Model
 from ..structure.pair_sums import matching_holes
 from ..structure.trend import TREND_LABELS, TrendBasis, least_squares
 from ..threads import single_threaded_blas
 from .cautions import check_model
-from .covariance import Covariance, Sites, Support, block_support, model_axes, typical_variances
-from .neighbourhood import DEFAULT_POINTS, MOST_FOR_ALL_DATA, MOST_POINTS, SECTORS, Neighbourhood
-from .pool import Pool, composite_length, composited, vertical_strings
+from .covariance import Covariance, Sites, Support, block_support, typical_variances
+from .neighbourhood import Neighbourhood
+from .planning import FEW_SAMPLES, Plan
+from .pool import Pool
 from .screening import Screens
 from .stability import stabilised
-from .strategies import AllData, Nearest, Request, Tiled, factored
-from .tiles import TilePlanner
+from .strategies import Request
 
 METHODS = ("model", "simple", "residual")
-FEW_SAMPLES = 1000
-_DRIFT_SAMPLES = 600
 
 
 class Kriger:
@@ -64,8 +61,8 @@ class Kriger:
     ) -> None:
         require_fit_for(model, variables)
         _require_method_and_drift(model, method, drift)
-        limits, self._screens = neighbourhood or Neighbourhood(), screens or Screens()
-        if self._screens.faults is not None and method != "model" and model.variables[0].mean is None:
+        limits, screens = neighbourhood or Neighbourhood(), screens or Screens()
+        if screens.faults is not None and method != "model" and model.variables[0].mean is None:
             raise InputError(
                 tr(
                     "Simple and residual kriging take their trend from all the samples, on both sides of the faults. "
@@ -94,10 +91,8 @@ class Kriger:
             self.model = stabilised(model, pool.sites, pool.table, monitor)
             sills = typical_variances(self.model, pool.sites)
             self.covariance = Covariance(self.model, support or block_support(block, model), filter_nugget, sills)
-            self._in_hole: Nearest | None = None
-            # What the strategy draws on, and what the rest of the site says of the drift where it takes only a part.
-            self.pool, self.prior = pool, np.zeros((self._free_total, self._free_total))
-            self.strategy = self._choose(pool, scores, limits, monitor)
+            self.plan = Plan(pool, scores, self.model, self.covariance, limits, screens, monitor)
+            self._coefficients[: self._free] += self.plan.shift[: self._free]
         self._threshold = threshold
         if threshold is not None and not math.isfinite(threshold):
             raise InputError(tr("The threshold is {0}. Give a finite number.", threshold))
@@ -111,10 +106,10 @@ class Kriger:
         points = targets if len(usable) == len(targets) else targets[usable]
         trend, free = self.trend_at(points)
         route = np.isfinite(trend) * 1
-        if self._in_hole is not None and hidden is None:
-            route *= 1 + self.lies_in_hole(points)
+        if self.plan.in_hole is not None and hidden is None:
+            route *= 1 + self.plan.lies_in_hole(points)
         tick(len(targets) - np.count_nonzero(route))
-        for number, strategy in enumerate((self.strategy, self._in_hole), start=1):
+        for number, strategy in enumerate((self.plan.strategy, self.plan.in_hole), start=1):
             chosen = route == number
             if strategy is not None and chosen.any():
                 own = slice(None) if chosen.all() else chosen
@@ -203,154 +198,6 @@ class Kriger:
         group_of_hole = np.full(primary.hole_count + 1, -1)
         group_of_hole[primary.hole_index] = self.groups
         return group_of_hole[matching_holes(secondary, primary)][secondary.hole_index]
-
-    def _choose(
-        self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor
-    ) -> AllData | Tiled | Nearest:
-        if self._screens:
-            if limits.mode == "all":
-                monitor.warn(
-                    tr("Faults and an exclusion radius need a search for each target, so not all data are used.")
-                )
-            return self._choose_nearest(pool, scores, limits, monitor)
-        if limits.mode == "all" and (limits.has_limits or limits.min_points):
-            monitor.warn(tr("The neighbourhood is all data, so its limits on samples and radius are not used."))
-        elif (limits.min_points or 0) > len(scores[0]):
-            raise InputError(tr("The minimum of {0} samples is more than there are. Lower it.", limits.min_points))
-        if limits.mode == "nearest" or (limits.mode == "automatic" and limits.has_limits):
-            return self._choose_nearest(pool, scores, limits, monitor)
-        if limits.mode == "all" and len(pool) > MOST_FOR_ALL_DATA:
-            raise InputError(
-                tr(
-                    "The all-data neighbourhood takes up to {0:,} samples, and there are {1:,}. Use the automatic "
-                    "neighbourhood.",
-                    MOST_FOR_ALL_DATA,
-                    len(pool),
-                )
-            )
-        if limits.mode == "all" or len(pool) <= FEW_SAMPLES:
-            monitor.note(tr("Neighbourhood: all {0:,} samples.", len(pool)))
-            return AllData(pool, self.covariance, monitor.check)
-        return self._choose_automatic(pool, scores, monitor)
-
-    def _choose_nearest(
-        self, pool: Pool, scores: list[Samples], limits: Neighbourhood, monitor: Monitor
-    ) -> AllData | Tiled | Nearest:
-        sectors = SECTORS.get(limits.sectors or "", 1)
-        most = limits.max_points or max(sectors * (limits.per_sector or 0) or DEFAULT_POINTS, limits.min_points or 0)
-        per_sector = (limits.per_sector or -(-most // sectors)) if limits.sectors else None
-        per_hole = limits.max_per_hole
-        if limits.mode == "automatic" and per_hole is None and scores[0].dimension == 3 and scores[0].hole_count > 1:
-            per_hole = max(1, -(-most // min(6, scores[0].hole_count)))
-        if most >= max(map(len, scores)) and not (
-            per_hole or limits.radius or limits.min_points or per_sector or self._screens
-        ):
-            return self._choose(pool, scores, Neighbourhood("all"), monitor)
-        if sum(min(most, len(part)) for part in scores) > MOST_POINTS:
-            raise InputError(
-                tr(
-                    "A search for each target takes up to {0:,} samples in all, not {1:,} of each variable. Ask for "
-                    "fewer, or use the automatic neighbourhood.",
-                    MOST_POINTS,
-                    most,
-                )
-            )
-        monitor.note(
-            tr("Neighbourhood: the nearest {0} of each target", counted(most, "sample"))
-            + (tr(", at most {0} from a hole", per_hole) if per_hole else "")
-            + (tr(", at most {0} from each of {1} sectors", per_sector, sectors) if per_sector else "")
-            + (tr(", within {0} m", readable(limits.radius)) if limits.radius else "")
-            + (tr(", along the correlation ellipse.") if limits.ellipse else ".")
-        )
-        if per_hole is None and scores[0].dimension == 3 and len(scores[0]) > most * scores[0].hole_count > most:
-            monitor.warn(
-                tr(
-                    "The nearest samples of a dense sounding all lie in one hole, so the result will jump between "
-                    "holes. Limit the samples from each hole, or use the automatic neighbourhood."
-                )
-            )
-        prior = self.prior = self._site_drift(pool, [pool], monitor)
-        limits = replace(limits, max_points=most, max_per_hole=per_hole, per_sector=per_sector)
-        return Nearest(pool, self.covariance, limits, model_axes(self.model), prior, False, self._screens)
-
-    def _choose_automatic(self, readings: Pool, scores: list[Samples], monitor: Monitor) -> AllData | Tiled | Nearest:
-        axes, pool, strings = model_axes(self.model), readings, None
-        if scores[0].vertical:
-            self._length = composite_length(
-                self.model, min(filter(None, map(plan_spacing, scores)), default=math.inf) / axes[2, 2]
-            )
-            strings = vertical_strings(pool, self._length * axes[2, 2] / np.linalg.norm(axes[1]))
-            several_holes = scores[0].dimension == 3
-            dense = np.array([0 < 2 * vertical_spacing(part) <= self._length for part in scores])
-            dense &= [several_holes or part is not scores[0] for part in scores]
-            if dense.any():
-                pool, strings = composited(pool, strings, self._length, dense)
-                monitor.note(
-                    tr(
-                        "Dense readings were composited to {0} m ({1:,} samples became {2:,}). The covariances allow "
-                        "for the averaging, so the results are for the support asked.",
-                        readable(self._length),
-                        len(readings),
-                        len(pool),
-                    )
-                )
-        monitor.check()
-        prior = self._site_drift(pool, list({id(part): part for part in (pool, readings)}.values()), monitor)
-        if pool.sites.count[pool.of_variable(0)].max() > 1 and self.covariance.support.is_point:
-            self._readings = scores[0]
-            self._hole_keys = np.unique(location_keys(scores[0].coordinates[:, :2]))
-            self._in_hole = Nearest(
-                readings, self.covariance, Neighbourhood(ellipse=True), axes, prior, trust_prior=True
-            )
-        self.pool = pool
-        if len(pool) <= FEW_SAMPLES:
-            monitor.note(tr("Neighbourhood: all {0:,} composites.", len(pool)))
-            return AllData(pool, self.covariance, monitor.check)
-        self.prior = prior
-        monitor.note(
-            tr("Neighbourhood: shared by nearby targets")
-            + (tr(", and balanced over the holes.") if scores[0].vertical else ".")
-        )
-        half_block = np.abs(self.covariance.support.offsets).max(axis=0)
-        return Tiled(
-            pool,
-            self.covariance,
-            TilePlanner(
-                pool,
-                strings,
-                axes,
-                half_block,
-                self.covariance.noise / self.covariance.sills,
-                self.covariance.is_intrinsic,
-            ),
-            prior,
-        )
-
-    def _site_drift(self, pool: Pool, tables: list[Pool], monitor: Monitor) -> np.ndarray:
-        """Refit the free terms over the whole site, shift the ``tables`` to them, and give their precision."""
-        if not self._free_total or self.covariance.is_intrinsic:
-            return np.zeros((self._free_total, self._free_total))
-        variables = pool.by_variable()
-        data = np.concatenate([own[evenly(len(own), _DRIFT_SAMPLES // min(len(variables), 2))] for own in variables])
-        ridge = 1e-9 * np.eye(self._free_total) / self.covariance.sills.max()
-        drift = factored(pool.take(data), self.covariance, ridge, monitor.check).drift
-        for part in tables:
-            part.table[:, -1] -= part.table[:, :-1] @ drift.coefficients[:, 0]
-        self._coefficients[: self._free] += drift.coefficients[: self._free, 0]
-        return drift.precision
-
-    def lies_in_hole(self, points: np.ndarray) -> np.ndarray:
-        """Targets among the readings of a composited hole. They use the readings, so that the data are honoured."""
-        if self._in_hole is None:
-            return np.zeros(len(points), dtype=bool)
-        keys = location_keys(points[:, :2])
-        inside = self._hole_keys.take(np.searchsorted(self._hole_keys, keys), mode="clip") == keys
-        if inside.any():
-            readings = self._readings.coordinates
-            cells = location_keys(np.floor(readings / [1, 1, self._length]) * [0, 0, 1] + readings * [1, 1, 0])
-            own = np.floor(points[inside] / [1, 1, self._length]) * [0, 0, 1] + points[inside] * [1, 1, 0]
-            inside[inside] = np.isin(location_keys(own), cells)
-        return inside
 
 
 def _require_method_and_drift(model: Model, method: str, drift: Surface | None) -> None:

@@ -17,7 +17,8 @@ from ..data.surface import Surface
 from ..data.transforms import Estimates
 from ..errors import InputError
 from ..monitor import Monitor
-from ..structure.model import Model, joint_dimension
+from ..structure.compatibility import joint_dimension
+from ..structure.model import Model
 from .cautions import Tally
 from .execution import run_windows
 from .kriger import Kriger

@@ -20,9 +20,9 @@ def joint_posterior(kriger: Kriger, points: np.ndarray, monitor: Monitor) -> tup
 
     One system serves all the points, and holds the data nearest to them.
     """
-    pool, prior = kriger.pool, None
+    pool, prior = kriger.plan.pool, None
     if len(pool) > MOST_DATA:
-        pool, prior = pool.take(_nearest(kriger, points)), kriger.prior
+        pool, prior = pool.take(_nearest(kriger, points)), kriger.plan.prior
     trend, drift = kriger.trend_at(points)
     if not np.isfinite(trend).all():
         raise InputError(tr("The drift raster does not cover the whole area. Use one that does."))
@@ -37,9 +37,11 @@ def joint_posterior(kriger: Kriger, points: np.ndarray, monitor: Monitor) -> tup
 def _nearest(kriger: Kriger, points: np.ndarray) -> np.ndarray:
     """Scarce variables come first, and leave the rest of their share to the dense ones."""
     axes = model_axes(kriger.model)
-    distances = cKDTree((points - points[0]) @ axes.T).query((kriger.pool.sites.coordinates - points[0]) @ axes.T)[0]
+    distances = cKDTree((points - points[0]) @ axes.T).query((kriger.plan.pool.sites.coordinates - points[0]) @ axes.T)[
+        0
+    ]
     chosen: list[np.ndarray] = []
-    variables = sorted(kriger.pool.by_variable(), key=len)
+    variables = sorted(kriger.plan.pool.by_variable(), key=len)
     for index, own in enumerate(variables):
         share = (MOST_DATA - sum(map(len, chosen))) // (len(variables) - index)
         chosen.append(own[np.argsort(distances[own], kind="stable")[:share]])

@@ -18,9 +18,10 @@ from ..data.spacing import evenly
 from ..data.transforms import prepare
 from ..errors import InputError
 from ..monitor import Monitor
+from ..structure.compatibility import require_fit_for
 from ..structure.correlogram import Correlograms, Curve, along, usual_trend
 from ..structure.fitting import fit_model
-from ..structure.model import Model, first_variable_only, require_fit_for
+from ..structure.model import Model, first_variable_only
 from ..structure.trend import TrendBasis
 from .covariance import Covariance, Sites, block_support
 

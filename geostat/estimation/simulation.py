@@ -146,11 +146,11 @@ class _Source:
         self._points = cells[wanted] - self._origin
         self._sheet = _as_sheet(cells - self._origin, wanted)
         if kriger is not None:
-            sites = kriger.pool.sites
+            sites = kriger.plan.pool.sites
             single = np.flatnonzero(sites.count == 1)
             shared = np.intersect1d(location_keys(cells[wanted]), sites.keys[single], return_indices=True)
             self._cells_at_data, self._data_at_cells = shared[1], single[shared[2]]
-            self._drift = kriger.trend_at(cells[wanted])[1] if kriger.prior.any() else None
+            self._drift = kriger.trend_at(cells[wanted])[1] if kriger.plan.prior.any() else None
 
     def draw(self, number: int, tick: Callable[[int], object]) -> tuple[np.ndarray, np.ndarray | None]:
         # numpy never changes the legacy generator's stream, so a seed keeps its meaning.
@@ -160,14 +160,14 @@ class _Source:
         noise = np.sqrt(nugget) * generator.normal(size=len(values))
         at_data = None
         if self._kriger is not None:
-            pool, error = self._kriger.pool, self._model.variables[0].measurement_error
+            pool, error = self._kriger.plan.pool, self._model.variables[0].measurement_error
             own_noise, errors = generator.normal(size=(2, len(pool))) * [[np.sqrt(nugget)], [error]]
             noise[self._cells_at_data] = own_noise[self._data_at_cells]
             at_data = np.mean([waves.at(nodes - self._origin) for nodes in pool.sites.nodes()], axis=0)
             at_data = at_data + (own_noise + errors) / np.sqrt(pool.sites.count)
             if self._drift is not None:
                 # Tiles take the site's drift as a prior, so the field has to be as unsure of it as they are.
-                terms = square_root(np.linalg.inv(self._kriger.prior)) @ generator.normal(size=len(self._drift))
+                terms = square_root(np.linalg.inv(self._kriger.plan.prior)) @ generator.normal(size=len(self._drift))
                 values, at_data = values + terms @ self._drift, at_data + pool.table[:, :-1] @ terms
         field = np.zeros(self._wanted.shape, dtype=np.float32)
         field[self._wanted] = values + noise
@@ -199,12 +199,12 @@ def _conditioned(
     fields: np.ndarray,
     tick: Callable[[int], object],
 ) -> np.ndarray:
-    if isinstance(kriger.strategy, Nearest):
+    if isinstance(kriger.plan.strategy, Nearest):
         raise TypeError(tr("Simulation needs neighbourhoods that targets share."))
     request = Request(points, kriger.trend_at(points)[1], None, columns, lambda count: tick(0))
     kriged, weights = np.zeros(fields.shape), np.zeros(len(points))
-    for tile, system in kriger.strategy.systems(request):
-        sites, interpolate = kriger.pool.sites.take(tile.data), system.interpolator(at_data[tile.data])
+    for tile, system in kriger.plan.strategy.systems(request):
+        sites, interpolate = kriger.plan.pool.sites.take(tile.data), system.interpolator(at_data[tile.data])
         for batch in np.array_split(np.arange(len(tile.targets)), -(-len(tile.targets) * len(sites) // (4 * BATCH))):
             tick(0)
             own = tile.targets[batch]
@@ -213,9 +213,11 @@ def _conditioned(
             weights[own] += tile.weights[batch]
     errors = fields - kriged / weights
     mean, variance = kriger.scores(points, columns, tick)
-    in_hole = np.flatnonzero(kriger.lies_in_hole(points))
+    in_hole = np.flatnonzero(kriger.plan.lies_in_hole(points))
     if len(in_hole):
         # Kriging knows a sounding from its readings, but the fields were conditioned on its composites.
-        rest = kriger.strategy.predict(Request(points[in_hole], request.drift[:, in_hole], None, columns, request.tick))
+        rest = kriger.plan.strategy.predict(
+            Request(points[in_hole], request.drift[:, in_hole], None, columns, request.tick)
+        )
         errors[:, in_hole] *= np.sqrt(variance[in_hole] / np.maximum(rest[1], 1e-300))
     return mean + errors * (variance > 0)

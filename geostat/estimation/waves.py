@@ -42,7 +42,8 @@ def _spectrum(shape: str, smoothness: float | None) -> tuple[np.ndarray, np.ndar
 
 def _waves_of(structure: Structure, generator: np.random.RandomState) -> tuple[np.ndarray, np.ndarray]:
     """Wave vectors in map coordinates, and the share of the variance that each carries."""
-    parts, vectors, shares = structure._parts(), np.zeros((_WAVES, 3)), np.full(_WAVES, 1 / _WAVES)
+    parts, vectors = structure._parts(), np.zeros((_WAVES, 3))
+    shares: np.ndarray = np.full(_WAVES, 1 / _WAVES)
     for shape, (_, axes) in zip(structure.factors or [structure.type], parts):
         frequencies, below, dimensions = _spectrum(shape, structure.smoothness)
         above = (generator.permutation(_WAVES) + generator.uniform(size=_WAVES)) / _WAVES
@@ -59,7 +60,8 @@ class Waves:
     """One field with the model's covariance, but for the nugget. Give it coordinates from a nearby origin."""
 
     def __init__(self, model: Model, generator: np.random.RandomState) -> None:
-        cycles, amplitudes = [np.zeros((0, 3))], [np.zeros(0)]
+        cycles: list[np.ndarray] = [np.zeros((0, 3))]
+        amplitudes: list[np.ndarray] = [np.zeros(0)]
         for structure in model.structures:
             if structure.type != "nugget":
                 vectors, shares = _waves_of(structure, generator)

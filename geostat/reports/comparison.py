@@ -13,8 +13,8 @@ from ..monitor import Monitor
 from ..structure.model import Model
 from . import drawing
 from .drawing import BLUE, GREY, INK, finish
+from .model import add_model_tables
 from .page import Page, data_in_words
-from .structure import add_model_tables
 
 
 def comparison_report(comparison: Comparison, model: Model, monitor: Monitor) -> str:

@@ -16,8 +16,8 @@ from ..monitor import Monitor
 from ..structure.model import Model
 from . import drawing
 from .drawing import BLUE, INK, ORANGE, finish, plain
+from .model import add_model_tables
 from .page import Page, data_in_words
-from .structure import add_model_tables
 
 _MOST_DRAWN = 30
 

@@ -16,10 +16,10 @@ from ..rounding import readable
 from ..structure.model import Model
 from ..structure.summary import model_in_words
 from . import drawing
+from .model import add_model_tables
 from .page import Page, data_in_words
 from .panel import value_panel
 from .results import draw_map
-from .structure import add_model_tables
 from .validation import add_calibration
 
 

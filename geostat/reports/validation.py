@@ -18,8 +18,8 @@ from ..rounding import readable
 from ..structure.model import Model
 from . import drawing
 from .drawing import BLUE, INK, ORANGE, cloud, finish
+from .model import add_model_tables
 from .page import Page, data_in_words
-from .structure import add_model_tables
 
 _MOST_PROFILES = 24
 

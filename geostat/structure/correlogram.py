@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations_with_replacement
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,8 @@ from ..data.transforms import prepare, transformed_name
 from ..errors import InputError
 from ..monitor import Monitor
 from ..rounding import readable
-from .model import Model, each_variable, require_compatible, rotation
+from .compatibility import each_variable, require_compatible
+from .model import Model, rotation
 from .pair_sums import COUNT, PRODUCT, SEPARATION, SQUARE, LagClasses, Sector, horizontal_sums, vertical_sums
 from .pairing import nearest_pairs
 from .trend import TREND_LABELS, TrendBasis, least_squares
@@ -152,6 +154,17 @@ def correlogram(
     names = [transformed_name(part.name, own) for part, own in zip(variables, transforms)]
     directional = [curve for curve in curves if curve.direction == "azimuth" and curve.variables == (0, 0)]
     return Correlograms(names, [float(part.values.var()) for part in residuals], curves, _ellipse(directional), holes)
+
+
+def curves_under(model: Model, variables: Sequence[Samples], monitor: Monitor, **options: Any) -> Correlograms | None:
+    """The curves to draw a model over, with its transforms and trends; None if those leave nothing to draw."""
+    transforms, trends = zip(*((variable.transform, variable.trend) for variable in model.variables))
+    try:
+        return correlogram(
+            variables[0], variables[1:], transform=transforms, trend=trends, monitor=monitor.quiet(), **options
+        )
+    except InputError:
+        return None
 
 
 def usual_trend(samples: Samples, has_drift: bool = False) -> str:

@@ -23,9 +23,10 @@ from ..rounding import counted, readable
 from ..threads import thread_pool
 from .blocks import likelihood_blocks
 from .candidates import Candidate, Fitter, Scales, Term
+from .compatibility import each_variable, joint_dimension, require_compatible
 from .correlogram import correlogram
 from .likelihood import Likelihood
-from .model import Model, Structure, Variable, each_variable, joint_dimension, require_compatible
+from .model import Model, Structure, Variable
 from .selection import AUTOMATIC_SHAPES, MATERN_SHAPES, Choices, Selection
 from .shapes import SHAPE_NAMES, shape_of
 from .statistics import suggest_transform

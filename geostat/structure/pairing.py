@@ -18,7 +18,7 @@ from ..data.transforms import prepare, transformed_name
 from ..errors import InputError
 from ..monitor import Monitor
 from ..rounding import counted, readable
-from .model import each_variable, require_compatible
+from .compatibility import each_variable, require_compatible
 
 _SAME_HOLE = 0.01
 _USEFUL_CORRELATION = 0.5

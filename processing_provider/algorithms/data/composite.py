@@ -12,10 +12,10 @@ from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, point_layer
+from ...loading import layer_title
 from ...outputs import Outputs
 from ...run import WRITING, Run
 from ...site import read_site, sample_parameters
-from ...styles import layer_title
 
 
 class Composite(Algorithm):

@@ -9,8 +9,9 @@ import pandas as pd
 from ....geostat.data.synthetic_site import synthetic_site
 from ....language import tr
 from ...geopackage import ExampleAlgorithm
+from ...loading import Style
 from ...run import Run
-from ...styles import Style, collar_style, line_style
+from ...vector_styles import collar_style, line_style
 
 
 class DemoSite(ExampleAlgorithm):

@@ -25,7 +25,7 @@ from ...frame import crs_name, degrees_of
 from ...layers_out import LayerContent, point_layer
 from ...outputs import Outputs
 from ...run import DRAWING, WRITING, Run
-from ...styles import collar_style
+from ...vector_styles import collar_style
 from ...workbooks import read_workbook
 
 _COLUMNS = {

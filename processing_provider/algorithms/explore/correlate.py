@@ -14,11 +14,11 @@ from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, point_layer, table_layer
+from ...loading import layer_title
 from ...modelling import transform_parameters, transforms_of
 from ...outputs import Outputs
 from ...run import DRAWING, WRITING, Run
 from ...site import read_site, sample_parameters, secondary_parameters
-from ...styles import layer_title
 
 
 class Correlate(Algorithm):

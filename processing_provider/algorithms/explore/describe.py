@@ -15,10 +15,10 @@ from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...domain import domain_parameters
 from ...layers_out import extended_layer, table_layer
+from ...loading import layer_title
 from ...outputs import Outputs
 from ...run import DRAWING, Run
 from ...site import read_site, sample_parameters
-from ...styles import layer_title
 
 
 class Describe(Algorithm):

@@ -14,11 +14,12 @@ from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import extended_layer
+from ...loading import layer_title
 from ...modelling import TRENDS, transform_parameters, transforms_of, trend_parameter
 from ...outputs import Outputs
 from ...run import DRAWING, WRITING, Run
 from ...site import read_site, sample_parameters
-from ...styles import layer_title, point_style
+from ...vector_styles import point_style
 
 
 class FitTrend(Algorithm):

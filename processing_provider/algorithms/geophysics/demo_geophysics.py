@@ -11,8 +11,9 @@ from ....geostat.applications.synthetic_surveys import SIDE, dispersion_survey, 
 from ....geostat.data.synthetic_site import SOUTH, WEST
 from ....language import tr
 from ...geopackage import ExampleAlgorithm
+from ...loading import Style
 from ...run import Run
-from ...styles import Style, line_style
+from ...vector_styles import line_style
 
 
 class DemoGeophysics(ExampleAlgorithm):

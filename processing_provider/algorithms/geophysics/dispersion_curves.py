@@ -18,13 +18,13 @@ from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...frame import Frame
 from ...layers_out import point_layer
+from ...loading import layer_title
 from ...outputs import Outputs
 from ...paths_in import curve_parameters, read_survey, variogram_parameters
 from ...point_table import read_points
 from ...regions import line_parameters, step_along
 from ...run import DRAWING, Run
 from ...shapes_in import read_line
-from ...styles import layer_title
 
 
 class DispersionCurves(Algorithm):

@@ -14,13 +14,14 @@ from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, point_layer
+from ...loading import layer_title
 from ...outputs import Outputs
 from ...paths_in import Survey, curve_parameters, read_survey, variogram_parameters
+from ...raster_styles import raster_style
 from ...rasters_out import placement_of
 from ...regions import grid_of, plan_parameters
 from ...run import DRAWING, Run
 from ...site import site_about
-from ...styles import layer_title, raster_style
 
 _KRIGING = 8.0
 

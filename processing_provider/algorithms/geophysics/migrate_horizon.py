@@ -27,14 +27,14 @@ from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, repeated_layer
-from ...modelling import faults_parameter
 from ...outputs import Outputs
 from ...rasters_out import placement_of
 from ...regions import grid_of, plan_parameters
 from ...run import DRAWING, FITTING, Run
+from ...searching import faults_parameter
 from ...shapes_in import read_faults
 from ...site import Site, plan_sample_parameters, read_site, secondary_parameters
-from ...styles import point_style
+from ...vector_styles import point_style
 
 
 class MigrateHorizon(Algorithm):

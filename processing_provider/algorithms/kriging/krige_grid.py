@@ -13,11 +13,11 @@ from ... import declarations as declare
 from ...job import Job
 from ...kriging import KrigingAlgorithm, contour_parameters, raster_outputs
 from ...outputs import Outputs
+from ...raster_styles import raster_style
 from ...rasters_out import read_band, shown_band
 from ...regions import grid_of, plan_parameters, slice_parameter
 from ...run import Run
 from ...site import Site
-from ...styles import raster_style
 
 
 class KrigeGrid(KrigingAlgorithm):

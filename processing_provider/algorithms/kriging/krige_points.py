@@ -21,7 +21,7 @@ from ...outputs import Outputs
 from ...point_table import read_points
 from ...run import Run
 from ...site import Z_MODES, Site
-from ...styles import point_style
+from ...vector_styles import point_style
 
 
 class KrigePoints(KrigingAlgorithm):

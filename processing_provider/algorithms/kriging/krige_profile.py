@@ -21,7 +21,7 @@ from ...point_table import read_points
 from ...regions import ground_of, level_parameters, levels_of
 from ...run import Run
 from ...site import Site
-from ...styles import point_style
+from ...vector_styles import point_style
 
 
 class KrigeProfile(KrigingAlgorithm):

@@ -23,7 +23,7 @@ from ...rasters_out import placement_of
 from ...regions import level_parameters, line_parameters, section_of
 from ...run import Run
 from ...site import Site
-from ...styles import point_style
+from ...vector_styles import point_style
 
 
 class KrigeSection(KrigingAlgorithm):

@@ -7,13 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from ....geostat.data.synthetic_rock import disc_network, drilled
+from ....geostat.data.synthetic_rock import DESIGNS, disc_network, drilled
 from ....geostat.data.synthetic_site import SOUTH, WEST
 from ....language import tr
 from ... import declarations as declare
 from ...geopackage import ExampleAlgorithm
+from ...loading import Style
 from ...run import Run
-from ...styles import Style, collar_style
+from ...vector_styles import collar_style
 
 
 class DemoFractures(ExampleAlgorithm):
@@ -35,7 +36,7 @@ class DemoFractures(ExampleAlgorithm):
         yield declare.number("DENSITY", tr("Density of fractures"), tr("1 is 1,214 discs."), 10, (0.1, 100))
 
     def tables(self, run: Run, seed: int) -> Mapping[str, pd.DataFrame]:
-        design = run.choice("DESIGN", ("random", "vertical_10", "vertical_20"))
+        design = run.choice("DESIGN", DESIGNS)
         collars, fractures = drilled(disc_network(seed, run.number("DENSITY") or 1), design, seed)
         return {"collars": collars.assign(x=collars["x"] + WEST, y=collars["y"] + SOUTH), "fractures": fractures}
 

@@ -20,7 +20,7 @@ from ...outputs import Outputs
 from ...point_table import read_columns
 from ...run import DRAWING, Run
 from ...site import hole_parameter
-from ...styles import point_style
+from ...vector_styles import point_style
 
 
 class FractureComposites(Algorithm):

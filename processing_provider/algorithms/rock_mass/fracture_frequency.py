@@ -25,12 +25,13 @@ from ...frame import Frame, crs_name
 from ...layers_out import LayerContent, point_layer
 from ...outputs import Outputs
 from ...point_table import read_points
+from ...raster_styles import raster_style
 from ...rasters_out import level_names, placement_of
 from ...regions import level_parameters, levels_of, plan_of, plan_parameters
 from ...run import DRAWING, Run
 from ...shapes_in import read_surface
 from ...site import Site
-from ...styles import point_style, raster_style
+from ...vector_styles import point_style
 
 _KRIGING = 8.0
 _COMMON = ("hole_id", "top_along", "base_along", "elevation", "max_angle")

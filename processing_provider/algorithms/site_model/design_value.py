@@ -20,6 +20,7 @@ from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...domain import domain_parameters
 from ...layers_out import extended_layer
+from ...loading import layer_title
 from ...modelling import error_parameter, model_for, model_parameters
 from ...outputs import Outputs
 from ...point_table import read_columns
@@ -27,7 +28,7 @@ from ...regions import range_of, range_parameters, warn_if_beyond, warn_if_far
 from ...run import DRAWING, FITTING, Run
 from ...shapes_in import read_polygons
 from ...site import Site, read_site, sample_parameters, secondary_parameters
-from ...styles import layer_title, point_style
+from ...vector_styles import point_style
 
 _COLUMNS = ["estimate", "std", "variance_reduction", "characteristic"]
 

@@ -26,10 +26,11 @@ from ...algorithm import Algorithm
 from ...layers_out import placed_layer
 from ...outputs import Outputs
 from ...point_table import read_profiles
+from ...raster_styles import raster_style
 from ...run import Run
 from ...shapes_in import raster_layer, read_bands
 from ...site import hole_parameter
-from ...styles import point_style, raster_style
+from ...vector_styles import point_style
 
 _BAND = re.compile(r"(depth|elevation) (\S+) m")
 _CELLS_AT_ONCE = 5000

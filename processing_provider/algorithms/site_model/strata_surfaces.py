@@ -25,12 +25,13 @@ from ...layers_out import LayerContent, shape_layer, table_layer, triangle_geome
 from ...logs_in import log_fields, read_logs
 from ...outputs import Outputs
 from ...plates import plate_of, plate_output, plate_parameters, require_plate_format, write_plate
+from ...raster_styles import raster_style
 from ...rasters_out import contour_lines, placement_of
 from ...regions import grid_of, line_parameters, plan_parameters, step_along
 from ...run import DRAWING, Run
 from ...shapes_in import read_line, read_surface
 from ...site import Site, ground_parameter, hole_parameter, site_about
-from ...styles import raster_style, stack_style, unit_style
+from ...vector_styles import stack_style, unit_style
 
 _FITTING, _MAPPING = 8.0, 3.0
 

@@ -22,7 +22,7 @@ from ...regions import range_of, range_parameters, warn_if_far
 from ...run import DRAWING, FITTING, Run
 from ...shapes_in import read_polygon
 from ...site import read_site, sample_parameters, secondary_parameters
-from ...styles import collar_style
+from ...vector_styles import collar_style
 
 _SEARCHING = 4.0
 

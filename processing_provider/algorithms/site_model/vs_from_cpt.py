@@ -20,7 +20,7 @@ from ...layers_out import extended_layer
 from ...outputs import Outputs
 from ...run import DRAWING, FITTING, WRITING, Run
 from ...site import read_site, sample_parameters, secondary_parameters
-from ...styles import point_style
+from ...vector_styles import point_style
 
 
 class VsFromCpt(Algorithm):

@@ -16,11 +16,11 @@ from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...domain import domain_parameters
 from ...layers_out import table_layer
+from ...loading import layer_title
 from ...modelling import TRENDS, transform_parameters, transforms_of, trend_parameter
 from ...outputs import Outputs
 from ...run import DRAWING, Run
 from ...site import read_site, sample_parameters, secondary_parameters
-from ...styles import layer_title
 
 _DEFAULT_AZIMUTHS = "0,45,90,135"
 _SECONDS = 2.0

@@ -9,7 +9,7 @@ from typing import Any
 
 from ....geostat.data.transforms import prepare
 from ....geostat.errors import InputError
-from ....geostat.reports.structure import model_report
+from ....geostat.reports.model import model_report
 from ....geostat.rounding import readable
 from ....geostat.structure.definition import TypedPair, joint_model, structure_from_distances
 from ....geostat.structure.model import TRENDS_OF_ORDER, Model, Structure, Variable

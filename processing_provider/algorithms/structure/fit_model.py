@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
-from ....geostat.data.surface import Surface
-from ....geostat.errors import InputError
-from ....geostat.monitor import Monitor
-from ....geostat.reports.structure import model_report
-from ....geostat.structure.correlogram import Correlograms, correlogram
+from ....geostat.reports.model import model_report
+from ....geostat.structure.correlogram import curves_under
 from ....geostat.structure.fitting import fit_model
-from ....geostat.structure.model import Model
 from ....geostat.structure.model_file import model_text
 from ....language import tr, translatable
 from ... import declarations as declare
@@ -31,7 +28,7 @@ from ...modelling import (
 from ...outputs import Outputs
 from ...run import DRAWING, FITTING, Run
 from ...shapes_in import read_surface
-from ...site import Site, read_site, sample_parameters, secondary_parameters
+from ...site import read_site, sample_parameters, secondary_parameters
 
 
 class FitModel(Algorithm):
@@ -115,23 +112,6 @@ class FitModel(Algorithm):
             outputs.results[f"DELTA_{direction.upper()}"] = distances.get(direction, distances.get("horizontal"))
         outputs.results.update(DELTA_VERTICAL=distances.get("vertical"), AZIMUTH=model.azimuth)
         outputs.text("OUTPUT", lambda: model_text(with_flattening(model, placed)))
-        outputs.text(
-            "REPORT", lambda: model_report(model, run.monitor, site.samples, _curves(site, model, drift, run.monitor))
-        )
-
-
-def _curves(site: Site, model: Model, drift: Surface | None, monitor: Monitor) -> Correlograms | None:
-    """The experimental curves along the model's own axes; None if the trend leaves nothing to draw."""
-    anisotropic = any(entry["direction"] == "major" for entry in model.details["correlation_distances"])
-    try:
-        return correlogram(
-            site.samples,
-            site.secondary,
-            transform=[variable.transform for variable in model.variables],
-            trend=[variable.trend for variable in model.variables],
-            azimuths=[model.azimuth, model.azimuth + 90] * anisotropic,
-            drift=drift,
-            monitor=monitor.quiet(),
-        )
-    except InputError:
-        return None
+        azimuths = [model.azimuth, model.azimuth + 90] * ("major" in distances)
+        curves = partial(curves_under, model, site.variables, run.monitor, azimuths=azimuths, drift=drift)
+        outputs.text("REPORT", lambda: model_report(model, run.monitor, site.samples, curves()))

@@ -13,15 +13,10 @@ from ....geostat.structure.model_file import model_text
 from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
-from ...modelling import (
-    anisotropy_parameters,
-    exclusion_parameter,
-    faults_parameter,
-    transform_parameters,
-    transforms_of,
-)
+from ...modelling import anisotropy_parameters, transform_parameters, transforms_of
 from ...outputs import Outputs
 from ...run import DRAWING, FITTING, Run
+from ...searching import exclusion_parameter, faults_parameter
 from ...shapes_in import read_faults
 from ...site import plan_sample_parameters, read_site
 from ...validating import VALIDATING

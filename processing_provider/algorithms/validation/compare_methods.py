@@ -12,11 +12,11 @@ from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import table_layer
+from ...loading import layer_title
 from ...outputs import Outputs
 from ...run import DRAWING, FITTING, Run
 from ...shapes_in import read_faults
 from ...site import read_site
-from ...styles import layer_title
 from ...validating import VALIDATING, validation_parameters, validations
 
 _COMPARING = 6.0

@@ -11,11 +11,12 @@ from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...layers_out import LayerContent, estimate_columns, extended_layer
+from ...loading import layer_title
 from ...outputs import Outputs
 from ...run import DRAWING, FITTING, WRITING, Run
 from ...site import Site, read_site
-from ...styles import layer_title, point_style
 from ...validating import VALIDATING, validation_parameters, validations
+from ...vector_styles import point_style
 
 _FIGURES = {
     "RMSE": "rmse",

@@ -1,154 +1,38 @@
-"""How outputs look when QGIS loads them. The ramps are those of the reports."""
+"""How points, lines and polygons look."""
 
 from __future__ import annotations
 
 import importlib
-from collections import deque
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import cm
 from qgis.core import (
     Qgis,
     QgsCategorizedSymbolRenderer,
-    QgsColorRampShader,
     QgsExpression,
     QgsFillSymbol,
-    QgsGradientColorRamp,
-    QgsGradientStop,
     QgsGraduatedSymbolRenderer,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
-    QgsProcessingLayerPostProcessorInterface,
-    QgsProject,
-    QgsRasterShader,
     QgsRendererCategory,
     QgsRendererRange,
-    QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsTextFormat,
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QApplication
 
-from ..geostat.reports.drawing import ESTIMATE_RAMP, PROBABILITY_RAMP, STD_RAMP, unit_colours
+from ..geostat.reports.drawing import ESTIMATE_RAMP, unit_colours
 from ..geostat.rounding import readable
 from ..language import tr
-from .run import Run
-
-Style = Callable[[Any], None]
-_OWN_SCALE = "sitekrige/own_scale"
-# QGIS calls a post-processor after the algorithm is gone, and loses it unless Python holds a reference.
-_POST_PROCESSORS: deque[Any] = deque(maxlen=2000)
-
-
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style, is_hidden: bool) -> None:
-        super().__init__()
-        self._style, self._is_hidden = style, is_hidden
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        self._style(layer)
-        layer.triggerRepaint()
-        if self._is_hidden:
-            # Newer QGIS puts the layer in the tree only after this call.
-            QTimer.singleShot(0, partial(_hide, layer.id()))
-
-
-def _hide(identifier: str) -> None:
-    node = QgsProject.instance().layerTreeRoot().findLayer(identifier)
-    if node is not None:
-        node.setItemVisibilityChecked(False)
-        node.setExpanded(False)
-
-
-def layer_title(name: str, words: str) -> str:
-    """Such as "qc estimate"."""
-    return tr("{0} {1}", name, words)
-
-
-def style_on_load(
-    run: Run, identifier: str, output: str, title: str, style: Style | None, is_hidden: bool = False
-) -> None:
-    if not run.context.willLoadLayerOnCompletion(identifier):
-        return
-    details = run.context.layerToLoadOnCompletionDetails(identifier)
-    # A name given in the Model Designer stands.
-    if details.name in ("", run.algorithm.parameterDefinition(output).description()) if run.declares(output) else True:
-        details.name = title
-    if style is not None:
-        _POST_PROCESSORS.append(_Styler(style, is_hidden))
-        details.setPostProcessor(_POST_PROCESSORS[-1])
-
-
-def _colours(ramp: str, count: int) -> list[Any]:
-    return [QColor.fromRgbF(*map(float, colour)) for colour in getattr(cm, ramp)(np.linspace(0, 1, count))]
-
-
-def raster_style(
-    spread: bool = False,
-    logarithmic: bool = False,
-    probability: bool = False,
-    band: int | None = None,
-    azimuth: bool = False,
-) -> Style:
-    """``spread`` is for standard deviations. With a ``band`` each has a scale of its own; without, they share one."""
-
-    def apply(layer: Any) -> None:
-        ramp = "twilight" if azimuth else PROBABILITY_RAMP if probability else STD_RAMP if spread else ESTIMATE_RAMP
-        bands = [band] if band else np.unique(np.linspace(1, layer.bandCount(), 7).round().astype(int)).tolist()
-        limits = (0.0, 360.0) if azimuth else (0.0, 1.0) if probability else _limits(layer, bands)
-        layer.setCustomProperty(_OWN_SCALE, ramp if band else "")
-        _colour(layer, band or 1, ramp, limits, logarithmic)
-
-    return apply
-
-
-def show_band(layer: Any, band: int) -> None:
-    ramp = layer.customProperty(_OWN_SCALE, "")
-    if ramp in (ESTIMATE_RAMP, STD_RAMP):
-        opacity = layer.renderer().opacity()
-        _colour(layer, band, ramp, _limits(layer, [band]), logarithmic=False)
-        layer.renderer().setOpacity(opacity)
-    else:
-        renderer = layer.renderer().clone()
-        (renderer.setInputBand if Qgis.QGIS_VERSION_INT >= 33800 else renderer.setBand)(band)
-        layer.setRenderer(renderer)
-    layer.triggerRepaint()
-
-
-def _limits(layer: Any, bands: list[int]) -> tuple[float, float]:
-    cuts = np.array([layer.dataProvider().cumulativeCut(band, 0.005, 0.995, sampleSize=60_000) for band in bands])
-    cuts = cuts[np.isfinite(cuts).all(axis=1) & (np.abs(cuts) < 1e38).all(axis=1)]
-    low, high = (float(cuts.min()), float(cuts.max())) if len(cuts) else (0.0, 1.0)
-    return low, max(high, low + 1e-6 * abs(low) + 1e-30)
-
-
-def _colour(layer: Any, band: int, name: str, limits: tuple[float, float], logarithmic: bool) -> None:
-    (low, high), colours = limits, _colours(name, 9)
-    spaced = np.geomspace(low, high, 9) if logarithmic and 0 < 3 * low < high else np.linspace(low, high, 9)
-    gradient = [QgsGradientStop(index / 8, colour) for index, colour in enumerate(colours)][1:-1]
-    ramp = QgsColorRampShader(low, high, QgsGradientColorRamp(colours[0], colours[-1], False, gradient))
-    ramp.setColorRampItemList(
-        [QgsColorRampShader.ColorRampItem(float(stop), colour, readable(stop)) for stop, colour in zip(spaced, colours)]
-    )
-    # The continuous legend shows only its two ends, to six decimals.
-    legend = ramp.legendSettings()
-    legend.setMinimumLabel(readable(low))
-    legend.setMaximumLabel(readable(high))
-    shader = QgsRasterShader()
-    shader.setRasterShaderFunction(ramp)
-    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)
-    renderer.setClassificationMin(low)
-    renderer.setClassificationMax(high)
-    layer.setRenderer(renderer)
+from .loading import Style
+from .raster_styles import ramp_colours
 
 
 def field_style(field: str) -> Style:
@@ -172,7 +56,7 @@ def point_style(field: str, values: np.ndarray, diverging: bool = False) -> Styl
             return
         classes = []
         for low, high, colour in zip(
-            edges, edges[1:], _colours("RdBu_r" if diverging else ESTIMATE_RAMP, len(edges) - 1)
+            edges, edges[1:], ramp_colours("RdBu_r" if diverging else ESTIMATE_RAMP, len(edges) - 1)
         ):
             kind = (
                 QgsFillSymbol if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry else QgsMarkerSymbol
