@@ -5,8 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+from PIL import Image
 from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtGui import QImageReader
+from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtWidgets import QDialog, QHBoxLayout, QPushButton, QTextBrowser, QVBoxLayout
 
 from ..language import tr
@@ -15,14 +16,30 @@ _PAGES = Path(__file__).parents[1] / "docs"
 _WIDEST_PICTURE = 820
 
 
+class _Browser(QTextBrowser):
+    def loadResource(self, kind: int, name: Any) -> Any:
+        """Qt would show a picture at its full size, however narrow the page."""
+        path = _PAGES / "pictures" / name.fileName()
+        if path.suffix != ".png":
+            return super().loadResource(kind, name)
+        ratio = self.devicePixelRatioF()
+        # Not Qt's smooth scaling: it holds Python's lock and waits for the threads of tasks, which need that lock.
+        with Image.open(path) as stored:
+            scale = ratio * min(1, _WIDEST_PICTURE / stored.width)
+            size = round(scale * stored.width), round(scale * stored.height)
+            pixels = stored.convert("RGBA").resize(size).tobytes("raw", "BGRA")
+        picture = QImage(pixels, *size, QImage.Format.Format_RGB32).copy()
+        picture.setDevicePixelRatio(ratio)
+        return picture
+
+
 class Manual(QDialog):
     def __init__(self, parent: Any) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("SiteKrige manual"))
         self.resize(_WIDEST_PICTURE + 90, 760)
-        self.browser, back, contents = QTextBrowser(), QPushButton(tr("Back")), QPushButton(tr("Contents"))
+        self.browser, back, contents = _Browser(), QPushButton(tr("Back")), QPushButton(tr("Contents"))
         self.browser.document().setDocumentMargin(16)
-        self.browser.sourceChanged.connect(self._fit_pictures)
         back.clicked.connect(self.browser.backward)
         contents.clicked.connect(lambda: self.open_page("../README.md"))
         row, layout = QHBoxLayout(), QVBoxLayout(self)
@@ -35,13 +52,3 @@ class Manual(QDialog):
 
     def open_page(self, name: str) -> None:
         self.browser.setSource(QUrl.fromLocalFile(str((_PAGES / name).resolve())))
-
-    def _fit_pictures(self) -> None:
-        document, folder = self.browser.document(), Path(self.browser.source().toLocalFile()).parent
-        cursor = document.find("\N{OBJECT REPLACEMENT CHARACTER}")
-        while not cursor.isNull():
-            picture = cursor.charFormat().toImageFormat()
-            width = QImageReader(str(folder / picture.name())).size().width()
-            picture.setWidth(min(width, _WIDEST_PICTURE))
-            cursor.setCharFormat(picture)
-            cursor = document.find("\N{OBJECT REPLACEMENT CHARACTER}", cursor)

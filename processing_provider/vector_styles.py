@@ -24,7 +24,6 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QApplication
 
@@ -117,15 +116,12 @@ def unit_style(names: Sequence[str], shown: int | None = None, label_field: str 
     return apply
 
 
-def stack_style(names: Sequence[str]) -> Style:
-    """Surfaces for the 3D view, at their own elevations."""
+def stack_style(names: Sequence[str], lowest: float) -> Style:
+    """Surfaces for the 3D view, shown standing on its floor, about which its camera turns. The map hides them."""
 
     def apply(layer: Any) -> None:
         unit_style(names)(layer)
-        for index, category in enumerate(layer.renderer().categories()):
-            plain = category.symbol().clone()
-            plain.symbolLayer(0).setStrokeStyle(Qt.PenStyle.NoPen)
-            layer.renderer().updateCategorySymbol(index, plain)
+        layer.setOpacity(0)
         try:
             views = importlib.import_module("qgis._3d")
         except ImportError:
@@ -133,12 +129,12 @@ def stack_style(names: Sequence[str]) -> Style:
         root = views.QgsRuleBased3DRenderer.Rule(None)
         for name, colour in unit_colours(names).items():
             material, symbol = views.QgsPhongMaterialSettings(), views.QgsPolygon3DSymbol()
-            material.setDiffuse(QColor(colour))
-            material.setAmbient(QColor(colour).darker(160))
+            material.setDiffuse(QColor(colour).darker(130))
+            material.setAmbient(QColor(colour).darker(350))
             material.setSpecular(QColor("black"))
             (symbol.setMaterialSettings if hasattr(symbol, "setMaterialSettings") else symbol.setMaterial)(material)
             symbol.setAltitudeClamping(_absolute(views))
-            symbol.setAddBackFaces(True)
+            (symbol.setOffset if hasattr(symbol, "setOffset") else symbol.setHeight)(1 - lowest)
             rule = QgsExpression.createFieldEqualityExpression("unit", name)
             root.appendChild(views.QgsRuleBased3DRenderer.Rule(symbol, rule, name))
         layer.setRenderer3D(views.QgsRuleBased3DRenderer(root))

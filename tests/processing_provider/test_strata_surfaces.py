@@ -79,6 +79,8 @@ def test_dipping_planes_come_back_with_their_volumes_contours_and_triangles():
     assert np.allclose(contours["elevation"], 88 - 0.02 * (contours["_y"] - NORTH), atol=0.11) and len(contours) == 2
     corners = table_of(results["OUTPUT_3D"])
     assert corners["unit"].tolist() == ["A", "B", "C"] and np.allclose(corners["_z"], expected[:, 0, 0], atol=1e-3)
+    stretched = run("strata_surfaces", INPUT=as_layer(table), EXAGGERATION_3D=5, **GRID, **more)["OUTPUT_3D"]
+    assert np.allclose(table_of(stretched)["_z"], expected.min() + 5 * (expected[:, 0, 0] - expected.min()), atol=0.01)
 
 
 def test_a_missing_unit_has_no_thickness_there_and_contacts_have_no_deviation():

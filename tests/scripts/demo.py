@@ -70,7 +70,7 @@ def run_chain(folder):
         )
 
     tops = {"STRATA": folder / "strata.tif"}
-    logs = {"INPUT": layer("strata"), "OUTPUT_3D": folder / "strata_3d.gpkg"}
+    logs = {"INPUT": layer("strata"), "OUTPUT_3D": folder / "strata_3d.gpkg", "EXAGGERATION_3D": 10}
     run("strata_surfaces", logs, section("strata", "strata"), report("strata"))
     layered = {**samples("soundings", "qc"), **log, **tops, "FLATTEN": 1, "FLATTEN_UNIT": "Hard layer"}
     run("krige_section", layered, section("qc_layered", "qc (kPa) on the strata"), LOGS=layer("strata"))
@@ -140,7 +140,7 @@ def write_project(folder):
     add("Site model", "qc_probability.tif", "P(qc > 250 kPa) at 10 m", raster_style(probability=True))
     add("Site model", "site_period.tif", "Site period (s)", raster_style(band=1))
     add("Site model", "strata.tif", "Strata tops", raster_style(band=6))
-    add("Site model", "strata_3d.gpkg", "Strata in 3D", vector_styles.stack_style(UNITS))
+    add("Site model", "strata_3d.gpkg", "Strata in 3D (× 10)", vector_styles.stack_style(UNITS, 2175))
     plan = add_pair("Maps and volume", "qc_map", "qc at 10 m (kPa)", True)
     add_pair("Maps and volume", "qc_volume", "qc volume (kPa)")
     for name in ("qc_section", "Cc_kriging", "Cc_cokriging", "Vs_kriging", "Vs_cokriging"):

@@ -16,7 +16,7 @@ from qgis.core import (
     QgsLayoutExporter,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QThreadPool
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
 
@@ -330,8 +330,16 @@ def the_menu_opens_the_demo_as_a_styled_project_and_the_manual(user):
     assert user.layer("collars").labelsEnabled() and user.layer("oedometer").renderer().type() == "graduatedSymbol"
     assert user.panel.data.site.samples.name == "qc" and user.canvas.extent().contains(user.layer("collars").extent())
     user.press(user.panel.status.cancel_button)
+    release, pool = threading.Event(), QThreadPool.globalInstance()
+    # Pictures must load while Python tasks fill the thread pool.
+    for _ in range(pool.maxThreadCount()):
+        pool.start(lambda: release.wait(60) and None)
     user.desktop.actions["manual"].trigger()
+    user.panel.picture.show_png((user.folder / "section.png").read_bytes())
+    release.set()
     assert "Draw a section" in user.desktop.manual.browser.toPlainText()
+    assert user.desktop.manual.browser.document().size().height() > 3000
+    assert not user.desktop.manual.browser.horizontalScrollBar().maximum()
     user.look("manual", user.desktop.manual)
     user.desktop.manual.close()
 
@@ -378,6 +386,19 @@ def batch_mode_runs_a_row_for_each_variable(user):
     user.until((user.folder / "Vs_OUTPUT.tif").exists)
     means = [gdal.Open(str(user.folder / f"{field}_OUTPUT.tif")).ReadRaster() for field in ("Cc", "Vs")]
     assert np.frombuffer(means[0], np.float32).mean() < 10 < np.frombuffer(means[1], np.float32).mean()
+
+
+def strata_load_styled_for_the_3d_view_and_step_by_unit(user):
+    outputs = dict.fromkeys(("OUTPUT", "OUTPUT_3D", "OUTPUT_CONTOURS"), "TEMPORARY_OUTPUT")
+    logs = {"INPUT": user.layer("layername=strata"), "UNITS": "Crust, Clay 1, Hard layer", "PIXEL_SIZE": 50}
+    processing.runAndLoadResults("sitekrige:strata_surfaces", {**logs, **outputs})
+    rules = user.layer("Strata in 3D").renderer3D().rootRule().children()
+    assert [rule.description() for rule in rules] == ["Crust", "Clay 1", "Hard layer"]
+    tops = user.layer("Strata tops")
+    user.iface.setActiveLayer(tops)
+    user.until(user.desktop.level_bar.isEnabled)
+    user.desktop.level_bar.slider.setValue(3)
+    assert user.desktop.level_bar.label.text() == "Hard layer" and tops.renderer().classificationMax() < 2210
 
 
 def every_dialog_opens(user):

@@ -72,6 +72,13 @@ class StrataSurfaces(Algorithm):
                     [tr("Depth, positive down"), tr("Elevation")],
                 ),
                 declare.raster("DEM", tr("Ground surface (DEM)"), tr("Used in place of the collars' elevations.")),
+                declare.number(
+                    "EXAGGERATION_3D",
+                    tr("Exaggerate the 3D surfaces"),
+                    tr("Stretches them upward from their lowest point, so that their Z is no longer an elevation."),
+                    1,
+                    (1, 1000),
+                ),
                 declare.signed_number(
                     "BASE_ELEVATION",
                     tr("Base of the model (m)"),
@@ -126,10 +133,14 @@ class StrataSurfaces(Algorithm):
             ),
         ):
             outputs.raster(name, title, values, placement_of(grid), frame.crs, units, style)
-        contours, surfaces = partial(_contours, run, outputs, units, frame.crs), partial(_surfaces, result, frame.crs)
+        contours = partial(_contours, run, outputs, units, frame.crs)
         outputs.layer("OUTPUT_CONTOURS", tr("Strata contours"), contours, unit_style(units, shown - 1, "elevation"))
         outputs.layer("OUTPUT_VOLUMES", tr("Strata volumes"), lambda: table_layer(dict(result.volumes.items())))
-        outputs.layer("OUTPUT_3D", tr("Strata in 3D"), surfaces, stack_style(units))
+        stretch, lowest = run.number("EXAGGERATION_3D") or 1, float(np.nanmin(result.maps.top))
+        title = tr("Strata in 3D") + f" (× {stretch:g})" * (stretch != 1)
+        outputs.layer(
+            "OUTPUT_3D", title, partial(_surfaces, result, frame.crs, lowest, stretch), stack_style(units, lowest)
+        )
         plate = _plate(run, site, strata, logs) if run.given("LINE") else None
         if plate is not None:
             write_plate(run, outputs, plate)
@@ -148,11 +159,13 @@ def _contours(run: Run, outputs: Outputs, units: list[str], crs: Any) -> LayerCo
     return shape_layer(lines, QgsWkbTypes.Type.LineString, crs, table)
 
 
-def _surfaces(result: StrataGrid, crs: Any) -> LayerContent:
+def _surfaces(result: StrataGrid, crs: Any, lowest: float, stretch: float) -> LayerContent:
     units = result.strata.units
-    shapes = [triangle_geometry(triangles(result, index)) for index in range(len(units))]
+    stretched = (
+        triangles(result, index) * [1, 1, stretch] - [0, 0, lowest * (stretch - 1)] for index in range(len(units))
+    )
     columns = {"unit": np.array(units, dtype=object), "position": np.arange(1, len(units) + 1)}
-    return shape_layer(shapes, QgsWkbTypes.Type.MultiPolygonZ, crs, columns)
+    return shape_layer(map(triangle_geometry, stretched), QgsWkbTypes.Type.MultiPolygonZ, crs, columns)
 
 
 def _plate(run: Run, site: Site, strata: Strata, logs: list[Log]) -> Plate:
