@@ -50,7 +50,7 @@ def test_links_pictures_and_make_targets_exist(page):
         target = page.parent / name if name else page
         assert target.is_file(), name
         headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8")) if anchor else [""]
-        assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
+        assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], anchor
 
 
 def test_the_tutorials_name_the_controls_as_they_are_labelled():

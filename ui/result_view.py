@@ -42,6 +42,8 @@ class ResultView(QWidget):
         self.result: work.Result | None = None
         self.picture, self.reading = Picture(placeholder, width, 300), plain_label()
         self.reading.setWordWrap(False)
+        # An empty label is lower, so each reading would resize the picture and have it drawn again.
+        self.reading.setFixedHeight(self.reading.fontMetrics().height() + 2)
         self.reading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.export_button, self.layout_button = QPushButton(tr("Export…")), QPushButton(tr("Add to layout"))
         self.layout_button.setMenu(QMenu(self))

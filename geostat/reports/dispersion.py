@@ -159,7 +159,7 @@ def _variograms(page: Page, periods: list[Period], monitor: Monitor) -> None:
                 color=ORANGE,
                 label=tr("Model"),
             )
-            axes.set(xlim=(0, None), ylim=(0, None))
+            axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
             finish(axes, tr("Separation (m)"), "γ", f"{period.period:g} s")
         drawing.legend_above(figure, axes)
 

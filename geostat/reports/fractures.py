@@ -171,7 +171,7 @@ def frequency_report(
             lags = np.linspace(1e-6, curve.lag.max(), 200)
             axes.plot(curve.lag, curve.semivariance, "o", color=BLUE, ms=3.5)
             axes.plot(lags, model.sill[0, 0] - model.covariance(np.outer(lags, [1, 0, 0])), color=ORANGE)
-            axes.set(xlim=(0, None), ylim=(0, None))
+            axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
             finish(axes, tr("Separation (m)"), "γ", name)
     page.table([tr("Group"), tr("Model")], ([name, "; ".join(terms_in_words(model))] for name, _, model in fitted))
     return page.html()

@@ -15,6 +15,8 @@ def examples(page, language):
 def run_commands(page, folder):
     """In ``folder``, with a clean profile."""
     qgis = QgisProcess(folder / "home", plugins_folder())
+    if "plugins enable" in "".join(examples(page, "sh")):
+        qgis.call("plugins", "disable", "sitekrige")
     script = "\n".join([f'qgis_process() {{ command {qgis.program} "$@"; }}', *examples(page, "sh")])
     done = subprocess.run(["bash", "-ec", script], cwd=folder, env=qgis.environment, capture_output=True, text=True)
     if done.returncode:
