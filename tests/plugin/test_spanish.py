@@ -100,7 +100,8 @@ def observe(folder):
             kept["table"] = table_of(results["OUTPUT"]).head(20).to_csv(float_format="%.4g")
         elif results["OUTPUT"].endswith(".tif"):
             kept["bands"] = raster_of(results["OUTPUT"]).names
-        observed[name], drawn[:] = {"text": "\n".join(texts), "results": kept}, []
+        # The log holds paths, such as pytest-of-root, which are not prose.
+        observed[name], drawn[:] = {"text": re.sub(r"(?<!\w)/\S+/\S+", "", "\n".join(texts)), "results": kept}, []
     return observed
 
 
