@@ -73,7 +73,7 @@ class GroundDock(QgsDockWidget):
         """What was drawn, as a temporary layer in the project; None if nothing was."""
         if kind not in self._drawn:
             return None
-        shape, name = ("LineString", tr("Section line")) if kind == "section" else (tr("Point"), tr("Virtual borehole"))
+        shape, name = ("LineString", tr("Section line")) if kind == "section" else ("Point", tr("Virtual borehole"))
         layer, feature = QgsVectorLayer(shape, name, "memory"), QgsFeature()
         crs = self._drawn[kind][1]
         layer.setCrs(self._ready[0].site.frame.source_crs if self._ready and not crs.isValid() else crs)

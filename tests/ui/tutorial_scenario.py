@@ -74,6 +74,15 @@ def export_the_plate(user):
     shutil.move(path, user.folder / "plate.png")
 
 
+def open_the_borehole_in_a_dialog(user):
+    user.from_menu(user.panel.dialogs_button, "krige_profile")
+    layer = user.layer(tr("Virtual borehole"))
+    assert layer.isSpatial() and abs(next(layer.getFeatures()).geometry().asPoint().x() - 500_560) < 10
+    assert user.panel.dialog.createProcessingParameters()["TARGETS"]
+    user.panel.dialog.close()
+    user.project.removeMapLayer(layer)
+
+
 def step_through_a_volume(user):
     user.panel.ground.close()
     assert not any(mark.band.numberOfVertices() for mark in user.panel.ground.marks.values())
@@ -97,5 +106,6 @@ STEPS = [
     check_the_model,
     draw_a_section_and_a_borehole,
     export_the_plate,
+    open_the_borehole_in_a_dialog,
     step_through_a_volume,
 ]
