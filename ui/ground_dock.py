@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsCoordinateTransform, QgsCsException, QgsFeature, QgsProject, QgsVectorLayer
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsFeature, QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgsDockWidget, QgsRubberBand
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QSplitter
@@ -73,11 +73,11 @@ class GroundDock(QgsDockWidget):
         """What was drawn, as a temporary layer in the project; None if nothing was."""
         if kind not in self._drawn:
             return None
-        shape, name = ("LineString", tr("Section line")) if kind == "section" else ("Point", tr("Virtual borehole"))
-        layer, feature = QgsVectorLayer(shape, name, "memory"), QgsFeature()
-        crs = self._drawn[kind][1]
+        points, crs = self._drawn[kind]
+        shape, name = geometry_of(points), tr("Section line") if kind == "section" else tr("Virtual borehole")
+        layer, feature = QgsVectorLayer(QgsWkbTypes.displayString(shape.wkbType()), name, "memory"), QgsFeature()
         layer.setCrs(self._ready[0].site.frame.source_crs if self._ready and not crs.isValid() else crs)
-        feature.setGeometry(geometry_of(self._drawn[kind][0]))
+        feature.setGeometry(shape)
         layer.dataProvider().addFeatures([feature])
         return QgsProject.instance().addMapLayer(layer)
 
