@@ -43,6 +43,11 @@ def ground_parameter() -> Any:
     )
 
 
+def z_mode_parameter(help_text: str, from_geometry: bool = False) -> Any:
+    labels = [tr("Depth, positive down"), tr("Elevation"), *[tr("Elevation from the geometry's Z")] * from_geometry]
+    return declare.choice("Z_MODE", tr("Vertical coordinate"), help_text, labels)
+
+
 def sample_parameters(required: bool = True) -> list[Any]:
     return [
         declare.layer("INPUT", tr("Samples"), tr("A point layer with one feature for each sample."), required=required),
@@ -56,14 +61,12 @@ def sample_parameters(required: bool = True) -> list[Any]:
             tr("Leave empty for 2D data, such as the top of a layer."),
             usual="depth",
         ),
-        declare.choice(
-            "Z_MODE",
-            tr("Vertical coordinate"),
+        z_mode_parameter(
             tr(
                 "What z means. Ground is compared at equal depth, or at equal elevation, and every other z follows "
                 "this."
             ),
-            [tr("Depth, positive down"), tr("Elevation"), tr("Elevation from the geometry's Z")],
+            from_geometry=True,
         ),
         ground_parameter(),
         *declare.advanced(

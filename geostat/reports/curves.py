@@ -76,3 +76,11 @@ def with_model(curve: Curve, model: Model) -> tuple[np.ndarray, np.ndarray, np.n
     # Residuals cannot show variance on scales longer than the site, but their differences are unharmed by it.
     total = model.sill[first, first] + model.variables[first].measurement_error ** 2
     return 1 - curve.semivariance / total, lags, along(model, curve, lags) / total
+
+
+def finish_variogram(axes: Any, model: Model, longest: float, title: str) -> None:
+    """Draw an isotropic model over the semivariances already there, on axes that start at zero."""
+    lags = np.linspace(1e-6, longest, 200)
+    axes.plot(lags, model.sill[0, 0] - model.covariance(np.outer(lags, [1, 0, 0])), color=ORANGE, label=tr("Model"))
+    axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
+    finish(axes, tr("Separation (m)"), "γ", title)

@@ -19,6 +19,7 @@ from ..monitor import Monitor
 from ..structure.correlogram import Lags, correlogram
 from ..structure.statistics import skewness
 from . import drawing
+from .curves import finish_variogram
 from .drawing import BLUE, GREY, INK, ORANGE, finish
 from .page import Page
 from .panel import spread_panel, value_panel
@@ -151,16 +152,8 @@ def _variograms(page: Page, periods: list[Period], monitor: Monitor) -> None:
                     linewidth=0.8,
                     label=f"{curve.azimuth:g}°",
                 )
-            lags = np.linspace(1e-6, longest, 200)
             axes.plot(period.curve.lag, period.curve.semivariance, "o", color=INK, ms=3.5, label=tr("All azimuths"))
-            axes.plot(
-                lags,
-                period.model.sill[0, 0] - period.model.covariance(np.outer(lags, [1, 0, 0])),
-                color=ORANGE,
-                label=tr("Model"),
-            )
-            axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
-            finish(axes, tr("Separation (m)"), "γ", f"{period.period:g} s")
+            finish_variogram(axes, period.model, longest, f"{period.period:g} s")
         drawing.legend_above(figure, axes)
 
 

@@ -18,7 +18,8 @@ from ..monitor import Monitor
 from ..rounding import readable
 from ..structure.summary import terms_in_words
 from . import drawing
-from .drawing import BLUE, GREY, INK, ORANGE, finish, plain
+from .curves import finish_variogram
+from .drawing import BLUE, GREY, INK, finish, plain
 from .page import Page, data_in_words
 from .panel import Panel
 from .results import map_sheet
@@ -168,11 +169,8 @@ def frequency_report(
         tr("Declustered variograms over all directions, with their models."), 2.6 * math.ceil(len(fitted) / 3)
     ) as figure:
         for axes, (name, curve, model) in zip(drawing.panels(figure, len(fitted), min(3, len(fitted))), fitted):
-            lags = np.linspace(1e-6, curve.lag.max(), 200)
             axes.plot(curve.lag, curve.semivariance, "o", color=BLUE, ms=3.5)
-            axes.plot(lags, model.sill[0, 0] - model.covariance(np.outer(lags, [1, 0, 0])), color=ORANGE)
-            axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
-            finish(axes, tr("Separation (m)"), "γ", name)
+            finish_variogram(axes, model, curve.lag.max(), name)
     page.table([tr("Group"), tr("Model")], ([name, "; ".join(terms_in_words(model))] for name, _, model in fitted))
     return page.html()
 

@@ -29,7 +29,7 @@ from ...point_table import read_profiles
 from ...raster_styles import raster_style
 from ...run import Run
 from ...shapes_in import raster_layer, read_bands
-from ...site import hole_parameter
+from ...site import hole_parameter, z_mode_parameter
 from ...vector_styles import point_style
 
 _BAND = re.compile(r"(depth|elevation) (\S+) m")
@@ -66,12 +66,7 @@ class SitePeriod(Algorithm):
         )
         yield from declare.advanced(
             [
-                declare.choice(
-                    "Z_MODE",
-                    tr("Vertical coordinate"),
-                    tr("What z means."),
-                    [tr("Depth, positive down"), tr("Elevation")],
-                ),
+                z_mode_parameter(tr("What z means.")),
                 declare.field("GROUND_FIELD", tr("Ground elevation (m)"), tr("For profiles in elevation.")),
                 declare.field(
                     "TOP_FIELD", tr("Top of the layer (m)"), tr("By default the field called top, if there is one.")

@@ -30,7 +30,7 @@ from ...rasters_out import contour_lines, placement_of
 from ...regions import grid_of, line_parameters, plan_parameters, step_along
 from ...run import DRAWING, Run
 from ...shapes_in import read_line, read_surface
-from ...site import Site, ground_parameter, hole_parameter, site_about
+from ...site import Site, ground_parameter, hole_parameter, site_about, z_mode_parameter
 from ...vector_styles import stack_style, unit_style
 
 _FITTING, _MAPPING = 8.0, 3.0
@@ -65,12 +65,7 @@ class StrataSurfaces(Algorithm):
         yield from plate_parameters()
         yield from declare.advanced(
             [
-                declare.choice(
-                    "Z_MODE",
-                    tr("Vertical coordinate"),
-                    tr("What tops and bases are."),
-                    [tr("Depth, positive down"), tr("Elevation")],
-                ),
+                z_mode_parameter(tr("What tops and bases are.")),
                 declare.raster("DEM", tr("Ground surface (DEM)"), tr("Used in place of the collars' elevations.")),
                 declare.number(
                     "EXAGGERATION_3D",
