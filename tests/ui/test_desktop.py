@@ -4,7 +4,10 @@ import pytest
 from desktop import run_in_desktop
 
 
-@pytest.mark.parametrize("scenario, language, steps", [("panel_scenario", "en", 21), ("tutorial_scenario", "es", 8)])
+@pytest.mark.parametrize(
+    "scenario, language, steps",
+    [("panel_scenario", "en", 17), ("processing_scenario", "en", 5), ("tutorial_scenario", "es", 8)],
+)
 def test_every_step_passes(scenario, language, steps, tmp_path):
     outcomes = run_in_desktop(scenario, tmp_path, language)
     assert outcomes.pop("exit") == 0, (tmp_path / "qgis.log").read_text()[-3000:]
