@@ -82,5 +82,6 @@ def finish_variogram(axes: Any, model: Model, longest: float, title: str) -> Non
     """Draw an isotropic model over the semivariances already there, on axes that start at zero."""
     lags = np.linspace(1e-6, longest, 200)
     axes.plot(lags, model.sill[0, 0] - model.covariance(np.outer(lags, [1, 0, 0])), color=ORANGE, label=tr("Model"))
-    axes.set(xlim=(0, None), ylim=(0, 1.05 * axes.get_ylim()[1]))
+    axes.set_xlim(left=0)
+    drawing.from_zero(axes)
     finish(axes, tr("Separation (m)"), "γ", title)

@@ -178,7 +178,7 @@ def _parameters(page: Page, periods: list[Period]) -> None:
         nuggets.plot(seconds, [own.model.nugget[0, 0] for own in periods], ".-", color=ORANGE, ms=2)
         sills.plot(seconds, [own.model.sill[0, 0] for own in periods], ".-", color=ORANGE, ms=2)
         for axes, label in ((ranges, tr("Range (m)")), (nuggets, tr("Nugget")), (sills, tr("Sill"))):
-            axes.set_ylim(bottom=0)
+            drawing.from_zero(axes)
             finish(axes, tr("Period (s)"), label)
         drawing.legend_above(figure, ranges)
 

@@ -72,6 +72,11 @@ def unit_colours(names: Sequence[str]) -> dict[str, str]:
     return {name: _UNIT_COLOURS[index % len(_UNIT_COLOURS)] for index, name in enumerate(names)}
 
 
+def from_zero(axes: Any) -> None:
+    """Start y at zero. The automatic margin follows the data's own spread, and would then clip the highest markers."""
+    axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
+
+
 def panels(figure: Any, count: int, columns: int, **sharing: Any) -> list[Any]:
     axes = list(figure.subplots(math.ceil(count / columns), columns, squeeze=False, **sharing).ravel())
     for spare in axes[count:]:

@@ -78,7 +78,7 @@ def _bias_sheet(page: Page, bias: Bias) -> None:
             axes.plot(curve.lag, modelled, color=ORANGE, linewidth=1, label=tr("Model"))
             axes.set_xlim(left=0)
             finish(axes, tr("Separation (m)"), "" if number % columns else "γ", curve_title(curve))
-        axes.set_ylim(bottom=0)
+        drawing.from_zero(axes)
         drawing.legend_above(figure, axes)
     add_model_tables(page, bias.model)
 
