@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProcessingFeedback, QgsTask
-from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QObject, Qt, QThreadPool, QTimer, pyqtSignal
 
 from ..geostat.errors import CancelledError, InputError
 from ..language import tr
@@ -31,12 +31,14 @@ class _Task(QgsTask):
         self.title, self.feedback = title, QgsProcessingFeedback()
         self.result: Any = None
         self.fault: str | None = None
-        self._work, self._report = work, report
+        self.work, self._report = work, report
+        self.has_begun = False
         self.feedback.progressChanged.connect(self.setProgress, Qt.ConnectionType.DirectConnection)
 
     def run(self) -> bool:
+        self.has_begun = True
         try:
-            self.result = self._work(self.feedback)
+            self.result = self.work(self.feedback)
         except CancelledError:
             self.feedback.cancel()
         except (InputError, OSError) as error:
@@ -65,6 +67,8 @@ class Tasks(QObject):
     def __init__(self) -> None:
         super().__init__()
         self._current: dict[str, tuple[_Task, Callable[[Any], None]]] = {}
+        self._watch = QTimer(self)
+        self._watch.timeout.connect(self._restart_dropped)
 
     @property
     def titles(self) -> list[str]:
@@ -76,6 +80,8 @@ class Tasks(QObject):
         _RUNNING.add(task)
         self._current[kind] = (task, done)
         QgsApplication.taskManager().addTask(task)
+        if not self._watch.isActive():
+            self._watch.start(250)
         self.changed.emit()
 
     def cancel(self, *kinds: str) -> None:
@@ -84,6 +90,21 @@ class Tasks(QObject):
             if kind in self._current:
                 self._current.pop(kind)[0].cancel()
                 self.changed.emit()
+
+    def _restart_dropped(self) -> None:
+        """QGIS can drop a queued task, which then waits for ever, although a thread is free.
+
+        When a task ends, the manager takes its runnable out of the queue by address. That runnable is already freed,
+        and a newer one may have the address.
+        """
+        # Later releases give the manager a pool of its own.
+        pool = getattr(QgsApplication.taskManager(), "threadPool", QThreadPool.globalInstance)()
+        for kind, (task, done) in list(self._current.items()):
+            is_waiting = not task.has_begun and not task.feedback.isCanceled()
+            if is_waiting and pool.activeThreadCount() < pool.maxThreadCount():
+                self.start(kind, task.title, task.work, done)
+        if not self._current:
+            self._watch.stop()
 
     def _finished(self, task: _Task) -> None:
         kind = next((kind for kind, (own, _) in self._current.items() if own is task), None)

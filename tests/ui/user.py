@@ -46,10 +46,14 @@ class User:
         """The limit only ends a hung run."""
         end = time.monotonic() + seconds
         while not condition():
-            assert time.monotonic() < end, (
-                f"Gave up waiting. The panel says: {self.panel and self.panel.status.alert.text()}"
-            )
+            assert time.monotonic() < end, f"Gave up waiting. {self.doings()}"
             self.wait(0.03)
+
+    def doings(self):
+        tasks = [(task.description(), int(task.status())) for task in QgsApplication.taskManager().activeTasks()]
+        threads = ["".join(traceback.format_stack(frame, 4)) for frame in sys._current_frames().values()]
+        alert = self.panel and self.panel.status.alert.text()
+        return "\n".join([f"The panel says: {alert}", f"Tasks, where status 0 is queued: {tasks}", *threads])
 
     def settle(self):
         """Until no task has run for longer than the panel's own delays."""
