@@ -60,10 +60,19 @@ def show_band(layer: Any, band: int) -> None:
 
 
 def _limits(layer: Any, bands: list[int]) -> tuple[float, float]:
-    cuts = np.array([layer.dataProvider().cumulativeCut(band, 0.005, 0.995, sampleSize=60_000) for band in bands])
+    cuts = np.array([_cut(layer.dataProvider(), band) for band in bands])
     cuts = cuts[np.isfinite(cuts).all(axis=1) & (np.abs(cuts) < 1e38).all(axis=1)]
     low, high = (float(cuts.min()), float(cuts.max())) if len(cuts) else (0.0, 1.0)
     return low, max(high, low + 1e-6 * abs(low) + 1e-30)
+
+
+def _cut(provider: Any, band: int) -> tuple[float, float]:
+    statistics = provider.bandStatistics(band, sampleSize=60_000)
+    # A constant band has no histogram to cut.
+    if statistics.minimumValue >= statistics.maximumValue:
+        return statistics.minimumValue, statistics.maximumValue
+    low, high = provider.cumulativeCut(band, 0.005, 0.995, sampleSize=60_000)
+    return low, high
 
 
 def _colour(layer: Any, band: int, name: str, limits: tuple[float, float], logarithmic: bool) -> None:
