@@ -14,8 +14,11 @@ from pathlib import Path
 
 from ...language import tr
 from ..errors import InputError
+from ..monitor import Monitor
 
 _UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")
+# Western words seldom have three accented letters in a row. Other scripts, read as Windows-1252, do.
+_GARBLED = re.compile(r"[^\x00-\x7f\s]{3,20}")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -24,7 +27,7 @@ _BYTE_ORDER_MARKS = (
 )
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: str | os.PathLike[str], monitor: Monitor | None = None) -> str:
     """A text file in UTF-8, UTF-16 or Windows-1252, with its line ends as newlines."""
     try:
         content = Path(path).read_bytes()
@@ -41,8 +44,18 @@ def read_text(path: str | os.PathLike[str]) -> str:
             continue
         # Read as Windows-1252, UTF-8 with a stray byte in it would garble every accent without a word.
         if "\0" not in text and not (encoding == "cp1252" and _UTF8_ACCENT.search(content)):
+            if encoding == "cp1252" and monitor is not None:
+                _report_code_page(Path(path).name, text, monitor)
             return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise InputError(tr("{0} is not a text file in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.", path))
+
+
+def _report_code_page(name: str, text: str, monitor: Monitor) -> None:
+    choice = tr("{0} is not UTF-8, so it was read as Windows-1252.", name)
+    if garbled := _GARBLED.search(text):
+        monitor.warn(f"{choice} " + tr("If '{0}' is garbled, save the file again as UTF-8.", garbled[0]))
+    else:
+        monitor.note(choice)
 
 
 class StagedFiles:

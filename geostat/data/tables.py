@@ -44,7 +44,7 @@ def read_samples(
         raise InputError(tr("Give depth or elevation, not both. The ground's elevation goes in 'ground'."))
     axes = [name for name in (x, y, depth or elevation) if name]
     numeric = [*axes, value, *filter(None, [ground])]
-    columns = _read_columns(path, [*numeric, *filter(None, [hole])], numeric)
+    columns = _read_columns(path, [*numeric, *filter(None, [hole])], numeric, monitor)
     coordinates = np.column_stack([to_numbers(columns[name], name, monitor) for name in axes])
     if crs is not None and np.isfinite(coordinates[:, :2]).all(axis=1).any():
         coordinates[:, :2], crs = to_metres(coordinates[:, :2], crs, monitor)
@@ -60,8 +60,10 @@ def read_samples(
     )
 
 
-def _read_columns(path: str | os.PathLike[str], names: list[str], numeric: list[str]) -> dict[str, list[str]]:
-    lines = read_text(path).split("\n")
+def _read_columns(
+    path: str | os.PathLike[str], names: list[str], numeric: list[str], monitor: Monitor
+) -> dict[str, list[str]]:
+    lines = read_text(path, monitor).split("\n")
     start, delimiter, header = _find_header(lines, names, path)
     reader = csv.reader(io.StringIO("\n".join(lines[start + 1 :])), delimiter=delimiter, skipinitialspace=True)
     positions = {name: header.index(name.casefold()) for name in names}

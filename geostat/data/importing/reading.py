@@ -39,7 +39,7 @@ def read_files(
         if path.suffix.lower() in (".xlsx", ".xlsm"):
             sheets = read_workbook(path, file)
         else:
-            text = read_text(path)
+            text = read_text(path, findings.monitor)
             if is_gef(text) or is_ags(text):
                 parts += (
                     read_gef(text, file, path.stem, findings)

@@ -31,6 +31,16 @@ def test_a_table_reads_the_same_however_it_was_saved(content, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("name", "encoding", "is_warning"),
+    [("Ação", "cp1252", False), ("Скважина", "cp1251", True), ("钻孔", "gbk", True), ("Γεώτρηση", "cp1253", True)],
+)
+def test_a_guessed_code_page_is_logged_and_garbled_names_are_a_warning(name, encoding, is_warning, tmp_path, monitor):
+    (tmp_path / "a.csv").write_bytes(TABLE.replace("Peña", name).encode(encoding))
+    samples = read_samples(tmp_path / "a.csv", value="qc", hole="hole", depth="depth", monitor=monitor)
+    assert samples.values.tolist() == [10, 12.5] and monitor.said("read as Windows-1252", is_warning)
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("x;y;qc\n1;2;3,5\n", "line 2: '3,5'"),

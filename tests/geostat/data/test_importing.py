@@ -109,6 +109,14 @@ def test_a_table_as_people_save_it_gives_the_clean_result(content, load):
     ]
 
 
+def test_only_a_file_whose_code_page_was_guessed_is_named_in_the_log(tmp_path, monitor):
+    paths = [tmp_path / "cp1251.csv", tmp_path / "utf-8.csv"]
+    for path in paths:
+        path.write_bytes(FLAT.replace("Peña", "Скважина").encode(path.stem))
+    read_files(paths, None, Settings(), Findings(monitor), None)
+    assert monitor.said("cp1251.csv is not UTF-8", warning=True) and not monitor.said("utf-8.csv is not")
+
+
 @pytest.mark.parametrize(
     ("contents", "message"),
     [
