@@ -27,7 +27,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QApplication
 
-from ..geostat.reports.drawing import ESTIMATE_RAMP, unit_colours
+from ..geostat.reports.drawing import ESTIMATE_RAMP, INK, SLATE, unit_colours
 from ..geostat.rounding import readable
 from ..language import tr
 from .loading import Style
@@ -61,7 +61,7 @@ def point_style(field: str, values: np.ndarray, diverging: bool = False) -> Styl
                 QgsFillSymbol if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry else QgsMarkerSymbol
             )
             symbol = kind.createSimple(
-                {"color": colour.name(), "size": "2.2", "outline_color": "#5b616a", "outline_width": "0.1"}
+                {"color": colour.name(), "size": "2.2", "outline_color": SLATE, "outline_width": "0.1"}
             )
             classes.append(QgsRendererRange(low, high, symbol, tr("{0} to {1}", readable(low), readable(high))))
         layer.setRenderer(QgsGraduatedSymbolRenderer(field, classes))
@@ -86,7 +86,7 @@ def _label(layer: Any, field: str, along_line: bool) -> None:
     layer.setLabelsEnabled(True)
 
 
-def line_style(label_field: str, colour: str = "#22262b", width: float = 0.15) -> Style:
+def line_style(label_field: str, colour: str = INK, width: float = 0.15) -> Style:
     def apply(layer: Any) -> None:
         layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple({"color": colour, "width": str(width)})))
         _label(layer, label_field, along_line=True)
@@ -95,7 +95,7 @@ def line_style(label_field: str, colour: str = "#22262b", width: float = 0.15) -
 
 
 def collar_style(layer: Any, label_field: str = "hole_id", colour: str = "white", size: float = 1.8) -> None:
-    symbol = QgsMarkerSymbol.createSimple({"color": colour, "size": str(size), "outline_color": "#22262b"})
+    symbol = QgsMarkerSymbol.createSimple({"color": colour, "size": str(size), "outline_color": INK})
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
     _label(layer, label_field, along_line=False)
 
@@ -107,7 +107,7 @@ def unit_style(names: Sequence[str], shown: int | None = None, label_field: str 
         categories = []
         for index, (name, colour) in enumerate(unit_colours(names).items()):
             symbol = QgsSymbol.defaultSymbol(layer.geometryType())
-            symbol.setColor(QColor("#22262b" if label_field else colour))
+            symbol.setColor(QColor(INK if label_field else colour))
             categories.append(QgsRendererCategory(name, symbol, name, shown in (None, index)))
         layer.setRenderer(QgsCategorizedSymbolRenderer("unit", categories))
         if label_field:

@@ -11,6 +11,7 @@ from qgis.gui import QgsDockWidget, QgsRubberBand
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QSplitter
 
+from ..geostat.reports.drawing import BLUE
 from ..geostat.reports.plate import section_limits
 from ..geostat.reports.section_holes import nearest_on_line
 from ..geostat.rounding import readable
@@ -50,7 +51,7 @@ class GroundDock(QgsDockWidget):
         self.tools = {"section": LineTool(self._canvas), "borehole": PointTool(self._canvas)}
         self.marks = {
             "section": Mark(self._canvas, "#e8112d"),
-            "borehole": Mark(self._canvas, "#1f6aa5", QgsRubberBand.IconType.ICON_FULL_DIAMOND),
+            "borehole": Mark(self._canvas, BLUE, QgsRubberBand.IconType.ICON_FULL_DIAMOND),
             "cursor": Mark(self._canvas, "#e8112d", QgsRubberBand.IconType.ICON_CIRCLE),
         }
         splitter = QSplitter()

@@ -9,6 +9,8 @@ from qgis.gui import QgsMapTool, QgsRubberBand
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 
+from ..geostat.reports.drawing import GREY
+
 _LINE = QgsWkbTypes.GeometryType.LineGeometry
 
 
@@ -67,7 +69,7 @@ class LineTool(PointTool):
 
     def __init__(self, canvas: Any) -> None:
         super().__init__(canvas)
-        self.sketch = Mark(canvas, "#8a8f98")
+        self.sketch = Mark(canvas, GREY)
         self._vertices: list[tuple[float, float]] = []
         self._has_just_ended = False
 

@@ -24,7 +24,7 @@ from ..estimation.masks import InsidePolygon
 from ..estimation.targets import Grid
 from ..rounding import readable
 
-BLUE, ORANGE, GREEN, GREY, INK = "#1f6aa5", "#d55e00", "#00876c", "#8a8f98", "#22262b"
+BLUE, ORANGE, GREEN, GREY, SLATE, INK = "#1f6aa5", "#d55e00", "#00876c", "#8a8f98", "#5b616a", "#22262b"
 SERIES = (BLUE, ORANGE, GREEN, "#a5509f", "#b08900", "#56b4e9")
 ESTIMATE_RAMP, STD_RAMP, PROBABILITY_RAMP = "viridis", "magma_r", "YlOrRd"
 _UNIT_COLOURS = [

@@ -21,7 +21,7 @@ from ..estimation.targets import Section
 from ..rounding import readable, round_down
 from ..structure.summary import model_in_words
 from . import drawing
-from .drawing import GREY, INK, ORANGE, finish, plain, unit_colours
+from .drawing import GREY, INK, ORANGE, SLATE, finish, plain, unit_colours
 from .page import Page
 from .panel import Panel
 from .section_holes import FINE_STEPS, MOST_HOLES, NearbyHole, nearby_holes
@@ -214,7 +214,7 @@ def _label_holes(figure: Any, holes: list[NearbyHole], inches: float, width: flo
         side = tr("on the line") if abs(hole.offset) < 0.5 else side
         axes.plot([at, at, x, x], [0, 0.25, 0.75, 1], color=GREY, linewidth=0.6, clip_on=False)
         axes.text(x - 0.048, 1.15, plain(hole.name, 16), rotation=90, size=6.3, ha="center", va="bottom", color=INK)
-        axes.text(x + 0.058, 1.15, side, rotation=90, size=5.6, ha="center", va="bottom", color="#5b616a")
+        axes.text(x + 0.058, 1.15, side, rotation=90, size=5.6, ha="center", va="bottom", color=SLATE)
 
 
 def _draw_notes(figure: Any, plate: Plate, hole_count: int) -> None:

@@ -15,7 +15,7 @@ from ...layers_out import LayerContent, point_layer
 from ...loading import layer_title
 from ...outputs import Outputs
 from ...run import WRITING, Run
-from ...site import read_site, sample_parameters
+from ...site import Z_MODES, read_site, sample_parameters
 
 
 class Composite(Algorithm):
@@ -42,7 +42,7 @@ class Composite(Algorithm):
         site = read_site(run, lambda count: WRITING * count / 5, needs_z=True)
         result = composite(site.samples, run.length("LENGTH"), monitor=run.monitor)
         samples = result.samples
-        from_geometry = run.choice("Z_MODE", (False, False, True))
+        from_geometry = run.choice("Z_MODE", Z_MODES) == "geometry"
 
         def content() -> LayerContent:
             columns: dict[str, Any] = {

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ....geostat.data.synthetic_site import synthetic_site
+from ....geostat.reports.drawing import ORANGE
 from ....language import tr
 from ...geopackage import ExampleAlgorithm
 from ...loading import Style
@@ -31,4 +32,4 @@ class DemoSite(ExampleAlgorithm):
         }
 
     def styles(self) -> Mapping[str, Style]:
-        return {"collars": collar_style, "section_lines": line_style("name", "#d55e00", 0.5)}
+        return {"collars": collar_style, "section_lines": line_style("name", ORANGE, 0.5)}

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ....geostat.applications.synthetic_surveys import SIDE, dispersion_survey, reflection_survey
 from ....geostat.data.synthetic_site import SOUTH, WEST
+from ....geostat.reports.drawing import ORANGE
 from ....language import tr
 from ...geopackage import ExampleAlgorithm
 from ...loading import Style
@@ -34,4 +35,4 @@ class DemoGeophysics(ExampleAlgorithm):
         }
 
     def styles(self) -> Mapping[str, Style]:
-        return {"profile": line_style("name", "#d55e00", 0.5)}
+        return {"profile": line_style("name", ORANGE, 0.5)}

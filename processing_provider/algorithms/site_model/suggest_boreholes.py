@@ -12,6 +12,7 @@ from ....geostat.applications.siting import MOST_HOLES, suggest_boreholes
 from ....geostat.estimation.kriger import Kriger
 from ....geostat.estimation.masks import hull_of
 from ....geostat.reports.design import siting_report
+from ....geostat.reports.drawing import ORANGE
 from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
@@ -83,6 +84,6 @@ class SuggestBoreholes(Algorithm):
         crs = site.frame.source_crs
         layer = partial(point_layer, site.frame.back(result.positions, crs), crs, columns)
         outputs.layer(
-            "OUTPUT", tr("Suggested holes"), layer, partial(collar_style, label_field="rank", colour="#d55e00", size=3)
+            "OUTPUT", tr("Suggested holes"), layer, partial(collar_style, label_field="rank", colour=ORANGE, size=3)
         )
         outputs.text("REPORT", lambda: siting_report(result, area, site.samples, model, run.monitor))
