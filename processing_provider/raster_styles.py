@@ -62,8 +62,8 @@ def show_band(layer: Any, band: int) -> None:
 def _limits(layer: Any, bands: list[int]) -> tuple[float, float]:
     cuts = np.array([_cut(layer.dataProvider(), band) for band in bands])
     cuts = cuts[np.isfinite(cuts).all(axis=1) & (np.abs(cuts) < 1e38).all(axis=1)]
-    low, high = (float(cuts.min()), float(cuts.max())) if len(cuts) else (0.0, 1.0)
-    return low, max(high, low + 1e-6 * abs(low) + 1e-30)
+    low, high = (float(cuts.min()), float(cuts.max())) if cuts.any() else (0.0, 1.0)
+    return low, max(high, low + 1e-6 * abs(low))
 
 
 def _cut(provider: Any, band: int) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
 
 
 @pytest.mark.parametrize(
-    ("band", "limits"), [(1, (2200, 2200)), (2, (0, 0)), (3, (-3, -3)), (4, (10, 20)), (5, (0, 1)), (None, (-3, 2200))]
+    ("band", "limits"), [(1, (2200, 2200)), (2, (0, 1)), (3, (-3, -3)), (4, (10, 20)), (5, (0, 1)), (None, (-3, 2200))]
 )
 def test_the_legend_spans_the_values_even_of_a_constant_band(band, limits, qgis, tmp_path):
     from sitekrige.processing_provider.raster_styles import raster_style
