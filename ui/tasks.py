@@ -32,11 +32,9 @@ class _Task(QgsTask):
         self.result: Any = None
         self.fault: str | None = None
         self.work, self._report = work, report
-        self.has_begun = False
         self.feedback.progressChanged.connect(self.setProgress, Qt.ConnectionType.DirectConnection)
 
     def run(self) -> bool:
-        self.has_begun = True
         try:
             self.result = self.work(self.feedback)
         except CancelledError:
@@ -100,8 +98,7 @@ class Tasks(QObject):
         # Later releases give the manager a pool of its own.
         pool = getattr(QgsApplication.taskManager(), "threadPool", QThreadPool.globalInstance)()
         for kind, (task, done) in list(self._current.items()):
-            is_waiting = not task.has_begun and not task.feedback.isCanceled()
-            if is_waiting and pool.activeThreadCount() < pool.maxThreadCount():
+            if task.status() == QgsTask.TaskStatus.Queued and pool.activeThreadCount() < pool.maxThreadCount():
                 self.start(kind, task.title, task.work, done)
         if not self._current:
             self._watch.stop()
