@@ -9,7 +9,6 @@ from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingExcepti
 
 from ..geostat.data.synthetic_site import UNITS
 from ..geostat.errors import CancelledError, InputError
-from ..geostat.reports.drawing import ORANGE
 from ..language import tr
 from ..processing_provider import vector_styles
 from ..processing_provider.algorithms.data.demo_site import DemoSite
@@ -36,7 +35,7 @@ def open_demo_site(path: str, canvas: Any) -> None:
     group = project.layerTreeRoot().addGroup(tr("Synthetic site"))
     layers = (
         ("collars", tr("Collars"), vector_styles.collar_style),
-        ("section_lines", tr("Section lines"), vector_styles.line_style("name", ORANGE, 0.5)),
+        ("section_lines", tr("Section lines"), vector_styles.section_line_style),
         ("soundings", tr("Cone resistance qc (kPa)"), "qc"),
         ("water_content", tr("Water content w (%)"), "w"),
         ("oedometer", tr("Compression index Cc"), "Cc"),

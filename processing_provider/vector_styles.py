@@ -27,7 +27,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QApplication
 
-from ..geostat.reports.drawing import ESTIMATE_RAMP, INK, SLATE, unit_colours
+from ..geostat.reports.drawing import ESTIMATE_RAMP, INK, ORANGE, SLATE, unit_colours
 from ..geostat.rounding import readable
 from ..language import tr
 from .loading import Style
@@ -92,6 +92,10 @@ def line_style(label_field: str, colour: str = INK, width: float = 0.15) -> Styl
         _label(layer, label_field, along_line=True)
 
     return apply
+
+
+def section_line_style(layer: Any) -> None:
+    line_style("name", ORANGE, 0.5)(layer)
 
 
 def collar_style(layer: Any, label_field: str = "hole_id", colour: str = "white", size: float = 1.8) -> None:

@@ -124,13 +124,7 @@ def write_project(folder):
         return add(group, f"{name}.tif", title, raster_style(False, True), visible)
 
     add("Synthetic site", "site.gpkg|layername=collars", "Collars", vector_styles.collar_style, True)
-    add(
-        "Synthetic site",
-        "site.gpkg|layername=section_lines",
-        "Section lines",
-        vector_styles.line_style("name", "#d55e00", 0.5),
-        True,
-    )
+    add("Synthetic site", "site.gpkg|layername=section_lines", "Section lines", vector_styles.section_line_style, True)
     for name in ("soundings", "water_content", "oedometer", "shear_wave", "strata"):
         add("Synthetic site", f"site.gpkg|layername={name}", name.replace("_", " ").capitalize())
     add("Maps and volume", "qc_contours.gpkg", "qc contours at 10 m", vector_styles.line_style("estimate"), True)

@@ -7,12 +7,11 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ....geostat.data.synthetic_site import synthetic_site
-from ....geostat.reports.drawing import ORANGE
 from ....language import tr
 from ...geopackage import ExampleAlgorithm
 from ...loading import Style
 from ...run import Run
-from ...vector_styles import collar_style, line_style
+from ...vector_styles import collar_style, section_line_style
 
 
 class DemoSite(ExampleAlgorithm):
@@ -32,4 +31,4 @@ class DemoSite(ExampleAlgorithm):
         }
 
     def styles(self) -> Mapping[str, Style]:
-        return {"collars": collar_style, "section_lines": line_style("name", ORANGE, 0.5)}
+        return {"collars": collar_style, "section_lines": section_line_style}

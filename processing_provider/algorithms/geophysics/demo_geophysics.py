@@ -9,12 +9,11 @@ import pandas as pd
 
 from ....geostat.applications.synthetic_surveys import SIDE, dispersion_survey, reflection_survey
 from ....geostat.data.synthetic_site import SOUTH, WEST
-from ....geostat.reports.drawing import ORANGE
 from ....language import tr
 from ...geopackage import ExampleAlgorithm
 from ...loading import Style
 from ...run import Run
-from ...vector_styles import line_style
+from ...vector_styles import section_line_style
 
 
 class DemoGeophysics(ExampleAlgorithm):
@@ -35,4 +34,4 @@ class DemoGeophysics(ExampleAlgorithm):
         }
 
     def styles(self) -> Mapping[str, Style]:
-        return {"profile": line_style("name", ORANGE, 0.5)}
+        return {"profile": section_line_style}
