@@ -1,4 +1,4 @@
-"""The parameters that keep a run to one unit or range of levels, or flatten it, and the ground that they need."""
+"""The parameters that keep a run to one unit or range of levels, or flatten it."""
 
 from __future__ import annotations
 
@@ -11,13 +11,11 @@ from ..geostat.data.samples import Samples
 from ..geostat.data.surface import Stack, Surface
 from ..geostat.errors import InputError
 from ..geostat.estimation.domain import FLATTENINGS, Domain
-from ..geostat.estimation.ground import ground_surface
 from ..geostat.rounding import readable
 from ..language import tr
 from . import declarations as declare
-from .frame import Frame
+from .ground import Ground
 from .run import Run
-from .shapes_in import read_surface
 
 _FLATTENED = {
     "top": tr("Depth is measured from the top of '{0}', so that its layering is followed."),
@@ -53,50 +51,23 @@ def domain_parameters(flatten: bool = True) -> list[Any]:
     return declare.advanced([*parameters, *[flattening, reference] * flatten])
 
 
-def find_ground(
-    run: Run, frame: Frame, variables: list[Samples], stack: Stack | None, points: np.ndarray | None
-) -> Surface | None:
-    """The DEM around ``points``, else the surface through the collars, else the top of the strata."""
-    ground = read_surface(run, "DEM", frame, points)
-    if ground is not None:
-        run.monitor.note(tr("The ground surface comes from the DEM."))
-    elif (ground := ground_surface(variables[0], variables[1:], monitor=run.monitor)) is not None:
-        run.monitor.note(tr("The ground surface is interpolated between the collars."))
-    elif stack is not None and len(stack.tops) > 1:
-        run.monitor.note(tr("The ground surface is taken to be the top of '{0}'.", stack.names[0]))
-        return stack.tops[0]
-    if ground is not None and stack is not None and len(stack.tops) > 1:
-        misses = stack.tops[0](variables[0].collars) - ground(variables[0].collars)
-        misses = misses[np.isfinite(misses)]
-        if len(misses) and abs(np.median(misses)) > 2:
-            run.monitor.warn(
-                tr(
-                    "The top of the strata differs from the ground by about {0} m. Unless other ground covers them, "
-                    "check that both have the same ground elevations.",
-                    readable(abs(np.median(misses))),
-                )
-            )
-    return ground
-
-
-def restricted(
-    run: Run, frame: Frame, stack: Stack | None, variables: list[Samples]
-) -> tuple[Domain | None, list[Samples]]:
-    """The run's domain, if it has one, and the samples in it."""
+def restricted(run: Run, stack: Stack | None, ground: Ground) -> tuple[Domain | None, list[Samples]]:
+    """The run's domain, which in 3D ends at the ground, and the samples in it."""
+    variables = ground.variables
     flatten, vertical = run.choice("FLATTEN", FLATTENINGS), variables[0].vertical
     unit = run.text("UNIT") or run.text("FLATTEN_UNIT")
     limits = [run.number("SAMPLES_FROM"), run.number("SAMPLES_TO")]
     if unit is None and flatten == "none" and limits == [None, None]:
-        return None, variables
+        return None if vertical is None else Domain(air=ground.air), variables
     if vertical is None:
         raise InputError(
             tr("A unit, a range of levels and flattening need 3D samples. Choose {0}.", run.label("Z_FIELD"))
         )
     ends = (-np.inf, np.inf) if vertical == "depth" else (np.inf, -np.inf)
     low, high = sorted(end if limit is None else limit for limit, end in zip(limits, ends))
-    domain = Domain((low, high))
+    domain = Domain((low, high), air=ground.air)
     if unit is not None or flatten != "none":
-        domain = _on_strata(run, frame, stack, variables, domain, unit, flatten)
+        domain = _on_strata(run, ground.surface, stack, variables, domain, unit, flatten)
     kept = []
     for part in variables:
         inside = domain.holds(part)
@@ -117,7 +88,7 @@ def restricted(
 
 def _on_strata(
     run: Run,
-    frame: Frame,
+    surface: Surface | None,
     stack: Stack | None,
     variables: list[Samples],
     domain: Domain,
@@ -139,11 +110,12 @@ def _on_strata(
     name, base = stack.names[index], stack.tops[index + 1] if index + 1 < len(stack.tops) else None
     if base is None and flatten in ("base", "proportional"):
         raise InputError(tr("'{0}' is the lowest unit, so it has no base. Flatten to its top.", name))
-    ground = None
-    if variables[0].vertical == "depth" and (ground := find_ground(run, frame, variables, stack, None)) is None:
+    in_depth = variables[0].vertical == "depth"
+    if in_depth and surface is None:
         raise InputError(
             tr("The surface is in elevation, and the samples in depth. Choose {0}.", run.label("GROUND_FIELD"))
         )
+    ground = surface if in_depth else None
     domain = replace(domain, top=stack.tops[index], base=base, ground=ground, bounded=run.given("UNIT"))
     if domain.bounded:
         run.monitor.note(

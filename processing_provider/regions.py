@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsCsException
 
-from ..geostat.data.surface import Surface
+from ..geostat.data.surface import Patched, Surface
 from ..geostat.errors import InputError
 from ..geostat.estimation.masks import AllOf, InsidePolygon, NearData, hull_of
-from ..geostat.estimation.targets import Grid, Mask, Section
+from ..geostat.estimation.targets import Grid, Mask, Section, Targets
 from ..geostat.rounding import readable, round_down
 from ..language import tr
 from . import declarations as declare
-from .domain import find_ground
+from .ground import dem_parameter
 from .run import Run
-from .shapes_in import read_line, read_polygon
+from .shapes_in import read_line, read_polygon, read_surface
 from .site import Site
 
 Extent = tuple[float, float, float, float]
@@ -65,7 +65,8 @@ def line_parameters(required: bool = True) -> list[Any]:
     ]
 
 
-def level_parameters() -> list[Any]:
+def level_parameters(dem: bool = True) -> list[Any]:
+    """Leave out the ``dem`` where the samples' parameters already offer it."""
     return [
         declare.signed_number(
             "Z_FROM",
@@ -78,9 +79,7 @@ def level_parameters() -> list[Any]:
         declare.number(
             "Z_STEP", tr("Vertical step (m)"), tr("The height of a cell, which is estimated at its centre.")
         ),
-        *declare.advanced(
-            [declare.raster("DEM", tr("Ground surface (DEM)"), tr("Used in place of the collars' elevations."))]
-        ),
+        *([dem_parameter()] if dem else []),
     ]
 
 
@@ -229,21 +228,38 @@ def levels_of(run: Run, site: Site, count: int) -> dict[str, Any]:
 
 
 def ground_of(run: Run, site: Site, points: np.ndarray) -> Surface | None:
-    if site.domain is not None and site.domain.ground is not None:
-        return site.domain.ground
-    ground = find_ground(run, site.frame, site.variables, site.stack, points)
+    """The ground surface for targets around ``points``. A site that stands in for samples has only the DEM."""
+    ground = site.ground if site.domain is not None else read_surface(run, "DEM", site.frame, points)
     if ground is None and site.samples.vertical == "depth":
         run.monitor.note(tr("No ground elevation is known, so the ground is taken as level, at elevation zero."))
     return ground
 
 
+def note_air(run: Run, site: Site, targets: Targets) -> None:
+    """Say how many cells are left empty because they lie above the ground, and whether the DEM reaches them all."""
+    air = None if site.domain is None else site.domain.air
+    if air is not None and (count := air.count(targets)):
+        run.monitor.note(tr("Left empty above the ground: {0:,} of {1:,} cells.", count, targets.size))
+    if run.given("DEM") and site.ground is not None:
+        dem = site.ground.main if isinstance(site.ground, Patched) else site.ground
+        if any(np.isnan(dem(plan[np.isfinite(plan[:, 0])])).any() for plan, _ in targets._verticals()):
+            run.monitor.warn(
+                tr("The DEM does not cover all the targets. Beyond it, the ground is interpolated between the holes.")
+                if isinstance(site.ground, Patched)
+                else tr("The DEM does not cover all the targets. Beyond it, the ground is unknown.")
+            )
+
+
 def section_of(run: Run, site: Site, vertices: np.ndarray | None = None) -> Section:
     vertices = read_line(run, site.frame) if vertices is None else vertices
     step = step_along(run, vertices)
-    around = np.vstack([vertices - step, vertices + step])
-    section = Section(vertices, step, ground=ground_of(run, site, around), **levels_of(run, site, count=120))
+    # Holes drilled from a tunnel have ground above their collars, which a section hung from those would cut off.
+    underground = site.domain is not None and site.domain.air is None
+    ground = None if underground else ground_of(run, site, np.vstack([vertices - step, vertices + step]))
+    section = Section(vertices, step, ground=ground, **levels_of(run, site, count=120))
     if section.ground is not None and not np.isfinite(section.ground).all():
         run.monitor.warn(tr("The DEM does not cover the whole line. The section has no ground surface there."))
+    note_air(run, site, section)
     return section
 
 
@@ -264,4 +280,6 @@ def grid_of(run: Run, site: Site, cells_across: int = 200, hull: bool = False) -
         run.monitor.warn(
             tr("The samples are 3D and no level was given, so the map is a slice at {0} {1:g} m.", tr(vertical), level)
         )
-    return Grid(extent, size, z=level, mask=mask), f"{vertical} {level:g} m" if vertical else ""
+    grid = Grid(extent, size, z=level, mask=mask)
+    note_air(run, site, grid)
+    return grid, f"{vertical} {level:g} m" if vertical else ""

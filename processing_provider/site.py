@@ -11,7 +11,7 @@ from qgis.core import QgsWkbTypes
 
 from ..geostat.data.cleaning import clean_samples, to_numbers
 from ..geostat.data.samples import Samples
-from ..geostat.data.surface import Stack
+from ..geostat.data.surface import Stack, Surface
 from ..geostat.errors import InputError
 from ..geostat.estimation.domain import Domain, Within
 from ..geostat.estimation.targets import Targets
@@ -21,6 +21,8 @@ from ..language import tr
 from . import declarations as declare
 from .domain import restricted
 from .frame import Frame, crs_name
+from .ground import dem_parameter, read_ground
+from .hole_ids import with_holes
 from .point_table import PointTable, read_points
 from .run import READING, Run
 from .shapes_in import read_stack
@@ -69,6 +71,7 @@ def sample_parameters(required: bool = True) -> list[Any]:
             from_geometry=True,
         ),
         ground_parameter(),
+        dem_parameter(),
         *declare.advanced(
             [declare.signed_number("CAP", tr("Cap the variable at"), tr("Higher values are lowered to this one."))]
         ),
@@ -112,7 +115,10 @@ def secondary_parameters(required: bool) -> list[Any]:
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """The samples of a run, in the working CRS. Their ``rows`` are positions in ``table``, for the primary."""
+    """The samples of a run, in the working CRS. Their ``rows`` are positions in ``table``, for the primary.
+
+    ``ground`` is the run's one ground surface, if any is known. In 3D the ``domain`` leaves out what lies above it.
+    """
 
     samples: Samples
     secondary: list[Samples]
@@ -120,11 +126,12 @@ class Site:
     table: PointTable
     stack: Stack | None = None
     domain: Domain | None = None
+    ground: Surface | None = None
 
     @property
     def flattened(self) -> Site:
         """The samples in the coordinates that are modelled and kriged."""
-        if self.domain is None:
+        if self.domain is None or self.domain.flatten == "none":
             return self
         first, *others = map(self.domain.flattened, self.variables)
         return Site(first, others, self.frame, self.table)
@@ -194,7 +201,9 @@ def read_site(run: Run, later: Callable[[int], float], needs_secondary: bool = F
     if own_layer and hole and second_hole == hole and run.source("SECONDARY").fields().lookupField(hole) < 0:
         monitor.note(tr("The secondary layer has no field '{0}', so its samples at one x, y are one hole.", hole))
         second_hole = None
-    second_fields = [own for own in (*others, second_hole, second_z) if own] if others else []
+    shares_ground = own_layer and ground and run.source("SECONDARY").fields().lookupField(ground) >= 0
+    second_ground = ground if shares_ground else None
+    second_fields = [own for own in (*others, second_hole, second_z, second_ground) if own] if others else []
     first_fields = [own for own in (name, hole, z_field, ground) if own] + ([] if own_layer else second_fields)
     table = read_points(run, "INPUT", first_fields, run.stage(READING * counts[0]))
     frame = Frame(run, run.source("INPUT").sourceCrs(), table.coordinates[:, :2])
@@ -208,10 +217,13 @@ def read_site(run: Run, later: Callable[[int], float], needs_secondary: bool = F
             name=field,
             vertical=vertical,
             holes=own.columns[hole_field] if hole_field else None,
-            ground=to_numbers(own.columns[ground], ground, monitor) if ground and own is table else None,
+            ground=to_numbers(own.columns[ground], ground, monitor)
+            if ground and (own is table or second_ground)
+            else None,
             crs=crs_name(frame.crs),
             monitor=monitor,
         )
+        samples = with_holes(run, layer, samples)
         holes = tr(" in {0}, by {1}", counted(samples.hole_count, "hole"), tr(vertical)) if vertical else tr(", in 2D")
         monitor.note(f"'{field}': {counted(len(samples), 'sample')}{holes}.")
         return samples
@@ -222,8 +234,9 @@ def read_site(run: Run, later: Callable[[int], float], needs_secondary: bool = F
         samples_of(second, "SECONDARY" if own_layer else "INPUT", own, second_hole, second_z) for own in others
     ]
     stack = read_stack(run, "STRATA", frame)
-    domain, (samples, *secondary) = restricted(run, frame, stack, [samples, *secondary])
-    return Site(samples, secondary, frame, table, stack, domain)
+    found = read_ground(run, frame, [samples, *secondary], stack)
+    domain, (samples, *secondary) = restricted(run, stack, found)
+    return Site(samples, secondary, frame, table, stack, domain, found.surface)
 
 
 def _capped(samples: Samples, cap: float | None, monitor: Monitor) -> Samples:

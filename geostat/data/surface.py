@@ -24,6 +24,21 @@ class Stack:
 
 
 @dataclass(frozen=True, eq=False)
+class Patched:
+    """The ``main`` surface, and the ``fallback`` wherever that has no value."""
+
+    main: Surface
+    fallback: Surface
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        values = np.array(self.main(points))
+        missing = np.isnan(values)
+        if missing.any():
+            values[missing] = self.fallback(points[missing])
+        return values
+
+
+@dataclass(frozen=True, eq=False)
 class RasterSurface:
     """A north-up raster read by bilinear interpolation. Next to an empty cell, the other cells share its weight."""
 

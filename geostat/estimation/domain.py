@@ -1,14 +1,15 @@
-"""Working within one unit or a range of levels, and in coordinates flattened to a layer."""
+"""Working below the ground, within one unit or a range of levels, and in coordinates flattened to a layer."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..data.samples import Samples, location_keys
 from ..data.surface import Surface
+from .air import Air
 from .targets import Targets, Window
 
 FLATTENINGS = ("none", "top", "base", "proportional")
@@ -20,7 +21,7 @@ class Domain:
 
     ``ground`` turns depths into elevations, and is None if z is an elevation. Unless ``bounded``, the surfaces only
     serve to ``flatten``: z then becomes the depth below the top or the base, or the share of the way from one to the
-    other, times a typical ``thickness``.
+    other, times a typical ``thickness``. Nothing in the ``air`` belongs to the domain.
     """
 
     levels: tuple[float, float] = (-np.inf, np.inf)
@@ -30,11 +31,14 @@ class Domain:
     bounded: bool = False
     flatten: str = "none"
     thickness: float = 1.0
+    air: Air | None = None
 
     def mapped(self, points: np.ndarray) -> np.ndarray:
         """Rows of x, y, z as they are kriged, and NaN outside the domain."""
         result = points.copy()
         inside = np.isfinite(points).all(axis=1) & (points[:, 2] >= self.levels[0]) & (points[:, 2] <= self.levels[1])
+        if self.air is not None:
+            inside &= ~self.air.holds(points)
         rows = np.flatnonzero(inside)
         if self.top is not None and len(rows):
             _, first, column = np.unique(location_keys(points[rows, :2]), return_index=True, return_inverse=True)
@@ -65,7 +69,8 @@ class Within(Targets):
     """Other targets, as a domain sees them."""
 
     def __init__(self, targets: Targets, domain: Domain) -> None:
-        self._targets, self._domain = targets, domain
+        self._targets, self._domain = targets, replace(domain, air=None) if targets.grounded else domain
+        self.grounded = True
         self.shape, self.columns, self.has_z = targets.shape, targets.columns, targets.has_z
         self.vertical = targets.vertical if domain.flatten == "none" else "depth"
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -25,15 +25,21 @@ MOST_CELLS = 1_000_000_000
 MOST_PLAN_CELLS = 100_000_000
 MOST_SECTION_CELLS = 20_000_000
 MOST_LEVELS = 10_000
+# Metres. A target this little above the ground is on it.
+ON_GROUND = 1e-4
 
 
 class Targets:
-    """``shape`` is the results'; ``columns`` counts the cells of a level in plan; ``vertical`` is what z means."""
+    """``shape`` is the results'; ``columns`` counts the cells of a level in plan; ``vertical`` is what z means.
+
+    Targets that are ``grounded`` have a ground of their own, and already leave out what lies above it.
+    """
 
     shape: tuple[int, ...]
     columns: int
     has_z: bool = True
     vertical: str | None = None
+    grounded: bool = False
     _window_shape: tuple[int, ...]
 
     @property
@@ -55,6 +61,10 @@ class Targets:
 
     def _coordinates(self, window: Window) -> np.ndarray:
         """An array of the window's shape by 3, with NaN where nothing is to be estimated."""
+        raise NotImplementedError
+
+    def _verticals(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The targets in batches: rows of x, y (NaN where masked), and the levels that stand at each."""
         raise NotImplementedError
 
 
@@ -165,6 +175,10 @@ class Grid(Targets):
             cells[~self._mask(cells.reshape(-1, 3)[:, :2]).reshape(cells.shape[:2])] = np.nan
         return cells
 
+    def _verticals(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        for window in self._windows():
+            yield self._coordinates(window).reshape(-1, 3)[:, :2], np.array([self._z])
+
 
 class Volume(Targets):
     """A ``grid`` at each level, indexed level, row, column. In elevation, cells above ``ground`` are empty."""
@@ -182,6 +196,7 @@ class Volume(Targets):
         self.grid = Grid(extent, pixel_size, mask=mask)
         self._levels = Levels(depths, elevations)
         self.levels, self.vertical, self._ground = self._levels.centres, self._levels.vertical, ground
+        self.grounded = ground is not None and self.vertical == "elevation"
         self.shape, self.columns = (len(self.levels), *self.grid.shape), self.grid.size
         if self.size > MOST_CELLS:
             raise InputError(
@@ -200,8 +215,11 @@ class Volume(Targets):
         cells = np.repeat(plan[None], len(levels), axis=0)
         cells[..., 2] = levels[:, None, None]
         if self._ground is not None and self.vertical == "elevation":
-            cells[cells[..., 2] > ground_at(self._ground, plan)] = np.nan
+            cells[cells[..., 2] > ground_at(self._ground, plan) + ON_GROUND] = np.nan
         return cells
+
+    def _verticals(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        return ((plan, self.levels) for plan, _ in self.grid._verticals())
 
 
 def ground_at(ground: Surface, points: np.ndarray) -> np.ndarray:
@@ -228,6 +246,7 @@ class Profile(Targets):
         levels = Levels(depths, elevations)
         self.levels, self.vertical = levels.centres, levels.vertical
         self.ground = None if ground is None else ground_at(ground, self.positions)
+        self.grounded = ground is not None and self.vertical == "elevation"
         self.shape, self.columns = (len(self.positions), len(self.levels)), len(self.positions)
         if self.size > MOST_SECTION_CELLS:
             raise InputError(
@@ -244,8 +263,11 @@ class Profile(Targets):
         cells = np.empty((len(positions), len(levels), 3))
         cells[..., :2], cells[..., 2] = positions[:, None], levels
         if self.ground is not None and self.vertical == "elevation":
-            cells[cells[..., 2] > self.ground[window[0], None]] = np.nan
+            cells[cells[..., 2] > self.ground[window[0], None] + ON_GROUND] = np.nan
         return cells
+
+    def _verticals(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        yield self.positions, self.levels
 
 
 class Section(Targets):
@@ -278,9 +300,13 @@ class Section(Targets):
         self.ground = None if ground is None else ground(self.positions)
         if self.ground is not None and not np.isfinite(self.ground).any():
             raise InputError(tr("The ground surface does not cover the section line. Use a DEM that does, or none."))
+        self.grounded = ground is not None
         self.elevations = self._rows()
         self.shape, self.columns = (len(self.elevations), len(self.chainages)), 1
         self._window_shape = (32, 1024)
+
+    def _verticals(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        yield self.positions, self._levels.centres
 
     def _require_size(self, cells: float) -> None:
         if cells > MOST_SECTION_CELLS:
@@ -317,7 +343,7 @@ class Section(Targets):
         if self.vertical == "elevation":
             cells[..., 2] = elevations
             if ground is not None:
-                cells[elevations > ground] = np.nan
+                cells[elevations > ground + ON_GROUND] = np.nan
             return cells
         depth = cells[..., 2] = (0.0 if ground is None else ground) - elevations + np.zeros(cells.shape[:2])
         top, base = self._levels.centres.min() - self.z_step / 2, self._levels.centres.max() + self.z_step / 2

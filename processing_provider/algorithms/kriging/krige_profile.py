@@ -38,7 +38,7 @@ class KrigeProfile(KrigingAlgorithm):
         yield declare.layer(
             "TARGETS", tr("Profile positions"), tr("One virtual borehole for each point."), required=True
         )
-        yield from level_parameters()
+        yield from level_parameters(dem=False)
         yield declare.layer_output("OUTPUT", tr("Profiles"), tr("A point for each level of each virtual borehole."))
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:

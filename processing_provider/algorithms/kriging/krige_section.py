@@ -41,7 +41,7 @@ class KrigeSection(KrigingAlgorithm):
 
     def declare_targets(self) -> Iterable[Any]:
         yield from line_parameters()
-        yield from level_parameters()
+        yield from level_parameters(dem=False)
         yield from plate_parameters()
         yield from declare.advanced(
             [

@@ -16,7 +16,7 @@ from ...kriging import KrigingAlgorithm, raster_outputs
 from ...outputs import Outputs
 from ...paraview import write_paraview
 from ...rasters_out import level_names, read_band, shown_band
-from ...regions import ground_of, level_parameters, levels_of, plan_of, plan_parameters
+from ...regions import ground_of, level_parameters, levels_of, note_air, plan_of, plan_parameters
 from ...run import Run
 from ...site import Site
 
@@ -32,7 +32,7 @@ class KrigeVolume(KrigingAlgorithm):
 
     def declare_targets(self) -> Iterable[Any]:
         yield from plan_parameters()
-        yield from level_parameters()
+        yield from level_parameters(dem=False)
         yield from raster_outputs()
         yield declare.file_output(
             "OUTPUT_VTK",
@@ -48,6 +48,7 @@ class KrigeVolume(KrigingAlgorithm):
         needs_ground = "elevations" in levels or outputs.wants("OUTPUT_VTK")
         ground = ground_of(run, site, bounds + [[-size], [size]]) if needs_ground else None
         volume = Volume(extent, size, mask=mask, ground=ground, **levels)
+        note_air(run, site, volume)
         job = Job(run, outputs, site, bounds, (size, volume._levels.step))
         names = level_names(volume)
         paths = job.to_rasters(volume, volume.grid, names)

@@ -30,7 +30,7 @@ class SimulateSection(SimulationAlgorithm):
 
     def declare_targets(self) -> Iterable[Any]:
         yield from line_parameters()
-        yield from level_parameters()
+        yield from level_parameters(dem=False)
         yield from plate_parameters()
 
     def targets_of(self, run: Run, site: Site) -> Section:
