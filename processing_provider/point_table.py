@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource, QgsWkbTypes
 
-from ..geostat.data.cleaning import as_text, hole_labels
+from ..geostat.data.cleaning import as_text, hole_labels, to_numbers, to_unit
+from ..geostat.data.units import required_conversion, split_name, unit_field, unit_of, unit_symbol
 from ..geostat.errors import InputError
 from ..geostat.monitor import Monitor
 from ..geostat.rounding import counted
@@ -23,11 +24,19 @@ _PLAIN_TYPES = {float, int, str, bool, type(None)}
 
 @dataclass(frozen=True, eq=False)
 class PointTable:
-    """Feature ``ids``; ``coordinates`` as x, y, z in the layer's CRS, NaN where absent; and ``columns`` by name."""
+    """Feature ``ids``; ``coordinates`` as x, y, z in the layer's CRS, NaN where absent; and ``columns`` by name.
+
+    ``units`` has the unit of each column for which the layer states one.
+    """
 
     ids: np.ndarray
     coordinates: np.ndarray
     columns: dict[str, Any]
+    units: dict[str, str] = field(default_factory=dict)
+
+    def metres(self, name: str, monitor: Monitor) -> np.ndarray:
+        """Read a column of depths or elevations, and convert it if it is in another unit of length."""
+        return to_unit(self.columns[name], name, "m", monitor, self.units.get(name))
 
 
 def features_of(source: Any, request: Any = None) -> Any:
@@ -53,7 +62,7 @@ def read_points(run: Run, name: str, field_names: Sequence[str], monitor: Monito
         raise InputError(
             tr("{0} has {1:,} features, and the limit is {2:,}. Filter it to one site.", label, total, MOST_FEATURES)
         )
-    names = list(dict.fromkeys(field_names))
+    names = _with_unit_fields(source, field_names)
     indexes = _indexes(source, names, label)
     ids, shapes = [], []
     cells: list[Any] = []
@@ -68,7 +77,8 @@ def read_points(run: Run, name: str, field_names: Sequence[str], monitor: Monito
     if not ids:
         raise InputError(tr("{0} has no features. Check any filter or selection.", label))
     columns = {own: _without_nulls(cells[position :: len(names)]) for position, own in enumerate(names)}
-    return PointTable(np.array(ids, dtype=np.int64), _coordinates(shapes, label, monitor), columns)
+    columns, units = _in_one_unit_each(columns, field_names, monitor)
+    return PointTable(np.array(ids, dtype=np.int64), _coordinates(shapes, label, monitor), columns, units)
 
 
 def read_columns(run: Run, name: str, field_names: Sequence[str]) -> tuple[np.ndarray, dict[str, Any]]:
@@ -84,16 +94,66 @@ def read_columns(run: Run, name: str, field_names: Sequence[str]) -> tuple[np.nd
 
 def read_profiles(run: Run, field_names: Sequence[str]) -> tuple[np.ndarray, np.ndarray | None, dict[str, Any]]:
     """The input's rows, when distances do not matter: the profile of each, its x, y if it has any, and the columns."""
-    hole = run.field("HOLE_FIELD", "INPUT", "hole_id")
+    labels, table = read_profile_table(run, field_names)
+    has_geometry = run.source("INPUT").wkbType() != QgsWkbTypes.Type.NoGeometry
+    return labels, table.coordinates[:, :2] if has_geometry else None, table.columns
+
+
+def read_profile_table(run: Run, field_names: Sequence[str], level: str | None = None) -> tuple[np.ndarray, PointTable]:
+    """Read the input's rows and the profile of each. A table with no geometry has NaN for its coordinates.
+
+    ``level`` is the field of depth or elevation, which helps to tell an inclined hole from two of one name.
+    """
+    hole, source = run.field("HOLE_FIELD", "INPUT", "hole_id"), run.source("INPUT")
     names = [*field_names, *filter(None, [hole])]
-    if run.source("INPUT").wkbType() == QgsWkbTypes.Type.NoGeometry:
-        ids, columns = read_columns(run, "INPUT", names)
-        return as_text(columns[hole] if hole else ["1"] * len(ids)), None, columns
+    if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
+        ids, columns = read_columns(run, "INPUT", _with_unit_fields(source, names))
+        table = PointTable(ids, np.full((len(ids), 3), np.nan), *_in_one_unit_each(columns, names, run.monitor))
+        return as_text(columns[hole] if hole else ["1"] * len(ids)), table
     table = read_points(run, "INPUT", names, run.stage(0))
-    positions, cells = table.coordinates[:, :2], table.columns[hole] if hole else [None] * len(table.ids)
+    cells = table.columns[hole] if hole else [None] * len(table.ids)
     # Positions in degrees would merge if they were named to the thousandth.
-    scaled = np.nan_to_num(positions) * (1e5 if run.source("INPUT").sourceCrs().isGeographic() else 1)
-    return hole_labels(cells, scaled, run.monitor if hole else run.monitor.quiet()), positions, table.columns
+    places = table.coordinates[:, :2] * (1e5 if source.sourceCrs().isGeographic() else 1)
+    if level:
+        places = np.column_stack([places, table.metres(level, run.monitor)])
+    return hole_labels(cells, places, run.monitor if hole else run.monitor.quiet()), table
+
+
+def field_in_any_unit(run: Run, name: str, *usual: str) -> str | None:
+    """Find the chosen field of the input, or else one with a usual name, which may end in a unit as vs_ft_s does."""
+    present = run.source("INPUT").fields().names()
+    spellings = [
+        spelling
+        for wanted in usual
+        for spelling in (wanted, *(other for other in present if split_name(other)[0].lower() == wanted.lower()))
+    ]
+    return run.field(name, "INPUT", *spellings)
+
+
+def _with_unit_fields(source: Any, field_names: Sequence[str]) -> list[str]:
+    """The fields to read: those asked for, and any that hold their units."""
+    companions = [unit_field(name) for name in field_names if source.fields().lookupField(unit_field(name)) >= 0]
+    return list(dict.fromkeys([*field_names, *companions]))
+
+
+def _in_one_unit_each(
+    columns: dict[str, Any], field_names: Sequence[str], monitor: Monitor
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """The columns asked for, and their units. A layer merged from two imports can have two units in one field."""
+    wanted, units = {name: columns[name] for name in field_names}, {}
+    for name in dict.fromkeys(field_names):
+        stated = columns.get(unit_field(name), [])
+        symbols = {cell: unit_symbol(str(cell)) for cell in set(stated)}
+        distinct = sorted(set(filter(None, symbols.values())))
+        unit = unit_of(name) or next(iter(distinct), None)
+        if unit is None:
+            continue
+        units[name] = unit
+        if set(distinct) - {unit}:
+            factors = {cell: required_conversion(name, symbol, unit) for cell, symbol in symbols.items()}
+            wanted[name] = to_numbers(wanted[name], name, monitor) * [factors[cell] for cell in stated]
+            monitor.warn(tr("'{0}' has values in {1}. All were converted to {2}.", name, ", ".join(distinct), unit))
+    return wanted, units
 
 
 def _indexes(source: Any, names: Sequence[str], label: str) -> list[int]:

@@ -14,8 +14,10 @@ from scipy.sparse.csgraph import connected_components
 from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
-from ..rounding import counted, readable
+from ..rounding import counted, listed, readable
+from .namesakes import separate_namesakes
 from .samples import Samples, group_means, location_keys
+from .units import required_conversion, unit_of
 
 VOID_VALUES = (-999.0, -999.25, -9999.0, -32768.0, -99999.0, -999999.0)
 # A row of a table that starts with one of these is not a sample.
@@ -32,6 +34,20 @@ def to_numbers(cells: Sequence[Any] | np.ndarray, name: str, monitor: Monitor) -
         numbers = _parse(cells, name, monitor)
     numbers[np.isinf(numbers)] = np.nan
     return without_voids(numbers, f"'{name}'", monitor)
+
+
+def to_unit(
+    cells: Sequence[Any] | np.ndarray, name: str, target: str, monitor: Monitor, unit: str | None = None
+) -> np.ndarray:
+    """Read a column as numbers in the ``target`` unit, such as depth_ft in metres.
+
+    ``unit`` is the column's, by default the one in its name. With none, it is taken to be in the target already.
+    """
+    unit = unit or unit_of(name)
+    factor = required_conversion(name, unit, target)
+    if factor != 1:
+        monitor.note(tr("'{0}' was converted from {1} to {2}.", name, unit, target))
+    return to_numbers(cells, name, monitor) * factor
 
 
 def _has_text(cells: Sequence[Any]) -> bool:
@@ -89,10 +105,23 @@ def as_text(cells: Sequence[Any] | np.ndarray) -> np.ndarray:
 
 
 def hole_labels(cells: Sequence[Any] | np.ndarray, coordinates: np.ndarray, monitor: Monitor) -> np.ndarray:
-    """Hole ids as trimmed text. A sample with no id belongs to whatever stands at its x, y."""
+    """Hole ids as trimmed text. Holes far apart that share an id are told apart by a number.
+
+    A sample with no id belongs to whatever stands at its x, y. ``coordinates`` are NaN where unknown.
+    """
     labels = as_text(cells)
     missing = labels == ""
+    labels[~missing], shared = separate_namesakes(labels[~missing], coordinates[~missing])
+    if shared:
+        monitor.warn(
+            tr(
+                "Holes at different places share a name ({0}). They were kept apart, and numbered from west to east. "
+                "If they are one hole, correct its coordinates.",
+                listed(shared),
+            )
+        )
     if missing.any():
+        coordinates = np.nan_to_num(coordinates)
         monitor.warn(
             tr("No hole id for {0}: those at one x, y count as one hole.", counted(int(missing.sum()), "sample"))
         )
@@ -113,6 +142,7 @@ def clean_samples(
     ground: np.ndarray | None,
     crs: str | None,
     monitor: Monitor,
+    unit: str | None = None,
 ) -> Samples:
     """Samples from the rows that have a position and a value. ``coordinates`` has NaN where one is missing."""
     numbers = to_numbers(values, name, monitor)
@@ -153,6 +183,7 @@ def clean_samples(
         name=name,
         crs=crs,
         rows=rows,
+        unit=unit,
     )
 
 

@@ -11,6 +11,8 @@ import pandas as pd
 
 from ...language import tr, translatable
 from ..errors import InputError
+from ..monitor import Monitor
+from . import units
 
 VERTICALS = (translatable("depth"), translatable("elevation"))
 _KEY_FACTORS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659FD93], dtype=np.uint64)
@@ -57,7 +59,7 @@ class Samples:
     ``coordinates`` are rows of easting, northing and, for 3D data, z, in metres; ``vertical`` says whether z is a
     ``"depth"`` (the default) or an ``"elevation"``. Without ``holes``, samples at one x, y are one hole.
     ``ground`` is the ground elevation at each sample, NaN where unknown. ``rows`` are the samples' positions in
-    their source.
+    their source. ``unit`` is that of the values; by default it is the one in the name, as in ``"qc_mpa"``.
 
     >>> Samples([[0, 0, 1], [0, 0, 2], [30, 0, 1]], [5, 6, 7], name="N").hole_count
     2
@@ -71,6 +73,7 @@ class Samples:
     name: str
     crs: str | None
     rows: np.ndarray
+    unit: str | None
 
     def __init__(
         self,
@@ -83,6 +86,7 @@ class Samples:
         name: str = "value",
         crs: str | None = None,
         rows: Any = None,
+        unit: str | None = None,
     ) -> None:
         points = as_coordinates(coordinates)
         if vertical is None and np.shape(coordinates)[-1] == 3:
@@ -103,7 +107,7 @@ class Samples:
                         tr("There are {0} locations, but '{1}' has the shape {2}.", len(points), key, array.shape)
                     )
                 array.flags.writeable = False
-        self.__dict__.update(arrays, vertical=vertical, name=name, crs=crs)
+        self.__dict__.update(arrays, vertical=vertical, name=name, crs=crs, unit=_checked_unit(name, unit))
         if not (np.isfinite(points).all() and np.isfinite(self.values).all()):
             raise InputError(
                 tr("The coordinates and values of '{0}' must be finite. Leave out the missing ones.", name)
@@ -114,6 +118,19 @@ class Samples:
 
     def __repr__(self) -> str:
         return f"<Samples '{self.name}': {len(self)} in {self.hole_count} holes, {self.dimension}D>"
+
+    @property
+    def label(self) -> str:
+        """The name for a figure or a legend, such as "qc (MPa)"."""
+        return units.label(self.name, self.unit)
+
+    def in_unit(self, unit: str, monitor: Monitor) -> Samples:
+        """Convert the values to the unit that a formula takes. Values with no unit are taken to be in it already."""
+        factor = units.required_conversion(self.name, self.unit, unit)
+        if factor == 1:
+            return self
+        monitor.note(tr("'{0}' was converted from {1} to {2}.", self.name, self.unit, unit))
+        return self.changed(values=self.values * factor, name=units.split_name(self.name)[0], unit=unit)
 
     @property
     def hole_count(self) -> int:
@@ -170,13 +187,27 @@ class Samples:
         )
 
     def changed(self, **changes: Any) -> Samples:
-        """A copy with some attributes replaced."""
+        """A copy with some attributes replaced. A new name is a new quantity, so it does not inherit the unit."""
+        if changes.get("name", self.name) != self.name:
+            changes.setdefault("unit", None)
         if self.vertical is None:
             changes["coordinates"] = changes.get("coordinates", self.coordinates)[:, :2]
         result = replace(self, **changes)
         if not changes.keys() & {"coordinates", "holes"} and "hole_index" in self.__dict__:
             result.__dict__["hole_index"] = self.hole_index
         return result
+
+
+def _checked_unit(name: str, unit: str | None) -> str | None:
+    named = units.unit_of(str(name))
+    if not unit:
+        return named
+    symbol = units.unit_symbol(unit)
+    if symbol is None:
+        raise InputError(tr("'{0}' is not a known unit. Give one such as kPa or m/s, or none.", unit))
+    if named not in (None, symbol):
+        raise InputError(tr("'{0}' is said to be in {1}, but its name says {2}. Change one.", name, symbol, named))
+    return symbol
 
 
 def _plan_positions(coordinates: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ import numpy as np
 from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
-from .cleaning import SUMMARY_WORDS, clean_samples, to_numbers
+from .cleaning import SUMMARY_WORDS, clean_samples, to_numbers, to_unit
 from .files import read_text
 from .projection import to_metres
 from .samples import Samples
@@ -32,12 +32,15 @@ def read_samples(
     elevation: str | None = None,
     ground: str | None = None,
     crs: Any = None,
+    unit: str | None = None,
     monitor: Monitor | None = None,
 ) -> Samples:
     """Read the named columns of a CSV or other delimited text file, in any letter case.
 
     With neither ``depth`` nor ``elevation`` the samples are 2D. Coordinates in degrees, feet or Web Mercator are
     reprojected to UTM, and the result's ``crs`` says to which zone; with no ``crs`` they are taken as metres.
+    Levels in a column such as ``depth_ft`` are converted to metres. ``unit`` is that of the values, if their column's
+    name does not state it.
     """
     monitor = monitor or Monitor()
     if depth and elevation:
@@ -45,7 +48,8 @@ def read_samples(
     axes = [name for name in (x, y, depth or elevation) if name]
     numeric = [*axes, value, *filter(None, [ground])]
     columns = _read_columns(path, [*numeric, *filter(None, [hole])], numeric, monitor)
-    coordinates = np.column_stack([to_numbers(columns[name], name, monitor) for name in axes])
+    plan = [to_numbers(columns[name], name, monitor) for name in axes[:2]]
+    coordinates = np.column_stack([*plan, *(to_unit(columns[name], name, "m", monitor) for name in axes[2:])])
     if crs is not None and np.isfinite(coordinates[:, :2]).all(axis=1).any():
         coordinates[:, :2], crs = to_metres(coordinates[:, :2], crs, monitor)
     return clean_samples(
@@ -54,9 +58,10 @@ def read_samples(
         name=value,
         vertical="depth" if depth else "elevation" if elevation else None,
         holes=columns[hole] if hole else None,
-        ground=to_numbers(columns[ground], ground, monitor) if ground else None,
+        ground=to_unit(columns[ground], ground, "m", monitor) if ground else None,
         crs=crs,
         monitor=monitor,
+        unit=unit,
     )
 
 

@@ -13,9 +13,9 @@ import pandas as pd
 from ....language import tr
 from ...errors import InputError
 from ...rounding import listed
+from ..units import conversion
 from .cells import read_numbers
 from .parts import Findings, Part, Settings
-from .units import conversion
 
 _SAMPLE = "SAMP_TOP"
 _SAME_SAMPLE, _LONGEST_CORE = 0.5, 3.0

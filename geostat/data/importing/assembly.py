@@ -13,12 +13,14 @@ import pandas as pd
 from ....language import tr
 from ...errors import InputError
 from ...rounding import counted, listed
+from ..units import conversion, name_with_unit, unit_field, unit_of, unit_symbol
 from .desurvey import offsets_along
 from .headers import key_of
 from .parts import PLACE, Findings, Part
-from .units import conversion
 
 _COLLAR = ["hole_id", "x", "y", "ground_elevation", "total_depth"]
+# A property in one of these keeps its plain name, because the formulas assume them or tell them by size.
+_USUAL_UNITS = ("m", "m/s", "kPa", "MPa", "%", "°", "kN/m³", "t/m³", "Mg/m³", "g/cm³", "s", "ms", "Ω·m")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,7 @@ def stated_crs(parts: Sequence[Part], chosen: str | None, findings: Findings) ->
 def assemble(parts: list[Part], findings: Findings, metres_per_unit: float | None = 1.0) -> Boreholes:
     """``metres_per_unit`` is that of the coordinates, or None for degrees."""
     _match_ids(parts, findings)
+    collar_units = _one_unit_each([part for part in parts if part.kind == "collars"], findings)
     collars = _collars(parts, findings)
     placer = _Placer(
         collars, _stacked(parts, "survey", ["hole_id", "depth", "azimuth", "dip"]), metres_per_unit, findings
@@ -74,7 +77,30 @@ def assemble(parts: list[Part], findings: Findings, metres_per_unit: float | Non
         )
     collars = collars.drop(columns=["line", "file", "implied"], errors="ignore")
     keep = [name for name in collars if name in _COLLAR or collars[name].notna().any()]
-    return Boreholes(collars[keep], samples, strata, {name: unit for name, unit in units.items() if name in samples})
+    samples, units = _with_stated_units(samples, units, findings)
+    return Boreholes(_with_stated_units(collars[keep], collar_units, findings)[0], samples, strata, units)
+
+
+def _with_stated_units(
+    table: pd.DataFrame, units: dict[str, str], findings: Findings
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Keep each known unit with its property: in the name, or else in a text column. Also gives the units by name."""
+    kept = {}
+    for name, unit in units.items():
+        if name not in table:
+            continue
+        symbol, final_name = unit_symbol(unit), name
+        if symbol and unit_of(name) != symbol:
+            taken = {column.lower() for column in table}
+            renamed = name_with_unit(name, symbol)
+            needs_name = symbol not in _USUAL_UNITS or unit_of(name) is not None
+            if needs_name and renamed.lower() not in taken and unit_of(renamed) == symbol:
+                table, final_name = table.rename(columns={name: renamed}), renamed
+                findings.note(tr("'{0}' is in {1}, so its field is named '{2}'.", name, symbol, renamed))
+            elif unit_field(name).lower() not in taken:
+                table = table.assign(**{unit_field(name): symbol})
+        kept[final_name] = unit
+    return table, kept
 
 
 def _stacked(parts: Sequence[Part], kind: str, first: list[str]) -> pd.DataFrame:
@@ -186,8 +212,7 @@ def _one_unit_each(parts: list[Part], findings: Findings) -> dict[str, str]:
                     tr("Mixed units"),
                     tr("{0} has '{1}' in {2}. It was converted to {3}.", part.file, name, unit, wanted),
                 )
-            values = part.table[name] * (factor or 1.0)
-            part.table = part.table.drop(columns=name).assign(**{target: values})
+            part.table = part.table.assign(**{name: part.table[name] * (factor or 1.0)}).rename(columns={name: target})
     return dict(units.values())
 
 

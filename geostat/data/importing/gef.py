@@ -11,8 +11,8 @@ import pandas as pd
 from ....language import tr
 from ...errors import InputError
 from ...rounding import listed
+from ..units import conversion
 from .parts import Findings, Part
-from .units import conversion
 
 _LENGTH, _INCLINATION, _DEPTH = 1, 8, 11
 _QUANTITIES = {

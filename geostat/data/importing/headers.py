@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 
+from ..units import is_length
 from .parts import Settings
-from .units import is_length
 
 _NAMES = {
     "hole_id": "holeid hole holename holeno borehole boreholeid boreholename bh bhid boring boringid "

@@ -13,11 +13,12 @@ from ....language import tr
 from ...errors import InputError
 from ...rounding import counted, listed
 from ..cleaning import SUMMARY_WORDS
+from ..namesakes import separate_namesakes
+from ..units import conversion
 from .cells import decimal_marks, is_number, is_numeric_column, read_numbers
 from .headers import find_roles, key_of, name_and_unit
 from .parts import PLACE, Findings, Part, Settings
 from .sheets import Row, Sheet, find_header, is_units_row
-from .units import conversion
 
 _LENGTHS = ("ground_elevation", "total_depth", "depth", "elevation", "z", "top", "base")
 _NUMERIC = ("x", "y", *_LENGTHS, "azimuth", "dip")
@@ -220,6 +221,7 @@ def as_parts(table: Table, is_collars: bool, settings: Settings, findings: Findi
     frame = _with_vertical(table, settings, findings)
     parts = []
     if table.has("x"):
+        frame = _with_namesakes_apart(frame, crs is not None, table.sheet.where, findings)
         order = frame.sort_values(next((name for name in ("depth", "top") if name in frame), "line"), kind="stable")
         collars = order.groupby("hole_id", sort=False)[
             [name for name in ("x", "y", "ground_elevation", "line") if name in frame]
@@ -236,6 +238,25 @@ def as_parts(table: Table, is_collars: bool, settings: Settings, findings: Findi
             findings.note(tr("{0}: each sample stands at the middle of its interval.", table.sheet.where))
         parts.append(Part("samples", file, frame, table.units))
     return parts
+
+
+def _with_namesakes_apart(frame: pd.DataFrame, in_degrees: bool, where: str, findings: Findings) -> pd.DataFrame:
+    """Holes of one name would otherwise share the first one's collar."""
+    level = next((name for name in ("depth", "top", "elevation") if name in frame), None)
+    if level is None:
+        return frame
+    plan = frame[["x", "y"]].to_numpy(dtype=float) * (1e5 if in_degrees else 1)
+    labels, shared = separate_namesakes(frame["hole_id"].to_numpy(dtype=object), np.column_stack([plan, frame[level]]))
+    if not shared:
+        return frame
+    # A row with no position belongs to the hole above it, as where a position is written only once.
+    unsettled = np.isin(labels, shared)
+    settled = pd.Series(labels, index=frame.index).mask(unsettled).groupby(frame["hole_id"]).ffill()
+    findings.fault(
+        tr("Hole ids"),
+        tr("{0}: holes at different places share a name ({1}). Each got a number.", where, listed(shared)),
+    )
+    return frame.assign(hole_id=settled.fillna(frame["hole_id"]))
 
 
 def _with_vertical(table: Table, settings: Settings, findings: Findings) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....geostat.data.compositing import composite
+from ....geostat.data.units import required_conversion, unit_field, unit_of
 from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
@@ -43,12 +44,14 @@ class Composite(Algorithm):
         result = composite(site.samples, run.length("LENGTH"), monitor=run.monitor)
         samples = result.samples
         from_geometry = run.choice("Z_MODE", Z_MODES) == "geometry"
+        z_field = "elevation" if from_geometry else run.text("Z_FIELD") or ""
+        ground_field = run.text("GROUND_FIELD") or "ground_elevation"
 
         def content() -> LayerContent:
             columns: dict[str, Any] = {
                 run.text("HOLE_FIELD") or "hole_id": np.array(samples.hole_names, dtype=object)[samples.hole_index],
-                "elevation" if from_geometry else run.text("Z_FIELD") or "": samples.z,
-                **({} if samples.ground is None else {run.text("GROUND_FIELD") or "": samples.ground}),
+                z_field: _in_unit_of(z_field, samples.z),
+                **({} if samples.ground is None else {ground_field: _in_unit_of(ground_field, samples.ground)}),
                 samples.name: samples.values,
             }
             extras = {
@@ -59,7 +62,14 @@ class Composite(Algorithm):
             }
             taken = {name.lower() for name in columns}
             columns.update({f"composite_{name}" if name in taken else name: values for name, values in extras.items()})
+            if samples.unit and not unit_of(samples.name):
+                columns[unit_field(samples.name)] = np.full(len(samples), samples.unit, dtype=object)
             plan = site.frame.back(samples.coordinates[:, :2], site.frame.source_crs)
             return point_layer(np.column_stack([plan, *[samples.z] * from_geometry]), site.frame.source_crs, columns)
 
-        outputs.layer("OUTPUT", layer_title(samples.name, tr("composites")), content)
+        outputs.layer("OUTPUT", layer_title(samples.label, tr("composites")), content)
+
+
+def _in_unit_of(field_name: str, metres: np.ndarray) -> np.ndarray:
+    """A field that keeps a name such as depth_ft has to keep its unit too."""
+    return metres / required_conversion(field_name, unit_of(field_name), "m")

@@ -234,9 +234,31 @@ def test_ags_editions_agree_with_their_units_applied(text, load):
     assert load.crs == (None if text is AGS3 else "EPSG:27700")
 
 
-def test_one_id_at_two_places_in_a_flat_table_is_flagged(load):
-    load(FLAT + "007,500900,2150000,4,5\n")
-    assert "Samples of 007 lie far from the collar" in load.found
+def test_one_id_at_two_places_in_a_flat_table_is_two_holes_each_with_its_own_ground(load):
+    boreholes = load("id,x,y,gl,depth,qc\nA,900,0,20,1,5\nA,,,,2,6\nA,0,0,10,1,7\nA,0,0,10,2,8\n")
+    assert rows(boreholes.samples, "hole_id", "x", "elevation", "qc") == [
+        ["A (2)", 900, 19, 5],
+        ["A (2)", 900, 18, 6],
+        ["A (1)", 0, 9, 7],
+        ["A (1)", 0, 8, 8],
+    ]
+    assert "holes at different places share a name (A)" in load.found
+
+
+def test_samples_far_from_the_collar_of_their_name_are_flagged(load):
+    load(COLLARS, "hole_id,x,y,depth,qc\nA,100,200,1,5\nA,140,200,2,5\n")
+    assert "Samples of A lie far from the collar" in load.found
+
+
+def test_a_stated_unit_stays_with_its_property(load):
+    samples = load("id,x,y,Depth (ft),Vs (ft/s),qc (MPa),fs_kpa,N (blows)\nA,0,0,10,500,2,30,7\n").samples
+    assert rows(samples, "depth", "Vs_ft_s", "qc", "qc_unit", "fs_kpa", "N") == [[3.048, 500, 2, "MPa", 30, 7]]
+    assert [name for name in samples if name.endswith("_unit")] == ["qc_unit"]
+
+
+def test_velocities_in_two_units_share_one_field(load):
+    samples = load("id,x,y,depth,Vs (m/s)\nA,0,0,1,100\n", "id,x,y,depth,Vs (ft/s)\nB,9,0,1,1000\n").samples
+    assert rows(samples, "Vs", "Vs_unit") == [[100, "m/s"], [304.8, "m/s"]]
 
 
 def test_holes_of_one_name_in_two_files_stay_apart(load):
