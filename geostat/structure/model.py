@@ -12,6 +12,7 @@ import numpy as np
 
 from ...language import tr
 from ..data.transforms import TRANSFORMS
+from ..data.units import label, unit_of, unit_symbol
 from ..errors import InputError
 from ..rounding import counted
 from .shapes import (
@@ -53,6 +54,7 @@ class Variable:
     """One variable of a model. ``mean`` and ``measurement_error`` (a standard deviation) are in transformed units.
 
     A ``mean`` makes it simple kriging, a constant trend ordinary kriging, and any other trend universal kriging.
+    ``unit`` is that of the data before any transform. The model is converted when it is used on data in another.
     """
 
     name: str = "value"
@@ -61,10 +63,13 @@ class Variable:
     mean: float | None = None
     measurement_error: float = 0.0
     external_drift: bool = False
+    unit: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
             raise InputError(tr("'name' holds {0!r}. Give text in quotation marks.", self.name))
+        if not isinstance(self.unit, (str, type(None))):
+            raise InputError(tr("'unit' holds {0!r}. Give text in quotation marks.", self.unit))
         _choice("transform", self.transform, TRANSFORMS)
         _choice("trend", self.trend, tuple(TRENDS))
         self.__dict__["measurement_error"] = _number("measurement_error", self.measurement_error, low=0)
@@ -74,6 +79,16 @@ class Variable:
             self.__dict__["mean"] = _number("mean", self.mean)
             if self.trend != "constant" or self.external_drift:
                 raise InputError(tr("'mean' fixes a constant mean, so it cannot go with a trend or drift. Remove one."))
+
+    @property
+    def known_unit(self) -> str | None:
+        """The symbol of ``unit`` if it is a known one, or else of the unit in the name."""
+        return unit_symbol(self.unit) or unit_of(self.name)
+
+    @property
+    def label(self) -> str:
+        """The name for a figure or a table, such as "qc (MPa)"."""
+        return label(self.name, self.known_unit)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ VERSION = 1
 _OWN_KEYS = ("format", "version", "variables", "structures")
 # People may annotate an entry. Any other unknown key is refused, because a mistyped one would be silently ignored.
 _FREE_KEYS = ("comment", "description", "label", "note", "unit", "units")
+_UNIT_KEYS = ("unit", "units")
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
@@ -114,7 +115,11 @@ def _parts(document: dict[str, Any], key: str, kind: Any) -> list[Any]:
             for field in fields(kind):
                 if field.default is MISSING and field.name not in entry:
                     raise InputError(tr("'{0}' is missing. Add it.", field.name))
-            parts.append(kind(**{name: value for name, value in entry.items() if name in known}))
+            values = {name: value for name, value in entry.items() if name in known}
+            if kind is Variable:
+                # Both keys began as free annotations, so they may hold anything.
+                values["unit"] = next((entry[name] for name in _UNIT_KEYS if isinstance(entry.get(name), str)), None)
+            parts.append(kind(**values))
         except InputError as error:
             raise InputError(f"{key}[{index}]: {error}") from error
     return parts

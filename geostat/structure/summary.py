@@ -10,6 +10,7 @@ import numpy as np
 
 from ...language import tr, translatable
 from ..data.transforms import Z_90, shown_name
+from ..data.units import split_name
 from ..rounding import readable
 from .model import Model, Structure
 from .trend import TREND_LABELS
@@ -74,12 +75,17 @@ def terms_in_words(model: Model, index: int = 0) -> list[str]:
     return terms
 
 
+def transformed_label(label: str, transform: str) -> str:
+    """Such as "ln qc (MPa)". Normal scores have no unit."""
+    return shown_name(split_name(label)[0] if transform == "normal_score" else label, transform)
+
+
 def model_in_words(model: Model) -> list[str]:
     """A line for each variable, for the log and for captions."""
     lines = []
     for index, variable in enumerate(model.variables):
         if model.order is not None:
-            name, terms = shown_name(variable.name, variable.transform), terms_in_words(model, index)
+            name, terms = transformed_label(variable.label, variable.transform), terms_in_words(model, index)
             lines.append(tr("Model of {0}: trend {1}; {2}.", name, TREND_LABELS[variable.trend], "; ".join(terms)))
             continue
         total = model.sill[index, index]
@@ -93,7 +99,7 @@ def model_in_words(model: Model) -> list[str]:
             if variable.mean is None
             else tr("mean {0}", readable(variable.mean))
         )
-        line = tr("Model of {0}: {1}", shown_name(variable.name, variable.transform), mean)
+        line = tr("Model of {0}: {1}", transformed_label(variable.label, variable.transform), mean)
         line += tr(" with an external drift") * variable.external_drift
         line += tr("; variance {0}: {1}", readable(total), ", ".join(parts))
         if index:
