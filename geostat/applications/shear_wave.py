@@ -12,6 +12,7 @@ from ...language import tr
 from ..data.compositing import composite
 from ..data.samples import Samples, members
 from ..data.spacing import vertical_spacing
+from ..data.units import required_conversion
 from ..errors import InputError
 from ..estimation.validation import cross_validate
 from ..monitor import Monitor
@@ -19,9 +20,10 @@ from ..rounding import counted, readable
 from ..structure.fitting import fit_model
 from ..structure.pairing import nearest_pairs
 
-# Tonnes-force per square metre, which the formula takes, in each unit.
-QC_UNITS = {"MPa": 1000 / 9.80665, "kPa": 1 / 9.80665, "t/m²": 1.0, "kg/cm²": 10.0}
+# Scripts hold these positions, so the list grows only at its end.
+QC_UNITS = ("MPa", "kPa", "t/m²", "kg/cm²", "tsf")
 CALIBRATED, COKRIGING = tr("Formula, calibrated Nkh"), tr("Cokriging with qc")
+# Looser than the units module, because the field is known to be a pressure.
 _UNIT_IN_NAME = {"MPa": "mpa|mn.?m", "kPa": "kpa|kn.?m", "kg/cm²": "kgf?.?cm", "t/m²": r"(?<![a-z])t(on|f)?.?m[2²]"}
 
 
@@ -46,11 +48,18 @@ SOILS = (
 )
 
 
+def to_tonnes(unit: str, name: str = "qc") -> float:
+    """Give the factor from a unit of pressure to tonnes-force per square metre, which the formula takes."""
+    return required_conversion(name, unit, "t/m²")
+
+
 def qc_unit(qc: Samples, given: str | None, monitor: Monitor) -> str:
-    """The unit given, else the one in the field's name, else MPa or kPa by the size of the values."""
-    named = next((unit for unit, words in _UNIT_IN_NAME.items() if re.search(words, qc.name.lower())), None)
+    """The unit given, else the one that the field states, else MPa or kPa by the size of the values."""
+    hinted = (unit for unit, words in _UNIT_IN_NAME.items() if re.search(words, qc.name.lower()))
+    named = qc.unit or next(hinted, None)
     median = float(np.median(qc.values))
     unit = given or named or ("MPa" if median < 50 else "kPa")
+    tonnes = to_tonnes(unit, qc.name)
     if given and named and given != named:
         monitor.warn(tr("qc is taken to be in {0} as chosen, though the field's name says {1}.", given, named))
     elif given or named:
@@ -64,7 +73,7 @@ def qc_unit(qc: Samples, given: str | None, monitor: Monitor) -> str:
                 unit,
             )
         )
-    if not 3 < median * QC_UNITS[unit] < 6000:
+    if not 3 < median * tonnes < 6000:
         monitor.warn(tr("A median qc of {0} {1} is not that of a soil. Check the unit.", readable(median), unit))
     return unit
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...language import tr
-from ..applications.shear_wave import QC_UNITS, Calibration, Soil, log_errors
+from ..applications.shear_wave import Calibration, Soil, log_errors, to_tonnes
 from ..applications.site_period import SitePeriods
 from ..data.samples import Samples, members
 from ..estimation.targets import Grid
@@ -58,13 +58,13 @@ def velocity_report(
         relation, profile = drawing.panels(figure, 2, 2)
         steps = np.geomspace(0.9 * np.percentile(positive.values, 0.2), 1.1 * np.percentile(positive.values, 99.8))
         low, high = (soil.velocity(steps, own) for own in soil.factors[::2])
-        relation.fill_between(steps / QC_UNITS[unit], low, high, color=GREY, alpha=0.2, linewidth=0, label=soil.label)
+        relation.fill_between(steps / to_tonnes(unit), low, high, color=GREY, alpha=0.2, linewidth=0, label=soil.label)
         relation.plot(
-            steps / QC_UNITS[unit], soil.velocity(steps, factor), color=ORANGE, label=f"Nkh = {readable(factor)}"
+            steps / to_tonnes(unit), soil.velocity(steps, factor), color=ORANGE, label=f"Nkh = {readable(factor)}"
         )
         drawing.cloud(profile, soil.velocity(positive.values, factor), positive.z, ORANGE)
         if calibration is not None:
-            drawing.cloud(relation, calibration.qc / QC_UNITS[unit], calibration.measured.values, BLUE, tr("Measured"))
+            drawing.cloud(relation, calibration.qc / to_tonnes(unit), calibration.measured.values, BLUE, tr("Measured"))
             drawing.cloud(profile, calibration.measured.values, calibration.measured.z)
         relation.set(xscale="log", yscale="log")
         drawing.plain_numbers(relation.xaxis, True, relation.get_xlim())

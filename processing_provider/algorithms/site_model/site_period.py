@@ -8,31 +8,40 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from osgeo import gdal
 
 from ....geostat.applications.site_period import (
     SitePeriods,
     check_periods,
+    ground_in_volume,
+    ground_of_rows,
+    layer_limits,
     layers_about,
     profile_layers,
     site_periods,
 )
 from ....geostat.data.cleaning import clean_samples, to_numbers
+from ....geostat.data.samples import Samples
+from ....geostat.data.surface import RasterSurface
+from ....geostat.data.units import required_conversion, split_name, unit_symbol
 from ....geostat.errors import InputError
 from ....geostat.estimation.targets import Grid
 from ....geostat.reports.shear_wave import period_report
 from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
+from ...frame import Frame, require_crs
 from ...layers_out import placed_layer
 from ...outputs import Outputs
-from ...point_table import read_profiles
+from ...point_table import PointTable, field_in_any_unit, read_profile_table
 from ...raster_styles import raster_style
 from ...run import Run
-from ...shapes_in import raster_layer, read_bands
+from ...shapes_in import raster_layer, read_bands, read_surface
 from ...site import hole_parameter, z_mode_parameter
 from ...vector_styles import point_style
 
-_BAND = re.compile(r"(depth|elevation) (\S+) m")
+_BAND = re.compile(r"(depth|elevation) ([-+]?\d+\.?\d*(?:e[-+]?\d+)?) (m|ft)")
+_VS_UNITS = ("m/s", "ft/s", "km/s")
 _CELLS_AT_ONCE = 5000
 
 
@@ -54,18 +63,27 @@ class SitePeriod(Algorithm):
             tr("A row for each reading or layer. Leave empty to use a volume."),
             declare.TABLE,
         )
-        yield declare.field("FIELD", "Vs (m/s)", tr("By default the field called vs."))
+        yield declare.field("FIELD", "Vs", tr("By default the field called vs."))
         yield hole_parameter()
         yield declare.field(
             "Z_FIELD", tr("Depth or elevation (m)"), tr("By default the field called depth, or elevation.")
         )
-        yield declare.raster("VOLUME", tr("Velocity volume"), tr("From Krige a volume, in m/s. It gives maps."))
+        yield declare.raster("VOLUME", tr("Velocity volume"), tr("From Krige a volume. It gives maps."))
+        yield declare.raster(
+            "DEM", tr("Ground surface (DEM)"), tr("For a volume in elevation that is not empty above the ground.")
+        )
         yield declare.number("DEPTH", tr("Depth of the firm base (m)"), tr("By default the end of the data."))
         yield declare.number(
             "BEDROCK_VS", tr("Velocity of the firm base (m/s)"), tr("The first layer so fast ends the period.")
         )
         yield from declare.advanced(
             [
+                declare.choice(
+                    "VS_UNIT",
+                    tr("Unit of Vs"),
+                    tr("By default the one that the field or the volume states, or else m/s. Results are in m/s."),
+                    [tr("Automatic"), *_VS_UNITS],
+                ),
                 z_mode_parameter(tr("What z means.")),
                 declare.field("GROUND_FIELD", tr("Ground elevation (m)"), tr("For profiles in elevation.")),
                 declare.field(
@@ -102,33 +120,121 @@ def _periods(run: Run, parts: Iterable[tuple[np.ndarray, np.ndarray, np.ndarray]
     return result
 
 
-def _from_profiles(run: Run, outputs: Outputs) -> None:
-    top, base = run.field("TOP_FIELD", "INPUT", "top"), run.field("BASE_FIELD", "INPUT", "base")
-    velocity, ground = run.needed_field("FIELD", "INPUT", "vs"), run.text("GROUND_FIELD")
-    vertical = run.choice("Z_MODE", ("depth", "elevation"))
-    z = run.needed_field("Z_FIELD", "INPUT", vertical, *filter(None, [top]))
-    names = [own for own in (velocity, z, ground, top, base) if own]
-    holes, positions, columns = read_profiles(run, names)
-    numbers = {name: to_numbers(columns[name], name, run.monitor) for name in names}
+def _to_metres_per_second(run: Run, name: str, stated: str | None) -> float:
+    """The factor for velocities that are in the chosen unit, or else in the stated one, or else in m/s."""
+    chosen = run.choice("VS_UNIT", (None, *_VS_UNITS))
+    if chosen and stated and chosen != stated:
+        run.monitor.warn(tr("'{0}' is taken to be in {1} as chosen, though it states {2}.", name, chosen, stated))
+    unit = chosen or stated
+    factor = required_conversion(name, unit, "m/s")
+    if unit is None:
+        run.monitor.note(tr("'{0}' states no unit, so it is taken to be in m/s.", name))
+    elif factor != 1:
+        run.monitor.note(tr("'{0}' was converted from {1} to {2}.", name, unit, "m/s"))
+    return factor
+
+
+def _profile_fields(run: Run, vertical: str) -> dict[str, str]:
+    """The name of each field in use, by its part: vs and z, and any of top, base and ground."""
+    top, base = field_in_any_unit(run, "TOP_FIELD", "top"), field_in_any_unit(run, "BASE_FIELD", "base")
+    velocity = field_in_any_unit(run, "FIELD", "vs") or run.needed_field("FIELD", "INPUT", "vs")
+    z = field_in_any_unit(run, "Z_FIELD", vertical) or top or base or run.needed_field("Z_FIELD", "INPUT", vertical)
+    if vertical == "depth" and split_name(z)[0].lower() == "elevation":
+        raise InputError(tr("'{0}' would be read as a depth. Set {1} to elevation.", z, run.label("Z_MODE")))
+    ground = field_in_any_unit(run, "GROUND_FIELD", "ground_elevation") if vertical == "elevation" else None
+    fields = {"vs": velocity, "z": z, "top": top, "base": base, "ground": ground}
+    return {part: name for part, name in fields.items() if name}
+
+
+def _as_depths(run: Run, holes: np.ndarray, levels: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Turn elevations into depths. The importer writes tops and bases as depths, even beside an elevation."""
+    elevations = {"z": levels["z"]}
+    for part in ("top", "base"):
+        if part in levels and not _are_depths(holes, levels, part):
+            elevations[part] = levels[part]
+    highest = np.fmax.reduce(list(elevations.values()))
+    ground = ground_of_rows(holes, levels.get("ground"), highest, run.monitor)
+    return {**levels, **{part: ground - values for part, values in elevations.items()}}
+
+
+def _are_depths(holes: np.ndarray, levels: dict[str, np.ndarray], part: str) -> bool:
+    """Whether the tops or the bases grow as the elevation falls."""
+    if "top" in levels and "base" in levels and np.isfinite(levels["base"] - levels["top"]).any():
+        return bool(np.nansum(levels["base"] - levels["top"]) > 0)
+    order = np.lexsort((levels["z"], holes.astype(str)))
+    same_hole = holes[order][1:] == holes[order][:-1]
+    return bool(np.nansum(np.diff(levels[part][order])[same_hole]) < 0)
+
+
+def _samples_in_depth(
+    run: Run, holes: np.ndarray, table: PointTable, fields: dict[str, str], vertical: str
+) -> tuple[Samples, np.ndarray | None]:
+    """The velocities in m/s by depth, and their tops and bases if they are layers."""
+    monitor, velocity = run.monitor, fields["vs"]
+    levels = {part: table.metres(name, monitor) for part, name in fields.items() if part != "vs"}
+    if vertical == "elevation":
+        levels = _as_depths(run, holes, levels)
+    factor = _to_metres_per_second(run, velocity, table.units.get(velocity))
     samples = clean_samples(
-        np.column_stack([np.zeros((len(holes), 2)), numbers[z]]),
-        numbers[velocity],
-        name=velocity,
-        vertical=vertical,
+        np.column_stack([np.zeros((len(holes), 2)), levels["z"]]),
+        to_numbers(table.columns[velocity], velocity, monitor) * factor,
+        name=split_name(velocity)[0],
+        vertical="depth",
         holes=holes,
-        ground=numbers[ground] if ground else None,
+        ground=None,
         crs=None,
-        monitor=run.monitor,
+        monitor=monitor,
     )
-    limits = np.array([numbers[top], numbers[base]])[:, samples.rows] if top and base else None
+    limits = layer_limits(holes, levels["z"], levels.get("top"), levels.get("base"), monitor)
+    return samples, None if limits is None else limits[:, samples.rows]
+
+
+def _from_profiles(run: Run, outputs: Outputs) -> None:
+    if run.given("DEM"):
+        run.monitor.warn(tr("{0} is used only for a volume in elevation.", run.label("DEM")))
+    vertical = run.choice("Z_MODE", ("depth", "elevation"))
+    fields = _profile_fields(run, vertical)
+    holes, rows = read_profile_table(run, list(fields.values()), fields["z"])
+    samples, limits = _samples_in_depth(run, holes, rows, fields, vertical)
     result = _periods(run, profile_layers(samples, limits, run.monitor))
     first = samples.rows[np.unique(samples.hole_index, return_index=True)[1]]
-    table, places = {"hole_id": holes[first], **vars(result)}, None if positions is None else positions[first]
+    table = {"hole_id": holes[first], **vars(result)}
+    places = rows.coordinates[first, :2] if np.isfinite(rows.coordinates).any() else None
     layer = partial(placed_layer, places, run.source("INPUT").sourceCrs(), table)
     outputs.layer(
         "OUTPUT", tr("Site period (s)"), layer, None if places is None else point_style("period", result.period)
     )
     outputs.text("REPORT", lambda: period_report(result, samples.hole_names, run.monitor))
+
+
+def _unit_of_volume(run: Run) -> str | None:
+    dataset = gdal.Open(raster_layer(run, "VOLUME").source())
+    stated = dataset.GetRasterBand(1).GetUnitType()
+    return unit_symbol(stated) or stated or None
+
+
+def _ground_from_dem(run: Run, level: RasterSurface, lowest: float, highest: float) -> np.ndarray:
+    """The DEM at the centre of each cell of a level, NaN where it has no value."""
+    rows, columns = np.indices(level.values.shape).reshape(2, -1) + 0.5
+    centres = np.column_stack([level.west + columns * level.cell_width, level.north - rows * level.cell_height])
+    crs = raster_layer(run, "VOLUME").crs()
+    require_crs(crs, run.label("VOLUME"))
+    frame = Frame(run, crs, centres)
+    centres = frame.into(centres, crs, run.label("VOLUME"))
+    surface = read_surface(run, "DEM", frame, centres)
+    ground = np.full(len(centres), np.nan) if surface is None else surface(centres)
+    if not ((ground > lowest) & (ground < highest + 30)).any():
+        raise InputError(
+            tr(
+                "{0} does not meet the volume, which lies from {1:g} to {2:g} m. Check its extent, datum and unit.",
+                run.label("DEM"),
+                lowest,
+                highest,
+            )
+        )
+    if np.isnan(ground).any():
+        run.monitor.warn(tr("The maps are empty where {0} has no value.", run.label("DEM")))
+    return ground
 
 
 def _from_volume(run: Run, outputs: Outputs) -> None:
@@ -141,19 +247,27 @@ def _from_volume(run: Run, outputs: Outputs) -> None:
                 run.label("VOLUME"),
             )
         )
-    downward = np.array([float(match[2]) * (1 if match[1] == "depth" else -1) for match in matches])
+    heights = np.array([float(match[2]) * required_conversion(match[0], match[3], "m") for match in matches])
+    in_elevation = matches[0][1] == "elevation"
+    downward = -heights if in_elevation else heights
     order, first = np.argsort(downward), bands[0][1]
     cells = [bands[index][1].values.ravel() for index in order]
     tops, bases = layers_about(downward[order])
-    if matches[0][1] == "elevation":
-        run.monitor.note(
-            tr("The volume is in elevation, so the ground is taken to be the top of its highest filled cell.")
-        )
+    factor = _to_metres_per_second(run, raster_layer(run, "VOLUME").name(), _unit_of_volume(run))
+    ground = np.zeros(first.values.size)
+    if in_elevation and run.given("DEM"):
+        ground = _ground_from_dem(run, first, -bases[-1], -tops[0])
+    elif in_elevation:
+        ground = ground_in_volume(-tops, np.array([np.isfinite(level) for level in cells]), run.monitor)
+    elif run.given("DEM"):
+        run.monitor.warn(tr("{0} is used only for a volume in elevation.", run.label("DEM")))
 
     def columns(start: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        velocities = np.column_stack([level[start : start + _CELLS_AT_ONCE] for level in cells])
-        ground = tops[np.isfinite(velocities).argmax(axis=1), None] * (matches[0][1] == "elevation")
-        return tops - ground, bases - ground, velocities
+        part = slice(start, start + _CELLS_AT_ONCE)
+        velocities = np.column_stack([level[part] for level in cells]) * factor
+        velocities[np.isnan(ground[part])] = np.nan
+        surface = np.nan_to_num(ground[part, None])
+        return tops + surface, bases + surface, velocities
 
     if any((level <= 0).any() for level in cells):
         run.monitor.warn(tr("Cells with a velocity of zero or less count as gaps. Krige Vs with the log transform."))

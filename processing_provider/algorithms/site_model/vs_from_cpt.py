@@ -10,6 +10,7 @@ import numpy as np
 from ....geostat.applications import shear_wave
 from ....geostat.applications.shear_wave import QC_UNITS, SOILS
 from ....geostat.data.transforms import Z_90
+from ....geostat.data.units import split_name
 from ....geostat.errors import InputError
 from ....geostat.reports.shear_wave import velocity_report
 from ....geostat.rounding import counted, readable
@@ -82,14 +83,15 @@ class VsFromCpt(Algorithm):
             raise InputError(tr("{0} has several fields. Choose one.", run.label("SECONDARY_FIELD")))
         soil = shear_wave.with_overrides(run.choice("SOIL", SOILS), run.length("UNIT_WEIGHT"), run.length("ETA"))
         unit = shear_wave.qc_unit(site.samples, run.choice("QC_UNIT", [None, *QC_UNITS]), monitor)
-        qc = site.samples.changed(values=site.samples.values * QC_UNITS[unit])
+        tonnes = site.samples.values * shear_wave.to_tonnes(unit)
+        qc = site.samples.changed(values=tonnes, name=split_name(site.samples.name)[0], unit="t/m²")
         if not (qc.values > 0).any():
             raise InputError(tr("'{0}' has no value above zero. Choose the field of cone resistance.", qc.name))
         if (qc.values <= 0).any():
             monitor.warn(tr("No velocity for {0} of zero or less.", counted(int((qc.values <= 0).sum()), "reading")))
         factor, calibration, estimates = run.length("NKH"), None, {}
         if site.secondary:
-            measured = site.secondary[0]
+            measured = site.secondary[0].in_unit("m/s", monitor)
             calibration = shear_wave.calibrate(qc, measured, soil, run.number("PAIRING_DISTANCE"), monitor)
             if not run.flag("NO_COMPARISON"):
                 estimates = shear_wave.compare_with_cokriging(qc, measured, calibration, soil, run.stage(comparing))
