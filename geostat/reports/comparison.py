@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ...language import tr
+from ..data.units import with_unit
 from ..estimation.comparison import Comparison, comparison_verdict
 from ..estimation.interpolators import INTERPOLATORS
 from ..monitor import Monitor
@@ -19,12 +20,12 @@ from .page import Page, data_in_words
 
 def comparison_report(comparison: Comparison, model: Model, monitor: Monitor) -> str:
     samples, table, transform = comparison.samples, comparison.table, model.variables[0].transform
-    page = Page(tr("Methods compared on {0}", samples.name), data_in_words(samples), monitor)
+    page = Page(tr("Methods compared on {0}", samples.label), data_in_words(samples), monitor)
     page.paragraph(comparison_verdict(comparison), "finding")
     headers = {
         "rank": tr("Rank"),
         "method": tr("Method"),
-        "rmse": "RMSE",
+        "rmse": with_unit("RMSE", samples.unit),
         "mae": tr("Mean absolute error"),
         "mean_error": tr("Mean error"),
     }
@@ -53,8 +54,8 @@ def comparison_report(comparison: Comparison, model: Model, monitor: Monitor) ->
             axes.set(xlim=margin, ylim=margin)
             finish(
                 axes,
-                tr("Measured") if number >= len(table) - 3 else "",
-                "" if number % 3 else tr("Estimated"),
+                with_unit(tr("Measured"), samples.unit) if number >= len(table) - 3 else "",
+                "" if number % 3 else with_unit(tr("Estimated"), samples.unit),
                 tr(name),
             )
     add_model_tables(page, model)

@@ -39,14 +39,14 @@ def dispersion_report(
     shown = {covered[at]: fitted[covered[at]] for at in np.linspace(0, len(covered) - 1, 4).round().astype(int)}
     first = next(iter(shown.values()))
     page = Page(
-        tr("Dispersion maps of {0}", first.samples.name),
+        tr("Dispersion maps of {0}", first.samples.label),
         tr("{0:,} paths · {1} periods", len(paths.ends), len(fitted)),
         monitor,
     )
     maps = []
     for index, own in shown.items():
         maps += [
-            (f"{own.period:g} s", value_panel(kriged[0, index], own.samples.name)),
+            (f"{own.period:g} s", value_panel(kriged[0, index], own.samples.label)),
             ("", spread_panel(kriged[1, index])),
         ]
     map_sheet(
@@ -118,7 +118,7 @@ def _exploration(page: Page, periods: list[Period], residuals: list[np.ndarray])
         for number, (axes, period, residual) in enumerate(zip(rows, periods, residuals)):
             samples, last = period.samples, number == len(periods) - 1
             axes[0].hist(samples.values, bins=12, color=BLUE, rwidth=0.9)
-            finish(axes[0], samples.name[:20] if last else "", f"{period.period:g} s")
+            finish(axes[0], samples.label[:20] if last else "", f"{period.period:g} s")
             for own, along, label in zip(axes[1:], samples.coordinates.T, (tr("Easting (m)"), tr("Northing (m)"))):
                 at = np.linspace(along.min(), along.max(), 40)
                 drawing.cloud(own, along, samples.values)

@@ -20,6 +20,7 @@ from scipy.spatial import cKDTree
 from ...language import tr
 from ..data.samples import Samples
 from ..data.spacing import evenly
+from ..data.units import split_name, with_unit
 from ..estimation.masks import InsidePolygon
 from ..estimation.targets import Grid
 from ..rounding import readable
@@ -228,6 +229,6 @@ def small_panel(
     axes.set_ylim(samples.z.min() - margin, samples.z.max() + margin)
     first, last = number % columns == 0, number >= count - columns
     label = vertical_axis(axes, samples.vertical)
-    finish(axes, samples.name[:18] * last, label * first)
+    finish(axes, with_unit(split_name(samples.name)[0][:14], samples.unit) if last else "", label * first)
     axes.set_title(plain(title, 130 // columns), fontsize=7.5, color=INK)
     axes.tick_params(labelsize=7, labelleft=first, labelbottom=last)

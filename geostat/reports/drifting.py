@@ -27,7 +27,7 @@ def identification_report(model: Model, validation: Validation, monitor: Monitor
     record, samples = model.details["identification"], validation.samples
     rows = record["candidates"]
     chosen = next(row for row in rows if row["chosen"])
-    page = Page(tr("Drifting model of {0}", samples.name), data_in_words(samples), monitor)
+    page = Page(tr("Drifting model of {0}", samples.label), data_in_words(samples), monitor)
     page.paragraph(model_in_words(model)[0], "finding")
     page.heading(tr("Why this model"))
     if chosen is rows[0]:
@@ -100,7 +100,7 @@ def identification_report(model: Model, validation: Validation, monitor: Monitor
 def migration_report(
     times: Samples, result: Migration, depths: tuple[Grid, Estimates] | None, model: Model, monitor: Monitor
 ) -> str:
-    page = Page(tr("Migrated horizon from {0}", times.name), data_in_words(times), monitor)
+    page = Page(tr("Migrated horizon from {0}", times.label), data_in_words(times), monitor)
     rows = {
         tr("Depth (m)"): result.depth,
         tr("Dip (°)"): result.dip,
@@ -120,7 +120,7 @@ def migration_report(
         drawing.colour_bar(
             figure,
             before.scatter(*shots.T, c=times.values, s=size, cmap=drawing.ESTIMATE_RAMP),
-            times.name,
+            times.label,
             ax=before,
             shrink=0.85,
         )

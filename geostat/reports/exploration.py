@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ from ...language import tr
 from ..data.compositing import interval_index
 from ..data.samples import Samples, group_means, members
 from ..data.spacing import evenly, vertical_spacing
-from ..data.transforms import shown_name
 from ..monitor import Monitor
 from ..rounding import counted, readable
 from ..structure.pairing import Correlation
@@ -37,7 +37,7 @@ _MOST_PROFILES = 48
 
 
 def description_report(samples: Samples, description: Description, monitor: Monitor) -> str:
-    page = Page(tr("Statistics of {0}", samples.name), data_in_words(samples), monitor)
+    page = Page(tr("Statistics of {0}", samples.label), data_in_words(samples), monitor)
     advice = suggest_transform(samples)
     if advice:
         page.paragraph(advice, "finding")
@@ -49,11 +49,11 @@ def description_report(samples: Samples, description: Description, monitor: Moni
         tr("Histogram, with the limits for outliers dashed ({0} and {1}). {2}", low, high, means), 3.9
     ) as figure:
         left, right = drawing.panels(figure, 2, 2)
-        _histogram(left, samples.values, samples.name)
+        _histogram(left, samples.values, samples.label)
         for fence in description.fences:
             if samples.values.min() < fence < samples.values.max():
                 left.axvline(fence, color=ORANGE, linestyle="--", linewidth=1)
-        _location_map(figure, right, samples, group_means(samples.hole_index, samples.values), samples.name)
+        _location_map(figure, right, samples, group_means(samples.hole_index, samples.values), samples.label)
     if samples.vertical:
         page.heading(tr("Profiles with {0}", tr(samples.vertical)))
         with page.figure(
@@ -66,7 +66,7 @@ def description_report(samples: Samples, description: Description, monitor: Moni
             axes.plot(
                 *np.array([np.median([samples.values[own], samples.z[own]], axis=1) for own in levels]).T, color=INK
             )
-            finish(axes, samples.name, drawing.vertical_axis(axes, samples.vertical))
+            finish(axes, samples.label, drawing.vertical_axis(axes, samples.vertical))
         if samples.hole_count > 1:
             _hole_profiles(page, samples)
     page.heading(tr("Outliers"))
@@ -81,7 +81,7 @@ def description_report(samples: Samples, description: Description, monitor: Moni
     )
     worst = flagged[np.argsort(-np.abs(samples.values[flagged] - description.site["median"]), kind="stable")[:20]]
     page.table(
-        [tr("Hole"), *([tr(samples.vertical).capitalize() + " (m)"] if samples.vertical else []), samples.name],
+        [tr("Hole"), *([tr(samples.vertical).capitalize() + " (m)"] if samples.vertical else []), samples.label],
         (
             [
                 samples.hole_names[samples.hole_index[row]],
@@ -139,7 +139,7 @@ def _hole_profiles(page: Page, samples: Samples) -> None:
 
 
 def trend_report(samples: Samples, trend: Trend, monitor: Monitor) -> str:
-    page = Page(tr("Trend of {0}", samples.name), data_in_words(samples), monitor)
+    page = Page(tr("Trend of {0}", samples.label), data_in_words(samples), monitor)
     page.paragraph(
         tr(
             "The trend is {0}, and has R² = {1}: the share of the variance that it explains. The residuals have a "
@@ -176,7 +176,7 @@ def trend_report(samples: Samples, trend: Trend, monitor: Monitor) -> str:
             raw.plot(*(line[:, axis], trend.at(line))[order], color=ORANGE, linewidth=2)
             cloud(left, *(along, trend.residuals)[order])
             (left.axvline if axis == 2 else left.axhline)(0, color=INK, linewidth=0.8)
-            for axes, label in ((raw, samples.name), (left, tr("Residual"))):
+            for axes, label in ((raw, samples.label), (left, tr("Residual"))):
                 position = drawing.vertical_axis(axes, samples.vertical) if axis == 2 else f"{name.capitalize()} (m)"
                 finish(axes, *(position, label)[order])
                 if axis < 2:
@@ -189,14 +189,15 @@ def trend_report(samples: Samples, trend: Trend, monitor: Monitor) -> str:
     return page.html()
 
 
-def correlation_report(correlations: list[Correlation], monitor: Monitor) -> str:
+def correlation_report(correlations: list[Correlation], labels: Sequence[str], monitor: Monitor) -> str:
+    """``labels`` name the primary and then each secondary, with their transforms and units."""
     page = Page(
-        tr("Correlation of {0}", shown_name(correlations[0].names[0])),
+        tr("Correlation of {0}", labels[0]),
         tr("With each secondary variable, on paired samples"),
         monitor,
     )
-    for correlation in correlations:
-        primary, secondary = map(shown_name, correlation.names)
+    primary = labels[0]
+    for correlation, secondary in zip(correlations, labels[1:]):
         site, pairs = correlation.site, correlation.pairs
         page.heading(tr("{0} with {1}", primary, secondary))
         page.paragraph(tr("The sampling is {0}. {1}", tr(correlation.sampling), correlation.advice), "finding")
@@ -208,7 +209,7 @@ def correlation_report(correlations: list[Correlation], monitor: Monitor) -> str
                 ends = np.array([pairs["secondary"].min(), pairs["secondary"].max()])
                 left.plot(ends, site["intercept"] + site["slope"] * ends, color=ORANGE)
                 finish(left, secondary, primary, f"r = {readable(site['r'], 2)}")
-                _by_hole(right, correlation)
+                _by_hole(right, correlation, secondary)
         page.table(
             [tr("Hole"), tr("Pairs"), "r", tr("Slope"), tr("Intercept")],
             correlation.holes.dropna().itertuples(index=False),
@@ -216,14 +217,14 @@ def correlation_report(correlations: list[Correlation], monitor: Monitor) -> str
     return page.html()
 
 
-def _by_hole(axes: Any, correlation: Correlation) -> None:
+def _by_hole(axes: Any, correlation: Correlation, secondary: str) -> None:
     holes = correlation.holes.dropna()
     if len(holes) < 2:
         pairs, site = correlation.pairs, correlation.site
         residuals = (pairs["primary"] - site["intercept"] - site["slope"] * pairs["secondary"]).to_numpy()
         cloud(axes, pairs["secondary"].to_numpy(), residuals)
         axes.axhline(0, color=GREY, linewidth=0.8)
-        finish(axes, shown_name(correlation.names[1]), tr("Residual"), tr("What the regression leaves"))
+        finish(axes, secondary, tr("Residual"), tr("What the regression leaves"))
         return
     axes.hist(holes["r"].to_numpy(dtype=float), bins=np.linspace(-1, 1, 21), color=BLUE, edgecolor="white")
     axes.axvline(correlation.site["r"], color=ORANGE)

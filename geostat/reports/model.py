@@ -16,7 +16,7 @@ from ..rounding import readable
 from ..structure.correlogram import Correlograms
 from ..structure.definition import TypedPair
 from ..structure.model import Model, rotation
-from ..structure.summary import model_in_words, structure_distances
+from ..structure.summary import model_in_words, structure_distances, transformed_label
 from ..structure.trend import TREND_LABELS
 from . import drawing
 from .curves import curve_sheet, pair_name
@@ -34,8 +34,11 @@ def model_report(
     typed: TypedPair | None = None,
 ) -> str:
     names = [shown_name(variable.name, variable.transform) for variable in model.variables]
+    labels = [transformed_label(variable.label, variable.transform) for variable in model.variables]
     page = Page(
-        tr("Model of {0}", ", ".join(names)), data_in_words(samples) if samples else tr("Typed in, not fitted"), monitor
+        tr("Model of {0}", ", ".join(labels)),
+        data_in_words(samples) if samples else tr("Typed in, not fitted"),
+        monitor,
     )
     if model.order is not None:
         add_model_tables(page, model)
@@ -114,7 +117,7 @@ def add_model_tables(page: Page, model: Model) -> None:
         )
         r = [sill[0, index] / math.sqrt(sill[0, 0] * sill[index, index])] * (len(sill) > 1)
         trend += tr(" and an external drift") * variable.external_drift
-        rows.append([variable.name, _TRANSFORMS[variable.transform], trend, sill[index, index], *r])
+        rows.append([variable.label, _TRANSFORMS[variable.transform], trend, sill[index, index], *r])
     page.table(header, rows)
     page.table(
         [tr("Structure"), "δ", *(tr("Share of {0} (%)", variable.name) for variable in model.variables)],

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.colors import Normalize
 
 from ...language import tr
+from ..data import units
 from . import drawing
 
 
@@ -36,9 +37,13 @@ def spread_panel(values: np.ndarray, logarithmic: bool = False, label: str | Non
 def estimate_panels(
     values: Mapping[str, Any], name: str, logarithmic: bool, threshold: float | None = None
 ) -> list[Panel]:
-    """From arrays under the names of the quantities of ``Estimates``."""
-    panels = [value_panel(values["estimate"], name, logarithmic), spread_panel(values["std"], logarithmic)]
+    """From arrays under the names of the quantities of ``Estimates``. ``name`` may state a unit."""
+    stem, unit = units.split_name(name)
+    panels = [
+        value_panel(values["estimate"], units.label(name), logarithmic),
+        spread_panel(values["std"], logarithmic, units.with_unit(tr("Standard deviation"), unit)),
+    ]
     if threshold is not None:
-        label = f"P({name} > {threshold:g})"
+        label = f"P({stem} > {threshold:g} {unit})" if unit else f"P({name} > {threshold:g})"
         panels.append(Panel(values["probability"], label, drawing.PROBABILITY_RAMP, Normalize(0, 1)))
     return panels

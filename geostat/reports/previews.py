@@ -12,6 +12,7 @@ from ...language import tr
 from ..data.samples import Samples, members
 from ..data.spacing import evenly
 from ..data.transforms import Estimates
+from ..data.units import label, split_name, with_unit
 from ..estimation.targets import Profile
 from . import drawing
 from .drawing import BLUE, INK, finish
@@ -30,7 +31,7 @@ def draw_data(figure: Any, samples: Samples, logarithmic: bool) -> None:
     )
     edges = (np.geomspace if logarithmic else np.linspace)(low, high, int(np.clip(2 * len(values) ** (1 / 3), 6, 36)))
     panels[0].hist(values, bins=edges, color=BLUE)
-    finish(panels[0], samples.name, tr("Samples"))
+    finish(panels[0], samples.label, tr("Samples"))
     if samples.vertical:
         holes = members(samples.hole_index)
         rows = [holes[index][np.argsort(samples.z[holes[index]])] for index in evenly(len(holes), 150)]
@@ -41,7 +42,7 @@ def draw_data(figure: Any, samples: Samples, logarithmic: bool) -> None:
         if len(values) < 2000:
             drawing.cloud(panels[1], values, samples.z)
         panels[1].autoscale()
-        finish(panels[1], samples.name, drawing.vertical_axis(panels[1], samples.vertical))
+        finish(panels[1], samples.label, drawing.vertical_axis(panels[1], samples.vertical))
     for axes in panels:
         drawing.value_axis(axes, low, high, logarithmic)
 
@@ -53,7 +54,7 @@ def draw_section(figure: Any, plate: Plate) -> list[Any]:
     for axes, panel in zip(panels, plate.panels):
         image = draw_panel(axes, plate, panel, holes, 0.028 * plate.section.length / figure.get_figwidth())
         finish_panel(axes, plate.section, last=axes is panels[-1])
-        drawing.colour_bar(figure, image, panel.label[:20], ax=axes, aspect=9, pad=0.01, fraction=0.04)
+        drawing.colour_bar(figure, image, _shortened(panel.label), ax=axes, aspect=9, pad=0.01, fraction=0.04)
     free = -np.inf
     for hole in holes:
         if hole.chainage > free:
@@ -71,6 +72,12 @@ def draw_section(figure: Any, plate: Plate) -> list[Any]:
     return panels
 
 
+def _shortened(text: str) -> str:
+    """A label cut to fit a small colour bar, without losing its unit."""
+    words, unit = split_name(text)
+    return with_unit(words[:20], unit)
+
+
 def draw_borehole(figure: Any, profile: Profile, estimates: Estimates, name: str, logarithmic: bool) -> None:
     axes = figure.subplots()
     axes.fill_betweenx(
@@ -86,6 +93,6 @@ def draw_borehole(figure: Any, profile: Profile, estimates: Estimates, name: str
     drawing.value_axis(axes, float(np.nanmin(estimates.lower)), float(np.nanmax(estimates.upper)), logarithmic)
     axes.set_ylim(profile.levels.min() - 1e-6, profile.levels.max() + 1e-6)
     axes.yaxis.set_major_locator(MaxNLocator(9, steps=[1, 2, 5, 10]))
-    finish(axes, name, drawing.vertical_axis(axes, profile.vertical))
+    finish(axes, label(name), drawing.vertical_axis(axes, profile.vertical))
     axes.set_title(tr("{0:,.0f} E, {1:,.0f} N", *profile.positions[0]), fontsize=8, color=INK)
     axes.legend(fontsize=7, framealpha=0.8, edgecolor="none")

@@ -13,6 +13,7 @@ from ...language import tr
 from ..data.samples import Samples
 from ..data.spacing import evenly
 from ..data.transforms import Estimates
+from ..data.units import with_unit
 from ..estimation.targets import Grid, Profile
 from . import drawing
 from .drawing import BLUE
@@ -25,7 +26,7 @@ _MOST_PROFILES = 18
 def add_summary(page: Page, estimate: np.ndarray, std: np.ndarray, samples: Samples) -> None:
     rows = [(tr("Samples"), samples.values), (tr("Estimates"), estimate), (tr("Standard deviation"), std)]
     page.table(
-        ["", tr("Minimum"), tr("Median"), tr("Maximum")],
+        [samples.unit or "", tr("Minimum"), tr("Median"), tr("Maximum")],
         ([name, *np.nanpercentile(values, [0, 50, 100])] for name, values in rows if np.isfinite(values).any()),
     )
 
@@ -78,18 +79,18 @@ def add_points(page: Page, positions: np.ndarray, estimates: Estimates, samples:
     shown = shown[evenly(len(shown), 20_000)]
     size = float(np.clip(4000 / len(shown), 2, 40))
     with page.figure(tr("The estimates and their standard deviations. Small dots are the holes."), 3.9) as figure:
-        for axes, values, ramp, label in zip(
+        for axes, values, ramp, words in zip(
             drawing.panels(figure, 2, 2),
             (estimates.estimate[shown], estimates.std[shown]),
             (drawing.ESTIMATE_RAMP, drawing.STD_RAMP),
-            (samples.name, tr("Standard deviation")),
+            (samples.label, with_unit(tr("Standard deviation"), samples.unit)),
         ):
             drawing.hole_markers(axes, samples)
             scale = drawing.colour_scale(values, logarithmic)
             dots = axes.scatter(*positions[shown, :2].T, c=values, s=size, norm=scale, cmap=ramp, marker="s", zorder=3)
             drawing.frame_points(axes, np.vstack([positions[shown, :2], samples.collars]))
             drawing.map_axes(axes)
-            drawing.colour_bar(figure, dots, label, ax=axes, shrink=0.85)
+            drawing.colour_bar(figure, dots, words, ax=axes, shrink=0.85)
 
 
 def add_profiles(page: Page, profile: Profile, estimates: Estimates, samples: Samples, logarithmic: bool) -> None:
@@ -97,7 +98,8 @@ def add_profiles(page: Page, profile: Profile, estimates: Estimates, samples: Sa
     shown = estimated[:_MOST_PROFILES]
     columns = min(6, max(len(shown), 2))
     limits = np.array([np.nanmin(estimates.lower[shown]), np.nanmax(estimates.upper[shown])])
-    frame = Samples(np.outer(profile.levels, [0, 0, 1]), profile.levels, vertical=profile.vertical, name=samples.name)
+    positions = np.outer(profile.levels, [0, 0, 1])
+    frame = Samples(positions, profile.levels, vertical=profile.vertical, name=samples.name, unit=samples.unit)
     caption = tr("Virtual boreholes: the estimate and its 90 % band.")
     caption += tr(" The first {0} of {1:,} are shown.", len(shown), len(estimated)) * (len(shown) < len(estimated))
     with page.figure(caption, 0.4 + 4 * math.ceil(len(shown) / columns)) as figure:
@@ -126,5 +128,5 @@ def add_spread_of_realizations(
         if logarithmic and np.nanmin(fields[0]) > 0:
             axes.set_xscale("log")
             drawing.plain_numbers(axes.xaxis, True, axes.get_xlim())
-        drawing.finish(axes, name, tr("Share below (%)"))
+        drawing.finish(axes, name if samples is None else samples.label, tr("Share below (%)"))
         drawing.legend(axes, loc="lower right")

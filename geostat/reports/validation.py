@@ -12,6 +12,7 @@ from ...language import tr
 from ..data.samples import members
 from ..data.spacing import vertical_spacing
 from ..data.transforms import Z_90
+from ..data.units import with_unit
 from ..estimation.validation import Validation, verdict, winner
 from ..monitor import Monitor
 from ..rounding import readable
@@ -31,7 +32,7 @@ def validation_report(results: dict[str, Validation], model: Model, monitor: Mon
     logarithmic = model.variables[0].transform == "log"
     colours = dict(zip(results, (BLUE, ORANGE)))
     unit = tr("one hole left out at a time") if samples.dimension == 3 else tr("one sample left out at a time")
-    page = Page(tr("Validation of {0}", samples.name), f"{data_in_words(samples)} · {unit}", monitor)
+    page = Page(tr("Validation of {0}", samples.label), f"{data_in_words(samples)} · {unit}", monitor)
     if len(results) > 1:
         page.paragraph(winner(*results.values()), "finding")
     page.paragraph(f"{list(results)[-1]}: {verdict(last)}", "finding")
@@ -39,9 +40,9 @@ def validation_report(results: dict[str, Validation], model: Model, monitor: Mon
     page.table(
         [
             tr("Method"),
-            "RMSE",
+            with_unit("RMSE", samples.unit),
             *[tr("RMSE, transformed")] * transformed,
-            tr("Mean error"),
+            with_unit(tr("Mean error"), samples.unit),
             "MSSE",
             tr("Inside the 90 % interval (%)"),
         ],
@@ -106,7 +107,7 @@ def _scatter(axes: Any, results: dict[str, Validation], colours: dict[str, str],
         axes.set(xscale="log", yscale="log")
         for axis in (axes.xaxis, axes.yaxis):
             drawing.plain_numbers(axis, True, (limits[0], max(limits[1], 1.01 * limits[0])))
-    finish(axes, tr("Measured {0}", result.samples.name), tr("Estimated"))
+    finish(axes, tr("Measured {0}", result.samples.label), with_unit(tr("Estimated"), result.samples.unit))
 
 
 def _calibration(spread: Any, calibration: Any, results: dict[str, Validation], colours: dict[str, str]) -> None:

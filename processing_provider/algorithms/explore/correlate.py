@@ -10,6 +10,7 @@ import pandas as pd
 
 from ....geostat.reports.exploration import correlation_report
 from ....geostat.structure.pairing import correlate
+from ....geostat.structure.summary import transformed_label
 from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
@@ -91,4 +92,6 @@ class Correlate(Algorithm):
             layer_title(site.samples.name, tr("regression by hole")),
             lambda: table_layer(stacked("holes")),
         )
-        outputs.text("REPORT", lambda: correlation_report(correlations, run.monitor))
+        transforms = transforms_of(run, len(site.secondary))
+        labels = [transformed_label(part.label, transform) for part, transform in zip(site.variables, transforms)]
+        outputs.text("REPORT", lambda: correlation_report(correlations, labels, run.monitor))

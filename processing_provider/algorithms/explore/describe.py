@@ -62,13 +62,13 @@ class Describe(Algorithm):
             *[description.holes] * bool(len(description.holes)),
         ]
         outputs.layer(
-            "OUTPUT", layer_title(samples.name, tr("statistics")), lambda: table_layer(dict(pd.concat(rows).items()))
+            "OUTPUT", layer_title(samples.label, tr("statistics")), lambda: table_layer(dict(pd.concat(rows).items()))
         )
         flagged = samples.take(description.outliers)
         side = np.where(flagged.values > description.fences[1], "high", "low")
         outputs.layer(
             "OUTPUT_OUTLIERS",
-            layer_title(samples.name, tr("outliers")),
+            layer_title(samples.label, tr("outliers")),
             lambda: extended_layer(
                 run.source("INPUT"), site.table.ids[flagged.rows], {"outlier": side}, run.monitor, only_those=True
             ),

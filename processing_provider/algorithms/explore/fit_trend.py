@@ -6,9 +6,10 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from ....geostat.data.transforms import prepare, shown_name
+from ....geostat.data.transforms import prepare
 from ....geostat.reports.exploration import trend_report
 from ....geostat.rounding import readable
+from ....geostat.structure.summary import transformed_label
 from ....geostat.structure.trend import fit_trend
 from ....language import tr, translatable
 from ... import declarations as declare
@@ -47,7 +48,7 @@ class FitTrend(Algorithm):
         site = read_site(run, lambda count: WRITING * count + DRAWING * outputs.wants("REPORT"))
         (transform,) = transforms_of(run, 0)
         prepared = prepare(site.samples, transform, run.monitor.quiet() if transform == "none" else run.monitor)
-        name = shown_name(site.samples.name, transform)
+        name = transformed_label(site.samples.label, transform)
         samples = prepared.given.changed(values=prepared.transform.forward(prepared.given.values), name=name)
         trend = fit_trend(samples, run.choice("TREND", list(TRENDS)), monitor=run.monitor)
         terms = ", ".join(f"{term} {value:.12g}" for term, value in trend.coefficients.items())
