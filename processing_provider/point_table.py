@@ -144,7 +144,9 @@ def _in_one_unit_each(
     for name in dict.fromkeys(field_names):
         stated = columns.get(unit_field(name), [])
         symbols = {cell: unit_symbol(str(cell)) for cell in set(stated)}
-        distinct = sorted(set(filter(None, symbols.values())))
+        # A field such as top_unit may name a stratum instead, and then M is no metre.
+        holds_units = all(symbol or not cell for cell, symbol in symbols.items())
+        distinct = sorted(set(filter(None, symbols.values()))) if holds_units else []
         unit = unit_of(name) or next(iter(distinct), None)
         if unit is None:
             continue
