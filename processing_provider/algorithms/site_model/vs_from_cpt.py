@@ -10,7 +10,7 @@ import numpy as np
 from ....geostat.applications import shear_wave
 from ....geostat.applications.shear_wave import QC_UNITS, SOILS
 from ....geostat.data.transforms import Z_90
-from ....geostat.data.units import split_name
+from ....geostat.data.units import split_name, unit_field
 from ....geostat.errors import InputError
 from ....geostat.reports.shear_wave import velocity_report
 from ....geostat.rounding import counted, readable
@@ -117,6 +117,9 @@ class VsFromCpt(Algorithm):
             RMSE_COKRIGING=errors.get(shear_wave.COKRIGING),
         )
         columns = {"vs": velocities, "vs_low": velocities * ratios[0], "vs_high": velocities * ratios[1]}
+        if run.source("INPUT").fields().lookupField(unit_field("vs")) >= 0:
+            # The unit of the measured velocities must not pass for that of the new field.
+            columns[unit_field("vs")] = np.full(len(velocities), "m/s", dtype=object)
         outputs.layer(
             "OUTPUT",
             tr("Vs from CPT (m/s)"),
