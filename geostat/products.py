@@ -1,69 +1,64 @@
-"""Large matrix products, and triangular matrices through them. Unlike scipy's routines, they free the GIL.
-
-QGIS's programs on Linux load GSL, whose plain CBLAS then takes the place of numpy's own and is tens of times slower.
-Where that has happened, ``product`` calls the library that numpy was built for.
-"""
+"""Large matrix products, and triangular matrices through them, at full speed with any numpy. They free the GIL."""
 
 from __future__ import annotations
 
 import ctypes
-import sys
-from functools import cache
-from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
 
+from . import blas
+
 _STRIP = 64
 # Below this many multiplications, the call through ctypes costs more than it saves.
 _WORTH_A_CALL = 30_000
-_ROW_MAJOR, _AS_IS, _TRANSPOSED = 101, 111, 112
-
-
-@cache
-def _displaced_routine(kind: str) -> Any:
-    """numpy's own gemm for the type "d" or "f", if another has displaced it."""
-    files = [getattr(sys.modules.get(f"numpy.{core}._multiarray_umath"), "__file__", "") for core in ("_core", "core")]
-    library = next((path for path in files if path.endswith(".so")), None)
-    if sys.platform != "linux" or library is None:
-        return None
-    name = "cblas_dgemm" if kind == "d" else "cblas_sgemm"
-    own, bound = (getattr(ctypes.CDLL(path), name, None) for path in (library, None))
-    if (
-        own is None
-        or bound is None
-        or len({ctypes.cast(routine, ctypes.c_void_p).value for routine in (own, bound)}) < 2
-    ):
-        return None
-    scalar, matrix = ctypes.c_double if kind == "d" else ctypes.c_float, [ctypes.c_void_p, ctypes.c_int]
-    own.argtypes, own.restype = [*[ctypes.c_int] * 6, scalar, *matrix, *matrix, scalar, *matrix], None
-    return own
-
-
-def _laid_out(matrix: np.ndarray) -> tuple[np.ndarray, int, int]:
-    """The matrix or a copy that BLAS can read, whether it is stored transposed, and the step between its lines."""
-    for view, layout in ((matrix, _AS_IS), (matrix.T, _TRANSPOSED)):
-        step, rest = divmod(view.strides[0], view.itemsize)
-        if view.strides[1] == view.itemsize and step >= view.shape[1] and not rest and view.flags.aligned:
-            return matrix, layout, step
-    return np.array(matrix, order="C"), _AS_IS, matrix.shape[1]
+_ONE_AND_ZERO = {"d": (ctypes.c_double(1), ctypes.c_double(0)), "f": (ctypes.c_float(1), ctypes.c_float(0))}
 
 
 def product(left: np.ndarray, right: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
-    """``left @ right`` for two matrices. ``out`` must not overlap them."""
-    (rows, inner), columns, kind = left.shape, right.shape[1], left.dtype.char
-    fits = right.shape[0] == inner and kind in "df" and left.dtype == right.dtype == np.dtype(kind)
-    routine = _displaced_routine(kind) if fits and rows * inner * columns >= _WORTH_A_CALL else None
-    if routine is None:
+    """``left @ right``, for vectors, matrices or stacks of matrices. ``out`` must not overlap them."""
+    if not (blas.numpy_multiplies_slowly() and _is_worth_a_call(left, right)):
         return np.matmul(left, right, out=out)
-    is_usable = out is not None and out.flags.carray and (out.shape, out.dtype) == ((rows, columns), left.dtype)
-    result = out if out is not None and is_usable else np.empty((rows, columns), kind)
-    (left, left_layout, left_step), (right, right_layout, right_step) = _laid_out(left), _laid_out(right)
-    operands = left.ctypes.data, left_step, right.ctypes.data, right_step
-    routine(_ROW_MAJOR, left_layout, right_layout, rows, columns, inner, 1, *operands, 0, result.ctypes.data, columns)
+    shape = (*left.shape[:-1], *right.shape[-1:]) if right.ndim > 1 else left.shape[:-1]
+    is_usable = out is not None and out.flags.carray and (out.shape, out.dtype) == (shape, left.dtype)
+    result = out if out is not None and is_usable else np.empty(shape, left.dtype)
+    if left.ndim > 2:
+        for index in np.ndindex(left.shape[:-2]):
+            _multiply(left[index], right[index], result[index])
+    else:
+        _multiply(left if left.ndim == 2 else left[None], right if right.ndim == 2 else right[:, None], result)
     if out is not None and not is_usable:
         out[...] = result
     return result
+
+
+def _is_worth_a_call(left: np.ndarray, right: np.ndarray) -> bool:
+    """numpy is left whatever is small, of mixed types, broadcast or mistaken."""
+    kind = left.dtype.char
+    if kind not in "df" or not left.dtype == right.dtype == np.dtype(kind) or left.shape[:-2] != right.shape[:-2]:
+        return False
+    rows, inner = left.shape[-2:] if left.ndim > 1 else (1, left.size)
+    length, columns = right.shape[-2:] if right.ndim > 1 else (right.size, 1)
+    return length == inner and rows * inner * columns >= _WORTH_A_CALL
+
+
+def _multiply(left: np.ndarray, right: np.ndarray, result: np.ndarray) -> None:
+    """BLAS reads by columns, so it sees every matrix transposed, and is asked for rightᵀ·leftᵀ."""
+    (left, left_layout, left_step), (right, right_layout, right_step) = _laid_out(left), _laid_out(right)
+    columns, rows, inner, *steps = blas.integers(right.shape[1], *left.shape, right_step, left_step)
+    one, zero = map(ctypes.byref, _ONE_AND_ZERO[left.dtype.char])
+    operands = right.ctypes.data, steps[0], left.ctypes.data, steps[1]
+    gemm = blas.routine("dgemm" if left.dtype.char == "d" else "sgemm")
+    gemm(right_layout, left_layout, columns, rows, inner, one, *operands, zero, result.ctypes.data, columns)
+
+
+def _laid_out(matrix: np.ndarray) -> tuple[np.ndarray, bytes, int]:
+    """The matrix or a copy that BLAS can read, whether it is stored transposed, and the step between its lines."""
+    for view, layout in ((matrix, b"N"), (matrix.T, b"T")):
+        step, rest = divmod(view.strides[0], view.itemsize)
+        if view.strides[1] == view.itemsize and step >= view.shape[1] and not rest and view.flags.aligned:
+            return matrix, layout, step
+    return np.array(matrix, order="C"), b"N", matrix.shape[1]
 
 
 def lower_product(lower: np.ndarray, right: np.ndarray, first_row: int = 0) -> np.ndarray:

@@ -9,6 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..products import product
+
 _ROWS_AT_ONCE = 500
 
 
@@ -37,12 +39,13 @@ class Increments:
     def make_definite(self, matrix: np.ndarray) -> np.ndarray:
         """Change K in place, and give Dᵀ."""
         basis = self.basis
-        product = matrix @ basis
-        inner = basis.swapaxes(-1, -2) @ product
+        applied = product(matrix, basis)
+        inner = basis.swapaxes(-1, -2) @ applied
         size = (np.trace(matrix, axis1=-2, axis2=-1) - np.trace(inner, axis1=-2, axis2=-1)) / matrix.shape[-1]
         size = np.maximum(size, 1e-6 * np.abs(inner).max(axis=(-2, -1)))
-        shift = basis @ (inner + np.where(size > 0, size, 1)[..., None, None] * np.eye(inner.shape[-1])) / 2 - product
+        shift = basis @ (inner + np.where(size > 0, size, 1)[..., None, None] * np.eye(inner.shape[-1])) / 2 - applied
         left, right = np.concatenate([basis, shift], axis=-1), np.concatenate([shift, basis], axis=-1).swapaxes(-1, -2)
         for start in range(0, matrix.shape[-1], _ROWS_AT_ONCE):
-            matrix[..., start : start + _ROWS_AT_ONCE, :] += left[..., start : start + _ROWS_AT_ONCE, :] @ right
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            matrix[..., rows, :] += product(left[..., rows, :], right)
         return shift

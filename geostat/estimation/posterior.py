@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 
 from ...language import tr
 from ..errors import InputError
+from ..factors import cholesky, principal_variances
 from ..monitor import Monitor
 from .covariance import Sites, model_axes
 from .kriger import Kriger
@@ -52,7 +53,7 @@ def square_root(covariance: np.ndarray) -> np.ndarray:
     """L with LLᵀ = ``covariance``, which may be singular."""
     lift = 1e-10 * max(float(np.diag(covariance).max()), 1e-300)
     try:
-        return np.linalg.cholesky(covariance + lift * np.eye(len(covariance)))
+        return cholesky(covariance + lift * np.eye(len(covariance)))
     except np.linalg.LinAlgError:
-        variances, axes = np.linalg.eigh(covariance)
+        variances, axes = principal_variances(covariance)
         return axes * np.sqrt(np.maximum(variances, 0))

@@ -20,6 +20,7 @@ import numpy as np
 from ...language import tr
 from ..data.samples import members
 from ..errors import InputError
+from ..factors import cholesky, inverse_of, log_determinant, solve
 from ..products import lower_inverse, lower_product, product
 from .increments import Increments
 
@@ -38,7 +39,7 @@ class Drift:
     """
 
     def __init__(self, table: np.ndarray, prior: np.ndarray | None = None, fallback: np.ndarray | None = None) -> None:
-        products = table.swapaxes(-1, -2) @ table
+        products = product(table.swapaxes(-1, -2), table)
         self.precision = products[..., :-1, :-1] + (0 if prior is None else prior)
         if fallback is not None and fallback.size:
             self.precision = self.precision + _is_singular(self.precision)[..., None, None] * fallback
@@ -48,7 +49,7 @@ class Drift:
     def combine(self, projected: np.ndarray, unexplained: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, ...]:
         """Estimate, variance and G⁻¹g, from tableᵀv, C(0) − vᵀv and f₀, each with one column a target."""
         gap = drift - projected[..., :-1, :]
-        spread = self.inverse @ gap
+        spread = product(self.inverse, gap)
         estimate = projected[..., -1, :] + (self.coefficients * gap).sum(axis=-2)
         return estimate, unexplained + (gap * spread).sum(axis=-2), spread
 
@@ -89,11 +90,11 @@ class System:
         if self._increments is None:
             return whitened, drift
         drift = self._increments.in_basis(drift)
-        return whitened + self._shift @ drift, drift
+        return whitened + product(self._shift, drift), drift
 
     def load(self, table: np.ndarray) -> None:
         """Take other values and drift columns, for data with the same covariance matrix."""
-        self.table = self._whitening @ table
+        self.table = product(self._whitening, table)
         self.drift = Drift(self.table, self._prior)
 
     @property
@@ -111,7 +112,7 @@ class System:
             check()
             parts.append(self.whiten(basis[:, start : start + _PANEL]))
         whitened = np.hstack(parts)
-        projection, squares = self.table.T @ whitened, product(whitened.T, whitened)
+        projection, squares = product(self.table.T, whitened), product(whitened.T, whitened)
         folded = np.tril(squares) + np.tril(squares, -1)
 
         def predict(terms: np.ndarray, variance: float, drift: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -140,15 +141,15 @@ class System:
         whitened, drift = self._adapted(whitened, drift)
         estimate, _, spread = self._predict(whitened, drift, 0.0)
         among -= product(whitened.T, whitened)
-        among += spread.T @ self.drift.precision @ spread
+        among += product(spread.T @ self.drift.precision, spread)
         return estimate, among
 
     def interpolator(self, values: np.ndarray) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
         """Estimates from c₀ and f₀ for other ``values``: one column of them for each row of the result."""
         whitened, columns = self.whiten(values), self.table[:, :-1]
-        coefficients = self.drift.inverse @ (columns.T @ whitened)
-        dual = product(self._whitening.T, whitened - columns @ coefficients)
-        return lambda covariances, drift: product(dual.T, covariances) + coefficients.T @ drift
+        coefficients = self.drift.inverse @ product(columns.T, whitened)
+        dual = product(self._whitening.T, whitened - product(columns, coefficients))
+        return lambda covariances, drift: product(dual.T, covariances) + product(coefficients.T, drift)
 
     def predict_without(
         self, whitened: np.ndarray, variance: float, drift: np.ndarray, groups: np.ndarray, hidden: np.ndarray
@@ -162,27 +163,27 @@ class System:
         estimate, result, spread = self._predict(whitened, drift, variance)
         columns = self.table[:, :-1]
         residuals = self.table[:, -1] - columns @ self.drift.coefficients[:, 0]
-        weights = whitened + columns @ spread
+        weights = whitened + product(columns, spread)
         for targets in members(hidden):
             block = self._whitening[:, groups == hidden[targets[0]]]
             if not block.size:
                 continue
-            projected = block.T @ columns
+            projected = product(block.T, columns)
             plain = product(block.T, block)
             inverse = plain - projected @ self.drift.inverse @ projected.T
             own = product(block.T, weights[:, targets])
             # If the other data cannot fix the drift, Q_BB is singular and nothing can be estimated.
-            if np.linalg.slogdet(inverse)[1] - np.linalg.slogdet(plain)[1] < -23 and _loses_rank(plain, inverse):
+            if log_determinant(inverse) - log_determinant(plain) < -23 and _loses_rank(plain, inverse):
                 estimate[targets] = result[targets] = np.nan
                 continue
-            solved = np.linalg.solve(inverse, own)
+            solved = solve(inverse, own)
             estimate[targets] -= (residuals @ block) @ solved
             result[targets] += (own * solved).sum(axis=0)
         return estimate, result
 
 
 def _loses_rank(plain: np.ndarray, inverse: np.ndarray) -> bool:
-    return bool(np.abs(np.linalg.eigvals(np.linalg.solve(plain, inverse))).min() < 1e-10)
+    return bool(np.abs(np.linalg.eigvals(solve(plain, inverse))).min() < 1e-10)
 
 
 def predict_each(
@@ -221,7 +222,7 @@ def weights_each(matrix: np.ndarray, own: np.ndarray, drift: np.ndarray, increme
     """The weights of a stack of intrinsic systems, from C, which is overwritten, and the columns c₀ and f₀."""
     drift = increments.in_basis(drift)
     own = own + increments.make_definite(matrix) @ drift
-    whitening = np.linalg.inv(_cholesky(matrix, matrix.shape[-1]))
+    whitening = inverse_of(_cholesky(matrix, matrix.shape[-1]))
     table, own = whitening @ np.concatenate([increments.basis, np.zeros_like(own)], axis=-1), whitening @ own
     spread = Drift(table, increments.prior).combine(table.swapaxes(1, 2) @ own, np.zeros(1), drift)[2]
     return (whitening.swapaxes(1, 2) @ (own + table[..., :-1] @ spread))[..., 0]
@@ -232,7 +233,7 @@ def _cholesky(matrix: np.ndarray, size: int) -> np.ndarray:
     diagonal = np.arange(size)
     for lift in (1e-12, 1e-10, 1e-8, 0):
         try:
-            return np.linalg.cholesky(matrix)
+            return cholesky(matrix)
         except np.linalg.LinAlgError:
             matrix[..., diagonal, diagonal] *= 1 + lift
     raise InputError(_UNSOLVABLE)

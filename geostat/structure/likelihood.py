@@ -10,6 +10,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from ..data.samples import Samples, location_keys
+from ..factors import cholesky
 from ..products import lower_inverse, product
 from .blocks import Block
 from .shapes import Shape
@@ -48,7 +49,7 @@ class _Pairs:
         """Half the log-determinant of C, and tableᵀC⁻¹table; None if C is singular."""
         covariance = np.zeros(len(self._kinds))
         covariance[self._coincident] = sills[0].ravel()[self._kinds[self._coincident]]
-        distances = iter(np.sqrt(np.maximum(metrics @ self._squares, 1e-30)))
+        distances = iter(np.sqrt(np.maximum(product(metrics, self._squares), 1e-30)))
         self._structures = []
         for own, sill in zip(shapes, sills[1:]):
             values, rates = [], []
@@ -62,14 +63,14 @@ class _Pairs:
         matrix = np.zeros((len(table), len(table)))
         matrix.ravel()[self._triangle] = covariance
         try:
-            root = np.linalg.cholesky(matrix)
+            root = cholesky(matrix)
         except np.linalg.LinAlgError:
             return None
         half_log_determinant = np.log(np.diag(root)).sum()
         self._whitening = lower_inverse(root)
         whitened = product(self._whitening, table)
         self._solved = product(self._whitening.T, whitened)
-        return half_log_determinant, whitened.T @ whitened
+        return half_log_determinant, product(whitened.T, whitened)
 
     def slopes(self, mixing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Slopes by sill and by metric. ``mixing`` turns C⁻¹table into the low-rank part that the drift adds."""
@@ -86,7 +87,7 @@ class _Pairs:
             )
             for index, rate in enumerate(rates):
                 others = values[:index] + values[index + 1 :]
-                by_metric.append(self._squares @ _multiplied([slopes * sill_of_pair, rate, *others]) / 2)
+                by_metric.append(product(self._squares, _multiplied([slopes * sill_of_pair, rate, *others])) / 2)
         return np.reshape(by_sill, (-1, self._count, self._count)), np.array(by_metric)
 
 
