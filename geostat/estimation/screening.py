@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from ...language import tr
 from ..data.samples import as_coordinates
 from ..errors import InputError
+from .barriers import Barriers
 from .nearest import NearestSearch, rank_in_row
 from .neighbourhood import DEFAULT_POINTS, SECTORS, Neighbourhood
 from .pool import Pool
@@ -49,22 +51,13 @@ class Screens:
         allowed = np.hypot(x, y) > self.exclusion * (1 + 1e-9) if self.exclusion else np.ones(x.shape, dtype=bool)
         if self.faults is None or not x.size:
             return allowed
-        points = np.vstack([targets, samples.reshape(-1, 2)])
-        near = ((self.faults.max(axis=1) >= points.min(axis=0)) & (self.faults.min(axis=1) <= points.max(axis=0))).all(
-            axis=1
-        )
-        for start, end in self.faults[near]:
-            # Each test is open on one side only, so a ray through a vertex cannot slip between two segments.
-            east, north = end - start
-            target_side = (east * (targets[:, 1] - start[1]) - north * (targets[:, 0] - start[0]) > 0)[:, None]
-            across = (east * (samples[..., 1] - start[1]) - north * (samples[..., 0] - start[0]) > 0) != target_side
-            rows, columns = np.nonzero(across & allowed)
-            first, second = (
-                x[rows, columns] * (own[1] - targets[rows, 1]) - y[rows, columns] * (own[0] - targets[rows, 0]) > 0
-                for own in (start, end)
-            )
-            allowed[rows, columns] = first == second
-        return allowed
+        rays = np.empty((4, *x.shape))
+        rays[:2], rays[2:] = targets.T[:, :, None], samples.transpose(2, 0, 1)
+        return allowed & ~self._barriers.crossed(rays.reshape(4, -1)).reshape(x.shape)
+
+    @cached_property
+    def _barriers(self) -> Barriers:
+        return Barriers(np.asarray(self.faults))
 
 
 class ScreenedSearch:
