@@ -10,7 +10,7 @@ import numpy as np
 
 from ..geostat.data.samples import Samples
 from ..geostat.errors import InputError
-from ..geostat.estimation.simulation import simulate, summarised
+from ..geostat.estimation.simulation import require_room, simulate, summarised
 from ..geostat.estimation.targets import Grid, Section
 from ..geostat.reports.model import add_model_tables
 from ..geostat.reports.page import Page, data_in_words
@@ -95,13 +95,15 @@ class SimulationAlgorithm(Algorithm):
         fitting, has_samples = FITTING * (not run.given("MODEL")), run.given("INPUT")
         later = fitting + _SIMULATING + 1 + DRAWING * outputs.wants("REPORT")
         site = read_site(run, lambda count: later) if has_samples else self._without_samples(run, later)
-        targets, model = self.targets_of(run, site), model_for(run, site, None, run.stage(fitting))
+        count, seed = run.integer("REALIZATIONS") or 1, run.integer("SEED") or 0
+        targets = self.targets_of(run, site)
+        require_room(targets, count, len(quantiles))
+        model = model_for(run, site, None, run.stage(fitting))
         if not has_samples and model.variables[0].mean is None:
             raise InputError(tr("With no samples, the mean is unknown. Give {0}.", run.label("MEAN")))
         if not has_samples:
             site = replace(site, samples=site.samples.changed(name=model.variables[0].name))
             model = with_first_variable(model, measurement_error=0.0)
-        count, seed = run.integer("REALIZATIONS") or 1, run.integer("SEED") or 0
         conditional = has_samples and not run.flag("UNCONDITIONAL")
         fields = simulate(
             site.flattened.samples if has_samples else None,

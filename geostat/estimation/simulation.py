@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..data.samples import Samples, location_keys
 from ..data.transforms import LogTransform, Transform
 from ..errors import InputError
 from ..monitor import Monitor
+from ..products import product
 from ..structure.model import Model
 from .covariance import BATCH
 from .execution import run_windows
@@ -23,6 +24,12 @@ from .targets import Targets, Window
 from .waves import Waves
 
 MOST_VALUES = 250_000_000
+# A cell also takes about 60 bytes whatever the number of realizations: its coordinates, and later its statistics.
+MOST_CELLS = 25_000_000
+# Realizations are kept in single precision. Quantiles, and realizations at the samples, take twice the room.
+_MOST_DOUBLES = MOST_VALUES // 2
+_CELLS_AT_ONCE = 100_000
+_VALUES_AT_ONCE = 4_000_000
 
 
 def simulate(
@@ -48,7 +55,10 @@ def simulate(
     """
     monitor = monitor or Monitor()
     _require_possible(model, targets, realizations, seed)
-    cells = targets._cells()
+    cells = np.empty((*targets.shape, 3))
+    for window in targets._windows():
+        monitor.check()
+        cells[window] = targets._coordinates(window)
     wanted = np.isfinite(cells).all(axis=-1)
     if not wanted.any():
         raise InputError(tr("The output would be empty: every cell is masked or above the ground. Check the extent."))
@@ -57,14 +67,17 @@ def simulate(
         require_same_space(samples, targets)
         kriger = Kriger([samples], model, monitor if conditional else monitor.quiet())
     source = _Source(kriger.model if kriger else model, cells, wanted, kriger if conditional else None, seed)
-    fields = np.empty((realizations, *targets.shape), dtype=np.float32)
-    at_data = []
-    numbers = range(realizations)
-    for number, (field, own) in run_windows(source.draw, numbers, realizations, monitor.part(0, 0.6), threads, None):
-        fields[number] = field
-        at_data.append(own)
+    _require_room_at_data(source.data_count, realizations)
+    fields = np.zeros((realizations, *targets.shape), dtype=np.float32)
+    at_data, terms = np.empty((source.data_count, realizations)), np.empty((realizations, source.term_count))
+
+    def draw(number: int, tick: Callable[[int], object]) -> None:
+        at_data[:, number], terms[number] = source.draw(number, fields[number], tick)
+
+    for _ in run_windows(draw, range(realizations), realizations, monitor.part(0, 0.6), threads, None):
+        monitor.check()
     if kriger and conditional:
-        scores = partial(_conditioned, kriger, targets.columns, np.column_stack(at_data))
+        scores = partial(_conditioned, kriger, targets.columns, at_data, terms)
     else:
         scores = partial(_about_trend, kriger, model.variables[0].mean)
     transform = kriger.prepared[0].transform if kriger else _transform_without_samples(model)
@@ -72,45 +85,57 @@ def simulate(
     def finish(window: Window, tick: Callable[[int], object]) -> None:
         own, inside = fields[(slice(None), *window)], wanted[window]
         tick(np.count_nonzero(~inside))
-        if inside.any():
-            own[:, inside] = transform.backward(scores(cells[window][inside], own[:, inside], tick))
+        rows, columns = np.nonzero(inside)
+        for part in _slices(len(rows), 2 * _VALUES_AT_ONCE // realizations):
+            row, column = rows[part], columns[part]
+            own[:, row, column] = transform.backward(scores(cells[window][row, column], own[:, row, column], tick))
         own[:, ~inside] = np.nan
 
     for _ in run_windows(finish, targets._windows(), targets.size, monitor.part(0.6, 1), threads, None):
         monitor.check()
-    if np.isinf(fields).any():
+    if any(np.isinf(field).any() for field in fields):
         raise InputError(
             tr("The realizations overflow. Check that the model's sills and mean are in transformed units.")
         )
     return fields
 
 
+def _slices(count: int, step: int) -> Iterator[slice]:
+    step = max(step, 1)
+    return (slice(start, start + step) for start in range(0, count, step))
+
+
 def summarised(fields: np.ndarray, quantiles: Sequence[float], monitor: Monitor) -> tuple[np.ndarray, ...]:
     """The mean, standard deviation and quantiles (in percent) of realizations, at each cell."""
-    count, step = len(fields), max(1, 4_000_000 // fields[:, 0].size)
+    count, by_cell = len(fields), fields.reshape(len(fields), -1)
     if count * min(min(own, 100 - own) for own in quantiles) < 100:
         monitor.warn(
             tr("{0:,} realizations are too few for the outer quantiles, which come out too narrow. Draw more.", count)
         )
-    result = np.empty((2 + len(quantiles), *fields.shape[1:]))
-    for row in range(0, fields.shape[1], step):
-        monitor.progress(row / fields.shape[1])
-        own = np.sort(fields[:, row : row + step], axis=0).astype(float)
+    result = np.empty((2 + len(quantiles), by_cell.shape[1]))
+    for part in _slices(by_cell.shape[1], _VALUES_AT_ONCE // max(count, len(result))):
+        monitor.progress(part.start / by_cell.shape[1])
+        own = np.sort(by_cell[:, part], axis=0).astype(float)
         # At these ranks a quantile is unbiased in probability: a new realization falls below it just that often.
         ranks = np.clip(np.array(quantiles) / 100 * (count + 1) - 1, 0, count - 1)
-        lower, share = ranks.astype(int), (ranks % 1)[:, None, None]
+        lower, share = ranks.astype(int), (ranks % 1)[:, None]
         between = own[lower] * (1 - share) + own[np.minimum(lower + 1, count - 1)] * share
-        result[:, row : row + step] = [own.mean(axis=0), own.std(axis=0, ddof=int(count > 1)), *between]
+        result[:, part] = [own.mean(axis=0), own.std(axis=0, ddof=int(count > 1)), *between]
+    result = result.reshape(-1, *fields.shape[1:])
     return result[0], result[1], result[2:]
 
 
-def _require_possible(model: Model, targets: Targets, realizations: int, seed: int) -> None:
-    if len(targets.shape) != 2 or len(model.variables) != 1:
-        raise InputError(tr("Simulation takes a model of one variable, on a grid or a section. Use those."))
-    if model.order is not None:
-        raise InputError(tr("A generalized covariance has no variance of its own to simulate. Use Fit model instead."))
-    if realizations < 1 or not 0 <= seed < 2**32:
-        raise InputError(tr("Give one realization or more, and a seed of zero or more."))
+def require_room(targets: Targets, realizations: int, quantiles: int = 0) -> None:
+    """Refuse a simulation that would not fit in memory. It costs nothing, so call it before any other work."""
+    if targets.size > MOST_CELLS:
+        raise InputError(
+            tr(
+                "A simulation is held in memory, so it can have {0:,} cells at most, and this one has {1:,}. Use "
+                "larger cells, or a smaller extent.",
+                MOST_CELLS,
+                targets.size,
+            )
+        )
     if realizations * targets.size > MOST_VALUES:
         raise InputError(
             tr(
@@ -121,6 +146,38 @@ def _require_possible(model: Model, targets: Targets, realizations: int, seed: i
                 MOST_VALUES,
             )
         )
+    if quantiles * targets.size > _MOST_DOUBLES:
+        raise InputError(
+            tr(
+                "{0:,} quantiles of {1:,} cells make more than the limit of {2:,} values. Ask for fewer, or use "
+                "larger cells.",
+                quantiles,
+                targets.size,
+                _MOST_DOUBLES,
+            )
+        )
+
+
+def _require_room_at_data(data_count: int, realizations: int) -> None:
+    if realizations * data_count > _MOST_DOUBLES:
+        raise InputError(
+            tr(
+                "{0:,} realizations are too many to pass through {1:,} samples. Ask for {2:,} or fewer.",
+                realizations,
+                data_count,
+                _MOST_DOUBLES // data_count,
+            )
+        )
+
+
+def _require_possible(model: Model, targets: Targets, realizations: int, seed: int) -> None:
+    if len(targets.shape) != 2 or len(model.variables) != 1:
+        raise InputError(tr("Simulation takes a model of one variable, on a grid or a section. Use those."))
+    if model.order is not None:
+        raise InputError(tr("A generalized covariance has no variance of its own to simulate. Use Fit model instead."))
+    if realizations < 1 or not 0 <= seed < 2**32:
+        raise InputError(tr("Give one realization or more, and a seed of zero or more."))
+    require_room(targets, realizations)
     for structure in model.structures:
         structure.require_valid_in(3 if targets.has_z else 2)
 
@@ -141,47 +198,66 @@ class _Source:
     """Draws a field of zero mean at the cells, and as the kriger's data would have measured it."""
 
     def __init__(self, model: Model, cells: np.ndarray, wanted: np.ndarray, kriger: Kriger | None, seed: int) -> None:
-        self._model, self._wanted, self._kriger, self._seed = model, wanted, kriger, seed
-        self._origin = cells[wanted][0]
-        self._points = cells[wanted] - self._origin
-        self._sheet = _as_sheet(cells - self._origin, wanted)
+        self._model, self._kriger, self._seed = model, kriger, seed
+        self._points, self._wanted = cells.reshape(-1, 3), wanted.ravel()
+        self._origin = self._points[self._wanted.argmax()]
+        self._sheet = _as_sheet(cells, wanted, self._origin)
+        self.data_count = self.term_count = 0
         if kriger is not None:
-            sites = kriger.plan.pool.sites
-            single = np.flatnonzero(sites.count == 1)
-            shared = np.intersect1d(location_keys(cells[wanted]), sites.keys[single], return_indices=True)
-            self._cells_at_data, self._data_at_cells = shared[1], single[shared[2]]
-            self._drift = kriger.trend_at(cells[wanted])[1] if kriger.plan.prior.any() else None
+            sites, prior = kriger.plan.pool.sites, kriger.plan.prior
+            self.data_count, self.term_count = len(sites), len(prior) if prior.any() else 0
+            single, pairs = np.flatnonzero(sites.count == 1), []
+            for batch in self._batches():
+                shared = np.intersect1d(location_keys(self._points[batch]), sites.keys[single], return_indices=True)
+                pairs.append([batch[shared[1]], single[shared[2]]])
+            self._cells_at_data, self._data_at_cells = np.hstack(pairs)
 
-    def draw(self, number: int, tick: Callable[[int], object]) -> tuple[np.ndarray, np.ndarray | None]:
+    def _batches(self) -> Iterator[np.ndarray]:
+        """The numbers of the wanted cells, in order."""
+        for part in _slices(len(self._wanted), _CELLS_AT_ONCE):
+            if self._wanted[part].any():
+                yield part.start + np.flatnonzero(self._wanted[part])
+
+    def draw(self, number: int, field: np.ndarray, tick: Callable[[int], object]) -> tuple[np.ndarray, np.ndarray]:
+        """Fill ``field``. Give its values at the data, and the terms of a drift that is still to be added to it."""
         # numpy never changes the legacy generator's stream, so a seed keeps its meaning.
         generator = np.random.RandomState([self._seed, number])
         waves, nugget = Waves(self._model, generator), float(self._model.nugget[0, 0])
-        values = waves.on_sheet(*self._sheet)[self._wanted] if self._sheet else waves.at(self._points)
-        noise = np.sqrt(nugget) * generator.normal(size=len(values))
-        at_data = None
+        by_cell = field.reshape(-1)
+        if self._sheet:
+            waves.fill_sheet(field, *self._sheet, partial(tick, 0))
+        else:
+            for batch in self._batches():
+                tick(0)
+                by_cell[batch] = waves.at(self._points[batch] - self._origin)
+        without_noise = by_cell[self._cells_at_data] if self._kriger else None
+        for batch in self._batches():
+            by_cell[batch] += np.sqrt(nugget) * generator.normal(size=len(batch))
+        at_data, terms = np.zeros(0), np.zeros(0)
         if self._kriger is not None:
             pool, error = self._kriger.plan.pool, self._model.variables[0].measurement_error
-            own_noise, errors = generator.normal(size=(2, len(pool))) * [[np.sqrt(nugget)], [error]]
-            noise[self._cells_at_data] = own_noise[self._data_at_cells]
+            noise, errors = generator.normal(size=(2, len(pool))) * [[np.sqrt(nugget)], [error]]
+            by_cell[self._cells_at_data] = without_noise + noise[self._data_at_cells]
             at_data = np.mean([waves.at(nodes - self._origin) for nodes in pool.sites.nodes()], axis=0)
-            at_data = at_data + (own_noise + errors) / np.sqrt(pool.sites.count)
-            if self._drift is not None:
+            at_data = at_data + (noise + errors) / np.sqrt(pool.sites.count)
+            if self.term_count:
                 # Tiles take the site's drift as a prior, so the field has to be as unsure of it as they are.
-                terms = square_root(np.linalg.inv(self._kriger.plan.prior)) @ generator.normal(size=len(self._drift))
-                values, at_data = values + terms @ self._drift, at_data + pool.table[:, :-1] @ terms
-        field = np.zeros(self._wanted.shape, dtype=np.float32)
-        field[self._wanted] = values + noise
+                terms = square_root(np.linalg.inv(self._kriger.plan.prior)) @ generator.normal(size=self.term_count)
+                at_data = at_data + pool.table[:, :-1] @ terms
         tick(1)
-        return field, at_data
+        return at_data, terms
 
 
-def _as_sheet(cells: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
-    """Rows and columns whose sums are the cells, if there are such."""
-    steps = np.diff(cells, axis=0)[wanted[1:] & wanted[:-1]]
-    rows = np.outer(np.arange(len(cells)), steps.mean(axis=0) if len(steps) else np.zeros(3))
-    rest = cells - rows[:, None]
-    columns = np.nan_to_num(rest[wanted.argmax(axis=0), np.arange(cells.shape[1])])
-    return (rows, columns) if np.abs(rest - columns)[wanted].max() < 1e-6 else None
+def _as_sheet(cells: np.ndarray, wanted: np.ndarray, origin: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """Find offsets for the rows and the columns such that each cell is the origin plus its two, if any do."""
+    strips = list(_slices(len(cells), _CELLS_AT_ONCE // cells.shape[1]))
+    both = wanted[1:] & wanted[:-1]
+    total_step = sum((cells[1:][strip] - cells[:-1][strip])[both[strip]].sum(axis=0) for strip in strips)
+    rows = np.outer(np.arange(len(cells)), total_step / max(np.count_nonzero(both), 1))
+    first = wanted.argmax(axis=0)
+    columns = np.nan_to_num(cells[first, np.arange(cells.shape[1])] - origin - rows[first])
+    misses = (np.abs(cells[strip] - origin - rows[strip, None] - columns)[wanted[strip]] for strip in strips)
+    return (rows, columns) if all((miss < 1e-6).all() for miss in misses) else None
 
 
 def _about_trend(
@@ -195,6 +271,7 @@ def _conditioned(
     kriger: Kriger,
     columns: int,
     at_data: np.ndarray,
+    terms: np.ndarray,
     points: np.ndarray,
     fields: np.ndarray,
     tick: Callable[[int], object],
@@ -212,6 +289,8 @@ def _conditioned(
             kriged[:, own] += tile.weights[batch] * interpolate(covariances, request.drift[:, own])
             weights[own] += tile.weights[batch]
     errors = fields - kriged / weights
+    if terms.size:
+        errors += product(terms, request.drift)
     mean, variance = kriger.scores(points, columns, tick)
     in_hole = np.flatnonzero(kriger.plan.lies_in_hole(points))
     if len(in_hole):

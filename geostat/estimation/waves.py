@@ -6,6 +6,8 @@ many fields is exactly the model's.
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -15,6 +17,8 @@ from ..products import product
 from ..structure.model import Model, Structure
 
 _WAVES = 1500
+# A sheet is done in squares of this side, so that a long one needs no more memory than a short one.
+_SIDE = 1024
 _MATERN = {"exponential": 0.5, "markov": 1.5}
 # A shape that is the overlap of two bumps has the spectrum J(ω/2)² / ω^power: order, power and dimensions.
 _OVERLAPS = {"spherical": (1.5, 1, 3), "cubic": (2.5, 3, 3), "triangular": (0.5, 1, 1)}
@@ -72,16 +76,20 @@ class Waves:
 
     def at(self, points: np.ndarray) -> np.ndarray:
         batches = np.array_split(points, -(-len(points) // 64))
-        return np.concatenate([np.cos(self._angles(batch, self._phases)) @ self._amplitudes for batch in batches])
+        cosines = (np.cos(self._angles(batch, self._phases)) for batch in batches)
+        return np.concatenate([product(batch, self._amplitudes) for batch in cosines])
 
-    def on_sheet(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """At every ``rows[i] + columns[j]``, where the cosine of a sum makes it two matrix products."""
-        down, across = self._angles(rows, self._phases), self._angles(columns, 0.0).T
-        cosines, sines = (product(wave(down) * self._amplitudes, wave(across)) for wave in (np.cos, np.sin))
-        return cosines - sines
+    def fill_sheet(self, sheet: np.ndarray, rows: np.ndarray, columns: np.ndarray, check: Callable[[], object]) -> None:
+        """Evaluate at every ``rows[i] + columns[j]``, where the cosine of a sum makes it two matrix products."""
+        for top, left in itertools.product(range(0, len(rows), _SIDE), range(0, len(columns), _SIDE)):
+            check()
+            down = self._angles(rows[top : top + _SIDE], self._phases)
+            across = self._angles(columns[left : left + _SIDE], 0.0).T
+            cosines, sines = (product(wave(down) * self._amplitudes, wave(across)) for wave in (np.cos, np.sin))
+            sheet[top : top + _SIDE, left : left + _SIDE] = cosines - sines
 
     def _angles(self, points: np.ndarray, phases: np.ndarray | float) -> np.ndarray:
         # Whole cycles are dropped in double precision. Single precision is then enough, and several times faster.
-        cycles = points @ self._cycles + phases
+        cycles = product(points, self._cycles) + phases
         cycles -= np.rint(cycles)
         return cycles.astype(np.float32) * np.float32(2 * np.pi)

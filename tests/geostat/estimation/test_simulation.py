@@ -1,10 +1,13 @@
 """Realizations against kriging's moments and the model's own correlogram."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from examples import model_of, scattered, sounded
 
 from sitekrige.geostat import Grid, InputError, Model, Points, Samples, Section, Structure, Variable, krige, simulate
+from sitekrige.geostat.estimation import simulation, waves
 
 GRID = Grid((0, 0, 100, 100), 5)
 
@@ -102,3 +105,52 @@ def test_what_cannot_be_simulated_is_refused():
     ):
         with pytest.raises(InputError, match=words):
             simulate(samples, model_of([30]), targets, realizations=count)
+
+
+def peak_bytes(work):
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def test_what_would_not_fit_in_memory_is_refused_before_any_large_array():
+    def refused():
+        with pytest.raises(InputError, match="25,000,000 cells at most, and this one has 100,000,000"):
+            simulate(scattered(), model_of([30]), Grid((0, 0, 10_000, 10_000), 1), realizations=2)
+        with pytest.raises(InputError, match="99 quantiles of 4,000,000 cells"):
+            simulation.require_room(Grid((0, 0, 2000, 2000), 1), 2, quantiles=99)
+
+    assert peak_bytes(refused) < 5e6
+
+
+def test_too_many_realizations_for_the_samples_are_refused_with_the_number_that_fit(monkeypatch):
+    monkeypatch.setattr(simulation, "_MOST_DOUBLES", 600)
+    with pytest.raises(InputError, match=r"60 samples\. Ask for 10 or fewer"):
+        simulate(scattered(60), model_of([30]), GRID, realizations=11)
+
+
+@pytest.mark.parametrize("extent", [(0, 0, 1500, 1500), (0, 0, 20_000, 2)], ids=["square", "long"])
+def test_memory_is_in_proportion_to_the_cells(extent):
+    model, grid = model_of([30], nugget=0.1, mean=0.0), Grid(extent, 1)
+    assert peak_bytes(lambda: simulate(None, model, grid, realizations=1, threads=1)) < 70e6 + 32 * grid.size
+
+
+def test_realizations_do_not_depend_on_the_size_of_the_batches(monkeypatch):
+    grid = Grid((0, 0, 100, 100), 5, mask=lambda points: points[:, 1] < 70)
+    samples = Samples([[12.5, 12.5], [62.5, 57.5], [40, 41], [90, 5]], [1, 3, 2, 2.5])
+    whole = simulate(samples, model_of([30], nugget=0.2), grid, realizations=3)
+    monkeypatch.setattr(simulation, "_CELLS_AT_ONCE", 33)
+    monkeypatch.setattr(simulation, "_VALUES_AT_ONCE", 70)
+    monkeypatch.setattr(waves, "_SIDE", 7)
+    batched = simulate(samples, model_of([30], nugget=0.2), grid, realizations=3)
+    assert np.allclose(batched, whole, atol=1e-5, equal_nan=True)
+
+
+def test_a_seed_keeps_the_realizations_of_the_first_release():
+    samples = Samples([[12.5, 12.5], [62.5, 57.5], [40, 41], [90, 5]], [1, 3, 2, 2.5])
+    fields = simulate(samples, model_of([30], nugget=0.2), GRID, realizations=2, seed=5)
+    released = [1.40486, 2.46255, 0.88187, 2.0796, 3.57432, 2.62345]
+    assert fields[:, [0, 9, 19], [0, 11, 19]].ravel() == pytest.approx(released, abs=1e-4)
