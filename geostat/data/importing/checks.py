@@ -71,6 +71,8 @@ def _strata(strata: pd.DataFrame, findings: Findings) -> None:
 
 def _samples(boreholes: Boreholes, metres: float, findings: Findings) -> None:
     samples = boreholes.samples
+    if not len(samples):
+        return
     length = samples["along_hole" if "along_hole" in samples else "depth"]
     total = samples["hole_id"].map(boreholes.collars.set_index("hole_id")["total_depth"]).astype(float)
     for faulty, words in ((length > total + 0.5, tr("below the end of")), (length < 0, tr("above the collar of"))):

@@ -13,7 +13,7 @@ def offsets_along(stations: np.ndarray, azimuths: np.ndarray, dips: np.ndarray, 
     stations, first = np.unique(stations, return_index=True)
     azimuths, dips = np.radians(azimuths[first]), np.radians(dips[first])
     directions = np.column_stack([np.cos(dips) * np.sin(azimuths), np.cos(dips) * np.cos(azimuths), np.sin(dips)])
-    ends = [min(stations[0], 0) - 1, max(stations[-1], np.nanmax(lengths, initial=0)) + 1]
+    ends = [min(stations[0], 0) - 1, np.nanmax(np.append(lengths, [stations[-1], 0])) + 1]
     stations = np.concatenate([ends[:1], stations, ends[1:]])
     directions = np.vstack([directions[:1], directions, directions[-1:]])
     spans = np.diff(stations)
