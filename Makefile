@@ -1,8 +1,9 @@
 # Every target installs what it lacks, on Debian 12 or 13. See docs/development.md.
 SETUP = bash tests/scripts/setup.sh
 IN_VENV = bash tests/scripts/in_venv.sh
+IN_PARALLEL = --numprocesses auto --maxprocesses 4
 
-.PHONY: demo test lint pytest test-other-release zip translations manual oracle bench bench-accuracy
+.PHONY: demo test lint pytest test-oldest test-newest test-other-release zip translations manual oracle bench bench-accuracy
 
 demo:
 	$(SETUP) qgis
@@ -19,7 +20,10 @@ lint:
 # The import-direction check is one of these tests.
 pytest:
 	$(SETUP) qgis tools
-	$(IN_VENV) pytest tests --numprocesses auto --maxprocesses 4 $(PYTEST_OPTIONS)
+	$(IN_VENV) pytest tests $(IN_PARALLEL) $(PYTEST_OPTIONS)
+
+test-oldest test-newest:
+	bash tests/scripts/engine_tests.sh $(@:test-%=%) $(IN_PARALLEL) $(PYTEST_OPTIONS)
 
 test-other-release:
 	bash tests/scripts/other_release.sh make test PYTEST_OPTIONS="$(PYTEST_OPTIONS)"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing on Debian 12 or 13. Usage: setup.sh python|qgis|tools|peers|disba|chroot ...
+# Installs what is missing on Debian 12 or 13. Usage: setup.sh python|venv|qgis|tools|peers|disba|chroot ...
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 . "$here/paths.sh"
@@ -31,6 +31,7 @@ for part in "$@"; do
             python3-pyproj python3-shapely python3-matplotlib libopenblas0-pthread fonts-dejavu-core git
         ;;
     python) install_packages python3 ;;
+    venv) install_packages python3 python3-venv ;;
     tools)
         install_packages xvfb xauth python3-pyqt6
         install_requirements requirements-tools.txt

@@ -62,16 +62,20 @@ def test_memory_does_not_grow_with_the_output(monitor):
 
 def test_openblas_is_held_to_one_thread_and_let_go_without_threadpoolctl(monkeypatch):
     library = ctypes.CDLL(np.linalg._umath_linalg.__file__)
-    before = library.openblas_get_num_threads()
+    # numpy's wheels give their OpenBLAS a prefix and a suffix, which have changed over the years.
+    spellings = (f"{prefix}openblas_{{}}_num_threads{suffix}" for prefix in ("", "scipy_") for suffix in ("", "64_"))
+    spelling = next(name for name in spellings if hasattr(library, name.format("get")))
+    get_threads, set_threads = (getattr(library, spelling.format(verb)) for verb in ("get", "set"))
+    before = get_threads()
     monkeypatch.setitem(sys.modules, "threadpoolctl", None)
     threads._controls.cache_clear()
-    library.openblas_set_num_threads(2)
+    set_threads(2)
     with threads.single_threaded_blas() as held:
         with threads.single_threaded_blas():
             assert held
-        assert library.openblas_get_num_threads() == 1
-    assert library.openblas_get_num_threads() == 2
-    library.openblas_set_num_threads(before)
+        assert get_threads() == 1
+    assert get_threads() == 2
+    set_threads(before)
 
 
 class Fatal:

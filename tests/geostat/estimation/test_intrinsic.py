@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from examples import model_of, scattered, sounded
 from fields import gaussian_field, intrinsic_field, survey_lines
-from scipy.interpolate import RBFInterpolator
+from scipy import interpolate
 from scipy.spatial.distance import cdist
 
 from sitekrige import geostat
@@ -44,13 +44,15 @@ def textbook(points, values, targets, coefficients, order):
     return values @ solved[: len(points)], coefficients[0] - (solved * right).sum(axis=0)
 
 
+@pytest.mark.skipif(not hasattr(interpolate, "RBFInterpolator"), reason="It came with scipy 1.7.")
 @pytest.mark.parametrize(
     ("kernel", "coefficients", "order"),
     [("cubic", (0, 0, 1, 0), 1), ("quintic", (0, 0, 0, -1), 2), ("linear", (0, -1, 0, 0), 0)],
 )
 def test_a_single_power_is_scipys_radial_basis_interpolator(kernel, coefficients, order):
     samples = scattered(80)
-    expected = RBFInterpolator(samples.coordinates[:, :2], samples.values, kernel=kernel, degree=order)(TARGETS)
+    plan = samples.coordinates[:, :2]
+    expected = interpolate.RBFInterpolator(plan, samples.values, kernel=kernel, degree=order)(TARGETS)
     shift = np.array([500_000, 7_200_000])
     moved = Samples(samples.coordinates[:, :2] + shift, samples.values)
     assert krige(moved, polynomial_model(coefficients, order), Points(TARGETS + shift)).estimate == pytest.approx(
