@@ -38,11 +38,15 @@ def dem_parameter() -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    """The ``surface`` and the ``air`` above it, where they are known, and the ``variables`` as they lie below it."""
+    """The ``surface`` and the ``air`` above it, where they are known, and the ``variables`` as they lie below it.
+
+    ``depth_datum`` is the surface from which depths in inclined holes are measured.
+    """
 
     surface: Surface | None
     air: Air | None
     variables: list[Samples]
+    depth_datum: Surface | None = None
 
 
 def read_ground(run: Run, frame: Frame, variables: list[Samples], stack: Stack | None) -> Ground:
@@ -55,7 +59,20 @@ def read_ground(run: Run, frame: Frame, variables: list[Samples], stack: Stack |
     dem = read_surface(run, "DEM", frame, _reach(run, frame, variables)) if run.given("DEM") else None
     if variables[0].vertical == "depth":
         return _in_depth(run, variables, dem, stack, monitor)
-    return _in_elevation(run, variables, dem, stack, monitor)
+    chosen = any(part.ground is not None and np.isfinite(part.ground).any() for part in variables)
+    collared = variables if chosen else _with_found_ground(run, variables, monitor)
+    surface = _in_elevation(collared, chosen, dem, stack, monitor)
+    return Ground(surface, None if surface is None else Air(surface, variables), variables)
+
+
+def ground_over_composites(run: Run, frame: Frame, samples: Samples, along: np.ndarray) -> Surface | None:
+    """The ground for samples in elevation whose collars are known only by the lengths ``along`` their holes."""
+    first, last = hole_ends(samples.hole_index, along)
+    lengths = along[last] - along[first]
+    sines = np.divide(samples.z[first] - samples.z[last], lengths, out=np.full(len(first), np.nan), where=lengths > 0)
+    variables = [samples.changed(ground=(samples.z[first] + sines * along[first])[samples.hole_index])]
+    dem = read_surface(run, "DEM", frame, _reach(run, frame, variables))
+    return _in_elevation(variables, False, dem, None, run.monitor)
 
 
 def _in_depth(run: Run, variables: list[Samples], dem: Surface | None, stack: Stack | None, monitor: Monitor) -> Ground:
@@ -82,16 +99,14 @@ def _in_depth(run: Run, variables: list[Samples], dem: Surface | None, stack: St
                 readable(reach),
             )
         )
-    return Ground(surface, Air(None, variables), variables)
+    return Ground(surface, Air(None, variables), variables, above_samples)
 
 
 def _in_elevation(
-    run: Run, variables: list[Samples], dem: Surface | None, stack: Stack | None, monitor: Monitor
-) -> Ground:
-    chosen = any(part.ground is not None and np.isfinite(part.ground).any() for part in variables)
-    collared = variables if chosen else _with_found_ground(run, variables, monitor)
-    if rising := _count_rising(collared):
-        surface = dem
+    variables: list[Samples], chosen: bool, dem: Surface | None, stack: Stack | None, monitor: Monitor
+) -> Surface | None:
+    """``chosen`` says that the user gave the ground elevations, which then have the last word over a DEM."""
+    if rising := _count_rising(variables):
         if dem is None:
             monitor.warn(
                 tr(
@@ -100,12 +115,11 @@ def _in_elevation(
                     counted(rising, "hole"),
                 )
             )
-    elif dem is not None and not chosen:
-        surface = _dem_as_given(dem, collared, monitor)
-    else:
-        surface = _surface(collared, dem, stack if _covers(stack, variables[0]) else None, monitor)
-        surface = surface or _over_holes(variables, monitor)
-    return Ground(surface, None if surface is None else Air(surface, variables), variables)
+        return dem
+    if dem is not None and not chosen:
+        return _dem_as_given(dem, variables, monitor)
+    surface = _surface(variables, dem, stack if _covers(stack, variables[0]) else None, monitor)
+    return surface or _over_holes(variables, monitor)
 
 
 def _count_rising(variables: list[Samples]) -> int:
@@ -157,9 +171,7 @@ def _dem_as_given(dem: Surface, variables: list[Samples], monitor: Monitor) -> S
         # The first sample may lie a few metres down, so a DEM a little above it agrees with it.
         elevations = np.where((heights > elevations - 1) & (heights < elevations + 5), heights, elevations)
     if disagreement := dem_disagreement(heights, elevations):
-        monitor.warn(
-            tr("{0} It is used as it is. To tie it to the holes, choose their ground elevation.", disagreement)
-        )
+        monitor.warn(tr("{0} The DEM is used as it is. Correct whichever is wrong.", disagreement))
     return Patched(dem, from_holes)
 
 

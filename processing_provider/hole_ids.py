@@ -8,28 +8,29 @@ from ..geostat.data.cleaning import hole_labels
 from ..geostat.data.collars import hole_ends
 from ..geostat.data.samples import Samples
 from ..geostat.data.tracing import are_holes, traced_holes
+from ..geostat.monitor import Monitor
 from ..geostat.rounding import counted
 from ..language import tr
 from .run import Run
 from .unchosen_fields import unchosen_column
 
 
-def with_holes(run: Run, layer: str, samples: Samples) -> Samples:
+def with_holes(run: Run, layer: str, samples: Samples, monitor: Monitor) -> Samples:
     """The samples of a layer, with ids if their holes drift or are inclined, so that a reading is not a hole."""
     if samples.vertical is None or samples.holes is not None:
         return samples
     if (found := unchosen_column(run, layer, "hole_id")) is not None:
         name, cells = found
-        labels = hole_labels(np.array(cells, dtype=object)[samples.rows], samples.coordinates, run.monitor.quiet())
+        labels = hole_labels(np.array(cells, dtype=object)[samples.rows], samples.coordinates, monitor.quiet())
         named = samples.changed(holes=labels)
         if named.hole_count <= len(samples) / 2 and are_holes(samples, named.hole_index):
-            run.monitor.note(tr("The holes are not vertical, so the field '{0}' is taken as their id.", name))
+            monitor.note(tr("The holes are not vertical, so the field '{0}' is taken as their id.", name))
             return named
     holes = traced_holes(samples)
     if holes is None:
         return samples
     tops = samples.coordinates[hole_ends(holes, samples.upward)[1]].round(3)
-    run.monitor.warn(
+    monitor.warn(
         tr(
             "'{0}' has no hole id, and its holes are not vertical. Following the readings downward gives {1}. If that "
             "is wrong, choose the field of the hole id.",

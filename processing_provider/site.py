@@ -50,7 +50,7 @@ def z_mode_parameter(help_text: str, from_geometry: bool = False) -> Any:
     return declare.choice("Z_MODE", tr("Vertical coordinate"), help_text, labels)
 
 
-def sample_parameters(required: bool = True) -> list[Any]:
+def sample_parameters(required: bool = True, dem: bool = True) -> list[Any]:
     return [
         declare.layer("INPUT", tr("Samples"), tr("A point layer with one feature for each sample."), required=required),
         declare.field(
@@ -71,7 +71,7 @@ def sample_parameters(required: bool = True) -> list[Any]:
             from_geometry=True,
         ),
         ground_parameter(),
-        dem_parameter(),
+        *([dem_parameter()] if dem else []),
         *declare.advanced(
             [declare.signed_number("CAP", tr("Cap the variable at"), tr("Higher values are lowered to this one."))]
         ),
@@ -118,6 +118,7 @@ class Site:
     """The samples of a run, in the working CRS. Their ``rows`` are positions in ``table``, for the primary.
 
     ``ground`` is the run's one ground surface, if any is known. In 3D the ``domain`` leaves out what lies above it.
+    ``depth_datum`` is the surface from which the depths of inclined holes were measured anew, if they were.
     """
 
     samples: Samples
@@ -127,6 +128,7 @@ class Site:
     stack: Stack | None = None
     domain: Domain | None = None
     ground: Surface | None = None
+    depth_datum: Surface | None = None
 
     @property
     def flattened(self) -> Site:
@@ -154,8 +156,17 @@ def site_about(samples: Samples, frame: Frame) -> Site:
     return Site(samples, [], frame, PointTable(samples.rows, unprojected, {}))
 
 
-def read_site(run: Run, later: Callable[[int], float], needs_secondary: bool = False, needs_z: bool = False) -> Site:
-    """``later`` guesses the seconds that the rest of the run takes for so many features, to pace the progress."""
+def read_site(
+    run: Run,
+    later: Callable[[int], float],
+    needs_secondary: bool = False,
+    needs_z: bool = False,
+    as_logged: bool = False,
+) -> Site:
+    """``later`` guesses the seconds that the rest of the run takes for so many features, to pace the progress.
+
+    Samples that are written out again are read ``as_logged``: with depths from the collar, and no ground.
+    """
     monitor = run.monitor
     counts = [max(run.source(name).featureCount(), 0) if run.given(name) else 0 for name in ("INPUT", "SECONDARY")]
     run.expect(READING * sum(counts) + later(counts[0]))
@@ -223,7 +234,7 @@ def read_site(run: Run, later: Callable[[int], float], needs_secondary: bool = F
             crs=crs_name(frame.crs),
             monitor=monitor,
         )
-        samples = with_holes(run, layer, samples)
+        samples = with_holes(run, layer, samples, monitor)
         holes = tr(" in {0}, by {1}", counted(samples.hole_count, "hole"), tr(vertical)) if vertical else tr(", in 2D")
         monitor.note(f"'{field}': {counted(len(samples), 'sample')}{holes}.")
         return samples
@@ -233,10 +244,12 @@ def read_site(run: Run, later: Callable[[int], float], needs_secondary: bool = F
     secondary = [
         samples_of(second, "SECONDARY" if own_layer else "INPUT", own, second_hole, second_z) for own in others
     ]
+    if as_logged:
+        return Site(samples, secondary, frame, table)
     stack = read_stack(run, "STRATA", frame)
     found = read_ground(run, frame, [samples, *secondary], stack)
     domain, (samples, *secondary) = restricted(run, stack, found)
-    return Site(samples, secondary, frame, table, stack, domain, found.surface)
+    return Site(samples, secondary, frame, table, stack, domain, found.surface, found.depth_datum)
 
 
 def _capped(samples: Samples, cap: float | None, monitor: Monitor) -> Samples:

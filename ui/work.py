@@ -31,7 +31,7 @@ from ..language import tr
 from ..processing_provider.layers_out import estimate_columns
 from ..processing_provider.modelling import model_for
 from ..processing_provider.plates import plate_of
-from ..processing_provider.regions import ground_of, levels_of, section_of, warn_if_far
+from ..processing_provider.regions import ground_of, levels_of, note_air, section_of, warn_if_far
 from ..processing_provider.run import FITTING, Run
 from ..processing_provider.site import Site, read_site
 from .selection import Selection
@@ -117,6 +117,7 @@ def borehole(data: Data, model: Model, points: np.ndarray, crs: Any, feedback: A
     run, site = data.selection.run(feedback), data.site
     position = _placed(run, site, points, crs)
     targets = Profile(position, ground=ground_of(run, site, position), **levels_of(run, site, count=150))
+    note_air(run, site, targets)
     estimates, logarithmic = _kriged(run, site, model, targets)[1], model.variables[0].transform == "log"
     draw = partial(
         previews.draw_borehole, profile=targets, estimates=estimates, name=site.samples.name, logarithmic=logarithmic
@@ -135,7 +136,7 @@ def _placed(run: Run, site: Site, points: np.ndarray, crs: Any) -> np.ndarray:
 
 def _kriged(run: Run, site: Site, model: Model, targets: Targets) -> tuple[Kriger, Estimates]:
     kriger = Kriger(site.variables, model, run.monitor)
-    return kriger, gathered(predict(kriger, targets, run.monitor), targets)
+    return kriger, gathered(predict(kriger, site.within(targets), run.monitor), targets)
 
 
 def picture(

@@ -10,6 +10,7 @@ import numpy as np
 from ...language import tr
 from ..data.spacing import vertical_spacing
 from ..errors import InputError
+from ..estimation.domain import Domain
 from ..estimation.kriger import Kriger
 from ..estimation.masks import InsidePolygon, area_nodes
 from ..estimation.posterior import joint_posterior
@@ -40,9 +41,17 @@ class Suggestions:
 
 
 def suggest_boreholes(
-    kriger: Kriger, area: Any, count: int, levels: tuple[float, float] | None, monitor: Monitor
+    kriger: Kriger,
+    area: Any,
+    count: int,
+    levels: tuple[float, float] | None,
+    monitor: Monitor,
+    domain: Domain | None = None,
 ) -> Suggestions:
-    """Holes are added one at a time, and each is then moved while that helps. The best comes first."""
+    """Holes are added one at a time, and each is then moved while that helps. The best comes first.
+
+    Only what lies in the ``domain`` counts, or can be sampled.
+    """
     if not 1 <= count <= MOST_HOLES:
         raise InputError(tr("Ask for 1 to {0} new holes.", MOST_HOLES))
     z = np.zeros(1) if levels is None else np.interp((np.arange(_LEVELS) + 0.5) / _LEVELS, [0, 1], levels)
@@ -54,8 +63,17 @@ def suggest_boreholes(
         raise InputError(tr("The area is too slender for so many holes. Ask for fewer, or widen it."))
     plan = np.vstack([nodes, candidates])
     points = np.column_stack([np.repeat(plan, len(z), axis=0), np.tile(z, len(plan))])
+    inside = np.ones(len(points), dtype=bool) if domain is None else np.isfinite(domain.mapped(points)[:, 2])
+    counted = inside.reshape(len(plan), len(z))[: len(nodes)]
+    if not counted.any() or inside.reshape(len(plan), len(z))[len(nodes) :].any(axis=1).sum() < count:
+        raise InputError(tr("The levels lie above the ground over nearly all of the area. Lower them."))
+    if not counted.all():
+        monitor.note(tr("Left out above the ground: {0:.0%} of the volume between the levels.", 1 - counted.mean()))
+    weights = (shares[:, None] * counted).ravel() / (shares @ counted).sum()
     covariance = joint_posterior(kriger, points, monitor)[1]
-    search = _Search(covariance, np.repeat(shares / len(z), len(z)), len(z), _noise(kriger, levels))
+    # A reading in the air tells nothing.
+    covariance[~inside] = covariance[:, ~inside] = 0
+    search = _Search(covariance, weights, len(z), _noise(kriger, levels))
     chosen: list[int] = []
     for number in range(count):
         monitor.progress(0.1 + 0.3 * number / count)
@@ -71,8 +89,11 @@ def suggest_boreholes(
         monitor.check()
         best = number + int(search.gains(chosen[:number])[chosen[number:]].argmax())
         chosen[number], chosen[best] = chosen[best], chosen[number]
-    variances = search.variances(chosen).reshape(count + 1, -1, len(z)).mean(axis=2) + kriger.model.nugget[0, 0]
-    return Suggestions(candidates[chosen], variances @ shares, nodes, variances[0], variances[-1])
+    variances = search.variances(chosen) + kriger.model.nugget[0, 0]
+    in_ground = counted.any(axis=1)
+    sums = (variances.reshape(count + 1, -1, len(z)) * counted).sum(axis=2)
+    in_plan = sums[:, in_ground] / counted[in_ground].sum(axis=1)
+    return Suggestions(candidates[chosen], variances @ weights, nodes[in_ground], in_plan[0], in_plan[-1])
 
 
 def _noise(kriger: Kriger, levels: tuple[float, float] | None) -> float:

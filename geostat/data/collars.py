@@ -78,8 +78,10 @@ def collar_elevations(samples: Samples, ground: np.ndarray) -> np.ndarray:
 def rising_holes(samples: Samples) -> np.ndarray:
     """Which holes run upward from their collars, as from a tunnel."""
     depths = np.nan_to_num(depths_from_collar(samples))
-    if depths.min() > -_RISE:
+    if depths.min() > -SAME_LEVEL:
         return np.zeros(samples.hole_count, dtype=bool)
     highest, lowest = (depths[end] for end in hole_ends(samples.hole_index, depths))
+    if samples.vertical == "depth" and np.mean(depths < -0.5) > 0.1:
+        return highest < -0.5
     # Samples that all lie far above their collar show a wrong elevation instead.
     return (highest < -_RISE) & (lowest < 0.5) & (lowest > highest / 2)

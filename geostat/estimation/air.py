@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from ..data.collars import hole_ends
 from ..data.samples import Samples, location_keys
 from ..data.surface import Surface
-from .targets import ON_GROUND, Points, Targets
+from .targets import ON_GROUND, Points, Profile, Targets
 
 # Metres in plan. A sample above the surface shows that there is ground this far around it.
 _AROUND_A_SAMPLE = 0.5
@@ -51,6 +51,8 @@ class Air:
         """How many of the targets are in the air, not counting those that a mask leaves out."""
         if isinstance(targets, Points):
             return int(self.holds(targets.coordinates).sum())
+        if isinstance(targets, Profile) and targets.grounded and targets.ground is not None:
+            return int((targets.levels > targets.ground[:, None] + ON_GROUND).sum())
         total = 0
         for plan, levels in targets._verticals():
             plan = plan[np.isfinite(plan).all(axis=1)]

@@ -7,9 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...language import tr
+from ..data.collars import rising_holes
 from ..data.samples import Samples, location_keys
 from ..data.surface import Surface
+from ..monitor import Monitor
 from .air import Air
+from .ground import ground_surface
 from .targets import Targets, Window
 
 FLATTENINGS = ("none", "top", "base", "proportional")
@@ -80,3 +84,21 @@ class Within(Targets):
     def _coordinates(self, window: Window) -> np.ndarray:
         cells = self._targets._coordinates(window)
         return self._domain.mapped(cells.reshape(-1, 3)).reshape(cells.shape)
+
+
+def below_ground(targets: Targets, variables: Sequence[Samples], monitor: Monitor) -> Targets:
+    """The targets without those above the ground, if the samples know it and the targets have none of their own."""
+    vertical = variables[0].vertical
+    if targets.grounded or not targets.has_z or vertical is None or targets.vertical not in (None, vertical):
+        return targets
+    if any(rising_holes(part).any() for part in variables):
+        return targets
+    ground = None if vertical == "depth" else ground_surface(variables[0], variables[1:], monitor=monitor)
+    if vertical == "elevation" and ground is None:
+        return targets
+    air = Air(ground, variables)
+    count = air.count(targets)
+    if not count:
+        return targets
+    monitor.note(tr("Left empty above the ground: {0:,} of {1:,} cells.", count, targets.size))
+    return Within(targets, Domain(air=air))

@@ -232,7 +232,10 @@ def ground_at(ground: Surface, points: np.ndarray) -> np.ndarray:
 
 
 class Profile(Targets):
-    """Virtual boreholes at ``positions`` (rows of x, y). Results have one row a position and one column a level."""
+    """Virtual boreholes at ``positions`` (rows of x, y). Results have one row a position and one column a level.
+
+    The ``ground`` is a surface, or an elevation for each position. In elevation, points above it are empty.
+    """
 
     def __init__(
         self,
@@ -240,12 +243,12 @@ class Profile(Targets):
         *,
         depths: Sequence[float] | None = None,
         elevations: Sequence[float] | None = None,
-        ground: Surface | None = None,
+        ground: Surface | np.ndarray | None = None,
     ) -> None:
         self.positions = as_coordinates(positions)[:, :2]
         levels = Levels(depths, elevations)
         self.levels, self.vertical = levels.centres, levels.vertical
-        self.ground = None if ground is None else ground_at(ground, self.positions)
+        self.ground = ground_at(ground, self.positions) if callable(ground) else ground
         self.grounded = ground is not None and self.vertical == "elevation"
         self.shape, self.columns = (len(self.positions), len(self.levels)), len(self.positions)
         if self.size > MOST_SECTION_CELLS:

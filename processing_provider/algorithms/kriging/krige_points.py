@@ -9,7 +9,6 @@ import numpy as np
 
 from ....geostat.data.cleaning import to_numbers
 from ....geostat.errors import InputError
-from ....geostat.estimation.targets import Points
 from ....geostat.reports.results import add_points
 from ....geostat.rounding import counted
 from ....language import tr
@@ -21,6 +20,7 @@ from ...outputs import Outputs
 from ...point_table import read_points
 from ...run import Run
 from ...site import Z_MODES, Site
+from ...target_ground import grounded_points
 from ...vector_styles import point_style
 
 
@@ -28,7 +28,7 @@ class KrigePoints(KrigingAlgorithm):
     product = tr("at points")
     summary = tr("""
         Estimates a variable at the points of a layer. The output keeps their fields and order, and adds the estimate,
-        its variance and standard deviation, the median and the 90 % interval.
+        its variance and standard deviation, the median and the 90 % interval. Points above the ground get none.
     """)
 
     def declare_targets(self) -> Iterable[Any]:
@@ -54,8 +54,9 @@ class KrigePoints(KrigingAlgorithm):
             run.monitor.warn(
                 tr("{0} with no position or no z kept in the output, with no estimate.", counted(unplaced, "target"))
             )
+        targets = grounded_points(run, site, points)
         job = Job(run, outputs, site, plan, (0, 0))
-        estimates = job.in_memory(Points(points))
+        estimates = job.in_memory(targets)
         outputs.layer(
             "OUTPUT",
             job.title(tr("estimates")),

@@ -18,9 +18,10 @@ from ...kriging import KrigingAlgorithm
 from ...layers_out import LayerContent, estimate_columns, level_columns, repeated_layer
 from ...outputs import Outputs
 from ...point_table import read_points
-from ...regions import ground_of, level_parameters, levels_of
+from ...regions import ground_of, level_parameters, levels_of, note_air
 from ...run import Run
 from ...site import Site
+from ...target_ground import profile_ground, stated_ground
 from ...vector_styles import point_style
 
 
@@ -48,9 +49,13 @@ class KrigeProfile(KrigingAlgorithm):
             raise InputError(tr("No feature of {0} has a position. Choose another layer.", run.label("TARGETS")))
         if len(placed) < len(table.ids):
             run.monitor.warn(tr("Skipped {0} with no position.", counted(len(table.ids) - len(placed), "target")))
-        positions = site.frame.into(table.coordinates[placed, :2], source.sourceCrs(), run.label("TARGETS"))
+        plan = site.frame.into(table.coordinates[:, :2], source.sourceCrs(), run.label("TARGETS"))
+        positions, stated = plan[placed], stated_ground(run, site, plan)[placed]
         levels = levels_of(run, site, count=100)
-        profile = Profile(positions, ground=ground_of(run, site, positions), **levels)
+        profile = Profile(
+            positions, ground=profile_ground(stated, positions, ground_of(run, site, positions)), **levels
+        )
+        note_air(run, site, profile)
         job = Job(run, outputs, site, positions, (0, next(iter(levels.values()))[2]))
         estimates = job.in_memory(profile)
 

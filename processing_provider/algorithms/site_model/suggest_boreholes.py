@@ -69,7 +69,7 @@ class SuggestBoreholes(Algorithm):
             run.monitor.note(tr("The area is the hull of the samples."))
         levels, model = range_of(run, site), model_for(run, site, None, run.stage(fitting))
         kriger = Kriger(site.variables, model, run.monitor)
-        result = suggest_boreholes(kriger, area, run.integer("COUNT") or 1, levels, run.stage(_SEARCHING))
+        result = suggest_boreholes(kriger, area, run.integer("COUNT") or 1, levels, run.stage(_SEARCHING), site.domain)
         before, after = map(float, result.variances[[0, -1]])
         run.monitor.note(
             tr("Together, the new holes lower the average kriging variance by {0:.1%}.", 1 - after / before)
