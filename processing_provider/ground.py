@@ -155,7 +155,7 @@ def _surface(variables: list[Samples], dem: Surface | None, stack: Stack | None,
 
 def _covers(stack: Stack | None, samples: Samples) -> bool:
     """Whether the top of the strata lies over nearly all of the samples, as the ground would."""
-    return stack is not None and np.mean(samples.z > stack.tops[0](samples.coordinates[:, :2]) + 0.5) < 0.02
+    return stack is not None and float(np.mean(samples.z > stack.tops[0](samples.coordinates[:, :2]) + 0.5)) < 0.02
 
 
 def _dem_as_given(dem: Surface, variables: list[Samples], monitor: Monitor) -> Surface:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -229,6 +230,8 @@ def levels_of(run: Run, site: Site, count: int) -> dict[str, Any]:
 
 def ground_of(run: Run, site: Site, points: np.ndarray) -> Surface | None:
     """The ground surface for targets around ``points``. A site that stands in for samples has only the DEM."""
+    if site.samples.vertical == "elevation" and site.domain is not None and site.domain.air is not None:
+        return site.domain.air.floor
     ground = site.ground if site.domain is not None else read_surface(run, "DEM", site.frame, points)
     if ground is None and site.samples.vertical == "depth":
         run.monitor.note(tr("No ground elevation is known, so the ground is taken as level, at elevation zero."))
@@ -280,6 +283,14 @@ def grid_of(run: Run, site: Site, cells_across: int = 200, hull: bool = False) -
         run.monitor.warn(
             tr("The samples are 3D and no level was given, so the map is a slice at {0} {1:g} m.", tr(vertical), level)
         )
+    if site.domain is None and vertical == "elevation" and level is not None:
+        # With no samples, only a DEM can say where the ground is.
+        dem = read_surface(run, "DEM", site.frame, np.reshape(extent, (2, 2)))
+        mask = mask if dem is None else AllOf([*filter(None, [mask]), partial(_reaches, dem, level)])
     grid = Grid(extent, size, z=level, mask=mask)
     note_air(run, site, grid)
     return grid, f"{vertical} {level:g} m" if vertical else ""
+
+
+def _reaches(ground: Surface, level: float, points: np.ndarray) -> np.ndarray:
+    return ~(ground(points) < level)

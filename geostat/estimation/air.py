@@ -44,7 +44,7 @@ class Air:
             column, distinct = pd.factorize(location_keys(points[rows, :2]))
             plan = np.empty((len(distinct), 2))
             plan[column] = points[rows, :2]
-            above[rows] = heights[rows] > self._ceiling(plan)[column]
+            above[rows] = heights[rows] > self.floor(plan)[column] + ON_GROUND
         return above
 
     def count(self, targets: Targets) -> int:
@@ -57,16 +57,16 @@ class Air:
         for plan, levels in targets._verticals():
             plan = plan[np.isfinite(plan).all(axis=1)]
             if len(plan):
-                ceiling = np.nan_to_num(self._ceiling(plan), nan=np.inf)
-                total += int((len(levels) - np.searchsorted(np.sort(self._up * levels), ceiling, side="right")).sum())
+                floor = np.nan_to_num(self.floor(plan), nan=np.inf) + ON_GROUND
+                total += int((len(levels) - np.searchsorted(np.sort(self._up * levels), floor, side="right")).sum())
         return total
 
-    def _ceiling(self, plan: np.ndarray) -> np.ndarray:
-        """The greatest height that is still ground."""
-        ceiling = np.zeros(len(plan)) if self._ground is None else self._ground(plan)
+    def floor(self, plan: np.ndarray) -> np.ndarray:
+        """The height at which the air begins, at rows of x, y: the ground, raised to any sample above it."""
+        floor = np.zeros(len(plan)) if self._ground is None else self._ground(plan)
         if self._exposed is not None:
             distances, nearest = self._exposed.query(plan, distance_upper_bound=_AROUND_A_SAMPLE)
             near = np.isfinite(distances)
-            ceiling = ceiling.copy()
-            ceiling[near] = np.maximum(ceiling[near], self._exposed_heights[nearest[near]])
-        return ceiling + ON_GROUND
+            floor = floor.copy()
+            floor[near] = np.maximum(floor[near], self._exposed_heights[nearest[near]])
+        return floor
