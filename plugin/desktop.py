@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import importlib
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +11,7 @@ from qgis.PyQt.QtWidgets import QAction
 
 from ..language import tr
 from ..processing_provider.algorithm import icon_of
+from ..ui.dialogs import open_dialog
 from ..ui.level_bar import LevelBar
 from ..ui.panel import Panel
 from ..ui.tasks import Tasks
@@ -70,8 +70,7 @@ class Desktop:
 
     def _import(self) -> None:
         self._show_panel()
-        self.dialog = importlib.import_module("processing").createAlgorithmDialog("sitekrige:import_boreholes")
-        self.dialog.show()
+        self.dialog = open_dialog(self._iface, "import_boreholes")
 
     def _make_demo(self) -> None:
         self._tasks.start("demo", tr("Making the demo site"), make_demo_site, self._open_demo)

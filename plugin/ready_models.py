@@ -6,8 +6,10 @@ import importlib
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsSettings
+from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProcessingModelAlgorithm, QgsProcessingUtils, QgsSettings
 
+from ..geostat.data.files import staged_file
+from ..geostat.errors import InputError
 from ..language import tr
 
 MODELS = Path(__file__).with_name("models")
@@ -21,13 +23,36 @@ def install_models() -> None:
     wanted = [path for path in sorted(MODELS.glob("*.model3")) if path.stem not in installed]
     if provider is None or not wanted:
         return
-    folder = Path(importlib.import_module("processing.modeler.ModelerUtils").ModelerUtils.modelsFolders()[0])
+    folder = models_folder()
     for path in wanted:
         copy = folder / f"sitekrige_{path.name}"
-        if copy.exists() or translated_model(path).toFile(str(copy)):
+        if copy.exists() or _copy_model(path, copy):
             installed.append(path.stem)
     settings.setValue(_INSTALLED, ",".join(filter(None, installed)))
     provider.refreshAlgorithms()
+
+
+def models_folder() -> Path:
+    """Where QGIS looks for the user's models. Its newest builds answer in C++, and the others in a Python module."""
+    if hasattr(QgsProcessingUtils, "modelFolders"):
+        return Path(QgsProcessingUtils.modelFolders()[0])
+    try:
+        return Path(importlib.import_module("processing.modeler.ModelerUtils").ModelerUtils.modelsFolders()[0])
+    except (ImportError, AttributeError):
+        return Path(QgsApplication.qgisSettingsDirPath(), "processing", "models")
+
+
+def _copy_model(path: Path, copy: Path) -> bool:
+    try:
+        with staged_file(copy) as staged:
+            is_written = translated_model(path).toFile(str(staged))
+            if not is_written:
+                raise OSError(tr("{0} is incomplete", copy.name))
+    except (InputError, OSError) as error:
+        advice = tr("A ready-made model was not installed ({0}). Open {1} in the Model Designer.", error, path)
+        QgsMessageLog.logMessage(advice, "SiteKrige", Qgis.MessageLevel.Warning)
+        return False
+    return True
 
 
 def translated_model(path: Path) -> Any:

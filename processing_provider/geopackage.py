@@ -13,7 +13,6 @@ from osgeo import gdal, ogr, osr
 from qgis.core import QgsProcessingContext
 
 from ..geostat.data.synthetic_site import CRS
-from ..geostat.errors import InputError
 from ..geostat.monitor import Monitor
 from ..language import tr, translatable
 from . import declarations as declare
@@ -50,12 +49,11 @@ class ExampleAlgorithm(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         path = outputs.path("OUTPUT")
-        if path.suffix.lower() != ".gpkg":
-            raise InputError(tr("{0} is a GeoPackage. Give it a name that ends in .gpkg.", run.label("OUTPUT")))
         tables = self.tables(run, run.integer("SEED") or 0)
         with gdal_errors():
             _write(tables, path, run.monitor)
         run.monitor.note(tr("Wrote a synthetic site with the layers {0}.", ", ".join(tables)))
+        outputs.style_tables("OUTPUT", self.styles())
         if run.context.project() is None or run.flag("NO_LOAD"):
             return
         for name in tables:

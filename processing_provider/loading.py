@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -19,15 +20,44 @@ from .run import Run
 Style = Callable[[Any], None]
 # QGIS calls a post-processor after the algorithm is gone, and loses it unless Python holds a reference.
 _POST_PROCESSORS: deque[Any] = deque(maxlen=2000)
+_GIVEN_TITLE = "sitekrige/title"
+
+
+@dataclass(frozen=True)
+class Look:
+    """The name and style of an output's layer."""
+
+    title: str
+    style: Style | None
+
+    def renew(self, layer: Any, previous_style: Any) -> None:
+        """Fit a layer to the new content of its file. It keeps its opacity, and a name that the user gave it."""
+        if self.title and layer.name() == layer.customProperty(_GIVEN_TITLE):
+            layer.setName(self.title)
+            layer.setCustomProperty(_GIVEN_TITLE, self.title)
+        if self.style is not None:
+            name = tr("Before the last run")
+            if layer.styleManager().currentStyle() != name:
+                layer.styleManager().removeStyle(name)
+                layer.styleManager().addStyle(name, previous_style)
+            _restyle(layer, self.style)
+
+
+def _restyle(layer: Any, style: Style) -> None:
+    opacity = layer.opacity()
+    style(layer)
+    if opacity < 1:
+        layer.setOpacity(opacity)
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style, is_hidden: bool) -> None:
+    def __init__(self, title: str, style: Style, is_hidden: bool) -> None:
         super().__init__()
-        self._style, self._is_hidden = style, is_hidden
+        self._title, self._style, self._is_hidden = title, style, is_hidden
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        self._style(layer)
+        _restyle(layer, self._style)
+        layer.setCustomProperty(_GIVEN_TITLE, self._title)
         layer.triggerRepaint()
         if self._is_hidden:
             # Newer QGIS puts the layer in the tree only after this call.
@@ -56,5 +86,5 @@ def style_on_load(
     if details.name in ("", run.algorithm.parameterDefinition(output).description()) if run.declares(output) else True:
         details.name = title
     if style is not None:
-        _POST_PROCESSORS.append(_Styler(style, is_hidden))
+        _POST_PROCESSORS.append(_Styler(title, style, is_hidden))
         details.setPostProcessor(_POST_PROCESSORS[-1])

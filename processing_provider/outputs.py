@@ -2,32 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from osgeo import ogr
-from qgis.core import (
-    QgsDataSourceUri,
-    QgsFeatureSink,
-    QgsProcessing,
-    QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
-    QgsProviderRegistry,
-)
+from qgis.core import QgsProcessing, QgsProcessingException, QgsProcessingOutputLayerDefinition
 
-from ..geostat.data.files import StagedFiles
+from ..geostat.data.files import StagedFiles, is_locked, require_replaceable, require_writable
 from ..geostat.errors import InputError
 from ..language import tr
-from .layers_out import LayerContent, write_features
-from .loading import Style, style_on_load
+from .databases import Database, is_database, table_shown
+from .destinations import Destination, Inputs, destination_text, read_destination, require_format
+from .layers_out import LayerContent
+from .loading import Look, Style, style_on_load
+from .open_layers import OpenLayers, forget_connections
 from .raster_styles import raster_style
-from .rasters_out import gdal_errors, write_raster
+from .rasters_out import write_raster
 from .run import WRITING, Run
-
-_RASTER_SUFFIXES = (".tif", ".tiff")
-_READ_BACK = (".gpkg", ".shp", ".csv", ".geojson", ".fgb", ".sqlite", ".xlsx", ".ods")
+from .sinks import require_writable_layer, write_staged, write_to_sink
 
 
 class Outputs:
@@ -37,30 +32,83 @@ class Outputs:
         self.results: dict[str, Any] = {}
         self._run = run
         self._files = StagedFiles()
+        self._destinations: dict[str, Destination] = {}
         self._staged: dict[str, Path] = {}
-        self._last: list[Callable[[], None]] = []
-        self._looks: dict[str, tuple[str, Style | None]] = {}
-        self._destinations: dict[str, str] = {}
+        self._server_tables: dict[str, LayerContent] = {}
+        # By output and table. The table is empty unless the output is a file of several.
+        self._looks: dict[tuple[str, str], Look] = {}
         self._parameters = dict(run.parameters)
 
     def check_destinations(self) -> None:
         """Before any work: a destination that cannot be written, or that is an input, is refused."""
         run = self._run
-        inputs = self._inputs()
+        inputs = Inputs(run)
         for definition in run.algorithm.destinationParameterDefinitions():
             name = definition.name()
             if not self._is_asked(name):
                 if name not in ("OUTPUT", "OUTPUT_STD", *run.algorithm.implied_outputs(run)):
                     continue
                 self._parameters[name] = self._temporary()
-            destination = self._destinations[name] = self._resolve(name, definition.type())
-            if definition.type() == "rasterDestination" and Path(destination).suffix.lower() not in _RASTER_SUFFIXES:
-                raise InputError(tr("{0} is written as a GeoTIFF. Give it a name that ends in .tif.", run.label(name)))
-            path, table = _target(destination)
-            if any(path == own and (not table or not own_table or table == own_table) for own, own_table in inputs):
-                raise InputError(tr("{0} would overwrite the input {1}. Give it another name.", run.label(name), path))
-            if _is_file(destination):
-                self._staged[name] = self._files.stage(destination)
+            destination = read_destination(run, definition, self._parameters[name])
+            require_format(run, destination)
+            inputs.require_untouched_by(destination)
+            if destination.path is not None:
+                destination = self._prepare_file(destination, destination.path)
+            self._destinations[name] = destination
+        OpenLayers(run.context, self._destinations.values()).require_no_edits()
+
+    def _prepare_file(self, destination: Destination, path: Path) -> Destination:
+        """Stage a file, check that it can take the output, and settle which of its tables that is."""
+        staged = self._staged[destination.name] = self._stage(destination, path)
+        require_writable(path)
+        database = Database.open(path)
+        if database is None:
+            self._require_replaceable(destination, path)
+        else:
+            with closing(database):
+                destination = self._with_table(destination, path, database)
+        if destination.is_layer:
+            require_writable_layer(self._run, destination, staged)
+        return destination
+
+    def _stage(self, destination: Destination, path: Path) -> Path:
+        """Different tables of one file are staged together."""
+        sharing = [
+            other
+            for other in self._destinations.values()
+            if other.path is not None and other.path.resolve() == path.resolve()
+        ]
+        tables = {other.table.lower() for other in sharing}
+        if sharing and destination.table and not tables & {"", destination.table.lower()}:
+            return self._staged[sharing[0].name]
+        return self._files.stage(path)
+
+    def _require_replaceable(self, destination: Destination, path: Path) -> None:
+        if destination.table and is_database(path) and path.exists() and path.stat().st_size:
+            raise InputError(tr("{0} is not a database that can be written to. Choose another file.", path))
+        if is_locked(path):
+            # A lock that this QGIS holds is no obstacle, and letting go is the only way to tell whose it is.
+            with OpenLayers(self._run.context, [destination]).released():
+                require_replaceable(path)
+
+    def _with_table(self, destination: Destination, path: Path, database: Database) -> Destination:
+        if destination.table or not destination.is_layer:
+            return destination
+        chosen = destination.options.get("layerName")
+        if destination.remapping is not None:
+            return replace(destination, table=chosen or table_shown({"path": str(path)}))
+        if database.holds_one_layer_at_most():
+            return destination
+        table = chosen or path.stem
+        self._run.monitor.warn(
+            tr(
+                "{0} holds other layers, which are kept. {1} is written to its layer '{2}'.",
+                path,
+                self._run.label(destination.name),
+                table,
+            )
+        )
+        return replace(destination, table=table, geometry_column="geom")
 
     def wants(self, name: str) -> bool:
         return name in self._destinations
@@ -69,10 +117,14 @@ class Outputs:
         """Where to write a file output for now. ``title`` and ``style`` apply if QGIS loads it as a layer."""
         if name not in self._staged:
             raise InputError(tr("{0} must be a file on disk. Choose a path.", self._run.label(name)))
-        self.results[name] = self._destinations[name]
+        self.results[name] = self._destinations[name].source
         if title:
-            self._looks[name] = (title, style)
+            self._looks[name, ""] = Look(title, style)
         return self._staged[name]
+
+    def style_tables(self, name: str, styles: Mapping[str, Style]) -> None:
+        """For a file of several tables: the styles that they take if the project shows them already."""
+        self._looks.update({(name, table.lower()): Look("", style) for table, style in styles.items()})
 
     def text(self, name: str, make: Callable[[], str]) -> None:
         if self.wants(name):
@@ -95,31 +147,104 @@ class Outputs:
     def layer(self, name: str, title: str, make: Callable[[], LayerContent], style: Style | None = None) -> None:
         if not self.wants(name):
             return
-        self._looks[name] = (title, style)
+        destination, value = self._destinations[name], self._parameters[name]
+        # A layer that is appended to has its own fields, name and style.
+        if not (isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()):
+            self._looks[name, ""] = Look(title, style)
         if name in self._staged:
-            self._write_layer(name, {name: str(self.path(name))}, make(), cancellable=True)
-        elif self._destinations[name].startswith("memory:"):
-            self.results[name] = self._write_layer(name, self._parameters, make(), cancellable=True)
+            staged = self.path(name)
+            written = write_staged(self._run, destination, staged, make())
+            if written != staged:
+                self.results[name] = str(Path(destination.text).with_name(written.name))
+        elif destination.text.startswith("memory:"):
+            self._write_directly(name, make(), cancellable=True)
         else:
-            # A database table cannot be written aside, so it is written last, and never cut short.
-            content = make()
-            self._last.append(
-                lambda: self.results.update({name: self._write_layer(name, self._parameters, content, False)})
-            )
+            # A table on a server cannot be written aside, so it is written last, and never cut short.
+            self._server_tables[name] = make()
+
+    def _write_directly(self, name: str, content: LayerContent, cancellable: bool) -> None:
+        monitor = self._run.stage(WRITING * content.count)
+        self.results[name] = write_to_sink(
+            self._run, self._destinations[name], self._parameters[name], content, monitor, cancellable
+        )[0]
 
     def commit(self) -> dict[str, Any]:
         self._run.monitor.progress(1)
         self._run.monitor.check()
-        for write in self._last:
-            write()
-        self._files.commit()
-        # Only the first raster is shown, or its standard deviation could cover it and be taken for it.
-        rasters = [name for name in self._looks if self._destinations[name].lower().endswith(_RASTER_SUFFIXES)]
-        for name, (title, style) in self._looks.items():
-            if name in self._staged:
-                self._run.algorithm.parameterAsOutputLayer(self._loading(name), name, self._run.context)
-            style_on_load(self._run, self.results[name], name, title, style, name in rasters[1:])
+        written = [self._destinations[name] for name in self._staged if name in self.results]
+        try:
+            self._put_in_place(written)
+        except (InputError, OSError, QgsProcessingException) as error:
+            kept = self._files.keep_aside()
+            if not kept:
+                raise
+            cause = tr("An output could not be put in place: {0}.", error) if isinstance(error, OSError) else error
+            raise InputError(tr("{0} The finished results are in {1}.", cause, ", ".join(map(str, kept)))) from None
+        self._ask_to_load(written)
         return self.results
+
+    def _put_in_place(self, written: list[Destination]) -> None:
+        replaced = [each for each in written if each.is_layer and each.path is not None and each.path.exists()]
+        with ExitStack() as stack:
+            databases = self._fill_databases(written, stack)
+
+            def finish() -> None:
+                for name, content in self._server_tables.items():
+                    self._write_directly(name, content, cancellable=False)
+                for database in databases:
+                    database.commit()
+
+            with OpenLayers(self._run.context, written).released(self._looks), stack.pop_all():
+                self._files.commit(finish)
+        for destination in replaced:
+            forget_connections(self.results[destination.name])
+
+    def _fill_databases(self, written: list[Destination], stack: ExitStack) -> list[Database]:
+        """Copy the staged tables into the databases that exist already, in transactions that are left open."""
+        databases = []
+        for staged in dict.fromkeys(self._staged[destination.name] for destination in written):
+            sharing = [destination for destination in written if self._staged[destination.name] == staged]
+            database = Database.open(Path(sharing[0].text))
+            if database is None:
+                continue
+            stack.callback(database.close)
+            clear = sharing[0].is_whole_file and database.holds_one_layer_at_most()
+            if clear and not database.is_sound():
+                database.close()
+                continue
+            appended = [each.table.lower() for each in sharing if each.remapping is not None]
+            before = database.contents()
+            tables = database.take_tables(staged, appended, clear, self._run.monitor)
+            others = [name for name in before if name not in tables]
+            if sharing[0].is_whole_file and others:
+                self._report_others(sharing[0], tables[0], others, clear)
+            self._files.leave_out(staged)
+            databases.append(database)
+        return databases
+
+    def _report_others(self, destination: Destination, table: str, others: list[str], are_dropped: bool) -> None:
+        if are_dropped:
+            self._run.monitor.note(tr("{0} was replaced, with its layer '{1}'.", destination.path, others[0]))
+            return
+        self._run.monitor.note(tr("These layers of {0} were kept: {1}.", destination.path, ", ".join(others)))
+        if destination.is_layer:
+            self.results[destination.name] = replace(destination, table=table).source
+
+    def _ask_to_load(self, written: list[Destination]) -> None:
+        run = self._run
+        for destination in written:
+            original = self._parameters[destination.name]
+            if isinstance(original, QgsProcessingOutputLayerDefinition) and destination.kind != "fileDestination":
+                request = QgsProcessingOutputLayerDefinition(
+                    self.results[destination.name], original.destinationProject
+                )
+                request.destinationName = original.destinationName
+                run.algorithm.parameterAsOutputLayer({destination.name: request}, destination.name, run.context)
+        looks = {name: look for (name, table), look in self._looks.items() if not table}
+        # Only the first raster is shown, or its standard deviation could cover it and be taken for it.
+        rasters = [name for name in looks if self._destinations[name].is_raster]
+        for name, look in looks.items():
+            style_on_load(run, self.results[name], name, look.title, look.style, name in rasters[1:])
 
     def discard(self) -> None:
         self._files.discard()
@@ -133,117 +258,6 @@ class Outputs:
 
     def _is_asked(self, name: str) -> bool:
         value = self._parameters.get(name)
-        return (
-            bool(self._plain(value)) if isinstance(value, QgsProcessingOutputLayerDefinition) else self._run.given(name)
-        )
-
-    def _plain(self, value: Any) -> Any:
-        """A destination without its request to be loaded, so that resolving it has no effect yet."""
         if isinstance(value, QgsProcessingOutputLayerDefinition):
-            return value.sink.valueAsString(self._run.context.expressionContext())[0]
-        return str(value) if isinstance(value, Path) else value
-
-    def _resolve(self, name: str, kind: str) -> str:
-        run, value = self._run, self._plain(self._parameters[name])
-        if kind == "sink" and value == QgsProcessing.TEMPORARY_OUTPUT:
-            return "memory:"
-        if kind == "sink" and isinstance(value, str) and not _is_file(value):
-            return value
-        method = (
-            run.algorithm.parameterAsFileOutput if kind == "fileDestination" else run.algorithm.parameterAsOutputLayer
-        )
-        destination = method({name: value}, name, run.context)
-        if _is_file(destination) and not Path(destination).suffix:
-            destination += "." + run.algorithm.parameterDefinition(name).defaultFileExtension()
-        return destination
-
-    def _loading(self, name: str) -> dict[str, Any]:
-        original = self._parameters[name]
-        if not isinstance(original, QgsProcessingOutputLayerDefinition):
-            return {name: self._destinations[name]}
-        definition = QgsProcessingOutputLayerDefinition(self._destinations[name], original.destinationProject)
-        definition.destinationName = original.destinationName
-        return {name: definition}
-
-    def _write_layer(self, name: str, parameters: dict[str, Any], content: LayerContent, cancellable: bool) -> str:
-        run = self._run
-        flags = (
-            QgsFeatureSink.SinkFlags(QgsFeatureSink.SinkFlag.RegeneratePrimaryKey)
-            if content.repeats_ids
-            else QgsFeatureSink.SinkFlags()
-        )
-        sink, identifier = run.algorithm.parameterAsSink(
-            parameters, name, run.context, content.fields, content.shape, content.crs, flags
-        )
-        if sink is None:
-            raise InputError(tr("{0} could not be created. Choose another file or format.", run.label(name)))
-        try:
-            written = write_features(
-                sink, content, self._destinations[name], run.stage(WRITING * content.count), cancellable
-            )
-        finally:
-            # Dropping the last reference closes the file, which has to happen before it is moved or removed.
-            del sink
-        if name in self._staged:
-            _require_complete(self._staged[name], written)
-        return identifier
-
-    def _inputs(self) -> list[tuple[Path, str]]:
-        """The file of each input, and its table if it has one."""
-        run, inputs = self._run, []
-        for definition in run.algorithm.parameterDefinitions():
-            name = definition.name()
-            if run.given(name) and definition.type() == "file":
-                inputs.append((Path(run.get("File", name)).resolve(), ""))
-            elif run.given(name) and definition.type() == "multilayer":
-                inputs += [(Path(path).resolve(), "") for path in run.get("FileList", name)]
-            elif run.given(name) and definition.type() in ("source", "raster"):
-                layer = run.get("VectorLayer" if definition.type() == "source" else "RasterLayer", name)
-                value = run.parameters[name]
-                if layer is None and hasattr(value, "selectedFeaturesOnly"):
-                    layer = QgsProcessingUtils.mapLayerFromString(str(value.source.staticValue()), run.context)
-                parts = (
-                    {}
-                    if layer is None
-                    else QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-                )
-                if parts.get("path"):
-                    inputs.append(
-                        (
-                            Path(parts["path"]).resolve(),
-                            str(parts.get("layerName") or _first_table(parts["path"])).lower(),
-                        )
-                    )
-        return inputs
-
-
-def _first_table(path: str) -> str:
-    """What a GeoPackage named without a layer stands for."""
-    package = ogr.Open(path) if path.lower().endswith(".gpkg") else None
-    return package.GetLayer(0).GetName() if package is not None and package.GetLayerCount() else ""
-
-
-def _target(destination: str) -> tuple[Path | None, str]:
-    """The file that a destination writes to, and the table if it writes only one."""
-    if destination.startswith("ogr:"):
-        parts = QgsDataSourceUri(destination[4:])
-        return Path(parts.database()).resolve(), parts.table().lower()
-    return Path(destination).resolve() if _is_file(destination) else None, ""
-
-
-def _require_complete(path: Path, count: int) -> None:
-    """QGIS does not report a write that fails as the file is closed, so the last feature is read back."""
-    if count and path.suffix.lower() in _READ_BACK:
-        with gdal_errors():
-            source = ogr.Open(str(path))
-            layer = None if source is None else source.GetLayer(0)
-            complete = layer is not None and layer.SetNextByIndex(count - 1) == 0 and layer.GetNextFeature() is not None
-            source = layer = None
-        if not complete:
-            raise OSError(tr("{0} is incomplete", path.name))
-
-
-def _is_file(destination: str) -> bool:
-    """Other destinations start with their provider, as in memory:, ogr: or postgres:. A drive has one letter."""
-    prefix, colon, _ = destination.partition(":")
-    return not (colon and len(prefix) > 1 and prefix.isalpha()) and not destination.startswith("/vsi")
+            return bool(destination_text(self._run, value))
+        return self._run.given(name)

@@ -10,6 +10,7 @@ import numpy as np
 from ..geostat.data.surface import Surface
 from ..geostat.estimation.targets import Volume
 from ..geostat.monitor import Monitor
+from ..language import tr
 from .rasters_out import read_band
 
 
@@ -23,7 +24,7 @@ def write_paraview(
     if ground is not None and volume.vertical == "depth":
         datum = ground(plan)
         if not np.isfinite(datum).all():
-            monitor.warn("The ground is unknown at some cells. In the ParaView file they hang from its mean level.")
+            monitor.warn(tr("The ground is unknown at some cells. In the ParaView file they hang from its mean level."))
             datum = np.where(np.isfinite(datum), datum, np.nanmean(datum) if np.isfinite(datum).any() else 0.0)
     size = 8 + 4 * volume.size
     arrays = "".join(

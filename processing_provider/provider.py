@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import importlib
 import pkgutil
+from typing import Any
 
+import qgis.core
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
@@ -27,6 +29,11 @@ class SiteKrigeProvider(QgsProcessingProvider):
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return ["tif", "tiff"]
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[Any]:
+        """QGIS 4 asks this instead. Its pairs are tuples, or a class of its own in the builds that have one."""
+        pair = getattr(qgis.core, "QgsProcessingFormatExtensionPair", lambda *parts: parts)
+        return [pair("GTiff", extension) for extension in self.supportedOutputRasterLayerExtensions()]
 
     def loadAlgorithms(self) -> None:
         for entry in pkgutil.walk_packages(algorithms.__path__, f"{algorithms.__name__}."):

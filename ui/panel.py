@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -27,6 +26,7 @@ from ..geostat.structure.model_file import save_model
 from ..language import tr
 from . import work
 from .data_form import DataForm
+from .dialogs import open_dialog
 from .ground_dock import GroundDock
 from .model_tab import ModelTab
 from .result_view import draw_later
@@ -226,5 +226,4 @@ class Panel(QgsDockWidget):
         for ending, kind, parameter in (("_section", "section", "LINE"), ("_profile", "borehole", "TARGETS")):
             if name.endswith(ending) and (drawn := self.ground.as_layer(kind)) is not None:
                 parameters[parameter] = drawn.id()
-        self.dialog = importlib.import_module("processing").createAlgorithmDialog(f"sitekrige:{name}", parameters)
-        self.dialog.show()
+        self.dialog = open_dialog(self._iface, name, parameters)
