@@ -49,15 +49,21 @@ def table_shown(source: Mapping[str, Any]) -> str:
         return name
     names = []
     if is_database(Path(source["path"])):
-        with suppress(OSError), quietly():
-            names = _layer_names(gdal.OpenEx(source["path"], gdal.OF_VECTOR))
+        with suppress(OSError):
+            names = _layer_names(_opened(Path(source["path"]), gdal.OF_READONLY))
     index = number if isinstance(number, int) else 0
     return names[index] if index < len(names) else ""
 
 
-def _layer_names(dataset: Any) -> list[str]:
+def _opened(path: Path, mode: int) -> Any:
+    with quietly():
+        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | mode, ["GPKG", "SQLite"])
     if dataset is None:
-        return []
+        raise OSError(gdal.GetLastErrorMsg())
+    return dataset
+
+
+def _layer_names(dataset: Any) -> list[str]:
     if dataset.GetDriver().ShortName == "SQLite":
         # This driver lists a table with no geometry only once it has been asked for.
         for name in _column(dataset, "SELECT name FROM sqlite_master WHERE type = 'table'"):
@@ -84,22 +90,21 @@ class Database:
 
     @classmethod
     def open(cls, path: Path) -> Database | None:
-        """Gives None if there is no database at ``path``, and refuses one that another program is writing to."""
+        """Gives None if ``path`` holds nothing that can be read, and refuses a database that cannot be written to."""
         if not is_database(path) or not path.is_file():
             return None
         try:
-            with quietly():
-                dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG", "SQLite"])
-            if dataset is None:
-                return None
+            dataset = _opened(path, gdal.OF_UPDATE)
             for statement in ("BEGIN IMMEDIATE", "ROLLBACK TRANSACTION"):
-                with quietly():
-                    dataset.ExecuteSQL(statement)
+                _column(dataset, statement)
         except OSError as error:
             if "is locked" in str(error):
                 raise InputError(
                     tr("{0} is being written to. Save or discard the edits to it, or choose another name.", path)
                 ) from None
+            with suppress(OSError):
+                _opened(path, gdal.OF_READONLY)
+                raise InputError(tr("Cannot write to {0}: {1}. Choose another folder or name.", path, error)) from None
             return None
         return cls(path, dataset)
 
@@ -126,7 +131,7 @@ class Database:
 
         Each replaces the table of its name, unless that name, in lower case, is among those ``appended`` to.
         """
-        source = gdal.OpenEx(str(staged), gdal.OF_VECTOR)
+        source = _opened(staged, gdal.OF_READONLY)
         names = _layer_names(source)
         replaced = {name.lower() for name in names} - set(appended)
         self._checked(self._dataset.StartTransaction)

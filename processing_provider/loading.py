@@ -9,8 +9,10 @@ from functools import partial
 from typing import Any
 
 from qgis.core import (
+    QgsFeatureRenderer,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QTimer
 
@@ -32,15 +34,24 @@ class Look:
 
     def renew(self, layer: Any, previous_style: Any) -> None:
         """Fit a layer to the new content of its file. It keeps its opacity, and a name that the user gave it."""
+        if self.style is not None or layer.customProperty(_GIVEN_TITLE):
+            _keep_style(layer, previous_style)
+            if isinstance(layer, QgsVectorLayer) and layer.isSpatial():
+                # The old classes must go even if there are no new ones, or they would hide the features.
+                layer.setRenderer(QgsFeatureRenderer.defaultRenderer(layer.geometryType()))
         if self.title and layer.name() == layer.customProperty(_GIVEN_TITLE):
             layer.setName(self.title)
             layer.setCustomProperty(_GIVEN_TITLE, self.title)
         if self.style is not None:
-            name = tr("Before the last run")
-            if layer.styleManager().currentStyle() != name:
-                layer.styleManager().removeStyle(name)
-                layer.styleManager().addStyle(name, previous_style)
             _restyle(layer, self.style)
+
+
+def _keep_style(layer: Any, style: Any) -> None:
+    """The user may have worked on the old style, so it stays among the layer's named styles."""
+    name, styles = tr("Before the last run"), layer.styleManager()
+    if styles.currentStyle() != name:
+        styles.removeStyle(name)
+        styles.addStyle(name, style)
 
 
 def _restyle(layer: Any, style: Style) -> None:

@@ -25,6 +25,16 @@ from .run import WRITING, Run
 from .sinks import require_writable_layer, write_staged, write_to_sink
 
 
+def _existing_database(destination: Destination) -> Database | None:
+    """None if the destination is to be a new file, which a table must never make of one that holds anything."""
+    path = Path(destination.text)
+    database = Database.open(path)
+    is_occupied = is_database(path) and path.exists() and path.stat().st_size > 0
+    if database is None and is_occupied and not destination.is_whole_file:
+        raise InputError(tr("{0} is not a database that can be written to. Choose another file.", path))
+    return database
+
+
 class Outputs:
     """``OUTPUT`` and ``OUTPUT_STD`` are always made, as temporary files if need be. The rest are made if asked for."""
 
@@ -61,7 +71,7 @@ class Outputs:
         """Stage a file, check that it can take the output, and settle which of its tables that is."""
         staged = self._staged[destination.name] = self._stage(destination, path)
         require_writable(path)
-        database = Database.open(path)
+        database = _existing_database(destination)
         if database is None:
             self._require_replaceable(destination, path)
         else:
@@ -84,8 +94,6 @@ class Outputs:
         return self._files.stage(path)
 
     def _require_replaceable(self, destination: Destination, path: Path) -> None:
-        if destination.table and is_database(path) and path.exists() and path.stat().st_size:
-            raise InputError(tr("{0} is not a database that can be written to. Choose another file.", path))
         if is_locked(path):
             # A lock that this QGIS holds is no obstacle, and letting go is the only way to tell whose it is.
             with OpenLayers(self._run.context, [destination]).released():
@@ -204,7 +212,7 @@ class Outputs:
         databases = []
         for staged in dict.fromkeys(self._staged[destination.name] for destination in written):
             sharing = [destination for destination in written if self._staged[destination.name] == staged]
-            database = Database.open(Path(sharing[0].text))
+            database = _existing_database(sharing[0])
             if database is None:
                 continue
             stack.callback(database.close)

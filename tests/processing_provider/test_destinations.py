@@ -270,6 +270,15 @@ def test_a_geopackage_of_one_layer_is_replaced(tmp_path):
     assert counts(path) == {"a": 9} and results["OUTPUT"] == str(path) and "its layer 'old'" in results.log
 
 
+@pytest.mark.parametrize("name", ["a.sqlite", "a.gpkg"])
+def test_a_table_with_no_geometry_is_replaced_among_others(name, tmp_path):
+    path = tmp_path / name
+    trend(table_in(path, "points"))
+    for _ in range(2):
+        results = run("describe", INPUT=points(), FIELD="v", OUTPUT=f"ogr:dbname='{path}' table=\"summary\"")
+        assert len(table_of(results["OUTPUT"])) == 1 and len(table_of(f"{path}|layername=points")) == 6
+
+
 def test_a_damaged_geopackage_is_replaced_with_its_companions(tmp_path):
     path = Path(saved(points(3000), tmp_path / "a.gpkg"))
     content = path.read_bytes()

@@ -109,6 +109,8 @@ def test_loaded_points_show_the_new_features_and_classes(name, project, plane, t
     assert table["label"].tolist() == list("abcd") and layer.featureCount() == 4 and layer.extent().width() == 100
     assert table["estimate"].tolist() == pytest.approx([500, 502.5, 505, 510])
     assert (classes[0].lowerValue(), classes[-1].upperValue()) == pytest.approx((500, 510))
+    run("krige_points", **plane(0), TARGETS=layer_of(on_site([(50, 50)])), OUTPUT=output)
+    assert layer.renderer().type() == "singleSymbol" and layer.featureCount() == 1
 
 
 def test_a_layer_is_renamed_unless_the_user_named_it(project, plane, tmp_path):
