@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_matrix
-from scipy.sparse.linalg import lsqr
+from scipy.sparse.linalg import LinearOperator, lsqr
 
 from ...language import tr
 from ..errors import InputError
@@ -15,6 +15,7 @@ from ..monitor import Monitor
 from .dispersion import Paths, Period, Settings, distinct_paths, fit_periods, krige_periods
 
 _MOST_CELLS, _MOST_PATHS = 40_000, 50_000
+_MOST_CROSSINGS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +64,19 @@ def ray_shares(ends: np.ndarray, grid: Grid) -> csr_matrix:
     return csr_matrix((np.concatenate(shares), np.concatenate(cells), starts), shape=(len(ends), grid.size))
 
 
-def tomography(shares: csr_matrix, velocities: np.ndarray, damping: float) -> np.ndarray:
+def tomography(
+    shares: csr_matrix, velocities: np.ndarray, damping: float, monitor: Monitor | None = None
+) -> np.ndarray:
     """Damped least squares on slowness, about its mean. NaN in cells that no ray crosses."""
-    mean = np.mean(1 / velocities)
-    slowness = mean + lsqr(shares, 1 / velocities - mean, damp=damping, atol=1e-12, btol=1e-12, iter_lim=20_000)[0]
+    mean, check = np.mean(1 / velocities), (monitor or Monitor()).check
+
+    def along_rays(slowness: np.ndarray) -> np.ndarray:
+        # The solver has no callback, and may take thousands of rounds.
+        check()
+        return shares @ slowness
+
+    rays = LinearOperator(shares.shape, along_rays, shares.T.dot, dtype=float)
+    slowness = mean + lsqr(rays, 1 / velocities - mean, damp=damping, atol=1e-12, btol=1e-12, iter_lim=20_000)[0]
     return 1 / np.where((np.ravel(shares.sum(axis=0)) > 1e-9) & (slowness > 0), slowness, np.nan)
 
 
@@ -82,7 +92,9 @@ def checkerboard(
 ) -> Checkerboard:
     """``square`` is the pattern's side and ``cell`` the tomography's. ``contrast`` and ``noise`` are in percent."""
     low, high = ends.min(axis=(0, 1)), ends.max(axis=(0, 1))
-    if np.prod((high - low) / min(square, cell) + 1) > _MOST_CELLS or len(ends) > _MOST_PATHS:
+    finest = min(square, cell)
+    cell_count, crossings = np.prod((high - low) / finest + 1), np.abs(ends[:, 1] - ends[:, 0]).sum() / finest
+    if cell_count > _MOST_CELLS or len(ends) > _MOST_PATHS or crossings > _MOST_CROSSINGS:
         raise InputError(
             tr("The squares or cells are too small for the area, or the paths too many. Make them larger.")
         )
@@ -93,7 +105,7 @@ def checkerboard(
     velocities = 1 / (ray_shares(ends, board) @ (1 / pattern))
     velocities *= np.exp(noise / 100 * np.random.RandomState(0).normal(size=len(ends)))
     monitor.progress(0.2)
-    recovered = tomography(ray_shares(ends, cells), velocities, damping)
+    recovered = tomography(ray_shares(ends, cells), velocities, damping, monitor)
     periods = fit_periods(Paths(ends, np.ones(1), velocities[None]), settings, tr("velocity"), monitor)
     kriged, points = krige_periods(periods, grid, settings.fewest, monitor.part(0.4, 1))[0, 0], grid._cells()
     return Checkerboard(

@@ -13,11 +13,13 @@ from scipy.spatial import cKDTree
 from shapely.geometry import MultiPoint, Polygon
 
 from ...language import tr
+from ..data.spacing import evenly
 from ..errors import InputError
 from .targets import Mask
 
 # GEOS builds a geometry's index on first use, which is not safe from two threads.
 _GEOS = threading.Lock()
+_MOST_HULL_VERTICES = 200
 
 
 class InsidePolygon:
@@ -55,12 +57,28 @@ class AllOf:
         return np.all([mask(points) for mask in self._masks], axis=0)
 
 
+def _enclosing_rectangle(polygon: Any) -> np.ndarray:
+    """The corners, in order, of the smallest rectangle around a polygon, or nearly the smallest if it is rounded."""
+    hull = np.array(polygon.convex_hull.exterior.coords)[:, :2]
+    if len(hull) <= _MOST_HULL_VERTICES:
+        return np.array(polygon.minimum_rotated_rectangle.exterior.coords)
+    # Shapely 1 takes a time that grows with the square of the hull's vertices, so only some edges are tried.
+    edges = np.diff(hull, axis=0)
+    lengths = np.hypot(*edges.T)
+    tried = np.append(np.argsort(lengths)[-_MOST_HULL_VERTICES:], evenly(len(edges), _MOST_HULL_VERTICES))
+    turns = [np.array([[east, -north], [north, east]]) for east, north in edges[tried] / lengths[tried, None]]
+    offsets = hull - hull[0]
+    turn = min(turns, key=lambda turn: np.ptp(turn.T @ offsets.T, axis=1).prod())
+    (left, bottom), (right, top) = (offsets @ turn).min(axis=0), (offsets @ turn).max(axis=0)
+    return hull[0] + np.array([[left, bottom], [right, bottom], [right, top], [left, top]]) @ turn.T
+
+
 def area_nodes(polygon: Any, count: float) -> tuple[np.ndarray, np.ndarray]:
     """About ``count`` points that stand for a polygon, and the share of its area that each has.
 
     They are the centroids of its pieces under a lattice along its own sides, so no part of it is missed.
     """
-    corners = np.array(polygon.minimum_rotated_rectangle.exterior.coords)
+    corners = _enclosing_rectangle(polygon)
     sides = np.array([corners[1] - corners[0], corners[3] - corners[0]])
     lengths = np.hypot(*sides.T)
     step = max(np.sqrt(polygon.area / count), polygon.length / 2 / count)
