@@ -22,8 +22,11 @@ pytest:
 	$(SETUP) qgis tools
 	$(IN_VENV) pytest tests $(IN_PARALLEL) $(PYTEST_OPTIONS)
 
-test-oldest test-newest:
-	bash tests/scripts/engine_tests.sh $(@:test-%=%) $(IN_PARALLEL) $(PYTEST_OPTIONS)
+test-oldest:
+	bash tests/scripts/engine_tests.sh oldest $(IN_PARALLEL) $(PYTEST_OPTIONS)
+
+test-newest:
+	bash tests/scripts/engine_tests.sh newest $(IN_PARALLEL) $(PYTEST_OPTIONS)
 
 test-other-release:
 	bash tests/scripts/other_release.sh make test PYTEST_OPTIONS="$(PYTEST_OPTIONS)"

@@ -8,20 +8,21 @@ hold the GIL, so its routines are called through ctypes, at the addresses that i
 from __future__ import annotations
 
 import ctypes
+import importlib
 import sys
 from functools import cache
 from typing import Any
 
-import numpy as np
 from scipy.linalg import cython_blas, cython_lapack
 
+_BUILD = importlib.import_module("numpy.__config__")
 _capsule_name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
 _capsule_address = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
     ("PyCapsule_GetPointer", ctypes.pythonapi)
 )
 
 
-def built_with(library: str, configuration: Any = np.__config__) -> bool:
+def built_with(library: str, configuration: Any = _BUILD) -> bool:
     """Say whether numpy's record of its build names a "blas" or a "lapack"."""
     if hasattr(configuration, "CONFIG"):
         return bool(configuration.CONFIG.get("Build Dependencies", {}).get(library, {}).get("found"))

@@ -87,7 +87,7 @@ class System:
         self.load(table)
 
     def _adapted(self, whitened: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        if self._increments is None:
+        if self._increments is None or self._shift is None:
             return whitened, drift
         drift = self._increments.in_basis(drift)
         return whitened + product(self._shift, drift), drift
