@@ -36,6 +36,9 @@ from ...shapes_in import read_faults
 from ...site import Site, plan_sample_parameters, read_site, secondary_parameters
 from ...vector_styles import point_style
 
+# The depth map is kriged in memory, at about 60 bytes a cell.
+_MOST_CELLS = 25_000_000
+
 
 class MigrateHorizon(Algorithm):
     title = tr("Migrate a horizon")
@@ -128,4 +131,8 @@ def _depth_map(run: Run, site: Site, result: Migration, faults: list[np.ndarray]
     kept = np.isfinite(result.depth)
     depths = Samples(result.positions[kept], result.depth[kept], name="depth")
     grid, step = grid_of(run, replace(site, samples=depths, secondary=[]), hull=True)[0], run.stage(FITTING)
+    if grid.size > _MOST_CELLS:
+        raise InputError(
+            tr("The depth map has {0:,} cells, and the limit is {1:,}. Use larger cells.", grid.size, _MOST_CELLS)
+        )
     return grid, krige(depths, _model(depths, faults, step.quiet()), grid, faults=faults, monitor=step.quiet())
