@@ -11,6 +11,13 @@ from ...language import tr, translatable
 from ..errors import InputError
 
 _FOOT, _GRAVITY = 0.3048, 9.80665
+
+
+def _per_second(lengths: str) -> str:
+    endings = ("s", "sec", "seg", "second", "s_1", "per_s", "per_sec", "per_second")
+    return " ".join(f"{length}_{ending}" for length in lengths.split() for ending in endings)
+
+
 # For each kind, each unit's symbol, its size and its spellings. The first spelling is the one for a field's name.
 _KINDS = {
     translatable("a length"): (
@@ -37,10 +44,10 @@ _KINDS = {
         ("ksi", 6894.76, "ksi"),
     ),
     translatable("a velocity"): (
-        ("m/s", 1.0, "m_s mps m_sec m_seg m_per_s m_s_1"),
-        ("ft/s", _FOOT, "ft_s fps ft_sec ft_per_s ft_per_sec feet_s feet_sec feet_per_second pies_s ft_s_1"),
-        ("km/s", 1000.0, "km_s km_sec"),
-        ("cm/s", 0.01, "cm_s cm_sec"),
+        ("m/s", 1.0, f"m_s mps {_per_second('m meters metres metros')}"),
+        ("ft/s", _FOOT, f"ft_s fps {_per_second('ft feet foot pie pies')}"),
+        ("km/s", 1000.0, _per_second("km")),
+        ("cm/s", 0.01, _per_second("cm")),
     ),
     translatable("a density or unit weight"): (
         ("kN/m³", 1.0, "kn_m3"),
@@ -92,13 +99,19 @@ def _by_spelling() -> dict[str, _Unit]:
 _UNITS = _by_spelling()
 
 
+def _find(text: str) -> _Unit | None:
+    """Stray spaces, as in "k Pa", do not hide a unit."""
+    key = _key(text)
+    return _UNITS.get(key) or _UNITS.get(key.replace("_", ""))
+
+
 def unit_symbol(text: str | None) -> str | None:
     """Give the usual symbol of a unit however it is spelled, or None if it is not a known one.
 
     >>> unit_symbol("kN/m2"), unit_symbol("fps"), unit_symbol("blows")
     ('kPa', 'ft/s', None)
     """
-    unit = _UNITS.get(_key(text or ""))
+    unit = _find(text or "")
     return unit.symbol if unit else None
 
 
@@ -106,7 +119,7 @@ def conversion(source: str, target: str) -> float | None:
     """Give the factor that takes values from one unit to another, or None if they cannot be converted."""
     if _key(source) == _key(target):
         return 1.0
-    first, second = _UNITS.get(_key(source)), _UNITS.get(_key(target))
+    first, second = _find(source), _find(target)
     return first.size / second.size if first and second and first.kind == second.kind else None
 
 

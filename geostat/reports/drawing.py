@@ -145,12 +145,15 @@ def colour_scale(values: np.ndarray, logarithmic: bool = False, from_zero: bool 
     return Normalize(low - margin * (not from_zero), high + margin)
 
 
-def colour_bar(figure: Any, image: Any, label: str, **placement: Any) -> None:
+def colour_bar(figure: Any, image: Any, label: str, longest: int = 60, **placement: Any) -> None:
+    """Add a colour bar. A label of more than ``longest`` letters is cut, but keeps its unit on a second line."""
     values, norm = np.ma.masked_invalid(image.get_array()), image.norm
     beyond = (bool(values.count() and values.min() < norm.vmin), bool(values.count() and values.max() > norm.vmax))
     ends = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}[beyond]
     bar = figure.colorbar(image, extend=ends, **placement)
-    bar.set_label(plain(label), fontsize=9)
+    words, unit = split_name(label)
+    text = f"{plain(words, longest)}\n({unit})" if unit and len(label) > longest else plain(label, longest)
+    bar.set_label(text, fontsize=9)
     bar.ax.tick_params(labelsize=8)
     plain_numbers(bar.ax.yaxis, isinstance(norm, LogNorm), (norm.vmin, norm.vmax))
     bar.outline.set_edgecolor(GREY)

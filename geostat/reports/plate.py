@@ -129,7 +129,9 @@ def draw_plate(figure: Any, plate: Plate) -> None:
             _draw_key(_place(figure, *key, 1.0, pitch), plate, pitch)
         else:
             image = draw_panel(axes, plate, panel, holes, 0.028 / inches)
-            drawing.colour_bar(figure, image, panel.label[: int(18 * pitch)], cax=_place(figure, *key, 0.16, pitch))
+            drawing.colour_bar(
+                figure, image, panel.label, max(int(18 * pitch), 2), cax=_place(figure, *key, 0.16, pitch)
+            )
         finish_panel(axes, section, last=row == len(panels) - 1)
     named = list({hole.name: hole for hole in holes}.values())
     _label_holes(figure, sorted(named, key=lambda hole: hole.chainage), inches, width)

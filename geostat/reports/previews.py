@@ -12,7 +12,7 @@ from ...language import tr
 from ..data.samples import Samples, members
 from ..data.spacing import evenly
 from ..data.transforms import Estimates
-from ..data.units import label, split_name, with_unit
+from ..data.units import label
 from ..estimation.targets import Profile
 from . import drawing
 from .drawing import BLUE, INK, finish
@@ -54,7 +54,7 @@ def draw_section(figure: Any, plate: Plate) -> list[Any]:
     for axes, panel in zip(panels, plate.panels):
         image = draw_panel(axes, plate, panel, holes, 0.028 * plate.section.length / figure.get_figwidth())
         finish_panel(axes, plate.section, last=axes is panels[-1])
-        drawing.colour_bar(figure, image, _shortened(panel.label), ax=axes, aspect=9, pad=0.01, fraction=0.04)
+        drawing.colour_bar(figure, image, panel.label, 20, ax=axes, aspect=9, pad=0.01, fraction=0.04)
     free = -np.inf
     for hole in holes:
         if hole.chainage > free:
@@ -70,12 +70,6 @@ def draw_section(figure: Any, plate: Plate) -> list[Any]:
             )
             free = hole.chainage + 0.6 * plate.section.length / figure.get_figwidth()
     return panels
-
-
-def _shortened(text: str) -> str:
-    """A label cut to fit a small colour bar, without losing its unit."""
-    words, unit = split_name(text)
-    return with_unit(words[:20], unit)
 
 
 def draw_borehole(figure: Any, profile: Profile, estimates: Estimates, name: str, logarithmic: bool) -> None:

@@ -31,12 +31,13 @@ _NAMES = {
 }
 # Earlier names of a role win. Single letters, which also mean void ratio or blow count, come last.
 _ROLES = {name: (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())}
+_FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _UNIT = re.compile(r"(.*?\S)\s*(?:[(\[]([^()\[\]]*)[)\]]|,\s*(\S+))\s*")
 
 
 def name_and_unit(cell: str) -> tuple[str, str]:
     """From "qc (MPa)", "qc [MPa]" or "Depth, m:"."""
-    text = " ".join(cell.split()).strip("#: ")[:200]
+    text = " ".join(cell.translate(_FULL_WIDTH).split()).strip("#: ")[:200]
     match = _UNIT.fullmatch(text)
     return (match[1], (match[2] or match[3] or "").strip()) if match else (text, "")
 

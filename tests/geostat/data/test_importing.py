@@ -99,6 +99,7 @@ def rows(table, *names):
         FLAT.replace(",", " ").replace("depth qc", "depth (m) qc (MPa)"),
         FLAT.replace("depth", "depth (cm)").replace(",1.5,", ",150,").replace(",2.5,", ",250,").replace(",3,", ",300,"),
         FLAT.replace("depth", "Z"),
+        FLAT.replace("depth,qc", "depth\uff08m\uff09,qc\uff08M Pa\uff09"),
     ],
 )
 def test_a_table_as_people_save_it_gives_the_clean_result(content, load):
