@@ -10,7 +10,7 @@ from ..geostat.data.cleaning import as_text, hole_labels, to_numbers
 from ..geostat.data.logs import Log, logs_from
 from ..geostat.data.samples import Samples
 from ..geostat.data.surface import Surface
-from ..geostat.estimation.ground import ground_surface
+from ..geostat.estimation.ground import checked_dem, ground_surface
 from ..geostat.rounding import counted
 from ..language import tr
 from . import declarations as declare
@@ -76,6 +76,8 @@ def _completed(
     if missing.any():
         if ground is not None:
             run.monitor.note(tr("{0} without a ground elevation: interpolated.", counted(int(missing.sum()), "hole")))
+            # Collars read off a DEM on another datum would not stand level with the surveyed ones.
+            ground = checked_dem(ground, samples.collars, collars, run.monitor)
         elif (ground := ground_surface(samples, monitor=run.monitor)) is None:
             run.monitor.warn(tr("No ground elevation is known, so the ground is taken as level, at elevation zero."))
         collars[missing] = 0.0 if ground is None else ground(samples.collars[missing])

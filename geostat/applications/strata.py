@@ -6,53 +6,39 @@ It is then cut off by the top above it, which is how a unit pinches out.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from scipy.special import ndtri
 
 from ...language import tr
-from ..data.cleaning import is_constant
-from ..data.logs import TOUCHING, Log, contacts_of
-from ..data.samples import Samples, as_coordinates, group_means, location_keys
-from ..data.spacing import evenly, plan_extent, plan_spacing
+from ..data.layering import contacts_of, layer_names, layer_order, layered_logs
+from ..data.logs import Log
+from ..data.samples import Samples, as_coordinates
+from ..data.spacing import evenly
 from ..data.surface import Stack, Surface
 from ..errors import InputError
-from ..estimation.bounds import Bounds, bounded_kriger
+from ..estimation.bounds import Bounds
+from ..estimation.ground import checked_dem
 from ..estimation.kriger import Kriger
 from ..estimation.posterior import joint_posterior, square_root
-from ..estimation.validation import cross_validate
 from ..monitor import Monitor
 from ..products import product
-from ..structure.fitting import FEWEST_SAMPLES, fit_model
-from ..structure.model import Model, Structure, Variable
+from .horizons import Horizon, HorizonFitter
+from .inclusions import fit_inclusions, unlisted_units
 
-FORMS = {
-    "elevation": tr("an elevation"),
-    "depth": tr("a depth below the ground"),
-    "thickness": tr("a thickness of the unit above"),
-}
 _DRAWS = 200
-_VOLUME_NODES, _VOLUME_DRAWS = 900, 500
+_VOLUME_NODES, _VOLUME_DRAWS = 600, 500
 
-
-@dataclass(frozen=True, eq=False)
-class Horizon:
-    """One top. Its ``kriger`` gives a distance down from what its ``form`` names; ``rmse`` is that of hidden holes."""
-
-    kriger: Kriger
-    form: str
-    contacts: int
-    bounds: int
-    absences: int
-    rmse: float
+# Gives the values of a kriged quantity at some points: its estimates, or a row for each of many draws.
+Reading = Callable[[Kriger], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
 class StrataMaps:
-    """One row a unit. The last unit has a thickness only if the model has a base."""
+    """One row a unit. The last unit has a thickness only if it has a base."""
 
     top: np.ndarray
     top_std: np.ndarray
@@ -60,187 +46,160 @@ class StrataMaps:
     thickness_std: np.ndarray
 
 
+@dataclass(frozen=True, eq=False)
+class Body:
+    """A lens of the layer ``unit``, or unlisted ground if that is None, between two elevations at each point."""
+
+    unit: int | None
+    top: np.ndarray
+    base: np.ndarray
+
+
 class Strata:
-    """``horizons`` has one for each unit, or None where that top is the ground. ``dem`` replaces the collars."""
+    """The ground model of some logs. ``dem`` replaces the collars as the ground, and thicknesses stop at ``base``.
+
+    ``units`` names the layers, and ``order`` gives the logged unit of each: they differ where a unit repeats.
+    ``horizons`` has one for each layer, or None where that top is the ground.
+    ``assumed_std`` is the least standard deviation, in metres, of a top that few holes reach.
+    """
 
     def __init__(
-        self, logs: Sequence[Log], units: Sequence[str], dem: Surface | None, base: float | None, monitor: Monitor
+        self,
+        logs: Sequence[Log],
+        units: Sequence[str],
+        dem: Surface | None,
+        base: float | None,
+        monitor: Monitor,
+        *,
+        assumed_std: float | None = None,
     ) -> None:
-        self.units, self._dem, self._base, self._monitor = list(units), dem, base, monitor
+        self._base, self._monitor = -np.inf if base is None else base, monitor
         self.collars = Samples(
             [log.positions[0] for log in logs], [log.ground for log in logs], holes=[log.name for log in logs]
         )
-        if len(np.unique(location_keys(self.collars.coordinates))) < 3:
-            raise InputError(tr("Too few holes: surfaces need at least 3 at different locations. Add data."))
-        self.contacts = contacts_of(logs, units, monitor)
+        self.order = layer_order(logs, units, monitor)
+        self.units = layer_names(self.order)
+        holes = layered_logs(logs, self.order, monitor)
+        self.unlisted = unlisted_units(holes, self.order)
+        self.contacts = contacts_of(holes, len(self.order))
+        fitter = HorizonFitter(self.collars, assumed_std, monitor)
+        self._ground = fitter.ground(self.collars) if dem is None else self._usable(dem)
         self.horizons: list[Horizon | None] = []
-        self._ground: Horizon | None = None
-        if dem is None:
-            plan, levels = self.collars.coordinates[:, :2], self.collars.values
-            self._ground = self._horizon(tr("ground"), plan, levels, levels, {"elevation": 0 * levels}, np.inf + levels)
-        elif not np.isfinite(dem(self.collars.coordinates[:, :2])).all():
-            raise InputError(tr("The DEM does not cover every hole. Use one that does, or none."))
-        for index, name in enumerate(units):
-            monitor.progress((index + 1) / (len(units) + 1))
-            if not index and not self.contacts.has_cover:
-                self.horizons.append(None)
-                continue
-            plan = self.contacts.positions[index]
-            ground, *tops = self._stacked([mean for mean, _ in self._scores(plan)])
-            datums = {"elevation": 0 * ground, "depth": ground, "thickness": (ground, *tops)[-1]}
-            limits = self.contacts.low[index], self.contacts.high[index]
-            self.horizons.append(self._horizon(name, plan, *limits, datums, datums["thickness"]))
+        tops_at_holes = []
+        for index, name in enumerate(self.units):
+            monitor.progress((index + 1) / (len(self.units) + 2))
+            limits = Bounds(self.contacts.positions[index], self.contacts.low[index], self.contacts.high[index])
+            levels = self._levels(limits.positions, self._estimates(limits.positions))
+            is_ground = not index and not self.contacts.has_cover
+            self.horizons.append(None if is_ground else fitter.top(name, limits, levels[0], levels[-1]))
+            tops_at_holes.append(self.tops(limits.positions)[-1])
+        self._floors, self._lenses = fit_inclusions(
+            holes, self.order, self.contacts, np.array(tops_at_holes), fitter, monitor
+        )
 
     def tops(self, points: np.ndarray) -> np.ndarray:
         """One row a unit, and one column for each row of x, y."""
-        return self._stacked([mean for mean, _ in self._scores(points)])[1:]
+        return self._levels(points, self._estimates(points))[1:]
 
     @property
     def stack(self) -> Stack:
         return Stack(self.units, [partial(self._top, index) for index in range(len(self.units))])
 
-    def _top(self, index: int, points: np.ndarray) -> np.ndarray:
-        return self.tops(points)[index]
-
     def maps(self, points: np.ndarray) -> StrataMaps:
         """Standard deviations are root mean square errors over stacks drawn at each point, cut off like the tops."""
-        scores = self._scores(points)
-        top = self._stacked([mean for mean, _ in scores])[1:]
-        drawn = self._stacked(
-            [mean + own[:, None] * spread for (mean, spread), own in zip(scores, _normals(len(scores)))]
+        scores = {kriger: self._scores(kriger, points) for kriger in self._krigers()}
+        normals = dict(zip(scores, _normals(len(scores))))
+        top, thickness = self._model(points, lambda kriger: scores[kriger][0][None])
+        drawn_top, drawn_thickness = self._model(
+            points, lambda kriger: scores[kriger][0] + normals[kriger][:, None] * scores[kriger][1]
         )
-        top_std = np.sqrt(np.mean((drawn[1:] - top[:, None]) ** 2, axis=1))
-        thickness = self._thickness(top)
-        errors = self._thickness(drawn[1:]) - thickness[:, None]
-        return StrataMaps(top, top_std, thickness, np.sqrt(np.mean(errors**2, axis=1)))
+        top_std = np.sqrt(np.mean((drawn_top - top) ** 2, axis=1))
+        return StrataMaps(top[:, 0], top_std, thickness[:, 0], np.sqrt(np.mean((drawn_thickness - thickness) ** 2, 1)))
 
     def mean_thickness_errors(self, points: np.ndarray) -> np.ndarray:
         """What each unit's mean thickness over the points may exceed the mapped one by: one column a drawn stack."""
         points, generator = points[evenly(len(points), _VOLUME_NODES)], np.random.RandomState(0)
-        drawn = []
-        for horizon, (mean, _) in zip((self._ground, *self.horizons), self._scores(points)):
-            errors: np.ndarray = np.zeros((_VOLUME_DRAWS, len(points)))
-            if horizon is not None:
-                covariance = joint_posterior(horizon.kriger, as_coordinates(points), self._monitor)[1]
-                errors = product(generator.normal(size=(_VOLUME_DRAWS // 2, len(points))), square_root(covariance).T)
-                errors = np.vstack([errors, -errors])
-            drawn.append(mean + errors)
-        return (self._thickness(self._stacked(drawn)[1:]) - self._thickness(self.tops(points))[:, None]).mean(axis=2)
+        estimates = self._estimates(points)
 
-    def _scores(self, points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Mean and standard deviation of the distance down to the ground, and to each top so far."""
-        scores = []
-        for index, horizon in enumerate((self._ground, *self.horizons)):
+        def draws(kriger: Kriger) -> np.ndarray:
+            covariance = joint_posterior(kriger, as_coordinates(points), self._monitor)[1]
+            errors = product(generator.normal(size=(_VOLUME_DRAWS // 2, len(points))), square_root(covariance).T)
+            return estimates(kriger) + np.vstack([errors, -errors])
+
+        mapped = self._model(points, lambda kriger: estimates(kriger)[None])[1]
+        return (self._model(points, draws)[1] - mapped).mean(axis=2)
+
+    def bodies(self, points: np.ndarray, bottom: float) -> list[Body]:
+        """The unlisted ground and the lenses at some points, down to the elevation ``bottom``."""
+        estimates = self._estimates(points)
+        levels = self._levels(points, estimates)
+        tops = levels[1:]
+        bases = np.array([*tops[1:], np.minimum(tops[-1], bottom)])
+        bodies = [Body(None, levels[0], tops[0])] if self.contacts.has_cover else []
+        for floor in self._floors:
+            level = np.clip(tops[floor.layer] - estimates(floor.kriger), bases[floor.layer], tops[floor.layer])
+            bodies.append(Body(None, level, bases[floor.layer].copy()))
+            bases[floor.layer] = level
+        for lens in self._lenses:
+            thickness = np.clip(estimates(lens.kriger), 0, tops[lens.host] - bases[lens.host])
+            top = np.maximum(tops[lens.host] - lens.offset_at(points), bases[lens.host] + thickness)
+            bodies.append(Body(lens.unit, top, top - thickness))
+        return bodies
+
+    def _usable(self, dem: Surface) -> Surface:
+        plan = self.collars.coordinates[:, :2]
+        if not np.isfinite(dem(plan)).all():
+            raise InputError(tr("The DEM does not cover every hole. Use one that does, or none."))
+        return checked_dem(dem, plan, self.collars.values, self._monitor)
+
+    def _top(self, index: int, points: np.ndarray) -> np.ndarray:
+        return self.tops(points)[index]
+
+    def _krigers(self) -> list[Kriger]:
+        horizons = [part.kriger for part in (self._ground, *self.horizons) if isinstance(part, Horizon)]
+        return horizons + [floor.kriger for floor in self._floors] + [lens.kriger for lens in self._lenses]
+
+    def _scores(self, kriger: Kriger, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Mean and standard deviation."""
+        mean, variance = kriger.scores(as_coordinates(points), 1, lambda count: self._monitor.check())
+        return mean, np.sqrt(variance)
+
+    def _estimates(self, points: np.ndarray) -> Reading:
+        return lambda kriger: self._scores(kriger, points)[0]
+
+    def _levels(self, points: np.ndarray, read: Reading) -> np.ndarray:
+        """The elevation of the ground, and of each top so far."""
+        levels = [0.0 - read(self._ground.kriger) if isinstance(self._ground, Horizon) else self._ground(points)]
+        for horizon in self.horizons:
             if horizon is None:
-                known = -self._dem(points) if self._dem is not None and not index else np.zeros(len(points))
-                scores.append((known, np.zeros(len(points))))
+                levels.append(levels[0])
             else:
-                mean, variance = horizon.kriger.scores(as_coordinates(points), 1, lambda count: self._monitor.check())
-                scores.append((mean, np.sqrt(variance)))
-        return scores
+                datum = {"elevation": 0.0, "depth": levels[0], "thickness": levels[-1]}[horizon.form]
+                levels.append(np.minimum(datum - read(horizon.kriger), levels[-1]))
+        return np.array(np.broadcast_arrays(*levels))
 
-    def _stacked(self, distances: Sequence[np.ndarray]) -> np.ndarray:
-        levels = [0.0 - distances[0]]
-        for horizon, distance in zip(self.horizons, distances[1:]):
-            datum = {"elevation": 0.0, "depth": levels[0], "thickness": levels[-1]}[
-                horizon.form if horizon else "depth"
-            ]
-            levels.append(np.minimum(datum - distance, levels[-1]))
-        return np.array(levels)
-
-    def _thickness(self, tops: np.ndarray) -> np.ndarray:
-        if self._base is None:
-            return -np.diff(tops, axis=0, append=np.nan)
-        return -np.diff(np.maximum(tops, self._base), axis=0, append=self._base)
-
-    def _horizon(
-        self,
-        name: str,
-        positions: np.ndarray,
-        low: np.ndarray,
-        high: np.ndarray,
-        datums: dict[str, np.ndarray],
-        above: np.ndarray,
-    ) -> Horizon:
-        """Where the unit above is absent, this top would have lain at its level or higher."""
-        monitor, logged = self._monitor.quiet(), np.isfinite(low)
-        absent, exact = low >= above - TOUCHING / 2, low == high
-        # For fitting, a top in a gap of the log stands at the gap's middle.
-        fitted = exact | absent if (exact | absent).sum() >= FEWEST_SAMPLES else logged
-        levels = np.where(logged, (np.where(logged, low, 0) + high) / 2, np.nan)
-        trials: dict[str, tuple[float, Samples]] = {}
-        for form, datum in datums.items():
-            if not any(np.allclose(np.diff(datum - datums[earlier]), 0) for earlier in trials):
-                samples = _merged(positions[fitted], (datum - levels)[fitted], name)
-                trials[form] = (_hidden_error(samples, monitor), samples)
-        # Of forms that predict alike, the later keeps a thin unit in one piece.
-        form = min(reversed(trials), key=lambda own: round(trials[own][0], 6))
-        samples, datum = trials[form][1], datums[form]
-        if len(samples) < FEWEST_SAMPLES:
-            self._monitor.warn(
-                tr(
-                    "Fewer than {0} holes reach the top of '{1}', so its model and its standard deviation are guesses.",
-                    FEWEST_SAMPLES,
-                    name,
-                )
-            )
-        known = exact & ~absent
-        if len(np.unique(location_keys(positions[known]))) < 3:
-            known = fitted
-        values = _merged(positions[known], (datum - levels)[known], name)
-        ceiling = np.where(high >= above - TOUCHING / 2, np.inf, high)
-        bounds = _distinct(Bounds(positions, datum - ceiling, datum - low), ~known, values)
-        model = _continuous(_model(samples, self.collars, monitor), self.collars)
-        if model.variables[0].trend != "constant" and len(values) < 10:
-            values, bounds = samples, _distinct(bounds, np.ones(len(bounds.low), dtype=bool), samples)
-        if len(values) < 2:
-            # The kriger needs two samples, and a twin a millimetre away changes nothing.
-            values = Samples(values.coordinates[:, :2] + [[0, 0], [1e-3, 0]], [values.values[0]] * 2, name=name)
-        kriger = bounded_kriger(values, bounds, model, monitor)
-        counts = int((exact & ~absent).sum()), int((~exact & ~absent & (high < above)).sum()), int(absent.sum())
-        return Horizon(kriger, form, *counts, trials[form][0] if len(samples) >= FEWEST_SAMPLES else np.nan)
+    def _model(self, points: np.ndarray, read: Reading) -> tuple[np.ndarray, np.ndarray]:
+        """Tops and thicknesses, by layer, by row of what is ``read``, and by point."""
+        tops = self._levels(points, read)[1:].reshape(len(self.units), -1, len(points))
+        bases = [*tops[1:], np.full(tops.shape[1:], -np.inf)]
+        for floor in self._floors:
+            bases[floor.layer] = np.maximum(tops[floor.layer] - read(floor.kriger), bases[floor.layer])
+        thickness = [np.maximum(top - np.maximum(base, self._base), 0) for top, base in zip(tops, bases)]
+        gains = []
+        for lens in self._lenses:
+            above_base = np.maximum(tops[lens.host] - lens.offset_at(points) - self._base, 0)
+            taken = np.clip(read(lens.kriger), 0, np.minimum(thickness[lens.host], above_base))
+            thickness[lens.host] = thickness[lens.host] - taken
+            gains.append((lens.unit, taken))
+        for unit, taken in gains:
+            if unit is not None:
+                thickness[unit] = thickness[unit] + taken
+        stacked = np.array(np.broadcast_arrays(*thickness))
+        return tops, np.where(np.isfinite(stacked), stacked, np.nan)
 
 
 def _normals(count: int) -> np.ndarray:
     """Rows of evenly spread normal scores, with no correlation between them."""
     generator, scores = np.random.RandomState(0), ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
-    basis = np.linalg.qr(np.column_stack([generator.permutation(scores) for _ in range(count)]))[0]
+    basis = np.linalg.qr(np.column_stack([generator.permutation(scores) for _ in range(max(count, 1))]))[0]
     return basis.T * np.sqrt(_DRAWS)
-
-
-def _merged(positions: np.ndarray, values: np.ndarray, name: str) -> Samples:
-    _, first, index = np.unique(location_keys(positions), return_index=True, return_inverse=True)
-    return Samples(positions[first], group_means(index, values), name=name)
-
-
-def _distinct(bounds: Bounds, wanted: np.ndarray, values: Samples) -> Bounds:
-    """The tightest bound at each position that has no value."""
-    keys = location_keys(bounds.positions)
-    wanted = wanted & (np.isfinite(bounds.low) | np.isfinite(bounds.high))
-    rows = np.flatnonzero(wanted & ~np.isin(keys, location_keys(values.coordinates[:, :2])))
-    rows = rows[np.lexsort((bounds.high[rows], -bounds.low[rows], *bounds.positions[rows].T))]
-    return bounds.take(rows[np.sort(np.unique(keys[rows], return_index=True)[1])])
-
-
-def _hidden_error(samples: Samples, monitor: Monitor) -> float:
-    if len(samples) < FEWEST_SAMPLES or is_constant(samples.values):
-        return float(samples.values.std())
-    model = fit_model(samples, shape="exponential", structures=1, anisotropy=False, monitor=monitor)
-    return cross_validate(samples, model, monitor=monitor).rmse
-
-
-def _model(samples: Samples, collars: Samples, monitor: Monitor) -> Model:
-    if len(samples) >= FEWEST_SAMPLES and samples.values.std() > 1e-6:
-        # A smooth model would swing between close holes whose logs disagree.
-        return fit_model(samples, shape="exponential", monitor=monitor)
-    variance = 1e-6 if len(samples) >= FEWEST_SAMPLES else max(2 * float(samples.values.var()), 1.0)
-    return Model([Variable(samples.name)], [Structure("exponential", variance, [plan_extent(collars) / 3])])
-
-
-def _continuous(model: Model, collars: Samples) -> Model:
-    """A nugget would honour a log only at its very point, so it becomes variation that fades before the next hole."""
-    reach = plan_spacing(collars)
-    structures = [
-        Structure("spherical", own.sill, [reach]) if own.type == "nugget" else own for own in model.structures
-    ]
-    return replace(model, structures=structures)

@@ -12,6 +12,7 @@ from ...language import tr
 from ..data.surface import RasterSurface
 from ..errors import InputError
 from ..estimation.execution import run_windows
+from ..estimation.masks import InsidePolygon, hull_of
 from ..estimation.targets import Grid
 from ..monitor import Monitor
 from ..rounding import listed, readable
@@ -26,10 +27,14 @@ _THINNEST = 0.005
 
 @dataclass(frozen=True, eq=False)
 class StrataGrid:
+    """``mapped_area`` is in m², and ``hull_area`` is the part of it within the convex hull of the holes."""
+
     strata: Strata
     grid: Grid
     maps: StrataMaps
     volumes: pd.DataFrame
+    mapped_area: float
+    hull_area: float
 
 
 def strata_grid(strata: Strata, grid: Grid, monitor: Monitor) -> StrataGrid:
@@ -57,19 +62,18 @@ def strata_grid(strata: Strata, grid: Grid, monitor: Monitor) -> StrataGrid:
     mapped = np.isfinite(values[0, 0])
     if not mapped.any():
         raise InputError(tr("The output would be empty: every cell is masked or off the DEM. Check the extent."))
-    thickness, cell = values[2][:, mapped].astype(float), grid.pixel_size**2
-    errors = strata.mean_thickness_errors(cells[mapped]) * mapped.sum() * cell
-    volumes = pd.DataFrame(
-        {
-            "unit": strata.units,
-            "volume": thickness.sum(axis=1) * cell,
-            "expected_volume": thickness.sum(axis=1) * cell + errors.mean(axis=1),
-            "volume_std": errors.std(axis=1),
-            "area": np.where(np.isnan(thickness[:, 0]), np.nan, (thickness > _THINNEST).sum(axis=1) * cell),
-            "mean_thickness": thickness.mean(axis=1),
-        }
-    )
+    cell = grid.pixel_size**2
+    in_hull = mapped & _in_hull(strata, cells)
+    whole = _volumes(strata, cells[mapped], values[2][:, mapped], cell)
+    hull = whole if (in_hull == mapped).all() else _volumes(strata, cells[in_hull], values[2][:, in_hull], cell)
+    volumes = pd.concat([pd.DataFrame({"unit": strata.units}), whole, hull.add_prefix("hull_")], axis=1)
     monitor.note(tr("Volumes are in m³, over the {0} m² that were mapped.", readable(mapped.sum() * cell)))
+    if in_hull.any():
+        monitor.note(
+            tr("The fields that start with hull_ keep to the {0} m² among the holes.", readable(in_hull.sum() * cell))
+        )
+    else:
+        monitor.warn(tr("The holes enclose no mapped cell, so every volume is extrapolated."))
     patchy = volumes["unit"][volumes["expected_volume"] > 1.1 * volumes["volume"]]
     if len(patchy):
         monitor.warn(
@@ -79,9 +83,38 @@ def strata_grid(strata: Strata, grid: Grid, monitor: Monitor) -> StrataGrid:
                 listed(list(patchy)),
             )
         )
-    result = StrataGrid(strata, grid, StrataMaps(*values.reshape(4, count, *grid.shape)), volumes)
+    result = StrataGrid(
+        strata,
+        grid,
+        StrataMaps(*values.reshape(4, count, *grid.shape)),
+        volumes,
+        mapped.sum() * cell,
+        in_hull.sum() * cell,
+    )
     _say_misfit(result, monitor)
     return result
+
+
+def _in_hull(strata: Strata, cells: np.ndarray) -> np.ndarray:
+    """Which cells have their centres within the convex hull of the holes."""
+    try:
+        hull = hull_of(strata.collars.coordinates)
+    except InputError:
+        return np.zeros(len(cells), dtype=bool)
+    return InsidePolygon(hull.buffer(1e-6))(np.nan_to_num(cells))
+
+
+def _volumes(strata: Strata, cells: np.ndarray, thickness: np.ndarray, cell_area: float) -> pd.DataFrame:
+    """A row for each unit, over the given cells; all unknown if there are none."""
+    names = ["volume", "expected_volume", "volume_std", "area", "mean_thickness"]
+    if not len(cells):
+        return pd.DataFrame(np.nan, index=range(len(thickness)), columns=names)
+    thickness = thickness.astype(float)
+    volume = thickness.sum(axis=1) * cell_area
+    errors = strata.mean_thickness_errors(cells) * len(cells) * cell_area
+    area = np.where(np.isnan(volume), np.nan, (thickness > _THINNEST).sum(axis=1) * cell_area)
+    columns = volume, volume + errors.mean(axis=1), errors.std(axis=1), area, thickness.mean(axis=1)
+    return pd.DataFrame(dict(zip(names, columns)))
 
 
 def _say_misfit(result: StrataGrid, monitor: Monitor) -> None:
@@ -109,6 +142,9 @@ def triangles(result: StrataGrid, unit: int) -> np.ndarray:
     rows, columns = (np.unique(np.append(np.arange(0, size, step), size - 1)) for size in grid.shape)
     picked = np.ix_(rows, columns)
     absent = result.maps.thickness[unit][picked] <= _THINNEST
+    if unit + 1 < len(result.maps.top):
+        # Where a unit is only a lens, it has a thickness but no top of its own.
+        absent |= result.maps.top[unit][picked] - result.maps.top[unit + 1][picked] <= _THINNEST
     nodes = np.dstack(
         [*np.meshgrid(grid.eastings[columns], grid.northings[rows]), result.maps.top[unit][picked], absent]
     )

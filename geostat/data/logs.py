@@ -1,4 +1,4 @@
-"""Logged intervals: their order, and what each hole says of the top of each unit."""
+"""Logged intervals, and the order of their units."""
 
 from __future__ import annotations
 
@@ -81,15 +81,9 @@ def unit_order(logs: Sequence[Log], given: Sequence[str], monitor: Monitor) -> l
     if given:
         spelling = {name.casefold(): name for name in names}
         order = [name if name in names else spelling.get(name.casefold(), name) for name in given]
-        faulty = [name for name in order if name not in names or order.count(name) > 1]
-        if faulty:
-            raise InputError(
-                tr(
-                    "The unit '{0}' is listed twice, or is in no log. List each once, from: {1}.",
-                    faulty[0],
-                    listed(names, 30),
-                )
-            )
+        unknown = [name for name in order if name not in names]
+        if unknown:
+            raise InputError(tr("The unit '{0}' is in no log. Choose from: {1}.", unknown[0], listed(names, 30)))
         return order
     if len(names) > MOST_UNITS:
         raise InputError(
@@ -113,64 +107,3 @@ def unit_order(logs: Sequence[Log], given: Sequence[str], monitor: Monitor) -> l
         order.append(names[uppermost])
     monitor.note(tr("The order of the units was taken from the logs. From the top: {0}.", ", ".join(order)))
     return order
-
-
-@dataclass(frozen=True, eq=False)
-class Contacts:
-    """The top of a unit lies from ``low`` to ``high`` at ``positions``: one row a unit, and one column a hole.
-
-    ``has_cover`` says that some hole has other ground above the first unit.
-    """
-
-    positions: np.ndarray
-    low: np.ndarray
-    high: np.ndarray
-    has_cover: bool
-
-
-def contacts_of(logs: Sequence[Log], units: Sequence[str], monitor: Monitor) -> Contacts:
-    """A top is below all that is logged of the units above it, and above all that is logged of the rest."""
-    positions, (low, high) = np.empty((len(units), len(logs), 2)), np.empty((2, len(units), len(logs)))
-    disordered, has_cover = [], False
-    for hole, log in enumerate(logs):
-        logged = np.array([units.index(unit) if unit in units else -1 for unit in log.units])
-        ranks = _in_order(logged, log.tops - log.bases)
-        if ((ranks != logged) & (logged >= 0)).any():
-            disordered.append(log.name)
-        has_cover |= bool(ranks[0] < 0)
-        for unit in range(len(units)):
-            first = int(np.searchsorted(ranks, unit))
-            positions[unit, hole] = log.positions[min(first, len(ranks) - 1)]
-            low[unit, hole] = log.tops[first] if first < len(ranks) else -np.inf
-            high[unit, hole] = log.bases[first - 1] if first else log.ground
-    others = sorted({unit for log in logs for unit in log.units} - set(units))
-    if others:
-        monitor.warn(tr("These units are not listed, and count as part of the unit above them: {0}.", listed(others)))
-    if disordered:
-        monitor.warn(
-            tr(
-                "Units are out of order in these holes, and the shorter intervals count as lenses in the unit around "
-                "them: {0}.",
-                listed(disordered),
-            )
-        )
-    return Contacts(positions, low, np.where(high - low < TOUCHING, low, high), has_cover)
-
-
-def _in_order(logged: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """The greatest length of log whose units are in order. Any other interval takes the unit above it."""
-    known = np.flatnonzero(logged >= 0)
-    best, previous = np.zeros(len(logged)), np.full(len(logged), -1)
-    for row in known:
-        earlier = known[(known < row) & (logged[known] <= logged[row])]
-        if len(earlier):
-            previous[row] = earlier[best[earlier].argmax()]
-        best[row] = lengths[row] + 1e-6 + (best[previous[row]] if len(earlier) else 0)
-    ranks: np.ndarray = np.full(len(logged), -1)
-    last = int(best.argmax()) if len(known) else -1
-    while last >= 0:
-        ranks[last], last = logged[last], previous[last]
-    ranks = np.maximum.accumulate(ranks)
-    # A lens at the top of a hole is not cover.
-    lens = (ranks < 0) & np.maximum.accumulate(logged >= 0)
-    return np.where(lens, ranks[ranks >= 0].min(initial=len(logged) + MOST_UNITS), ranks)

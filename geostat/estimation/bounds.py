@@ -44,13 +44,18 @@ def truncated_moments(low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np
     return sign * mean, np.clip(1 + low * at_low - high * at_high - mean**2, 1e-6, 1)
 
 
+def slack_of(kriger: Kriger, bounds: Bounds, monitor: Monitor) -> np.ndarray:
+    """By how many standard deviations the estimate meets each bound; negative where it breaks one."""
+    mean, variance = kriger.scores(as_coordinates(bounds.positions), 1, lambda count: monitor.check())
+    return np.minimum(mean - bounds.low, bounds.high - mean) / np.sqrt(np.maximum(variance, 1e-300))
+
+
 def bounded_kriger(samples: Samples, bounds: Bounds, model: Model, monitor: Monitor) -> Kriger:
     """For a model with no transform and no nugget. No two samples or bounds may share a position."""
     kriger = Kriger([samples], model, monitor)
     if not len(bounds.low):
         return kriger
-    mean, variance = kriger.scores(as_coordinates(bounds.positions), 1, lambda count: monitor.check())
-    slack = np.minimum(mean - bounds.low, bounds.high - mean) / np.sqrt(np.maximum(variance, 1e-300))
+    slack = slack_of(kriger, bounds, monitor)
     # A bound that the values meet with ease says nothing.
     telling = np.argsort(slack, kind="stable")[: np.count_nonzero(slack < 6)]
     if not len(telling):
@@ -59,7 +64,7 @@ def bounded_kriger(samples: Samples, bounds: Bounds, model: Model, monitor: Moni
     positions = [samples.coordinates[:, :2]]
     for group in np.array_split(telling, -(-len(telling) // _MOST_BOUNDS)):
         own = bounds.take(group)
-        value, error = _as_measurements(*joint_posterior(kriger, as_coordinates(own.positions), monitor), own, monitor)
+        value, error = as_measurements(*joint_posterior(kriger, as_coordinates(own.positions), monitor), own, monitor)
         kept = np.isfinite(error)
         for parts, part in ((positions, own.positions), (values, value), (errors, error)):
             parts.append(part[kept])
@@ -68,7 +73,7 @@ def bounded_kriger(samples: Samples, bounds: Bounds, model: Model, monitor: Moni
     return kriger
 
 
-def _as_measurements(
+def as_measurements(
     mean: np.ndarray, covariance: np.ndarray, bounds: Bounds, monitor: Monitor
 ) -> tuple[np.ndarray, np.ndarray]:
     """A value and an error variance for each bound, infinite if it has no effect."""

@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...language import tr
-from ..applications.strata import FORMS
+from ..applications.horizons import FORMS
 from ..applications.strata_grid import StrataGrid
 from ..data.samples import Samples
 from ..monitor import Monitor
+from ..rounding import readable
 from .page import Page
 from .panel import spread_panel, value_panel
 from .plate import Plate, add_plate
@@ -22,19 +23,26 @@ def strata_report(result: StrataGrid, collars: Samples, plate: Plate | None, mon
     page = Page(
         tr("Strata"), tr("{0} units in {1:,} holes · {2}", len(strata.units), collars.hole_count, collars.crs), monitor
     )
+    if result.hull_area:
+        page.heading(tr("Volumes among the holes (m³)"))
+        _add_volumes(page, result, "hull_")
+        page.paragraph(
+            tr("Over the {0} m² that were mapped within the holes' convex hull.", readable(result.hull_area)), "quiet"
+        )
+    if result.hull_area < result.mapped_area:
+        page.heading(tr("Volumes over the whole map (m³)"))
+        _add_volumes(page, result, "")
+        beyond = 1 - result.hull_area / result.mapped_area
+        page.paragraph(
+            tr(
+                "Over {0} m², of which {1:.0%} lies beyond the holes and is extrapolated.",
+                readable(result.mapped_area),
+                beyond,
+            ),
+            "quiet",
+        )
     if plate is not None:
         add_plate(page, plate)
-    page.heading(tr("Volumes (m³)"))
-    header = [
-        tr("Unit"),
-        tr("As mapped"),
-        tr("Expected"),
-        tr("Standard deviation"),
-        tr("Area where present (m²)"),
-        tr("Mean thickness (m)"),
-    ]
-    rows = result.volumes.itertuples(index=False)
-    page.table(header, ([name, *(float(f"{own:.3g}") for own in figures)] for name, *figures in rows))
     page.heading(tr("What the holes say of each top"))
     page.table(
         [
@@ -78,3 +86,19 @@ def strata_report(result: StrataGrid, collars: Samples, plate: Plate | None, mon
             contours=True,
         )
     return page.html()
+
+
+def _add_volumes(page: Page, result: StrataGrid, prefix: str) -> None:
+    """A table of the volumes whose fields start with ``prefix``."""
+    columns = {
+        "volume": tr("As mapped"),
+        "expected_volume": tr("Expected"),
+        "volume_std": tr("Standard deviation"),
+        "area": tr("Area where present (m²)"),
+        "mean_thickness": tr("Mean thickness (m)"),
+    }
+    rows = result.volumes[["unit", *(prefix + name for name in columns)]].itertuples(index=False)
+    page.table(
+        [tr("Unit"), *columns.values()],
+        ([name, *(float(f"{figure:.3g}") for figure in figures)] for name, *figures in rows),
+    )

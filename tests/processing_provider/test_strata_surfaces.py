@@ -140,17 +140,16 @@ def test_a_unit_that_one_hole_reaches_is_mapped_with_a_warning():
     ends = np.where(np.arange(len(HOLES)) == 7, 30.0, 9.0)
     results = run("strata_surfaces", INPUT=as_layer(logs_of(rough_tops(), ends)), **GRID)
     at_holes = raster_of(results["OUTPUT"]).at(on_site(HOLES))[2]
-    assert "Fewer than 5 holes reach the top of 'C'" in results.warnings
+    assert "Fewer than 6 holes reach the top of 'C'" in results.warnings
     assert at_holes[7] == pytest.approx(100 - rough_tops()[7, 2], abs=1e-3) and at_holes.max() <= 91
 
 
 @pytest.mark.parametrize(
     ("change", "parameters", "words"),
     [
-        (lambda table: table, {"UNITS": "A,X"}, "'X' is listed twice, or is in no log"),
+        (lambda table: table, {"UNITS": "A,X"}, "'X' is in no log"),
         (lambda table: table.drop(columns="unit"), {}, "no field is called 'unit'"),
         (lambda table: table, {"Z_MODE": 1}, "base above their top"),
-        (lambda table: table.iloc[:6], {}, "Too few holes"),
     ],
 )
 def test_bad_logs_are_refused_by_name(change, parameters, words):

@@ -82,6 +82,14 @@ class StrataSurfaces(Algorithm):
                 declare.number(
                     "CONTOUR_INTERVAL", tr("Contour interval (m)"), tr("By default about ten levels for each top.")
                 ),
+                declare.number(
+                    "ASSUMED_STD",
+                    tr("Least variation of a top (m)"),
+                    tr(
+                        "The standard deviation assumed of a top that fewer than six holes reach. By default a quarter "
+                        "of its depth, and at least 1 m unless it is shallower than that."
+                    ),
+                ),
             ]
         )
         yield declare.raster_output("OUTPUT", tr("Tops"), tr("The elevation of the top of each unit."))
@@ -109,9 +117,10 @@ class StrataSurfaces(Algorithm):
             require_plate_format(run, outputs)
         logs, frame = read_logs(run, "INPUT")
         names = [name.strip() for name in (run.text("UNITS") or "").split(",") if name.strip()]
-        units = unit_order(logs, names, run.monitor)
+        order = unit_order(logs, names, run.monitor)
         dem, base = read_surface(run, "DEM", frame, None), run.number("BASE_ELEVATION")
-        strata = Strata(logs, units, dem, base, run.stage(_FITTING))
+        strata = Strata(logs, order, dem, base, run.stage(_FITTING), assumed_std=run.length("ASSUMED_STD"))
+        units = strata.units
         site = site_about(strata.collars.changed(crs=crs_name(frame.crs)), frame)
         grid = grid_of(run, site)[0]
         result = strata_grid(strata, grid, run.stage(_MAPPING))

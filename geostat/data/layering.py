@@ -1,0 +1,223 @@
+"""Logs read as a stack of layers: the order of the layers, and the layer that holds each logged interval.
+
+A layer is one place in the stack. A unit has one layer, or several if it repeats across the site.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...language import tr
+from ..monitor import Monitor
+from ..rounding import listed
+from .logs import MOST_UNITS, TOUCHING, Log
+
+COVER = -1
+# A hole that ends less than this far into a unit, in metres, may have stopped in a lens or on a boulder.
+_PROVING_LENGTH = 3.0
+_WITNESSES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class LayeredLog:
+    """``layers`` numbers the layer that holds each interval. It is ``native`` if it is of that layer's own unit."""
+
+    log: Log
+    layers: np.ndarray
+    native: np.ndarray
+    unlisted: np.ndarray
+
+    @property
+    def lengths(self) -> np.ndarray:
+        return self.log.tops - self.log.bases
+
+    def underlying(self, layer: int) -> np.ndarray:
+        """Which intervals of a layer are unlisted, and lie below all of its listed ones."""
+        inside = self.layers == layer
+        return inside & ~np.maximum.accumulate((inside & ~self.unlisted)[::-1])[::-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Contacts:
+    """The top of a layer lies from ``low`` to ``high`` at ``positions``: one row a layer, and one column a hole.
+
+    ``has_cover`` says that some hole has other ground above the first layer.
+    """
+
+    positions: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    has_cover: bool
+
+
+def layer_order(logs: Sequence[Log], units: Sequence[str], monitor: Monitor) -> list[str]:
+    """The unit of each layer, from the top down: ``units``, with a further layer wherever one repeats in most holes."""
+    order = list(units)
+    while len(order) < MOST_UNITS and (repeat := _next_repeat(logs, order)):
+        unit, between = repeat
+        last = {name: index for index, name in enumerate(order)}
+        order.insert(last[between] + 1 if last[between] > last[unit] else last[between], unit)
+    for _ in range(len(order) - 1):
+        if any((_in_order(log, order) == len(order) - 1).any() for log in logs):
+            break
+        # Nothing would fix the top of a lowest unit that is only ever a lens. Higher up it has no thickness of its own.
+        lowest_reached = max(int(_in_order(log, order).max()) for log in logs)
+        order.insert(lowest_reached, order.pop())
+    if order != list(units):
+        monitor.warn(
+            tr(
+                "A unit that repeats in most holes has a band for each time, and one that is only a lens has its band "
+                "above the lowest unit. From the top, the bands are: {0}.",
+                ", ".join(layer_names(order)),
+            )
+        )
+    return order
+
+
+def layer_names(order: Sequence[str]) -> list[str]:
+    """A distinct name for each layer, such as sand, clay, sand (2)."""
+    names: list[str] = []
+    for unit in order:
+        name, number = unit, 1
+        while name in names or (number > 1 and name in order):
+            number += 1
+            name = f"{unit} ({number})"
+        names.append(name)
+    return names
+
+
+def layered_logs(logs: Sequence[Log], order: Sequence[str], monitor: Monitor) -> list[LayeredLog]:
+    """Give each interval its layer. One that is out of order, or unlisted, lies in the layer above it."""
+    layered = [_layered(log, _in_order(log, order), order) for log in logs]
+    lens_units = {unit for hole in layered for unit, native in zip(hole.log.units, hole.native) if not native}
+    doubtful = [
+        index for index, hole in enumerate(layered) if hole.log.units[-1] in lens_units and _ends_in_lens(hole, layered)
+    ]
+    for index in doubtful:
+        hole = layered[index]
+        layered[index] = _layered(
+            hole.log, np.where(hole.native & (hole.layers < hole.layers[-1]), hole.layers, -1), order
+        )
+    if doubtful:
+        monitor.warn(
+            tr(
+                "These holes end just inside a unit that forms lenses elsewhere, far above its top in the holes around "
+                "them. That interval is read as a lens, and not as the top of the unit: {0}.",
+                listed([logs[index].name for index in doubtful]),
+            )
+        )
+    return layered
+
+
+def layers_on_unlisted(holes: Sequence[LayeredLog], count: int) -> list[int]:
+    """The layers whose own thickness is to be kriged, and not that of the unlisted ground under them.
+
+    The thinner of the two is the better known. Under the lowest layer the unlisted ground has no base.
+    """
+    layers = []
+    for layer in range(count):
+        underlying = sum(hole.lengths[hole.underlying(layer)].sum() for hole in holes)
+        whole = sum(hole.lengths[hole.layers == layer].sum() for hole in holes)
+        if underlying > (0 if layer == count - 1 else whole / 3):
+            layers.append(layer)
+    return layers
+
+
+def contacts_of(holes: Sequence[LayeredLog], count: int) -> Contacts:
+    """A top is below all that is logged of the layers above it, and above all that is logged of the rest."""
+    positions, (low, high) = np.empty((count, len(holes), 2)), np.empty((2, count, len(holes)))
+    floored = layers_on_unlisted(holes, count)
+    for column, hole in enumerate(holes):
+        log, first = hole.log, np.searchsorted(hole.layers, np.arange(count))
+        positions[:, column] = log.positions[np.minimum(first, len(log.tops) - 1)]
+        low[:, column] = np.append(log.tops, -np.inf)[first]
+        high[:, column] = np.append(log.ground, log.bases)[first]
+        # A layer that is missing from unlisted ground keeps its level through it, and does not dive to its base.
+        for host in (COVER, *floored):
+            underlying, layer = hole.underlying(host), host + 1
+            while underlying.any() and layer in floored and layer not in hole.layers:
+                high[layer, column] = log.tops[underlying][0]
+                layer += 1
+    has_cover = any(hole.layers[0] == COVER for hole in holes)
+    return Contacts(positions, low, np.where(high - low < TOUCHING, low, high), has_cover)
+
+
+def _next_repeat(logs: Sequence[Log], order: list[str]) -> tuple[str, str] | None:
+    """The shallowest unit that comes back more often than ``order`` allows, and the unit that it comes back under.
+
+    It must do so in more than two thirds of the holes that have the unit and go deep enough to tell.
+    """
+    runs = [_runs(log, order) for log in logs]
+    found = []
+    for unit, allowed in Counter(order).items():
+        depths, above, other_ends = [], [], []
+        for log, (names, tops) in zip(logs, runs):
+            places = [index for index, name in enumerate(names) if name == unit]
+            if len(places) > allowed:
+                depths.append(log.ground - tops[places[allowed]])
+                above.append(names[places[allowed] - 1])
+            elif places:
+                other_ends.append(log.ground - log.bases[-1])
+        if len(depths) >= max(min(2, len(logs)), len(logs) / 5):
+            depth = float(np.median(depths))
+            if len(depths) > 2 * np.count_nonzero(np.array(other_ends) > depth):
+                found.append((depth, unit, max(sorted(set(above)), key=above.count)))
+    return min(found)[1:] if found else None
+
+
+def _runs(log: Log, order: Sequence[str]) -> tuple[list[str], list[float]]:
+    """The listed units down a hole and their tops, with successive intervals of one unit joined."""
+    names: list[str] = []
+    tops = []
+    for unit, top in zip(log.units, log.tops):
+        if unit in order and names[-1:] != [unit]:
+            names.append(unit)
+            tops.append(top)
+    return names, tops
+
+
+def _in_order(log: Log, order: Sequence[str]) -> np.ndarray:
+    """The layer of each interval, such that the greatest length of log is in order; -1 for the other intervals."""
+    matches = np.array(log.units, dtype=object)[:, None] == np.array(order, dtype=object)
+    # Whole millimetres make ties exact, so that they fall the same way on any datum.
+    lengths = np.rint(1000 * (log.tops - log.bases)) + 1
+    best = np.zeros((len(lengths) + 1, len(order)))
+    for row, length in enumerate(lengths):
+        best[row + 1] = np.maximum.accumulate(best[row] + length * matches[row])
+    layers, layer = np.full(len(lengths), -1), len(order) - 1
+    for row in reversed(range(len(lengths))):
+        layer = int(best[row + 1, : layer + 1].argmax())
+        if matches[row, layer]:
+            layers[row] = layer
+    return layers
+
+
+def _layered(log: Log, in_order: np.ndarray, order: Sequence[str]) -> LayeredLog:
+    layers = np.maximum.accumulate(in_order)
+    is_listed = np.array([unit in order for unit in log.units])
+    # A lens at the top of a hole is not cover.
+    leading_lens = (layers == COVER) & np.maximum.accumulate(is_listed)
+    if leading_lens.any():
+        layers = np.where(leading_lens, layers[layers != COVER].min(), layers)
+    return LayeredLog(log, layers, in_order >= 0, ~is_listed)
+
+
+def _ends_in_lens(hole: LayeredLog, holes: Sequence[LayeredLog]) -> bool:
+    """Whether a hole barely enters its last layer, where the nearest deeper holes stay in higher layers far below."""
+    log, layer = hole.log, hole.layers[-1]
+    if not (hole.native & (hole.layers < layer)).any() or hole.lengths[hole.layers == layer].sum() >= _PROVING_LENGTH:
+        return False
+    deeper = [other for other in holes if other.log.bases[-1] < log.bases[-1] - _PROVING_LENGTH]
+    deeper.sort(key=lambda other: float(np.hypot(*(other.log.positions[0] - log.positions[0]))))
+    if len(deeper) < _WITNESSES:
+        return False
+    for other in deeper[:_WITNESSES]:
+        highest_top = other.log.bases[other.layers < layer].min(initial=other.log.ground)
+        lower_by = log.bases[-1] - highest_top
+        if min(lower_by, lower_by + other.log.ground - log.ground) < _PROVING_LENGTH:
+            return False
+    return True
