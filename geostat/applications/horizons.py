@@ -28,6 +28,8 @@ FORMS = {
 # Fewer holes than this cannot show how much a surface varies.
 ENOUGH_HOLES = 6
 _FEWEST_FOR_TREND = 10
+# A depth or a thickness copies a mound or a pit at a short hole into the tops under it, so it has to win clearly.
+_MARGIN = 1.1
 # A bound that is met by this many standard deviations says nothing of the model.
 _EASY_SLACK = 3.0
 # In metres: the size of site assumed around one hole, or around holes that stand closer than this.
@@ -60,12 +62,21 @@ class HorizonFitter:
         limits = Bounds(collars.coordinates[:, :2], levels, levels)
         return self._horizon(tr("ground"), limits, {"elevation": 0 * levels}, np.inf + levels, 1.0)
 
-    def top(self, name: str, limits: Bounds, ground: np.ndarray, above: np.ndarray) -> Horizon:
-        """The top of a layer, from the ``limits`` of its elevation in each hole, the ground, and the top above it."""
+    def top(
+        self, name: str, limits: Bounds, ground: np.ndarray, above: np.ndarray, above_logged: np.ndarray
+    ) -> Horizon:
+        """The top of a layer, from the ``limits`` of its elevation in each hole, the ground, and the top above it.
+
+        ``above_logged`` says in which holes the top above is a contact, and not an estimate.
+        """
         depths = (ground - limits.low)[np.isfinite(limits.low)]
         depth = float(np.median(depths if len(depths) else ground - limits.high))
         cautious_std = max(depth / 4, min(depth, 1.0), 0.1)
         datums = {"elevation": 0 * ground, "depth": ground, "thickness": above}
+        reached = np.isfinite(limits.low)
+        if np.count_nonzero(above_logged & reached) < 0.8 * np.count_nonzero(reached):
+            # A thickness measured from an estimate would pass that estimate's errors down.
+            del datums["thickness"]
         return self._horizon(name, limits, datums, above, cautious_std)
 
     def thickness(self, name: str, limits: Bounds) -> Kriger:
@@ -89,7 +100,9 @@ class HorizonFitter:
         levels = (np.where(logged, low, high) + high) / 2
         fitted = _first_with(1, logged, high == high.min())
         fitted = _first_with(FEWEST_SAMPLES, exact | absent, fitted)
-        form, samples, rmse = self._best_form(name, positions, levels, datums, fitted)
+        form, samples, rmse = self._best_form(
+            name, positions, levels, datums, fitted, _MARGIN if not logged.all() else 1
+        )
         datum = datums[form]
         known = _first_with(1, exact & ~absent, _first_with(1, logged & ~absent, fitted))
         values = _merged(positions[known], (datum - levels)[known], name)
@@ -104,9 +117,18 @@ class HorizonFitter:
         return Horizon(kriger, form, *counts, rmse if len(samples) >= FEWEST_SAMPLES else np.nan)
 
     def _best_form(
-        self, name: str, positions: np.ndarray, levels: np.ndarray, datums: dict[str, np.ndarray], fitted: np.ndarray
+        self,
+        name: str,
+        positions: np.ndarray,
+        levels: np.ndarray,
+        datums: dict[str, np.ndarray],
+        fitted: np.ndarray,
+        margin: float,
     ) -> tuple[str, Samples, float]:
-        """The form that predicts the ``fitted`` holes best when they are hidden, the top in that form, and the error."""
+        """The form that best predicts each ``fitted`` hole from the rest, the top in that form, and the error.
+
+        Each form has to beat the one before it by the factor ``margin``.
+        """
         trials: dict[str, tuple[Samples, float]] = {}
         for form, datum in datums.items():
             samples = _merged(positions[fitted], (datum - levels)[fitted], name)
@@ -117,7 +139,7 @@ class HorizonFitter:
             elif np.ptp(datum - datums[twins[-1]]) < 1e-6:
                 trials[form] = (samples, trials[twins[-1]][1])
         # Of forms that predict alike, the later keeps a thin unit in one piece.
-        form = min(reversed(trials), key=lambda form: round(trials[form][1], 6))
+        form = min(reversed(trials), key=lambda form: round(trials[form][1] * margin ** list(FORMS).index(form), 6))
         return (form, *trials[form])
 
     def _plain_form(self) -> SurfaceForm:
@@ -145,16 +167,19 @@ class HorizonFitter:
             model = Model([Variable(samples.name)], [Structure("exponential", 1e-6, [self._extent / 3])])
         if not len(bounds.low):
             return model
-        trend = model.variables[0].trend if len(values) >= _FEWEST_FOR_TREND else "constant"
-        if trend == model.variables[0].trend:
+        trend, has_many = model.variables[0].trend, len(values) >= _FEWEST_FOR_TREND
+        if has_many or trend == "constant":
             kriger = Kriger([_at_least_two(values)], model, self._quiet)
             if slack_of(kriger, bounds, self._quiet).min() > _EASY_SLACK:
                 return model
-        longest = max(model.structures, key=lambda structure: structure.ranges[0])
-        ratio = longest.ranges[0] / longest.ranges[:2][-1]
-        # A bowl that was fitted to the shallow holes alone is an artefact of where the others ended.
-        trend = "linear" if trend == "quadratic" else trend
-        form = replace(self._plain_form(), trend=trend, ratio=ratio, azimuth=longest.azimuth)
+        form = self._plain_form()
+        if has_many:
+            longest = max(model.structures, key=lambda structure: structure.ranges[0])
+            ratio = longest.ranges[0] / longest.ranges[:2][-1]
+            # A bowl that was fitted to the shallow holes alone is an artefact of where the others ended.
+            form = replace(
+                form, trend="linear" if trend == "quadratic" else trend, ratio=ratio, azimuth=longest.azimuth
+            )
         return fit_censored(values, bounds, form, 0.0, self._quiet)
 
     def _continuous(self, model: Model) -> Model:

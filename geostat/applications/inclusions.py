@@ -22,6 +22,7 @@ from ..rounding import listed, readable
 from .horizons import HorizonFitter
 
 _MOST_LENSES = 60
+_INTERBEDDED_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,9 +142,9 @@ def _say_what_was_done(holes: Sequence[LayeredLog], order: Sequence[str], monito
             )
         )
     lenses = [
-        (hole.log.name, unit)
+        (hole.log.name, unit, length)
         for hole in holes
-        for unit, native in zip(hole.log.units, hole.native)
+        for unit, native, length in zip(hole.log.units, hole.native, hole.lengths)
         if unit in order and not native
     ]
     if lenses:
@@ -151,13 +152,22 @@ def _say_what_was_done(holes: Sequence[LayeredLog], order: Sequence[str], monito
             tr(
                 "Units are out of order in these holes, and the shorter intervals count as lenses in the unit around "
                 "them: {0}.",
-                listed(list(dict.fromkeys(name for name, _ in lenses))),
+                listed(list(dict.fromkeys(name for name, _, _ in lenses))),
             )
         )
         monitor.warn(
             tr(
                 "The lenses are of {0}. They count in the thickness and volume of their own unit, but the raster of "
                 "tops does not show them.",
-                listed(sorted({unit for _, unit in lenses}), 30),
+                listed(sorted({unit for _, unit, _ in lenses}), 30),
+            )
+        )
+    share = sum(length for _, _, length in lenses) / max(sum(hole.lengths.sum() for hole in holes), TOUCHING)
+    if share > _INTERBEDDED_SHARE:
+        monitor.warn(
+            tr(
+                "{0:.0%} of the logged length is out of order, so these units are interbedded and a stack describes "
+                "them poorly between the holes. Use a field of formations, or list the units in order, with repeats.",
+                share,
             )
         )

@@ -85,13 +85,14 @@ class Strata:
         fitter = HorizonFitter(self.collars, assumed_std, monitor)
         self._ground = fitter.ground(self.collars) if dem is None else self._usable(dem)
         self.horizons: list[Horizon | None] = []
-        tops_at_holes = []
+        tops_at_holes, above_logged = [], np.ones(len(logs), dtype=bool)
         for index, name in enumerate(self.units):
             monitor.progress((index + 1) / (len(self.units) + 2))
             limits = Bounds(self.contacts.positions[index], self.contacts.low[index], self.contacts.high[index])
             levels = self._levels(limits.positions, self._estimates(limits.positions))
             is_ground = not index and not self.contacts.has_cover
-            self.horizons.append(None if is_ground else fitter.top(name, limits, levels[0], levels[-1]))
+            self.horizons.append(None if is_ground else fitter.top(name, limits, levels[0], levels[-1], above_logged))
+            above_logged = (limits.low == limits.high) | is_ground
             tops_at_holes.append(self.tops(limits.positions)[-1])
         self._floors, self._lenses = fit_inclusions(
             holes, self.order, self.contacts, np.array(tops_at_holes), fitter, monitor
@@ -178,12 +179,22 @@ class Strata:
                 levels.append(np.minimum(datum - read(horizon.kriger), levels[-1]))
         return np.array(np.broadcast_arrays(*levels))
 
+    def _excesses(self, points: np.ndarray) -> list[np.ndarray]:
+        """How far the estimate of each floor lies below the next top.
+
+        Draws are raised by this, because cutting each at its own drawn top would thin the layer on average.
+        """
+        if not self._floors:
+            return []
+        room, estimates = -np.diff(self.tops(points), axis=0, append=-np.inf), self._estimates(points)
+        return [np.maximum(estimates(floor.kriger) - room[floor.layer], 0) for floor in self._floors]
+
     def _model(self, points: np.ndarray, read: Reading) -> tuple[np.ndarray, np.ndarray]:
         """Tops and thicknesses, by layer, by row of what is ``read``, and by point."""
         tops = self._levels(points, read)[1:].reshape(len(self.units), -1, len(points))
         bases = [*tops[1:], np.full(tops.shape[1:], -np.inf)]
-        for floor in self._floors:
-            bases[floor.layer] = np.maximum(tops[floor.layer] - read(floor.kriger), bases[floor.layer])
+        for floor, excess in zip(self._floors, self._excesses(points)):
+            bases[floor.layer] = tops[floor.layer] - (read(floor.kriger) - excess)
         thickness = [np.maximum(top - np.maximum(base, self._base), 0) for top, base in zip(tops, bases)]
         gains = []
         for lens in self._lenses:

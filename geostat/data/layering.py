@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,12 +24,15 @@ _WITNESSES = 3
 
 @dataclass(frozen=True, eq=False)
 class LayeredLog:
-    """``layers`` numbers the layer that holds each interval. It is ``native`` if it is of that layer's own unit."""
+    """``layers`` numbers the layer that holds each interval. It is ``native`` if it is of that layer's own unit.
+
+    An interval ``may_underlie`` its layer, and not be part of it, if its unit is not listed.
+    """
 
     log: Log
     layers: np.ndarray
     native: np.ndarray
-    unlisted: np.ndarray
+    may_underlie: np.ndarray
 
     @property
     def lengths(self) -> np.ndarray:
@@ -38,7 +41,7 @@ class LayeredLog:
     def underlying(self, layer: int) -> np.ndarray:
         """Which intervals of a layer are unlisted, and lie below all of its listed ones."""
         inside = self.layers == layer
-        return inside & ~np.maximum.accumulate((inside & ~self.unlisted)[::-1])[::-1]
+        return inside & ~np.maximum.accumulate((inside & ~self.may_underlie)[::-1])[::-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +97,16 @@ def layered_logs(logs: Sequence[Log], order: Sequence[str], monitor: Monitor) ->
     """Give each interval its layer. One that is out of order, or unlisted, lies in the layer above it."""
     layered = [_layered(log, _in_order(log, order), order) for log in logs]
     lens_units = {unit for hole in layered for unit, native in zip(hole.log.units, hole.native) if not native}
-    doubtful = [
-        index for index, hole in enumerate(layered) if hole.log.units[-1] in lens_units and _ends_in_lens(hole, layered)
-    ]
+    unproven = [index for index, hole in enumerate(layered) if _ends_far_too_high(hole, layered)]
+    doubtful = [index for index in unproven if logs[index].units[-1] in lens_units]
+    if honoured := [logs[index].name for index in unproven if index not in doubtful]:
+        monitor.warn(
+            tr(
+                "These holes end just inside a unit, far above its top in the holes around them, so the surface peaks "
+                "there: {0}. If one stopped on a boulder or in a lens, remove its last interval.",
+                listed(honoured),
+            )
+        )
     for index in doubtful:
         hole = layered[index]
         layered[index] = _layered(
@@ -110,27 +120,40 @@ def layered_logs(logs: Sequence[Log], order: Sequence[str], monitor: Monitor) ->
                 listed([logs[index].name for index in doubtful]),
             )
         )
-    return layered
+    enclosed = {
+        (hole.layers[row], hole.log.units[row])
+        for hole in layered
+        for row in np.flatnonzero(hole.may_underlie)
+        if not hole.underlying(hole.layers[row])[row]
+    }
+    return [_with_unproven_end_as_lens(hole, enclosed) for hole in layered]
 
 
 def layers_on_unlisted(holes: Sequence[LayeredLog], count: int) -> list[int]:
     """The layers whose own thickness is to be kriged, and not that of the unlisted ground under them.
 
-    The thinner of the two is the better known. Under the lowest layer the unlisted ground has no base.
+    They are those whose thickness varies less than the amount of unlisted ground under them, or in their place.
+    Under the lowest layer the unlisted ground has no base, so it is enough that the holes prove it to be there.
     """
-    layers = []
-    for layer in range(count):
-        underlying = sum(hole.lengths[hole.underlying(layer)].sum() for hole in holes)
-        whole = sum(hole.lengths[hole.layers == layer].sum() for hole in holes)
-        if underlying > (0 if layer == count - 1 else whole / 3):
+    below = np.array([hole.lengths[hole.underlying(count - 1)].sum() for hole in holes if hole.layers[-1] == count - 1])
+    layers = [count - 1] if (below >= _PROVING_LENGTH).any() or 2 * np.count_nonzero(below) > len(below) else []
+    for layer in range(count - 1):
+        proper = [hole.lengths[(hole.layers == layer) & ~hole.underlying(layer)].sum() for hole in holes]
+        hosts = [hole.layers[hole.layers <= layer].max(initial=COVER) for hole in holes]
+        unlisted = np.array([hole.lengths[hole.underlying(host)].sum() for hole, host in zip(holes, hosts)])
+        if np.sqrt(np.mean(unlisted**2)) > np.std(proper) + 1e-6:
             layers.append(layer)
-    return layers
+    return sorted(layers)
 
 
 def contacts_of(holes: Sequence[LayeredLog], count: int) -> Contacts:
     """A top is below all that is logged of the layers above it, and above all that is logged of the rest."""
     positions, (low, high) = np.empty((count, len(holes), 2)), np.empty((2, count, len(holes)))
     floored = layers_on_unlisted(holes, count)
+    found_under = {
+        layer: {hole.log.units[row] for hole in holes for row in np.flatnonzero(hole.underlying(layer))}
+        for layer in floored
+    }
     for column, hole in enumerate(holes):
         log, first = hole.log, np.searchsorted(hole.layers, np.arange(count))
         positions[:, column] = log.positions[np.minimum(first, len(log.tops) - 1)]
@@ -138,9 +161,13 @@ def contacts_of(holes: Sequence[LayeredLog], count: int) -> Contacts:
         high[:, column] = np.append(log.ground, log.bases)[first]
         # A layer that is missing from unlisted ground keeps its level through it, and does not dive to its base.
         for host in (COVER, *floored):
-            underlying, layer = hole.underlying(host), host + 1
-            while underlying.any() and layer in floored and layer not in hole.layers:
-                high[layer, column] = log.tops[underlying][0]
+            rows, layer = np.flatnonzero(hole.underlying(host)), host + 1
+            while len(rows) and layer in floored and layer not in hole.layers:
+                if hole.layers[-1] < layer:
+                    # The layer may yet lie below the hole, unless the hole is in ground that is found under it.
+                    rows = rows[np.maximum.accumulate([log.units[row] in found_under[layer] for row in rows]) > 0]
+                if len(rows):
+                    high[layer, column] = log.tops[rows[0]]
                 layer += 1
     has_cover = any(hole.layers[0] == COVER for hole in holes)
     return Contacts(positions, low, np.where(high - low < TOUCHING, low, high), has_cover)
@@ -206,7 +233,17 @@ def _layered(log: Log, in_order: np.ndarray, order: Sequence[str]) -> LayeredLog
     return LayeredLog(log, layers, in_order >= 0, ~is_listed)
 
 
-def _ends_in_lens(hole: LayeredLog, holes: Sequence[LayeredLog]) -> bool:
+def _with_unproven_end_as_lens(hole: LayeredLog, enclosed: set[tuple[int, str]]) -> LayeredLog:
+    """A hole that barely enters an unlisted unit has not left its layer, if the layer encloses that unit elsewhere."""
+    end = hole.underlying(hole.layers[-1])
+    if hole.lengths[end].sum() >= _PROVING_LENGTH:
+        return hole
+    if any((hole.layers[-1], hole.log.units[row]) not in enclosed for row in np.flatnonzero(end)):
+        return hole
+    return replace(hole, may_underlie=hole.may_underlie & ~end)
+
+
+def _ends_far_too_high(hole: LayeredLog, holes: Sequence[LayeredLog]) -> bool:
     """Whether a hole barely enters its last layer, where the nearest deeper holes stay in higher layers far below."""
     log, layer = hole.log, hole.layers[-1]
     if not (hole.native & (hole.layers < layer)).any() or hole.lengths[hole.layers == layer].sum() >= _PROVING_LENGTH:

@@ -8,11 +8,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import cholesky, solve_triangular
 from scipy.special import log_ndtr
 
 from ..data.samples import Samples, as_coordinates
 from ..monitor import Monitor
-from ..products import product
 from ..structure.model import Model
 from .kriger import Kriger
 from .posterior import joint_posterior
@@ -74,9 +74,12 @@ def bounded_kriger(samples: Samples, bounds: Bounds, model: Model, monitor: Moni
 
 
 def as_measurements(
-    mean: np.ndarray, covariance: np.ndarray, bounds: Bounds, monitor: Monitor
+    mean: np.ndarray, covariance: np.ndarray, bounds: Bounds, monitor: Monitor, tolerance: float = 1e-4
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A value and an error variance for each bound, infinite if it has no effect."""
+    """A value and an error variance for each bound, infinite if it has no effect.
+
+    ``mean`` and ``covariance`` hold before the bounds are known. ``tolerance`` is in standard deviations.
+    """
     scale = np.sqrt(np.maximum(np.diag(covariance), 1e-18))
     correlation = covariance / np.outer(scale, scale)
     np.fill_diagonal(correlation, 1 + 1e-9)
@@ -93,9 +96,11 @@ def as_measurements(
         pull += 0.6 * (((middle + spread * shift) / shrink - middle) / without - pull)
         root = np.sqrt(precision)
         weighted = root[:, None] * correlation
-        posterior = correlation - product(weighted.T, np.linalg.solve(np.eye(len(mean)) + weighted * root, weighted))
-        previous, centre, variance = centre, posterior @ pull, np.maximum(np.diag(posterior), 1e-12)
-        if np.abs(centre - previous).max() < 1e-4:
+        lower = cholesky(np.eye(len(mean)) + weighted * root, lower=True, check_finite=False)
+        explained = solve_triangular(lower, weighted, lower=True, check_finite=False)
+        previous, centre = centre, correlation @ pull - (explained @ pull) @ explained
+        variance = np.maximum(np.diag(correlation) - (explained**2).sum(axis=0), 1e-12)
+        if np.abs(centre - previous).max() < tolerance:
             break
     telling = precision > 1e-4
     precision = np.where(telling, precision, 1)

@@ -21,6 +21,7 @@ from ..products import product
 from ..structure.model import Model, Structure, Variable, rotation
 from ..structure.shapes import shape_of
 from ..structure.trend import TrendBasis
+from ..threads import single_threaded_blas
 from .bounds import Bounds, as_measurements
 
 _ROUNDS = 10
@@ -65,11 +66,12 @@ def fit_censored(values: Samples, bounds: Bounds, form: SurfaceForm, least_std: 
     covariance = _Covariance(np.vstack([values.coordinates[:, :2], bounds.positions]), form, monitor)
     prior = np.log([1.0, _SHORT_SHARE, form.likely_range])
     logs = prior
-    for _ in range(_ROUNDS):
-        measured, errors = _measurements(covariance.matrix(logs)[0], known, limits, monitor)
-        previous, logs = logs, _likeliest(covariance, measured, errors, logs, prior)
-        if np.abs(logs - previous).max() < 0.03:
-            break
+    with single_threaded_blas():
+        for _ in range(_ROUNDS):
+            measured, errors = _measurements(covariance.matrix(logs)[0], known, limits, monitor)
+            previous, logs = logs, _likeliest(covariance, measured, errors, logs, prior)
+            if np.abs(logs - previous).max() < 0.03:
+                break
     sills = np.exp(logs[:2]) * scale**2 * (1 + _WIDENING / (count + len(bounds.low) / 2))
     sills *= max(1.0, least_std**2 / sills.sum())
     ranges = np.exp(logs[2]) * form.ratio ** np.array([0.5, -0.5])
@@ -109,7 +111,7 @@ def _measurements(
         return known, np.zeros(count)
     weights = cho_solve(cho_factor(matrix[:count, :count]), matrix[:count, count:])
     among_bounds = matrix[count:, count:] - product(matrix[count:, :count], weights)
-    measured, errors = as_measurements(known @ weights, among_bounds, limits, monitor)
+    measured, errors = as_measurements(known @ weights, among_bounds, limits, monitor, tolerance=3e-3)
     return np.append(known, measured), np.append(np.zeros(count), errors)
 
 

@@ -58,7 +58,9 @@ class StrataSurfaces(Algorithm):
         yield declare.text(
             "UNITS",
             tr("Units, from the top down"),
-            tr("Separated by commas. By default all of them, in the logs' order."),
+            tr(
+                "Separated by commas. By default all of them, in the logs' order. List one again where it repeats."
+            ),
         )
         yield from plan_parameters()
         yield from line_parameters(required=False)
@@ -181,4 +183,5 @@ def _plate(run: Run, site: Site, strata: Strata, logs: list[Log]) -> Plate:
     section = Section(vertices, step, elevations=(top + 0.04 * (top - base), base, round_down((top - base) / 200)))
     stack = strata.stack
     notes = [tr("Dotted lines are one standard deviation either side of each top.")]
-    return replace(plate_of(run, section, [], site.samples, tr("strata"), notes, stack, logs), stack_std=maps.top_std)
+    plate = plate_of(run, section, [], site.samples, tr("strata"), notes, stack, logs)
+    return replace(plate, stack_std=maps.top_std)
