@@ -57,11 +57,13 @@ _KINDS = {
         ("kg/m³", _GRAVITY / 1000, "kg_m3"),
         ("pcf", 0.157087, "pcf lb_ft3"),
     ),
-    translatable("a time"): (("s", 1.0, "s sec seconds"), ("ms", 0.001, "ms msec")),
+    translatable("a time"): (("s", 1.0, "s sec seconds"), ("ms", 0.001, "ms msec mseg")),
     translatable("a percentage"): (("%", 1.0, "pct percent"),),
     translatable("an angle"): (("°", 1.0, "deg degrees grados"),),
     translatable("a resistivity"): (("Ω·m", 1.0, "ohm_m"),),
 }
+# An imported property in one of these keeps its plain name, because the formulas assume them or tell them by size.
+USUAL_UNITS = ("m", "m/s", "kPa", "MPa", "%", "°", "kN/m³", "t/m³", "Mg/m³", "g/cm³", "s", "ms", "Ω·m")
 _BRACKETED = re.compile(r"(.*?\S)\s*(?:[(\[]([^()\[\]]*)[)\]]|,\s*(\S+))\s*")
 _WORD = re.compile(r"[^\W_]+?(?=[km]pa(?![^\W_]))|[^\W_]+|%", re.IGNORECASE)
 # ln_qc_mpa is not in MPa, and fractures_per_m is not in metres.

@@ -13,14 +13,12 @@ import pandas as pd
 from ....language import tr
 from ...errors import InputError
 from ...rounding import counted, listed
-from ..units import conversion, name_with_unit, unit_field, unit_of, unit_symbol
+from ..units import USUAL_UNITS, conversion, name_with_unit, unit_field, unit_of, unit_symbol
 from .desurvey import offsets_along
 from .headers import key_of
 from .parts import PLACE, Findings, Part
 
 _COLLAR = ["hole_id", "x", "y", "ground_elevation", "total_depth"]
-# A property in one of these keeps its plain name, because the formulas assume them or tell them by size.
-_USUAL_UNITS = ("m", "m/s", "kPa", "MPa", "%", "°", "kN/m³", "t/m³", "Mg/m³", "g/cm³", "s", "ms", "Ω·m")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +91,7 @@ def _with_stated_units(
         if symbol and unit_of(name) != symbol:
             taken = {column.lower() for column in table}
             renamed = name_with_unit(name, symbol)
-            needs_name = symbol not in _USUAL_UNITS or unit_of(name) is not None
+            needs_name = symbol not in USUAL_UNITS or unit_of(name) is not None
             if needs_name and renamed.lower() not in taken and unit_of(renamed) == symbol:
                 table, final_name = table.rename(columns={name: renamed}), renamed
                 findings.note(tr("'{0}' is in {1}, so its field is named '{2}'.", name, symbol, renamed))
