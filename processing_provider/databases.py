@@ -63,6 +63,13 @@ def _opened(path: Path, mode: int) -> Any:
     return dataset
 
 
+def _close(dataset: Any) -> None:
+    """An error's traceback can keep a dataset alive, and its file locked. Close came with GDAL 3.8."""
+    if hasattr(dataset, "Close"):
+        with suppress(OSError), quietly():
+            dataset.Close()
+
+
 def _layer_names(dataset: Any) -> list[str]:
     if dataset.GetDriver().ShortName == "SQLite":
         # This driver lists a table with no geometry only once it has been asked for.
@@ -87,17 +94,20 @@ class Database:
 
     def __init__(self, path: Path, dataset: Any) -> None:
         self._path, self._dataset = path, dataset
+        self._is_in_transaction = False
 
     @classmethod
     def open(cls, path: Path) -> Database | None:
         """Gives None if ``path`` holds nothing that can be read, and refuses a database that cannot be written to."""
         if not is_database(path) or not path.is_file():
             return None
+        dataset = None
         try:
             dataset = _opened(path, gdal.OF_UPDATE)
             for statement in ("BEGIN IMMEDIATE", "ROLLBACK TRANSACTION"):
                 _column(dataset, statement)
         except OSError as error:
+            _close(dataset)
             if "is locked" in str(error):
                 raise InputError(
                     tr("{0} is being written to. Save or discard the edits to it, or choose another name.", path)
@@ -132,9 +142,16 @@ class Database:
         Each replaces the table of its name, unless that name, in lower case, is among those ``appended`` to.
         """
         source = _opened(staged, gdal.OF_READONLY)
+        try:
+            return self._take_from(source, appended, clear, monitor)
+        finally:
+            _close(source)
+
+    def _take_from(self, source: Any, appended: Collection[str], clear: bool, monitor: Monitor) -> list[str]:
         names = _layer_names(source)
         replaced = {name.lower() for name in names} - set(appended)
         self._checked(self._dataset.StartTransaction)
+        self._is_in_transaction = True
         for index, name in reversed(list(enumerate(_layer_names(self._dataset)))):
             if clear or name.lower() in replaced:
                 self._checked(self._dataset.DeleteLayer, index)
@@ -158,6 +175,7 @@ class Database:
 
     def commit(self) -> None:
         self._checked(self._dataset.CommitTransaction)
+        self._is_in_transaction = False
         # The file itself then holds the result, for anyone who copies it while QGIS has it open.
         with suppress(OSError):
             _column(self._dataset, "PRAGMA wal_checkpoint(TRUNCATE)")
@@ -165,8 +183,10 @@ class Database:
     def close(self) -> None:
         """What was not committed is dropped."""
         if self._dataset is not None:
-            with suppress(OSError), quietly():
-                self._dataset.RollbackTransaction()
+            if self._is_in_transaction:
+                with suppress(OSError), quietly():
+                    self._dataset.RollbackTransaction()
+            _close(self._dataset)
             with suppress(OSError), quietly():
                 self._dataset = None
             if not Path(f"{self._path}-wal").exists():

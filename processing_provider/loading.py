@@ -10,8 +10,10 @@ from typing import Any
 
 from qgis.core import (
     QgsFeatureRenderer,
+    QgsLayerTree,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QTimer
@@ -68,6 +70,8 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         _restyle(layer, self._style)
+        if isinstance(layer, QgsVectorLayer) and not layer.customProperty(_GIVEN_TITLE):
+            QTimer.singleShot(0, partial(_lift, layer.id(), set(context.layersToLoadOnCompletion())))
         layer.setCustomProperty(_GIVEN_TITLE, self._title)
         layer.triggerRepaint()
         if self._is_hidden:
@@ -80,6 +84,22 @@ def _hide(identifier: str) -> None:
     if node is not None:
         node.setItemVisibilityChecked(False)
         node.setExpanded(False)
+
+
+def _lift(identifier: str, loaded_sources: set[str]) -> None:
+    """QGIS stacks outputs in the order of their file names, which can bury the contours under their own raster."""
+    node = QgsProject.instance().layerTreeRoot().findLayer(identifier)
+    if node is None:
+        return
+    group = node.parent()
+    for position, sibling in enumerate(group.children()):
+        layer = sibling.layer() if QgsLayerTree.isLayer(sibling) else None
+        if layer is node.layer():
+            return
+        if isinstance(layer, QgsRasterLayer) and layer.source() in loaded_sources:
+            group.insertChildNode(position, node.clone())
+            group.removeChildNode(node)
+            return
 
 
 def layer_title(name: str, words: str) -> str:

@@ -19,7 +19,7 @@ from qgis.core import (
     QgsRemappingSinkDefinition,
     QgsVectorLayer,
 )
-from windows import forbid_renaming_open_files
+from windows import forbid_renaming_open_files, open_files
 
 
 def points(count=6, name="Peña"):
@@ -171,6 +171,13 @@ def test_results_are_kept_if_a_file_is_opened_during_the_run_under_emulated_wind
 def test_the_result_names_the_file_that_was_written(name, tmp_path):
     for count in (9, 6):
         assert len(table_of(trend(tmp_path / name, points(count))["OUTPUT"])) == count
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.xlsx"])
+def test_a_run_leaves_no_file_open(name, tmp_path):
+    for output in (tmp_path / name, tmp_path / name, appending(tmp_path / name, v="v")):
+        trend(output)
+        assert not [path for path in open_files() if tmp_path in path.parents]
 
 
 def test_a_table_written_as_a_shapefile_opens(tmp_path):

@@ -8,7 +8,7 @@ import threading
 import numpy as np
 import pytest
 from examples import scattered
-from layers import Log, layer_from, layer_of, model_file, on_site, raster_of, run, table_of
+from layers import Log, layer_from, layer_of, model_file, on_site, raster_of, run, saved, table_of
 from osgeo import gdal
 from qgis.core import (
     QgsApplication,
@@ -176,6 +176,23 @@ def test_a_run_in_the_background_touches_the_layer_only_on_the_main_thread(proje
     loop.exec()
     assert threads == {threading.main_thread()}
     assert is_brighter_in_the_west(layer) and legend(layer) == pytest.approx((500, 510), abs=1.5)
+
+
+def test_a_script_that_blocks_the_main_thread_does_not_hang_the_run(project, tmp_path, monkeypatch):
+    monkeypatch.setattr("sitekrige.processing_provider.open_layers._PATIENCE_SECONDS", 0.05)
+    path = run("fit_trend", INPUT=layer_from(scattered()), FIELD="v", OUTPUT=tmp_path / "a.gpkg")["OUTPUT"]
+    layer = project.addMapLayer(QgsVectorLayer(path, "residuals"))
+    source = saved(layer_from(scattered(20)), tmp_path / "input.gpkg")
+
+    def work():
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById("sitekrige:fit_trend")
+        algorithm.run({"INPUT": source, "FIELD": "v", "OUTPUT": path}, QgsProcessingContext(), Log())
+
+    worker = threading.Thread(target=work)
+    worker.start()
+    worker.join()
+    QgsApplication.processEvents()
+    assert layer.featureCount() == 20
 
 
 def test_a_loaded_demo_takes_the_new_site_and_keeps_a_table_that_was_added(project, tmp_path):

@@ -72,6 +72,25 @@ def strata_load_styled_for_the_3d_view_and_step_by_unit(user):
     assert user.desktop.level_bar.label.text() == "Hard layer" and tops.renderer().classificationMax() < 2210
 
 
+def a_second_run_from_the_dialog_shows_the_new_map(user):
+    raster, contours = str(user.folder / "map.tif"), str(user.folder / "contours.gpkg")
+    shown = []
+    for source, field in (("oedometer", "Cc"), ("shear_wave", "Vs")):
+        parameters = {"INPUT": user.layer(source).id(), "FIELD": field, "Z_FIELD": "depth", "PIXEL_SIZE": 20}
+        parameters.update(OUTPUT=raster, OUTPUT_CONTOURS=contours)
+        dialog = processing.createAlgorithmDialog("sitekrige:krige_grid", parameters)
+        dialog.show()
+        dialog.runAlgorithm()
+        user.until(dialog.wasExecuted)
+        dialog.close()
+        user.look(f"map_of_{field}")
+        shown.append((user.layer(raster), user.layer(contours)))
+    stack = user.project.layerTreeRoot().layerOrder()
+    assert shown[0] == shown[1] and stack.index(user.layer(contours)) < stack.index(user.layer(raster))
+    legend, levels = user.layer(raster).renderer(), [line["estimate"] for line in user.layer(contours).getFeatures()]
+    assert 10 < 0.9 * legend.classificationMin() < min(levels) < max(levels) < 1.1 * legend.classificationMax()
+
+
 def every_dialog_opens(user):
     algorithms = QgsApplication.processingRegistry().providerById("sitekrige").algorithms()
     assert len(algorithms) == len(list(PROJECT.glob("processing_provider/algorithms/*/[a-z]*.py")))
@@ -91,5 +110,6 @@ STEPS = [
     the_ready_made_models_open_in_the_designer,
     batch_mode_runs_a_row_for_each_variable,
     strata_load_styled_for_the_3d_view_and_step_by_unit,
+    a_second_run_from_the_dialog_shows_the_new_map,
     every_dialog_opens,
 ]
