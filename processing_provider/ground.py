@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsCsException
 
-from ..geostat.data.cleaning import to_numbers
 from ..geostat.data.collars import SAME_LEVEL, hole_ends, hole_ranges, plan_reach, rising_holes
 from ..geostat.data.samples import Samples
 from ..geostat.data.surface import Patched, Stack, Surface
@@ -197,8 +196,8 @@ def _with_found_ground(run: Run, variables: list[Samples], monitor: Monitor) -> 
     for role, base in (("ground_elevation", 0.0), ("depth" if in_elevation else "elevation", samples.z)):
         if (found := unchosen_column(run, "INPUT", role)) is None:
             continue
-        name, cells = found
-        ground = base + to_numbers(cells, name, quiet)[samples.rows]
+        name, table = found
+        ground = base + table.metres(name, quiet)[samples.rows]
         if _is_ground(samples.changed(ground=ground), ground):
             monitor.note(tr("The ground elevations are found from the field '{0}'.", name))
             return [samples.changed(ground=ground), *variables[1:]]

@@ -20,7 +20,8 @@ def with_holes(run: Run, layer: str, samples: Samples, monitor: Monitor) -> Samp
     if samples.vertical is None or samples.holes is not None:
         return samples
     if (found := unchosen_column(run, layer, "hole_id")) is not None:
-        name, cells = found
+        name, table = found
+        cells = table.columns[name]
         labels = hole_labels(np.array(cells, dtype=object)[samples.rows], samples.coordinates, monitor.quiet())
         named = samples.changed(holes=labels)
         if named.hole_count <= len(samples) / 2 and are_holes(samples, named.hole_index):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geostat.data.cleaning import hole_labels, to_numbers
+from ..geostat.data.cleaning import hole_labels
 from ..geostat.data.collars import plan_reach
 from ..geostat.data.samples import Samples, location_keys
 from ..geostat.data.surface import Surface
@@ -22,19 +22,18 @@ from .site import Site
 _USUAL_MISS = 5.0
 
 
-def shared_fields(run: Run, *parameters: str) -> dict[str, str]:
-    """The samples' fields that the targets have too, by the parameter that names them."""
-    names = {parameter: run.text(parameter) for parameter in parameters}
-    fields = run.source("TARGETS").fields()
-    return {parameter: name for parameter, name in names.items() if name and fields.lookupField(name) >= 0}
+def _shared_field(run: Run, parameter: str) -> str | None:
+    """The samples' field that a parameter names, if the targets have one of that name too."""
+    name = run.text(parameter)
+    return name if name and run.source("TARGETS").fields().lookupField(name) >= 0 else None
 
 
 def stated_ground(run: Run, site: Site, plan: np.ndarray) -> np.ndarray:
     """Each target's value in its field of the ground field's name, or NaN. ``plan`` has a row of x, y for each."""
-    name = shared_fields(run, "GROUND_FIELD").get("GROUND_FIELD")
+    name = _shared_field(run, "GROUND_FIELD")
     if name is None:
         return np.full(len(plan), np.nan)
-    stated = to_numbers(read_points(run, "TARGETS", [name], run.monitor.quiet()).columns[name], name, run.monitor)
+    stated = read_points(run, "TARGETS", [name], run.monitor.quiet()).metres(name, run.monitor)
     known = np.isfinite(stated) & np.isfinite(plan).all(axis=1)
     if not known.any():
         return stated
@@ -83,7 +82,7 @@ def grounded_points(run: Run, site: Site, points: np.ndarray) -> Points:
 
 def _as_samples(run: Run, site: Site, points: np.ndarray, placed: np.ndarray, stated: np.ndarray) -> Samples:
     """The targets as samples, so that their holes are known. Without a ground or a hole id, each stands alone."""
-    name, has_ground = shared_fields(run, "HOLE_FIELD").get("HOLE_FIELD"), np.isfinite(stated).any()
+    name, has_ground = _shared_field(run, "HOLE_FIELD"), np.isfinite(stated).any()
     samples = Samples(
         points[placed],
         np.zeros(len(placed)),

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ..geostat.data.importing.headers import find_roles
 from ..geostat.data.importing.parts import Settings
-from .point_table import read_points
+from .point_table import PointTable, read_points
 from .run import Run
 
 
-def unchosen_column(run: Run, layer: str, role: str) -> tuple[str, Any] | None:
-    """The name and cells of the field that the importer would take for a ``role``, such as "hole_id", if any."""
+def unchosen_column(run: Run, layer: str, role: str) -> tuple[str, PointTable] | None:
+    """The name of the field that the importer would take for a ``role``, such as "hole_id", and a table of it."""
     names = run.source(layer).fields().names()
-    position, unit = find_roles(names, Settings()).get(role, (None, ""))
-    if position is None or unit.lower() not in ("", "m"):
+    position = find_roles(names, Settings()).get(role, (None, ""))[0]
+    if position is None:
         return None
     name = names[position]
-    return name, read_points(run, layer, [name], run.monitor.quiet()).columns[name]
+    return name, read_points(run, layer, [name], run.monitor.quiet())
