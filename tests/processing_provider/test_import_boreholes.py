@@ -10,6 +10,8 @@ from qgis.core import QgsProcessingException
 REFUSED = {
     "CPT000000217393.xml": "XML format is not supported",
     "example_bore.gef": "GEF-BORE-Report', which is not supported",
+    **{f"CPT0000000{number}.xml": "XML format is not supported" for number in (64990, 65074, 65083)},
+    **dict.fromkeys(["TILC44.cpt", "TILC50.cpt", "_coords.csv"], "no line names a depth or x and y columns"),
 }
 
 
@@ -83,7 +85,7 @@ def test_a_site_with_swapped_axes_or_no_crs_is_flagged_and_inputs_are_safe(tmp_p
 def test_every_publishers_file_imports_or_is_refused_by_name(real_data):
     paths = [*real_data.glob("format_*/**/*.*"), *real_data.glob("*/raw/*")]
     paths = [path for path in paths if path.name not in ("SOURCE.md", "LICENSE.txt")]
-    holes = {"19-1565": 3, "309B": 9, "44883": 5, "AGS3": 24, "21659": 35, "19-0217": 39, "19-0951": 27}
+    holes = {"19-1565": 3, "309B": 9, "44883": 5, "AGS3": 24, "21659": 35, "19-0217": 39, "19-0951": 27, "Dock": 100}
     assert len(paths) >= 18
     for path in paths:
         if path.name in REFUSED:
