@@ -10,6 +10,7 @@ from ..geostat.data.transforms import TRANSFORMS
 from ..geostat.errors import InputError
 from ..geostat.estimation.validation import rescaled_behind_faults
 from ..geostat.monitor import Monitor
+from ..geostat.structure.few_holes import stated_assumptions
 from ..geostat.structure.fitting import fit_model
 from ..geostat.structure.model import Model, with_first_variable
 from ..geostat.structure.model_file import load_model
@@ -94,13 +95,36 @@ def error_parameter() -> Any:
     )
 
 
+def few_holes_parameters() -> list[Any]:
+    return [
+        declare.number(
+            "BETWEEN_HOLES",
+            tr("Variation between holes (standard deviation)"),
+            tr(
+                "How much the average of a hole varies from place to place, beyond what the fit finds. In transformed "
+                "units: 0.2 is about 20 % under a log. By default a cautious figure is assumed for fewer than 18 holes."
+            ),
+        ),
+        declare.number(
+            "HORIZONTAL_DELTA",
+            tr("Horizontal δ where the holes cannot show it (m)"),
+            tr("Of the variation between holes, and of all the ground around a single hole. By default 20 m."),
+        ),
+    ]
+
+
+def few_holes_options(run: Run) -> dict[str, Any]:
+    """What the user typed of the variation between holes, as keywords for ``fit_model``."""
+    return {"between_holes": run.number("BETWEEN_HOLES"), "horizontal_delta": run.length("HORIZONTAL_DELTA")}
+
+
 def model_parameters(secondary: bool) -> list[Any]:
     return [
         declare.model_file(
             "MODEL", tr("Model file"), tr("From Fit model or Define model. Leave empty to fit one automatically.")
         ),
         *transform_parameters(secondary),
-        *declare.advanced([trend_parameter()]),
+        *declare.advanced([trend_parameter(), *few_holes_parameters()]),
     ]
 
 
@@ -160,6 +184,7 @@ def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> 
             "transform": transforms_of(run, len(site.secondary)),
             "measurement_error": error or 0.0,
             "drift": drift,
+            **few_holes_options(run),
         }
         flat = site.flattened
         model = with_flattening(fit_model(flat.samples, flat.secondary, trend=trend, monitor=monitor, **options), site)
@@ -178,6 +203,8 @@ def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> 
             )
         for line in model_in_words(model):
             monitor.note(line)
+        for caution in stated_assumptions(model):
+            monitor.warn(caution)
     return model
 
 
@@ -195,6 +222,8 @@ def _overridden(model: Model, run: Run, method: str, trend: str, has_drift: bool
         monitor.warn(
             tr("The transform chosen here is ignored: the model file's applies, which is '{0}'.", first.transform)
         )
+    if run.given("BETWEEN_HOLES") or run.given("HORIZONTAL_DELTA"):
+        monitor.warn(tr("The variation between holes typed here is ignored: the model file's applies. Fit it again."))
     if method in ("ordinary", "universal"):
         varying = next((own for own in (trend, first.trend) if own not in ("auto", "constant")), "linear")
         chosen = "constant" if method == "ordinary" else varying

@@ -3,110 +3,159 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cache
+from typing import Any, Optional
 
 import numpy as np
 from scipy.special import ndtri
 
 from ...language import tr
+from ..data.transforms import Transform
 from ..errors import InputError
 from ..estimation.covariance import Sites
 from ..estimation.domain import Domain
+from ..estimation.execution import run_windows
 from ..estimation.kriger import Kriger
-from ..estimation.masks import area_nodes
 from ..estimation.posterior import joint_posterior, square_root
 from ..monitor import Monitor
 from ..products import product
-from ..structure.model import Model
+from .design_nodes import MOST_NODES, Nodes, node_counts, nodes_under
 
-_MOST_NODES = 2500
-_DRAWS = 4000
-# Nodes in each correlation distance. Eight leave the variance 1 to 2 % high.
-_NODES_IN_DISTANCE = 8
+Levels = Optional[tuple[float, float]]
+
+MOST_FOOTPRINTS = 10_000
+# The most work in one run, counted in small footprints. It takes about a quarter of an hour on two cores.
+MOST_WORK = 12_000
+_DRAWS = 1500
+_FEWEST_DATA = 600
+_SLICES = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DesignValue:
-    """``variance_reduction`` is the variance of the average over that of a point, before any sample is known."""
+    """The average under one footprint, in the data's units.
+
+    ``variance_reduction`` is the variance of the average over that of a point, before any sample is known.
+    ``lowest_slice`` and ``highest_slice`` are the extremes among the averages of twelve slices from top to base.
+    ``positions`` are the x, y of the verticals that were averaged, which run from ``lows`` to ``highs`` in z.
+    """
 
     mean: float
     std: float
     variance_reduction: float
     characteristic: float
+    lowest_slice: float
+    highest_slice: float
+    positions: np.ndarray
+    lows: np.ndarray
+    highs: np.ndarray
+    is_coarse: bool
 
 
-def design_value(
+def design_values(
     kriger: Kriger,
-    footprint: Any,
-    levels: tuple[float, float] | None,
+    footprints: Sequence[Any],
+    levels: Sequence[Levels],
     probability: float,
     domain: Domain | None,
     monitor: Monitor,
-) -> DesignValue | None:
-    """For a shapely polygon between two levels. The true average falls below the characteristic with ``probability``.
+    threads: int | None = None,
+) -> list[DesignValue | None]:
+    """Run ``design_value`` for each footprint and its levels, on several threads. Too much work is refused at once."""
+    work = sum(_work(footprint, span, kriger) for footprint, span in zip(footprints, levels))
+    if work > MOST_WORK:
+        raise InputError(
+            tr(
+                "{0:,} footprints of this size would take too long. Select up to about {1:,} at a time, give a thinner "
+                "range of levels, or krige a map of blocks instead.",
+                len(footprints),
+                int(len(footprints) * MOST_WORK / work),
+            )
+        )
 
-    None if no part of it lies in the domain.
+    def average(index: int, tick: Callable[[int], object]) -> DesignValue | None:
+        result = design_value(kriger, footprints[index], levels[index], probability, domain, monitor)
+        tick(1)
+        return result
+
+    count = len(footprints)
+    return [result for _, result in run_windows(average, range(count), count, monitor, threads, None)] if count else []
+
+
+def _work(footprint: Any, levels: Levels, kriger: Kriger) -> float:
+    """The cost of a footprint, with that of a small one as 1."""
+    in_plan, count, _ = node_counts(footprint, abs(levels[1] - levels[0]) if levels else 0.0, kriger.model)
+    return 0.8 + (in_plan * count / 600) ** 2
+
+
+def design_value(
+    kriger: Kriger, footprint: Any, levels: Levels, probability: float, domain: Domain | None, monitor: Monitor
+) -> DesignValue | None:
+    """Average the ground under a shapely polygon and between two levels; None if no part of it lies in the domain.
+
+    The true average falls below the characteristic value with the given ``probability``.
     """
     if not 0 < probability < 1:
         raise InputError(tr("The confidence must lie between 50 and 100 %. Give one such as 95."))
-    points, weights = _nodes(footprint, levels, kriger.model, monitor)
-    if domain is not None:
-        points = domain.mapped(points)
-        inside = np.isfinite(points[:, 2])
-        if not inside.any():
-            return None
-        points, weights = points[inside], weights[inside] / weights[inside].sum()
-    prior = weights @ kriger.covariance.without_nugget(Sites.of_points(points, 0), points) @ weights
-    reduction = float(prior / kriger.model.sill[0, 0]) if kriger.model.order is None else math.nan
-    mean, covariance = joint_posterior(kriger, points, monitor)
-    if kriger.model.variables[0].transform == "none":
-        average, std = float(weights @ mean), math.sqrt(max(weights @ covariance @ weights, 0))
-        return DesignValue(average, std, reduction, average + float(ndtri(probability)) * std)
-    averages = _drawn_averages(kriger, mean, covariance, weights, monitor)
-    return DesignValue(
-        float(averages.mean()), float(averages.std()), reduction, float(np.quantile(averages, probability))
-    )
+    domain, model = domain or Domain(), kriger.model
+    nodes = nodes_under(footprint, levels, model, domain)
+    if nodes is None:
+        return None
+    points, weights = domain.mapped(nodes.points), nodes.weights
+    prior = kriger.covariance.without_nugget(Sites.of_points(points, 0), points)
+    reduction = float(weights @ prior @ weights / model.sill[0, 0]) if model.order is None else math.nan
+    scores, covariance = joint_posterior(kriger, points, monitor, prior, _FEWEST_DATA + len(points) // 2)
+    transform, nugget = kriger.prepared[0].transform, float(model.nugget[0, 0])
+    values, deviations = transform.moments(scores, np.sqrt(np.maximum(np.diag(covariance), 0)), nugget)
+    mean = float(weights @ values)
+    if model.variables[0].transform == "none":
+        std = math.sqrt(max(weights @ covariance @ weights, 0))
+        characteristic = mean + float(ndtri(probability)) * std
+    else:
+        averages = _drawn_averages(transform, nugget, scores, covariance, weights, weights * deviations)
+        std, characteristic = float(averages.std()), _quantile(averages, probability)
+    slices = _slice_averages(nodes, values)
+    extent = nodes.positions.copy(), nodes.lows, nodes.highs, nodes.is_coarse
+    return DesignValue(mean, std, reduction, characteristic, float(slices.min()), float(slices.max()), *extent)
 
 
 def _drawn_averages(
-    kriger: Kriger, mean: np.ndarray, covariance: np.ndarray, weights: np.ndarray, monitor: Monitor
+    transform: Transform,
+    nugget: float,
+    scores: np.ndarray,
+    covariance: np.ndarray,
+    weights: np.ndarray,
+    influences: np.ndarray,
 ) -> np.ndarray:
     """Under a transform the average is not Gaussian, so fields are drawn, transformed back and averaged."""
-    root, generator = square_root(covariance), np.random.RandomState(0)
-    # The average score decides most of the result, so it takes even steps, and only the rest is left to chance.
-    direction = weights @ root / max(np.linalg.norm(weights @ root), 1e-300)
-    averages = []
-    for steps in np.array_split(ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), 8):
-        monitor.check()
-        normals = generator.normal(size=(len(steps), len(mean)))
-        normals += np.outer(steps - normals @ direction, direction)
-        values = kriger.prepared[0].transform.averaged(mean + product(normals, root.T), kriger.model.nugget[0, 0])
-        averages.append(values @ weights)
-    return np.concatenate(averages)
+    root = square_root(covariance)
+    # One direction decides most of the average. It takes even steps, and only the rest is left to chance.
+    direction = influences @ root / max(np.linalg.norm(influences @ root), 1e-300)
+    steps, normals = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), _normals()[:, : len(scores)]
+    fields = product(normals, root.T.astype(np.float32)) + scores
+    fields += np.outer(steps - normals @ direction.astype(np.float32), root @ direction)
+    return transform.averaged(fields, nugget) @ weights
 
 
-def _nodes(
-    footprint: Any, levels: tuple[float, float] | None, model: Model, monitor: Monitor
-) -> tuple[np.ndarray, np.ndarray]:
-    height = abs(levels[1] - levels[0]) if levels else 0.0
-    in_plan = min(model.correlation_distance(model.azimuth + turn) or math.inf for turn in (0, 90))
-    down = model.correlation_distance(None) or math.inf
-    # A slender footprint needs its nodes along its length, whatever its area.
-    plan = max(
-        footprint.area * (_NODES_IN_DISTANCE / in_plan) ** 2, footprint.length * _NODES_IN_DISTANCE / in_plan, 100
-    )
-    count = max(height * _NODES_IN_DISTANCE / down, 12) if height else 1
-    coarsening = max(plan * count / _MOST_NODES, 1) ** (1 / 3 if height else 1 / 2)
-    if coarsening > 3:
-        monitor.warn(
-            tr(
-                "A footprint is very large beside the correlation distances, so its standard deviation and variance "
-                "reduction come out somewhat high, which is cautious. Divide it for closer figures."
-            )
-        )
-    count = min(math.ceil(count / coarsening), _MOST_NODES // 12)
-    positions, shares = area_nodes(footprint, min(plan, _MOST_NODES / count))
-    z = min(levels or (0,)) + (np.arange(count) + 0.5) * height / count
-    points = np.column_stack([np.repeat(positions, count, axis=0), np.tile(z, len(positions))])
-    return points, np.repeat(shares / count, count)
+@cache
+def _normals() -> np.ndarray:
+    """The same draws for every footprint. A lattice may hold somewhat more nodes than were asked of it."""
+    return np.random.RandomState(0).normal(size=(_DRAWS, 2 * MOST_NODES)).astype(np.float32)
+
+
+def _quantile(averages: np.ndarray, probability: float) -> float:
+    """The quantile of the draws. Beyond the outer few, their tail continues as a Gaussian's would."""
+    inner = float(np.clip(probability, 0.002, 0.998))
+    value, anchor = np.quantile(averages, [inner, 0.05 if inner < 0.5 else 0.95])
+    if inner == probability:
+        return float(value)
+    reach = (ndtri(probability) - ndtri(inner)) / (ndtri(inner) - ndtri(0.05 if inner < 0.5 else 0.95))
+    return float(value * (value / anchor) ** reach if min(value, anchor) > 0 else value + (value - anchor) * reach)
+
+
+def _slice_averages(nodes: Nodes, values: np.ndarray) -> np.ndarray:
+    weights = nodes.weights.reshape(-1, nodes.levels)
+    by_level = (weights * values.reshape(weights.shape)).sum(axis=0) / weights.sum(axis=0)
+    return np.array([part.mean() for part in np.array_split(by_level, min(_SLICES, nodes.levels))])

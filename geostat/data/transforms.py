@@ -59,7 +59,7 @@ class Transform:
         variable itself over the block, and not, say, its geometric mean.
         """
         deviation = np.sqrt(variance)
-        estimate, std = self._moments(mean, deviation, dispersion)
+        estimate, std = self.moments(mean, deviation, dispersion)
         median, lower, upper = (self.averaged(mean + z * deviation, dispersion) for z in (0.0, -Z_90, Z_90))
         if threshold is None:
             return Estimates(estimate, std, median, lower, upper)
@@ -69,6 +69,10 @@ class Transform:
         probability = np.where(deviation > 0, ndtr(excess / np.where(deviation > 0, deviation, 1)), certain)
         return Estimates(estimate, std, median, lower, upper, probability)
 
+    def mean_score(self, estimate: np.ndarray, variance: np.ndarray, dispersion: float) -> np.ndarray:
+        """The mean of the Gaussian prediction that comes back as this ``estimate``."""
+        return estimate
+
     def _score_of(self, value: float, dispersion: float) -> float:
         return value
 
@@ -76,7 +80,8 @@ class Transform:
         """The mean of the variable where its scores scatter about these, with the variance ``dispersion``."""
         return scores
 
-    def _moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+    def moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and standard deviation, in the data's units, of a Gaussian prediction."""
         return mean, deviation
 
 
@@ -93,34 +98,48 @@ class LogTransform(Transform):
     def averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
         return self.backward(scores + dispersion / 2)
 
+    def mean_score(self, estimate: np.ndarray, variance: np.ndarray, dispersion: float) -> np.ndarray:
+        return np.log(estimate) - (variance + dispersion) / 2
+
     def _score_of(self, value: float, dispersion: float) -> float:
         return float(np.log(value)) - dispersion / 2 if value > 0 else -np.inf
 
-    def _moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+    def moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
         estimate = self.averaged(mean + deviation**2 / 2, dispersion)
         with np.errstate(over="ignore"):
             return estimate, estimate * np.sqrt(np.expm1(deviation**2))
 
 
 class NormalScoreTransform(Transform):
-    """Ranks mapped to a standard normal; ties share a score. The tails continue in straight lines."""
+    """Ranks mapped to a standard normal.
+
+    Tied samples share a score, and every score in their share of the ranks comes back as their value. The tails
+    continue in straight lines, unless samples pile up at the end, as at an RQD of 100, which is then a limit.
+    """
 
     def __init__(self, values: np.ndarray) -> None:
         distinct, counts = np.unique(values, return_counts=True)
         if len(distinct) < 2:
             raise InputError(tr("A normal-score transform needs values that differ. Choose another field."))
-        scores = ndtri((np.cumsum(counts) - counts / 2) / len(values))
+        last_ranks = np.cumsum(counts)
+        scores = ndtri((last_ranks - counts / 2) / len(values))
+        firsts, lasts = (ndtri(ranks / len(values)) for ranks in (last_ranks - counts + 0.5, last_ranks - 0.5))
         # The outer tenth sets the slope of each tail: the last two values alone would be erratic.
         inner = max(1, len(distinct) // 10)
-        low = distinct[0] - (_SCORE_LIMIT + scores[0]) * (distinct[inner] - distinct[0]) / (scores[inner] - scores[0])
+        low_slope = (distinct[inner] - distinct[0]) / (scores[inner] - scores[0])
         high_slope = (distinct[-1] - distinct[-1 - inner]) / (scores[-1] - scores[-1 - inner])
-        high = distinct[-1] + (_SCORE_LIMIT - scores[-1]) * high_slope
-        self._scores = np.concatenate([[-_SCORE_LIMIT], scores, [_SCORE_LIMIT]])
-        self._values = np.concatenate([[low], distinct, [high]])
+        low = distinct[0] - (0 if _is_pile(*counts[:2]) else (_SCORE_LIMIT + firsts[0]) * low_slope)
+        high = distinct[-1] + (0 if _is_pile(*counts[:-3:-1]) else (_SCORE_LIMIT - lasts[-1]) * high_slope)
+        self._distinct, self._shared_scores = distinct, scores
+        knots, first_knots = np.unique(np.column_stack([firsts, lasts]), return_index=True)
+        self._scores = np.concatenate([[-_SCORE_LIMIT], knots, [_SCORE_LIMIT]])
+        self._values = np.concatenate([[low], distinct[first_knots // 2], [high]])
         self._floor = 0.0 if distinct[0] >= 0 else -np.inf
 
     def forward(self, values: np.ndarray) -> np.ndarray:
-        return np.interp(values, self._values, self._scores)
+        nearest = np.searchsorted(self._distinct, values).clip(max=len(self._distinct) - 1)
+        between = np.interp(values, self._values, self._scores)
+        return np.where(self._distinct[nearest] == values, self._shared_scores[nearest], between)
 
     def backward(self, scores: np.ndarray) -> np.ndarray:
         return np.maximum(np.interp(scores, self._scores, self._values), self._floor)
@@ -134,11 +153,25 @@ class NormalScoreTransform(Transform):
     def averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
         return np.maximum(np.interp(scores, *self._table(dispersion)), self._floor)
 
-    def _score_of(self, value: float, dispersion: float) -> float:
-        scores, values = self._table(dispersion)
-        return float(np.interp(value, values, scores)) if value >= self._floor else -np.inf
+    def mean_score(self, estimate: np.ndarray, variance: np.ndarray, dispersion: float) -> np.ndarray:
+        low, high = np.full((2, len(estimate)), [[-_SCORE_LIMIT], [_SCORE_LIMIT]])
+        for _ in range(24):
+            middle = (low + high) / 2
+            is_below = self.moments(middle, np.sqrt(variance), dispersion)[0] < estimate
+            low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+        return np.where(np.isnan(estimate), np.nan, (low + high) / 2)
 
-    def _moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+    def _score_of(self, value: float, dispersion: float) -> float:
+        """The greatest score that does not come back above ``value``."""
+        scores, values = self._table(dispersion)
+        if value < max(self._floor, values[0]):
+            return -np.inf
+        if value >= self._values[-1]:
+            return np.inf
+        above = min(int(np.searchsorted(values, value, side="right")), len(values) - 1)
+        return float(np.interp(value, values[above - 1 : above + 1], scores[above - 1 : above + 1]))
+
+    def moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
         table = self._table(dispersion)
         # Sums about the median keep a zero variance exactly zero.
         median = np.maximum(np.interp(mean, *table), self._floor)
@@ -148,6 +181,11 @@ class NormalScoreTransform(Transform):
             first += weight * offset
             second += weight * offset**2
         return median + first, np.sqrt(np.maximum(second - first**2, 0))
+
+
+def _is_pile(count: int, next_count: int) -> bool:
+    """Whether so many samples share the least or greatest value that it must be a limit, and not just rounding."""
+    return count >= 4 and count > 2 * next_count
 
 
 # Even steps suit a table with corners better than Gauss-Hermite nodes do.

@@ -47,6 +47,11 @@ class Air:
             above[rows] = heights[rows] > self.floor(plan)[column] + ON_GROUND
         return above
 
+    def limits(self, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The least and greatest z of the ground under rows of x, y: NaN where its surface is unknown."""
+        surface, unlimited = self._ceiling(plan) - ON_GROUND, np.full(len(plan), np.inf)
+        return (-surface, unlimited) if self._ground is None else (-unlimited, surface)
+
     def count(self, targets: Targets) -> int:
         """How many of the targets are in the air, not counting those that a mask leaves out."""
         if isinstance(targets, Points):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...language import tr
 from ..data.samples import Samples
-from ..data.spacing import plan_spacing
+from ..data.spacing import plan_spacing, vertical_spacing
 from ..data.transforms import Estimates
 from ..errors import InputError
 from ..monitor import Monitor
@@ -58,6 +58,30 @@ def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> No
                 "are right, only closer samples can add detail.",
                 readable(spacing),
                 readable(model.correlation_distance(model.azimuth)),
+            )
+        )
+
+
+def sampled_levels(samples: Samples) -> tuple[float, float]:
+    """The least and greatest z that the samples speak for: their own range, and a margin."""
+    if samples.vertical is None:
+        return -math.inf, math.inf
+    margin = max(0.1 * float(np.ptp(samples.z)), vertical_spacing(samples), 0.5)
+    return float(samples.z.min()) - margin, float(samples.z.max()) + margin
+
+
+def warn_beyond_levels(samples: Samples, count: int, monitor: Monitor) -> None:
+    """Say that ``count`` targets lie outside the ``sampled_levels``."""
+    if count:
+        monitor.warn(
+            tr(
+                "{0} below or above all the samples of '{1}' ({2} {3:.4g} to {4:.4g} m). No hole has met that "
+                "ground: the result there only continues the trend, and its interval does not cover a change of soil.",
+                counted(count, "target"),
+                samples.name,
+                tr(samples.vertical or ""),
+                samples.z.min(),
+                samples.z.max(),
             )
         )
 

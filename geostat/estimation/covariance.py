@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import reduce
 from itertools import product
 
@@ -17,7 +17,7 @@ from ...language import tr
 from ..data.samples import location_keys
 from ..data.spacing import evenly
 from ..errors import InputError
-from ..structure.model import Model, rotation
+from ..structure.model import Model, Variable, rotation
 from ..structure.shapes import Shape
 
 # Entries of one array of covariances: few enough to stay in the processor's cache.
@@ -89,6 +89,16 @@ def block_support(size: Sequence[float] | None, model: Model, nodes: int = 4) ->
     rules = [np.polynomial.legendre.leggauss(count) for count in counts]
     offsets = np.array(list(product(*(own * side / 2 for (own, _), side in zip(rules, sides)))))
     return Support(offsets, np.prod(list(product(*(weights / 2 for _, weights in rules))), axis=1))
+
+
+def shortest_distance(model: Model, azimuth: float | None) -> float:
+    """The shortest δ, along an azimuth or vertically, among the structures that hold a twentieth of the variance."""
+    distances = [
+        Model([Variable()], [replace(structure, sill=1.0)]).correlation_distance(azimuth)
+        for structure in model.structures
+        if structure.ranges and structure.order is None and structure.sill[0][0] >= 0.05 * model.sill[0, 0]
+    ]
+    return min(distances, default=math.inf)
 
 
 def slope_support(direction: Sequence[float], step: float) -> Support:

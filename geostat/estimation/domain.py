@@ -59,6 +59,23 @@ class Domain:
         result[~(inside & np.isfinite(result[:, 2]))] = np.nan
         return result
 
+    def limits(self, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The least and greatest z of the domain under rows of x, y. They cross, or are NaN, where it is absent."""
+        _, first, column = np.unique(location_keys(plan), return_index=True, return_inverse=True)
+        plan = plan[first]
+        lows, highs = np.full((2, len(plan)), np.array(self.levels)[:, None])
+        if self.air is not None:
+            ground_lows, ground_highs = self.air.limits(plan)
+            lows, highs = np.fmax(lows, ground_lows), np.fmin(highs, ground_highs)
+        if self.top is not None:
+            top = self.top(plan)
+            base = np.full(len(plan), -np.inf) if self.base is None else self.base(plan) + 2e-6
+            ends = (base, top) if self.ground is None else self.ground(plan) - np.array([top, base])
+            if self.bounded:
+                lows, highs = np.maximum(lows, ends[0]), np.minimum(highs, ends[1])
+            lows = np.where(np.isnan(ends).any(axis=0), np.nan, lows)
+        return lows[column], highs[column]
+
     def holds(self, samples: Samples) -> np.ndarray:
         return np.isfinite(self.mapped(samples.coordinates)[:, 2])
 
@@ -75,6 +92,7 @@ class Within(Targets):
     def __init__(self, targets: Targets, domain: Domain) -> None:
         self._targets, self._domain = targets, replace(domain, air=None) if targets.grounded else domain
         self.grounded = True
+        self.unbounded, self.domain = targets, domain
         self.shape, self.columns, self.has_z = targets.shape, targets.columns, targets.has_z
         self.vertical = targets.vertical if domain.flatten == "none" else "depth"
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -17,12 +19,12 @@ from ..data.transforms import Estimates, PreparedSamples, prepare
 from ..errors import InputError
 from ..monitor import Monitor
 from ..rounding import readable
-from ..structure.compatibility import require_fit_for
+from ..structure.compatibility import joint_dimension, require_fit_for
 from ..structure.model import Model
 from ..structure.pair_sums import matching_holes
 from ..structure.trend import TREND_LABELS, TrendBasis, least_squares
 from ..threads import single_threaded_blas
-from .cautions import check_model
+from .cautions import check_model, sampled_levels
 from .covariance import Covariance, Sites, Support, block_support, typical_variances
 from .neighbourhood import Neighbourhood
 from .planning import FEW_SAMPLES, Plan
@@ -78,8 +80,12 @@ class Kriger:
             scores = [part.scores for part in self.prepared]
             for part in scores:
                 require_samples(part, 2 if part is scores[0] else 1, tr("kriging"))
-            if block and scores[0].vertical is None:
-                block = block[:2]
+            if block is not None:
+                block = tuple(block if scores[0].vertical else block[:2])
+            self.block = block
+            self.sampled_levels = sampled_levels(scores[0])
+            has_one_range = all(len(structure.ranges) <= 1 for structure in model.structures)
+            self.is_one_dimensional = has_one_range and joint_dimension(scores) == 1
             self.groups = validation_groups(self.prepared[0])
             monitor.check()
             check_model(model, scores, monitor)
@@ -94,6 +100,13 @@ class Kriger:
             self.plan = Plan(pool, scores, self.model, self.covariance, limits, screens, monitor)
             self._coefficients[: self._free] += self.plan.shift[: self._free]
         self._threshold = threshold
+        self._point_options: dict[str, Any] = {
+            "neighbourhood": neighbourhood,
+            "method": method,
+            "filter_nugget": filter_nugget,
+            "drift": drift,
+            "screens": screens,
+        }
         if threshold is not None and not math.isfinite(threshold):
             raise InputError(tr("The threshold is {0}. Give a finite number.", threshold))
 
@@ -134,6 +147,15 @@ class Kriger:
     def estimates(self, mean: np.ndarray, variance: np.ndarray) -> Estimates:
         return self.prepared[0].transform.estimates(mean, variance, self.covariance.dispersion, self._threshold)
 
+    def moments(self, mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Just the estimate and its standard deviation, in the data's units."""
+        return self.prepared[0].transform.moments(mean, np.sqrt(variance), self.covariance.dispersion)
+
+    @cached_property
+    def at_points(self) -> Kriger:
+        """The same kriging, of points instead of blocks."""
+        return Kriger([part.given for part in self.prepared], self.model, Monitor().quiet(), **self._point_options)
+
     def trend_at(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The trend that was taken out of the data, and the solver's f₀ with one column a point."""
         drift = self._drift_columns(points)
@@ -161,7 +183,10 @@ class Kriger:
     ) -> Pool:
         free, residuals, groups = [], [], []
         for index, (part, variable) in enumerate(zip(scores, model.variables)):
-            basis = TrendBasis(part, variable.trend, monitor, drift if variable.external_drift else None)
+            # A fitted curve describes the sampled levels alone. Continued as a parabola, it soon turns back on itself.
+            levels_off = "fit" in model.details and part.vertical and variable.trend.endswith("depth_quadratic")
+            z_limits = sampled_levels(part) if levels_off else None
+            basis = TrendBasis(part, variable.trend, monitor, drift if variable.external_drift else None, z_limits)
             columns = basis.columns(part.coordinates)
             if model.order and len(basis.terms) < (3, 6, 4, 10)[model.order - 1 + 2 * bool(part.vertical)]:
                 raise InputError(

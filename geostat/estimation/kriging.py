@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -17,9 +18,10 @@ from ..data.surface import Surface
 from ..data.transforms import Estimates
 from ..errors import InputError
 from ..monitor import Monitor
-from ..structure.compatibility import joint_dimension
 from ..structure.model import Model
-from .cautions import Tally
+from .block_averages import BlockAverages
+from .cautions import Tally, warn_beyond_levels
+from .domain import Within
 from .execution import run_windows
 from .kriger import Kriger
 from .neighbourhood import Neighbourhood
@@ -102,21 +104,16 @@ def predict(
     primary = kriger.prepared[0].given
     require_same_space(primary, targets)
     tally = Tally(primary, kriger.model)
-    one_hole = joint_dimension([part.scores for part in kriger.prepared]) == 1
-    one_range = all(len(structure.ranges) <= 1 for structure in kriger.model.structures)
-    job = partial(_predict_window, kriger, targets, one_hole and one_range)
+    job = partial(_predict_window, kriger, targets, _block_averages(kriger, targets))
+    unsampled = 0
     with closing(run_windows(job, targets._windows(), targets.size, monitor, threads, executor)) as results:
-        for window, (estimates, wanted, off_the_hole) in results:
-            if off_the_hole:
-                monitor.warn(
-                    tr(
-                        "Some targets are away from the only hole, and one hole cannot show how the ground varies "
-                        "sideways. The vertical range was used in every direction, so they get little more than the "
-                        "mean or trend."
-                    )
-                )
-            tally.add(estimates, wanted)
-            yield window, estimates
+        for window, result in results:
+            if result.off_the_hole:
+                warn_of_one_hole(kriger, monitor)
+            tally.add(result.estimates, result.wanted)
+            unsampled += result.unsampled
+            yield window, result.estimates
+    warn_beyond_levels(primary, unsampled, monitor)
     tally.conclude(monitor)
 
 
@@ -137,18 +134,54 @@ def evaluate(
         yield from windows
 
 
+def warn_of_one_hole(kriger: Kriger, monitor: Monitor) -> None:
+    """Warn that a model with only a vertical range says nothing of the ground away from its hole."""
+    if kriger.is_one_dimensional:
+        monitor.warn(
+            tr(
+                "There is one hole, and the model has no horizontal range, so the vertical one was used in every "
+                "direction. Places away from the only hole get little more than the mean or trend, and averages over "
+                "an area come out far too certain. Fit the model again, or type one with horizontal ranges."
+            )
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _WindowResult:
+    """``wanted`` counts the targets that were not masked, and ``unsampled`` those beyond the sampled levels."""
+
+    estimates: Estimates
+    wanted: int
+    unsampled: int
+    off_the_hole: bool
+
+
+def _block_averages(kriger: Kriger, targets: Targets) -> BlockAverages | None:
+    """What averages the kriger's blocks from their points; None if block kriging is exact, or there are no blocks."""
+    domain = targets.domain if isinstance(targets, Within) else None
+    if not any(kriger.block or ()) or (domain is None and kriger.model.variables[0].transform == "none"):
+        return None
+    return BlockAverages(kriger, domain)
+
+
 def _predict_window(
-    kriger: Kriger, targets: Targets, one_dimensional: bool, window: Window, tick: Callable[[int], object]
-) -> tuple[Estimates, int, bool]:
+    kriger: Kriger, targets: Targets, blocks: BlockAverages | None, window: Window, tick: Callable[[int], object]
+) -> _WindowResult:
     cells = targets._coordinates(window)
-    points = cells.reshape(-1, 3)
-    hole = kriger.prepared[0].scores.coordinates[0, :2]
-    off_the_hole = one_dimensional and bool((np.abs(points[:, :2] - hole) > 0.01).any())
+    points, samples = cells.reshape(-1, 3), kriger.prepared[0].scores
+    off_the_hole = kriger.is_one_dimensional and bool((np.abs(points[:, :2] - samples.collars[0]) > 0.01).any())
     if off_the_hole:
         for structure in kriger.model.structures:
             structure.require_valid_in(2)
-    mean, variance = (part.reshape(cells.shape[:-1]) for part in kriger.scores(points, targets.columns, tick))
-    return kriger.estimates(mean, variance), int(np.isfinite(points @ np.ones(3)).sum()), off_the_hole
+    if blocks is None:
+        scores = kriger.scores(points, targets.columns, tick)
+    else:
+        centres = (targets.unbounded._coordinates(window) if isinstance(targets, Within) else cells).reshape(-1, 3)
+        scores = blocks.scores(centres, targets.columns, tick)
+    estimates = kriger.estimates(*(part.reshape(cells.shape[:-1]) for part in scores))
+    low, high = kriger.sampled_levels
+    unsampled = np.count_nonzero((points[:, 2] < low) | (points[:, 2] > high))
+    return _WindowResult(estimates, int(np.isfinite(points @ np.ones(3)).sum()), int(unsampled), off_the_hole)
 
 
 def require_same_space(samples: Samples, targets: Targets) -> None:

@@ -11,31 +11,40 @@ from ..factors import cholesky, principal_variances
 from ..monitor import Monitor
 from .covariance import Sites, model_axes
 from .kriger import Kriger
-from .strategies import factored
+from .strategies import AllData, factored
 
 MOST_DATA = 2000
 
 
-def joint_posterior(kriger: Kriger, points: np.ndarray, monitor: Monitor) -> tuple[np.ndarray, np.ndarray]:
+def joint_posterior(
+    kriger: Kriger, points: np.ndarray, monitor: Monitor, among: np.ndarray | None = None, most_data: int = MOST_DATA
+) -> tuple[np.ndarray, np.ndarray]:
     """Mean and covariance of the first variable without its nugget, in transformed units.
 
-    One system serves all the points, and holds the data nearest to them.
+    One system serves all the points. If the data are many, it holds the ``most_data`` nearest to them. ``among`` is
+    the points' own covariance, if that is at hand, and is overwritten.
     """
-    pool, prior = kriger.plan.pool, None
-    if len(pool) > MOST_DATA:
-        pool, prior = pool.take(_nearest(kriger, points)), kriger.plan.prior
+    pool, covariance = kriger.plan.pool, kriger.covariance
     trend, drift = kriger.trend_at(points)
     if not np.isfinite(trend).all():
         raise InputError(tr("The drift raster does not cover the whole area. Use one that does."))
-    system, covariance = factored(pool, kriger.covariance, prior, monitor.check), kriger.covariance
+    if isinstance(kriger.plan.strategy, AllData):
+        system = kriger.plan.strategy.system
+    elif len(pool) > most_data:
+        pool = pool.take(_nearest(kriger, points, most_data))
+        system = factored(pool, covariance, kriger.plan.prior, monitor.check)
+    else:
+        system = factored(pool, covariance, None, monitor.check)
     monitor.check()
     whitened = system.whiten(covariance.without_nugget(pool.sites, points))
     monitor.check()
-    mean, among = system.joint(whitened, covariance.without_nugget(Sites.of_points(points, 0), points), drift)
-    return mean + trend, among
+    if among is None:
+        among = covariance.without_nugget(Sites.of_points(points, 0), points)
+    mean, errors = system.joint(whitened, among, drift)
+    return mean + trend, errors
 
 
-def _nearest(kriger: Kriger, points: np.ndarray) -> np.ndarray:
+def _nearest(kriger: Kriger, points: np.ndarray, most_data: int) -> np.ndarray:
     """Scarce variables come first, and leave the rest of their share to the dense ones."""
     axes = model_axes(kriger.model)
     distances = cKDTree((points - points[0]) @ axes.T).query((kriger.plan.pool.sites.coordinates - points[0]) @ axes.T)[
@@ -44,7 +53,7 @@ def _nearest(kriger: Kriger, points: np.ndarray) -> np.ndarray:
     chosen: list[np.ndarray] = []
     variables = sorted(kriger.plan.pool.by_variable(), key=len)
     for index, own in enumerate(variables):
-        share = (MOST_DATA - sum(map(len, chosen))) // (len(variables) - index)
+        share = (most_data - sum(map(len, chosen))) // (len(variables) - index)
         chosen.append(own[np.argsort(distances[own], kind="stable")[:share]])
     return np.sort(np.concatenate(chosen))
 

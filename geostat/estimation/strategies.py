@@ -73,13 +73,13 @@ def _predict_directly(
 class AllData:
     def __init__(self, pool: Pool, covariance: Covariance, check: Callable[[], object]) -> None:
         self._pool, self._covariance = pool, covariance
-        self._system = factored(pool, covariance, None, check)
+        self.system = factored(pool, covariance, None, check)
         # What the far field may miss is scaled to what the system would make of it.
-        self._tolerance = 1e-8 * math.sqrt(covariance.sills[0]) / self._system.gain
+        self._tolerance = 1e-8 * math.sqrt(covariance.sills[0]) / self.system.gain
 
     def systems(self, request: Request) -> Iterator[tuple[Tile, System]]:
         count = len(request.targets)
-        yield Tile(np.arange(count), np.ones(count), np.arange(len(self._pool)), 0, None), self._system
+        yield Tile(np.arange(count), np.ones(count), np.arange(len(self._pool)), 0, None), self.system
 
     def predict(self, request: Request) -> np.ndarray:
         """Two rows: estimate and variance."""
@@ -91,9 +91,9 @@ class AllData:
             if compress and len(patch) >= FEWEST_CELLS:
                 field = far_field(covariance, pool.sites, request.targets[patch], self._tolerance)
             if field is None:
-                result[:, patch] = _predict_directly(self._system, covariance, pool, patch, request)
+                result[:, patch] = _predict_directly(self.system, covariance, pool, patch, request)
                 continue
-            predict = self._system.for_combinations(field.basis, lambda: request.tick(0))
+            predict = self.system.for_combinations(field.basis, lambda: request.tick(0))
             for batch in _batches(patch, field.basis.shape[1]):
                 request.tick(len(batch))
                 terms = field.terms(request.targets[batch])

@@ -28,6 +28,42 @@ def _outline(axes: Any, polygon: Any, **style: Any) -> None:
             axes.plot(*np.array(ring.coords).T, **style)
 
 
+def _add_tables(page: Page, table: pd.DataFrame, vertical: str | None) -> None:
+    depths = {"depth_from": tr("From depth (m)"), "depth_to": tr("To depth (m)")} if vertical else {}
+    results = {
+        "name": tr("Footprint"),
+        **depths,
+        "estimate": tr("Average"),
+        "std": tr("Standard deviation"),
+        "characteristic": tr("Characteristic value"),
+        "caution": tr("Caution"),
+    }
+    elevations = {"z_from": tr("From elevation (m)"), "z_to": tr("To elevation (m)")} if vertical == "elevation" else {}
+    slices = {"slice_min": tr("Lowest slice"), "slice_max": tr("Highest slice")} if vertical else {}
+    evidence = {
+        "name": tr("Footprint"),
+        "nearest_hole": tr("Nearest hole"),
+        "hole_distance": tr("Distance to it (m)"),
+        **elevations,
+        **slices,
+        "variance_reduction": tr("Variance reduction"),
+    }
+    cautions = ["; ".join(map(tr, text.split("; "))) for text in table["caution"].fillna("")]
+    table = table.assign(caution=cautions, nearest_hole=table["nearest_hole"].fillna(""))
+    page.table(list(results.values()), table[list(results)].itertuples(index=False))
+    page.heading(tr("What the values rest on"))
+    page.table(list(evidence.values()), table[list(evidence)].itertuples(index=False))
+    if vertical:
+        page.paragraph(tr("The slices are the averages of twelve equal layers, from the top to the base."), "quiet")
+    page.paragraph(
+        tr(
+            "The variance reduction is the variance of the average over that of a point, before the samples are "
+            "counted. The standard deviation counts both. The model is taken as right, and the nugget as averaging out."
+        ),
+        "quiet",
+    )
+
+
 def design_report(
     table: pd.DataFrame,
     polygons: Mapping[int, Any],
@@ -49,25 +85,7 @@ def design_report(
             tr("The true average is above the characteristic value with a probability of {0:g} %.", 100 * confidence),
             "finding",
         )
-    headers = (
-        {"name": tr("Footprint"), "z_from": tr("From (m)"), "z_to": tr("To (m)")}
-        if samples.vertical
-        else {"name": tr("Footprint")}
-    )
-    headers.update(
-        estimate=tr("Average"),
-        std=tr("Standard deviation"),
-        variance_reduction=tr("Variance reduction"),
-        characteristic=tr("Characteristic value"),
-    )
-    page.table(list(headers.values()), table[list(headers)].itertuples(index=False), digits=4)
-    page.paragraph(
-        tr(
-            "The variance reduction is the variance of the average over that of a point, before the samples are "
-            "counted. The standard deviation counts both. The model is taken as right, and the nugget as averaging out."
-        ),
-        "quiet",
-    )
+    _add_tables(page, table, samples.vertical)
     shown = table.dropna(subset=["estimate"]).iloc[:_MOST_DRAWN]
     caption = tr("The footprints among the holes; and each average, with a line to its characteristic value.")
     with page.figure(caption, max(3.8, 0.2 * len(shown))) as figure:

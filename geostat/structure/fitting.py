@@ -25,6 +25,7 @@ from .blocks import likelihood_blocks
 from .candidates import Candidate, Fitter, Scales, Term
 from .compatibility import each_variable, joint_dimension, require_compatible
 from .correlogram import correlogram
+from .few_holes import Assumptions, allow_for_few_holes
 from .likelihood import Likelihood
 from .model import Model, Structure, Variable
 from .selection import AUTOMATIC_SHAPES, MATERN_SHAPES, Choices, Selection
@@ -52,6 +53,8 @@ def fit_model(
     zonal: bool = False,
     measurement_error: float = 0.0,
     drift: Surface | None = None,
+    between_holes: float | None = None,
+    horizontal_delta: float | None = None,
     monitor: Monitor | None = None,
 ) -> Model:
     """Fit a model; with ``secondary`` samples, a linear model of coregionalization. The result is deterministic.
@@ -59,9 +62,12 @@ def fit_model(
     Whatever is ``"auto"`` or ``None`` is chosen from the data. ``transform`` and ``trend`` serve every variable, or
     list one for each. A known ``measurement_error`` (a standard deviation) is taken out of the first variable's
     nugget, and ``drift`` is an external drift for it.
+
+    With fewer than 18 holes, a cautious variation between them is added to the fit. ``between_holes`` (a standard
+    deviation, in transformed units) and ``horizontal_delta`` (m) replace what would be assumed.
     """
     monitor = monitor or Monitor()
-    given = [samples, *secondary]
+    given, assumptions = [samples, *secondary], Assumptions(between_holes, horizontal_delta)
     require_compatible(given)
     if len(given) > MOST_VARIABLES:
         raise InputError(
@@ -135,7 +141,7 @@ def fit_model(
         "steps": selection.steps,
         "cautions": _cautions(model, scores, scales),
     }
-    model = replace(model, details=details)
+    model = allow_for_few_holes(replace(model, details=details), scores, assumptions, monitor)
     if likelihood.block_count > 1 or likelihood.size < sum(map(len, scores)):
         monitor.note(
             tr(
@@ -146,7 +152,7 @@ def fit_model(
         )
     for line in model_in_words(model):
         monitor.note(line)
-    for caution in details["cautions"]:
+    for caution in model.details["cautions"]:
         monitor.warn(caution)
     return model
 

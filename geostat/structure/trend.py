@@ -40,9 +40,20 @@ _THINNEST_SITE = 0.01
 
 
 class TrendBasis:
-    """The drift columns that a set of samples can fix. The first is the constant."""
+    """The drift columns that a set of samples can fix. The first is the constant.
 
-    def __init__(self, samples: Samples, trend: str, monitor: Monitor, drift: Surface | None = None) -> None:
+    With ``z_limits`` the trend levels off: beyond them it keeps the value that it has there.
+    """
+
+    def __init__(
+        self,
+        samples: Samples,
+        trend: str,
+        monitor: Monitor,
+        drift: Surface | None = None,
+        z_limits: tuple[float, float] | None = None,
+    ) -> None:
+        self._z_limits = z_limits
         if trend not in TRENDS:
             raise InputError(tr("Unknown trend {0!r}. Use one of: {1}.", trend, ", ".join(TRENDS)))
         self._origin = samples.coordinates.mean(axis=0)
@@ -67,6 +78,8 @@ class TrendBasis:
         """One row a location. A row is NaN where the external drift is unknown."""
         columns = np.ones((len(coordinates), len(self.terms) + (self._drift is not None)))
         if len(self.terms) > 1:
+            if self._z_limits is not None:
+                coordinates = np.column_stack([coordinates[:, :2], np.clip(coordinates[:, 2], *self._z_limits)])
             factors = [1.0, *self._axes @ (coordinates - self._origin).T]
             for index, (first, second) in enumerate(self.terms):
                 columns[:, index] = factors[first] * factors[second]

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ....geostat.applications.design import design_value
+from ....geostat.applications.design import MOST_FOOTPRINTS, design_values
+from ....geostat.applications.design import DesignValue as Result
+from ....geostat.applications.design_evidence import Evidence, EvidenceFinder, warn_of_doubts
 from ....geostat.data.cleaning import as_text, to_numbers
 from ....geostat.errors import InputError
 from ....geostat.estimation.kriger import Kriger
+from ....geostat.estimation.kriging import warn_of_one_hole
 from ....geostat.reports.design import design_report
 from ....geostat.rounding import counted
 from ....language import tr, translatable
@@ -24,13 +26,18 @@ from ...loading import layer_title
 from ...modelling import error_parameter, model_for, model_parameters
 from ...outputs import Outputs
 from ...point_table import read_columns
-from ...regions import range_of, range_parameters, warn_if_beyond, warn_if_far
+from ...regions import range_of, range_parameters
 from ...run import DRAWING, FITTING, Run
 from ...shapes_in import read_polygons
 from ...site import Site, read_site, sample_parameters, secondary_parameters
 from ...vector_styles import point_style
 
-_COLUMNS = ["estimate", "std", "variance_reduction", "characteristic"]
+_COLUMNS = (
+    *("z_from", "z_to", "estimate", "std", "variance_reduction", "characteristic", "variance", "confidence"),
+    *("depth_from", "depth_to", "slice_min", "slice_max", "nearest_hole", "hole_distance", "caution"),
+)
+_VERTICAL_COLUMNS = ("z_from", "z_to", "depth_from", "depth_to", "slice_min", "slice_max")
+_TEXT_COLUMNS = ("nearest_hole", "caution")
 
 
 class DesignValue(Algorithm):
@@ -43,6 +50,9 @@ class DesignValue(Algorithm):
         An average is far less uncertain than a point, and the variance reduction says by how much. Use it only where
         the structure really averages the ground, and not for a failure that can seek out a weak layer. Bias in the
         test itself is not included.
+
+        Give the depths that the structure loads. Each result states the depths that it covers and the nearest hole,
+        and is flagged if it lies beyond the holes or spans very different ground.
     """)
 
     def declare(self) -> Iterable[Any]:
@@ -82,34 +92,61 @@ class DesignValue(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         confidence, high = _confidence(run), run.choice("SIDE", (False, True))
-        fitting, averaging = FITTING * (not run.given("MODEL")), 0.5 * max(run.source("FOOTPRINTS").featureCount(), 1)
+        fitting, averaging = FITTING * (not run.given("MODEL")), 0.1 * _require_few_enough(run)
         site = read_site(run, lambda count: fitting + averaging + DRAWING * outputs.wants("REPORT"))
         polygons, table = read_polygons(run, "FOOTPRINTS", site.frame), _footprints(run, site)
-        if polygons:
-            warn_if_far(run, site, np.reshape([own.bounds for own in polygons.values()], (-1, 2)))
         model = model_for(run, site, None, run.stage(fitting))
-        kriger, step = Kriger(site.flattened.variables, model, run.monitor), run.stage(averaging)
-        values = np.full((len(table), len(_COLUMNS)), np.nan)
-        for row, (number, top, base) in enumerate(zip(table.index, table["z_from"], table["z_to"])):
-            step.progress(row / len(table))
-            if number in polygons:
-                levels = (top, base) if site.samples.vertical else None
-                probability = confidence if high else 1 - confidence
-                result = design_value(kriger, polygons[number], levels, probability, site.domain, run.monitor)
-                values[row] = astuple(result) if result else np.nan
-        _check(run, site, values)
-        table[_COLUMNS] = values
-        columns = {name: table[name].to_numpy() for name in ["z_from", "z_to"] * bool(site.samples.vertical) + _COLUMNS}
-        columns.update(variance=values[:, 1] ** 2, confidence=np.full(len(table), 100 * confidence))
+        kriger = Kriger(site.flattened.variables, model, run.monitor)
+        warn_of_one_hole(kriger, run.monitor)
+        spans = table.loc[list(polygons), ["z_from", "z_to"]].itertuples(index=False, name=None)
+        values = design_values(
+            kriger,
+            list(polygons.values()),
+            [span if site.samples.vertical else None for span in spans],
+            confidence if high else 1 - confidence,
+            site.domain,
+            run.stage(averaging),
+        )
+        found = {number: value for number, value in zip(polygons, values) if value is not None}
+        _require_results(run, len(found), len(table))
+        finder = EvidenceFinder(site.samples, kriger.model, site.ground)
+        evidence = [finder.of(polygons[number], value) for number, value in found.items()]
+        warn_of_doubts(list(table["name"][list(found)]), list(found.values()), evidence, run.monitor)
+        table = table.join(_results(found, evidence)).assign(confidence=100 * confidence)
+        if table["characteristic"].min() < 0 <= site.samples.values.min():
+            run.monitor.warn(tr("A characteristic value is below zero, though no sample is. Use the log transform."))
+        names = [name for name in _COLUMNS if site.samples.vertical or name not in _VERTICAL_COLUMNS]
+        columns = {name: table[name].to_numpy(object if name in _TEXT_COLUMNS else float) for name in names}
         outputs.layer(
             "OUTPUT",
             layer_title(site.samples.name, tr("design values")),
             lambda: extended_layer(run.source("FOOTPRINTS"), table.index.to_numpy(), columns, run.monitor),
-            point_style("characteristic", values[:, 3]),
+            point_style("characteristic", columns["characteristic"]),
         )
         outputs.text(
             "REPORT", lambda: design_report(table, polygons, site.samples, model, confidence, high, run.monitor)
         )
+
+
+def _results(values: dict[int, Result], evidence: list[Evidence]) -> pd.DataFrame:
+    rows = [
+        {
+            "estimate": value.mean,
+            "std": value.std,
+            "variance": value.std**2,
+            "variance_reduction": value.variance_reduction,
+            "characteristic": value.characteristic,
+            "depth_from": facts.depth_from,
+            "depth_to": facts.depth_to,
+            "slice_min": value.lowest_slice,
+            "slice_max": value.highest_slice,
+            "nearest_hole": facts.nearest_hole,
+            "hole_distance": facts.hole_distance,
+            "caution": "; ".join(facts.cautions),
+        }
+        for value, facts in zip(values.values(), evidence)
+    ]
+    return pd.DataFrame(rows, index=list(values))
 
 
 def _confidence(run: Run) -> float:
@@ -138,19 +175,44 @@ def _footprints(run: Run, site: Site) -> pd.DataFrame:
     common = range_of(run, site) if np.isnan(list(given.values())).any() else None
     for (key, levels), level in zip(given.items(), common or (np.nan, np.nan)):
         table[key] = np.where(np.isnan(levels), level, levels)
-    if any(fields.values()):
-        levels = table[list(fields)].to_numpy()
-        warn_if_beyond(run, site, levels.min(), levels.max())
+    is_limited = run.given("Z_TO") or run.given("UNIT") or run.given("SAMPLES_TO")
+    if common and not is_limited and np.isnan(given["z_to"]).any():
+        run.monitor.warn(
+            tr(
+                "No depths were given for the base, so the average runs down to the lowest sample ({0} {1:g} m), "
+                "through every layer. Give {2} and {3} for the ground that the structure loads.",
+                tr(site.samples.vertical or ""),
+                common[1],
+                run.label("Z_FROM"),
+                run.label("Z_TO"),
+            )
+        )
     return table
 
 
-def _check(run: Run, site: Site, values: np.ndarray) -> None:
-    empty = int(np.isnan(values[:, 0]).sum())
-    if empty == len(values):
+def _require_few_enough(run: Run) -> int:
+    count = max(run.source("FOOTPRINTS").featureCount(), 1)
+    if count > MOST_FOOTPRINTS:
         raise InputError(
-            tr("No footprint has an area in the part worked on. Check the polygons, the levels and the unit.")
+            tr(
+                "{0} has {1:,} features, and the limit is {2:,}. Select fewer, or krige a map of blocks instead.",
+                run.label("FOOTPRINTS"),
+                count,
+                MOST_FOOTPRINTS,
+            )
         )
-    if empty:
-        run.monitor.warn(tr("{0} with no area in the part worked on: left empty.", counted(empty, "footprint")))
-    if np.nanmin(values[:, 3]) < 0 <= site.samples.values.min():
-        run.monitor.warn(tr("A characteristic value is below zero, though no sample is. Use the log transform."))
+    return count
+
+
+def _require_results(run: Run, found: int, wanted: int) -> None:
+    if not found:
+        raise InputError(
+            tr(
+                "No footprint has any ground in the part worked on. Check the polygons and the unit, and that the "
+                "levels lie below the surface."
+            )
+        )
+    if found < wanted:
+        run.monitor.warn(
+            tr("{0} with no ground in the part worked on: left empty.", counted(wanted - found, "footprint"))
+        )

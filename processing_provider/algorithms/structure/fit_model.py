@@ -19,6 +19,8 @@ from ...modelling import (
     TRENDS,
     drift_parameter,
     error_parameter,
+    few_holes_options,
+    few_holes_parameters,
     form_parameters,
     transform_parameters,
     transforms_of,
@@ -76,6 +78,7 @@ class FitModel(Algorithm):
                 ),
                 error_parameter(),
                 drift_parameter(),
+                *few_holes_parameters(),
             ]
         )
         yield from domain_parameters()
@@ -106,6 +109,7 @@ class FitModel(Algorithm):
             measurement_error=run.number("MEASUREMENT_ERROR") or 0.0,
             drift=drift,
             monitor=run.stage(FITTING),
+            **few_holes_options(run),
         )
         distances = {entry["direction"]: entry["delta"] for entry in reversed(model.details["correlation_distances"])}
         for direction in ("major", "minor"):

@@ -43,3 +43,21 @@ def test_values_without_a_log_are_counted_or_refused(monitor):
     assert monitor.said("2 values of zero or less", warning=True)
     with pytest.raises(InputError, match="no value above zero"):
         prepare(Samples([[0, 0]], [0]), "log", monitor)
+
+
+@pytest.mark.parametrize("limit", [0.0, 100.0])
+def test_a_value_that_many_samples_share_is_not_exceeded_by_them(limit):
+    normal = np.random.default_rng(0).normal(size=2000)
+    values = np.clip(50 + 80 * normal, 0, 100)
+    result = NormalScoreTransform(values).estimates(np.zeros(1), np.ones(1), threshold=limit)
+    assert result.probability[0] == pytest.approx(np.mean(values > limit), abs=0.002)
+    assert result.estimate[0] == pytest.approx(values.mean(), abs=0.3)
+    assert (result.lower[0], result.upper[0]) == (0, 100)
+
+
+def test_whole_numbers_come_back_whole_and_keep_their_tails():
+    values = np.repeat([3.0, 4, 5, 6, 7], [10, 20, 40, 20, 10])
+    transform = NormalScoreTransform(values)
+    np.testing.assert_array_equal(transform.backward(transform.forward(values)), values)
+    chances = [transform.estimates(np.zeros(1), np.ones(1), threshold=limit).probability[0] for limit in (4, 5, 7)]
+    assert chances == pytest.approx([0.7, 0.3, 0.005], abs=0.006)
