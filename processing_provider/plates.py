@@ -8,7 +8,6 @@ from typing import Any
 from ..geostat.data.logs import Log
 from ..geostat.data.samples import Samples
 from ..geostat.data.surface import Stack
-from ..geostat.errors import InputError
 from ..geostat.estimation.targets import Section
 from ..geostat.reports.panel import Panel
 from ..geostat.reports.plate import Plate, default_exaggeration, save_plate
@@ -46,11 +45,6 @@ def stretch_parameter() -> Any:
 
 def plate_output() -> Any:
     return declare.file_output("PLATE", tr("Plate"), tr("The finished figure."), PLATE_FILES)
-
-
-def require_plate_format(run: Run, outputs: Outputs) -> None:
-    if outputs.wants("PLATE") and outputs.path("PLATE").suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(tr("{0} must end in .png, .pdf or .svg. Rename it.", run.label("PLATE")))
 
 
 def plate_of(

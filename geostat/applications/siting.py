@@ -14,6 +14,7 @@ from ..estimation.domain import Domain
 from ..estimation.kriger import Kriger
 from ..estimation.masks import InsidePolygon, area_nodes
 from ..estimation.posterior import joint_posterior
+from ..factors import cholesky, solve
 from ..monitor import Monitor
 from ..products import product
 
@@ -119,9 +120,9 @@ class _Search:
         cross = self._covariance[nodes:, :nodes] - product(explained[:, nodes:].T, explained[:, :nodes])
         cross = (cross * np.sqrt(self._weights)).reshape(len(rows), self._size, nodes)
         known = explained.T[rows]
-        own = self._covariance[rows[:, :, None], rows[:, None]] - known @ known.swapaxes(1, 2)
+        own = self._covariance[rows[:, :, None], rows[:, None]] - product(known, known.swapaxes(1, 2))
         own += self._noise * np.eye(self._size)
-        gains = np.trace(np.linalg.solve(own, cross @ cross.swapaxes(1, 2)), axis1=1, axis2=2)
+        gains = np.trace(solve(own, product(cross, cross.swapaxes(1, 2))), axis1=1, axis2=2)
         gains[chosen] = -np.inf
         return gains
 
@@ -135,5 +136,5 @@ class _Search:
         rows = self._rows[chosen].ravel()
         if not len(rows):
             return np.zeros((0, len(self._covariance)))
-        factor = np.linalg.cholesky(self._covariance[np.ix_(rows, rows)] + self._noise * np.eye(len(rows)))
-        return np.linalg.solve(factor, self._covariance[rows])
+        factor = cholesky(self._covariance[np.ix_(rows, rows)] + self._noise * np.eye(len(rows)))
+        return solve(factor, self._covariance[rows])

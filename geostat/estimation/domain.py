@@ -116,7 +116,6 @@ def below_ground(targets: Targets, variables: Sequence[Samples], monitor: Monito
         return targets
     air = Air(ground, variables)
     count = air.count(targets)
-    if not count:
-        return targets
-    monitor.note(tr("Left empty above the ground: {0:,} of {1:,} cells.", count, targets.size))
+    if count:
+        monitor.note(tr("Left empty above the ground: {0:,} of {1:,} cells.", count, targets.size))
     return Within(targets, Domain(air=air))

@@ -21,7 +21,7 @@ from ..monitor import Monitor
 from ..structure.model import Model
 from .block_averages import BlockAverages
 from .cautions import Tally, warn_beyond_levels
-from .domain import Within
+from .domain import Within, below_ground
 from .execution import run_windows
 from .kriger import Kriger
 from .neighbourhood import Neighbourhood
@@ -55,7 +55,8 @@ def krige(
     kriging. The trend is always restored. ``block`` gives the sides (east, north, vertical) of a box to average over.
     ``drift`` is the external drift, as a function of rows of x, y. Windows of targets run on ``threads``, or on any
     ``concurrent.futures`` ``executor``; neither changes the result. A ``threshold`` adds the probability of
-    exceeding it. No sample informs a target across one of the ``faults``: shapely lines, or rows of x, y.
+    exceeding it. No sample informs a target across one of the ``faults``: shapely lines, or rows of x, y. Targets above
+    a ground that the samples know are left empty.
 
     >>> from sitekrige.geostat import Points, Structure, Variable
     >>> model = Model([Variable()], [Structure("exponential", 4.0, [50])])
@@ -75,6 +76,7 @@ def krige(
         threshold=threshold,
         screens=Screens(faults_of(faults)),
     )
+    targets = below_ground(targets, [samples, *secondary], monitor)
     return gathered(predict(kriger, targets, monitor, threads, executor), targets)
 
 

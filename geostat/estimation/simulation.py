@@ -15,6 +15,7 @@ from ..monitor import Monitor
 from ..products import product
 from ..structure.model import Model
 from .covariance import BATCH
+from .domain import below_ground
 from .execution import run_windows
 from .kriger import Kriger
 from .kriging import require_same_space
@@ -55,6 +56,7 @@ def simulate(
     """
     monitor = monitor or Monitor()
     _require_possible(model, targets, realizations, seed)
+    targets = targets if samples is None else below_ground(targets, [samples], monitor)
     cells = np.empty((*targets.shape, 3))
     for window in targets._windows():
         monitor.check()

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..data.collars import follows_ground
 from ..data.logs import Log
 from ..data.samples import Samples, members
 from ..data.spacing import plan_spacing
@@ -70,11 +71,13 @@ def nearest_on_line(section: Section, position: np.ndarray) -> tuple[float, floa
     return float(lengths[:leg].sum() + along[leg]), math.copysign(gaps[leg], side)
 
 
-def _datum(section: Section, samples: Samples, own: np.ndarray, chainage: float) -> float:
+def _datum(section: Section, samples: Samples, own: np.ndarray, chainage: float) -> np.ndarray | float:
     """A hole stands at its own collar's level, or where that is unknown at the ground on the line."""
     if section.vertical == "elevation" or section.ground is None:
         return 0.0
     if samples.ground is not None and np.isfinite(samples.ground[own]).any():
-        return float(np.nanmean(samples.ground[own]))
+        # The ground changes along an inclined hole, whose depths are from the ground above each sample.
+        ground = samples.ground[own]
+        return ground if follows_ground(samples.take(own)).all() else float(np.nanmean(ground))
     known = np.isfinite(section.ground)
     return float(np.interp(chainage, section.chainages[known], section.ground[known]))

@@ -31,7 +31,7 @@ class Composite(Algorithm):
     """)
 
     def declare(self) -> Iterable[Any]:
-        yield from sample_parameters()
+        yield from sample_parameters(dem=False)
         yield declare.number(
             "LENGTH", tr("Composite length (m)"), tr("By default at least five times the spacing of the samples.")
         )
@@ -40,7 +40,7 @@ class Composite(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, lambda count: WRITING * count / 5, needs_z=True)
+        site = read_site(run, lambda count: WRITING * count / 5, needs_z=True, as_logged=True)
         result = composite(site.samples, run.length("LENGTH"), monitor=run.monitor)
         samples = result.samples
         from_geometry = run.choice("Z_MODE", Z_MODES) == "geometry"

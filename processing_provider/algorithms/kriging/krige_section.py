@@ -18,7 +18,7 @@ from ...kriging import KrigingAlgorithm, contour_parameters, raster_outputs
 from ...layers_out import LayerContent, estimate_columns, level_columns, point_layer
 from ...logs_in import log_fields, read_logs
 from ...outputs import Outputs
-from ...plates import plate_of, plate_output, plate_parameters, require_plate_format, stretch_parameter, write_plate
+from ...plates import plate_of, plate_output, plate_parameters, stretch_parameter, write_plate
 from ...rasters_out import placement_of
 from ...regions import level_parameters, line_parameters, section_of
 from ...run import Run
@@ -58,7 +58,6 @@ class KrigeSection(KrigingAlgorithm):
         yield from contour_parameters()
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
-        require_plate_format(run, outputs)
         section = section_of(run, site)
         if run.given("LOGS") and site.stack is None:
             raise InputError(tr("Logs are drawn on the strata surfaces. Choose {0} too.", run.label("STRATA")))

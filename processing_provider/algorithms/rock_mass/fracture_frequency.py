@@ -22,6 +22,7 @@ from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
 from ...frame import Frame, crs_name
+from ...ground import ground_over_composites
 from ...layers_out import LayerContent, point_layer
 from ...outputs import Outputs
 from ...point_table import read_points
@@ -29,7 +30,6 @@ from ...raster_styles import raster_style
 from ...rasters_out import level_names, placement_of
 from ...regions import level_parameters, levels_of, plan_of, plan_parameters
 from ...run import DRAWING, Run
-from ...shapes_in import read_surface
 from ...site import Site
 from ...vector_styles import point_style
 
@@ -65,7 +65,7 @@ class FractureFrequency(Algorithm):
             level_parameters(),
             Z_FROM=(tr("From elevation (m)"), tr("By default the highest composite.")),
             Z_TO=(tr("To elevation (m)"), tr("By default the lowest composite.")),
-            DEM=(tr("Ground surface (DEM)"), tr("Blocks above it are left empty.")),
+            DEM=(tr("Ground surface (DEM)"), tr("Blocks above it are left empty. By default it follows the collars.")),
         )
         yield from declare.advanced(
             [
@@ -110,8 +110,7 @@ class FractureFrequency(Algorithm):
                 readable(radius),
             )
         )
-        ground = read_surface(run, "DEM", site.frame, np.reshape(extent, (2, 2)))
-        volume = Volume(extent, size, mask=mask, ground=ground, **levels_of(run, site, 1))
+        volume = Volume(extent, size, mask=mask, ground=site.ground, **levels_of(run, site, 1))
         search = Neighbourhood("nearest", radius=radius, sectors="octants", per_sector=run.integer("MAX_PER_SECTOR"))
         groups = krige_groups(
             list(zip(site.variables, poles)), volume, length, search, outputs.wants("REPORT"), run.stage(_KRIGING)
@@ -190,7 +189,9 @@ def _read(run: Run) -> tuple[Site, list[np.ndarray | None], float, float]:
         poles.append(
             pole_of(values[f"dip_{number}"][0], values[f"dipdir_{number}"][0]) if f"dipdir_{number}" in values else None
         )
-    return Site(variables[0], variables[1:], frame, table), poles, float(lengths[0]), float(values["max_angle"][0])
+    ground = ground_over_composites(run, frame, variables[0], values["top_along"] + lengths / 2)
+    site = Site(variables[0], variables[1:], frame, table, ground=ground)
+    return site, poles, float(lengths[0]), float(values["max_angle"][0])
 
 
 def _blocks(volume: Volume, groups: list[KrigedGroup], columns: dict[str, np.ndarray], site: Site) -> LayerContent:

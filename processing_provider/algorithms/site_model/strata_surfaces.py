@@ -24,7 +24,7 @@ from ...frame import crs_name
 from ...layers_out import LayerContent, shape_layer, table_layer, triangle_geometry
 from ...logs_in import log_fields, read_logs
 from ...outputs import Outputs
-from ...plates import plate_of, plate_output, plate_parameters, require_plate_format, write_plate
+from ...plates import plate_of, plate_output, plate_parameters, write_plate
 from ...raster_styles import raster_style
 from ...rasters_out import contour_lines, placement_of
 from ...regions import grid_of, line_parameters, plan_parameters, step_along
@@ -115,8 +115,6 @@ class StrataSurfaces(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         run.expect(_FITTING + _MAPPING + 1 + 2 * DRAWING * outputs.wants("REPORT"))
-        if run.given("LINE"):
-            require_plate_format(run, outputs)
         logs, frame = read_logs(run, "INPUT")
         names = [name.strip() for name in (run.text("UNITS") or "").split(",") if name.strip()]
         order = unit_order(logs, names, run.monitor)
