@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..geostat.applications.fracture_composites import Hole
-from ..geostat.data.cleaning import as_text, to_numbers
+from ..geostat.data.cleaning import as_text, to_numbers, to_unit
 from ..geostat.errors import InputError
 from ..geostat.rounding import listed
 from ..language import tr
@@ -110,11 +110,16 @@ def columns_as_table(run: Run, columns: dict[str, Any], names: dict[str, str | N
     count = len(next(iter(columns.values())))
     return pd.DataFrame(
         {
-            key: as_text(cells) if key in ("hole_id", "set") else to_numbers(cells, name or key, run.monitor)
+            key: as_text(cells) if key in ("hole_id", "set") else _numbers(key, cells, name or key, run)
             for key, name in names.items()
             for cells in [columns[name] if name else [None] * count]
         }
     )
+
+
+def _numbers(key: str, cells: Any, name: str, run: Run) -> np.ndarray:
+    is_length = key in ("depth", "elevation", "length")
+    return to_unit(cells, name, "m", run.monitor) if is_length else to_numbers(cells, name, run.monitor)
 
 
 def _stations(run: Run, collars: pd.DataFrame, plunge_name: str | None) -> pd.DataFrame:

@@ -164,7 +164,7 @@ class Job:
             return self.write_rasters(windows, shape, placement_of(grid), self._site.frame.crs, band_names, block)
 
     def panels(self, values: Mapping[str, Any]) -> list[Panel]:
-        return estimate_panels(values, self.samples.name, self.logarithmic, self.threshold)
+        return estimate_panels(values, self.samples.label, self.logarithmic, self.threshold)
 
     def write_rasters(
         self,
@@ -189,6 +189,9 @@ class Job:
                 key: stack.enter_context(RasterWriter(path, shape, placement, crs, band_names, block))
                 for key, path in paths.items()
             }
+            for quantity, writer in writers.items():
+                if self.samples.unit and quantity != "probability":
+                    writer.set_unit(self.samples.unit)
             for window, estimates in windows:
                 corner = [0, *(part.start for part in window)][-3:]
                 for quantity, writer in writers.items():
@@ -200,13 +203,13 @@ class Job:
         return paths
 
     def title(self, words: str) -> str:
-        return layer_title(self.samples.name, words)
+        return layer_title(self.samples.label, words)
 
     @contextmanager
     def report(self, product: str, estimate: np.ndarray, std: np.ndarray) -> Iterator[Page]:
         """Add the figures inside the block."""
         page = Page(
-            tr("{0} of {1}", product, self.samples.name),
+            tr("{0} of {1}", product, self.samples.label),
             f"{self.kriger.description} · {data_in_words(self.samples)}",
             self._run.monitor,
         )

@@ -24,6 +24,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ..geostat.data.transforms import Estimates
+from ..geostat.data.units import unit_field
 from ..geostat.errors import InputError
 from ..geostat.monitor import Monitor
 from ..language import tr
@@ -56,7 +57,9 @@ def new_field(name: str, kind: str) -> Any:
     return QgsField(name, types.get(kind, types["text"]))
 
 
-def estimate_columns(estimates: Estimates, selection: Any = slice(None)) -> dict[str, np.ndarray]:
+def estimate_columns(
+    estimates: Estimates, selection: Any = slice(None), unit: str | None = None
+) -> dict[str, np.ndarray]:
     names = {
         "estimate": "estimate",
         "variance": "variance",
@@ -66,7 +69,11 @@ def estimate_columns(estimates: Estimates, selection: Any = slice(None)) -> dict
         "upper_90": "upper",
         **({} if estimates.probability is None else {"probability": "probability"}),
     }
-    return {field: getattr(estimates, name)[selection] for field, name in names.items()}
+    columns = {field: getattr(estimates, name)[selection] for field, name in names.items()}
+    if unit:
+        for field in ("estimate", "median", "lower_90", "upper_90"):
+            columns[unit_field(field)] = np.full(len(columns[field]), unit, dtype=object)
+    return columns
 
 
 def _fields_and_rows(columns: Columns) -> tuple[list[Any], Iterator[list[Any]]]:

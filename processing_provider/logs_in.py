@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..geostat.data.cleaning import as_text, hole_labels, to_numbers
+from ..geostat.data.cleaning import as_text, hole_labels
 from ..geostat.data.logs import Log, logs_from
 from ..geostat.data.samples import Samples
 from ..geostat.data.surface import Surface
@@ -46,11 +46,11 @@ def read_logs(
     positions = frame.into(table.coordinates[:, :2], crs, run.label(layer))
     placed = np.nan_to_num(positions)
     if hole:
-        holes = hole_labels(table.columns[hole], placed, monitor)
+        holes = hole_labels(table.columns[hole], positions, monitor)
     else:
         holes = hole_labels([None] * len(placed), placed, monitor.quiet())
-    tops, bases = (to_numbers(table.columns[name], name, monitor) for name in (top, base))
-    levels = to_numbers(table.columns[collar], collar, monitor) if collar else np.full(len(tops), np.nan)
+    tops, bases = (table.metres(name, monitor) for name in (top, base))
+    levels = table.metres(collar, monitor) if collar else np.full(len(tops), np.nan)
     # Beside other samples, the logs need not share their vertical coordinate; a base is always the lower end.
     in_depth = not run.choice("Z_MODE", (False, True)) if own else np.count_nonzero(bases > tops) >= len(tops) / 2
     if in_depth:

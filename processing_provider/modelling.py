@@ -14,6 +14,7 @@ from ..geostat.structure.few_holes import stated_assumptions
 from ..geostat.structure.fitting import fit_model
 from ..geostat.structure.model import Model, with_first_variable
 from ..geostat.structure.model_file import load_model
+from ..geostat.structure.scaling import in_units_of
 from ..geostat.structure.shapes import SMOOTHNESS_LIMITS
 from ..geostat.structure.summary import model_in_words
 from ..language import tr
@@ -172,7 +173,9 @@ def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> 
             tr("{0} kriging cannot have the trend '{1}'. Change one of them.", METHODS[method], TRENDS[trend])
         )
     if run.given("MODEL"):
-        model = _overridden(load_model(run.get("File", "MODEL")), run, method, trend, drift is not None, monitor)
+        # Converted first, because a typed mean or error is in the samples' unit.
+        model = in_units_of(load_model(run.get("File", "MODEL")), site.variables, monitor)
+        model = _overridden(model, run, method, trend, drift is not None, monitor)
         model = model if error is None else with_first_variable(model, measurement_error=error)
     else:
         faults = read_faults(run, site.frame)

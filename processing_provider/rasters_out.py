@@ -62,6 +62,11 @@ class RasterWriter:
             self._dataset.GetRasterBand(number).SetDescription(name)
             self._dataset.GetRasterBand(number).SetNoDataValue(NO_DATA)
 
+    def set_unit(self, unit: str) -> None:
+        """Record the unit of every band, for a later algorithm to read."""
+        for number in range(1, self._dataset.RasterCount + 1):
+            self._dataset.GetRasterBand(number).SetUnitType(unit)
+
     def write(self, corner: Sequence[int], values: np.ndarray) -> None:
         """``corner`` is the first band, row and column of ``values``."""
         cells = values.astype(np.float32)

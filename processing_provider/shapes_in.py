@@ -12,6 +12,7 @@ from shapely import wkb
 
 from ..geostat.data.logs import MOST_UNITS
 from ..geostat.data.surface import RasterSurface, Stack, Surface
+from ..geostat.data.units import conversion
 from ..geostat.errors import InputError
 from ..language import tr
 from .frame import Frame
@@ -168,5 +169,11 @@ def _window(
         raise RuntimeError(gdal.GetLastErrorMsg())
     values = np.frombuffer(content, np.float64) * (original.GetScale() or 1) + (original.GetOffset() or 0)
     values[np.frombuffer(mask, np.uint8) == 0] = np.nan
+    to_metres = conversion(original.GetUnitType(), "m")
+    if to_metres not in (None, 1):
+        run.monitor.note(
+            tr("'{0}' was converted from {1} to {2}.", original.GetDescription() or label, original.GetUnitType(), "m")
+        )
+        values *= to_metres
     steps = span / shape * [width, -height]
     return RasterSurface(values.reshape(shape[::-1]), west + first[0] * width, north + first[1] * height, *steps)

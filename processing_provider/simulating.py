@@ -102,7 +102,7 @@ class SimulationAlgorithm(Algorithm):
         if not has_samples and model.variables[0].mean is None:
             raise InputError(tr("With no samples, the mean is unknown. Give {0}.", run.label("MEAN")))
         if not has_samples:
-            site = replace(site, samples=site.samples.changed(name=model.variables[0].name))
+            site = replace(site, samples=site.samples.changed(name=model.variables[0].label))
             model = with_first_variable(model, measurement_error=0.0)
         conditional = has_samples and not run.flag("UNCONDITIONAL")
         fields = simulate(
@@ -118,14 +118,14 @@ class SimulationAlgorithm(Algorithm):
         kind = tr("Conditional realizations") if conditional else tr("Unconditional realizations")
         run.monitor.note(tr("{0}: {1:,}, from the seed {2}.", kind, count, seed))
         mean, std, levels = summarised(fields, quantiles, run.stage(1))
-        name, logarithmic = site.samples.name, model.variables[0].transform == "log"
+        name, logarithmic = site.samples.label, model.variables[0].transform == "log"
         if np.nanmin(fields) < 0 <= site.samples.values.min() and has_samples:
             run.monitor.warn(tr("Some realizations go below zero, though no sample does. Use a log or normal scores."))
         placement, crs = placement_of(targets), site.frame.crs if isinstance(targets, Grid) else None
         for output, words, values, bands in (
             ("OUTPUT", tr("realizations"), fields, [f"realization {number + 1}" for number in range(count)]),
-            ("OUTPUT_STD", tr("standard deviation"), std[None], [name]),
-            ("OUTPUT_MEAN", tr("mean"), mean[None], [name]),
+            ("OUTPUT_STD", tr("standard deviation"), std[None], [site.samples.name]),
+            ("OUTPUT_MEAN", tr("mean"), mean[None], [site.samples.name]),
             ("OUTPUT_QUANTILES", tr("quantiles"), levels, [f"quantile {own:g} %" for own in quantiles]),
         ):
             style = raster_style(output == "OUTPUT_STD", logarithmic)

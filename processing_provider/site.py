@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ..geostat.data.cleaning import clean_samples, to_numbers
+from ..geostat.data.cleaning import clean_samples
 from ..geostat.data.samples import Samples
 from ..geostat.data.surface import Stack, Surface
 from ..geostat.errors import InputError
@@ -221,17 +221,16 @@ def read_site(
 
     def samples_of(own: PointTable, layer: str, field: str, hole_field: str | None, z: str | None) -> Samples:
         plan = frame.into(own.coordinates[:, :2], run.source(layer).sourceCrs(), run.label(layer))
-        levels = [to_numbers(own.columns[z], z, monitor)] if z else [own.coordinates[:, 2]] * bool(vertical)
+        levels = [own.metres(z, monitor)] if z else [own.coordinates[:, 2]] * bool(vertical)
         samples = clean_samples(
             np.column_stack([plan, *levels]),
             own.columns[field],
             name=field,
             vertical=vertical,
             holes=own.columns[hole_field] if hole_field else None,
-            ground=to_numbers(own.columns[ground], ground, monitor)
-            if ground and (own is table or second_ground)
-            else None,
+            ground=own.metres(ground, monitor) if ground and (own is table or second_ground) else None,
             crs=crs_name(frame.crs),
+            unit=own.units.get(field),
             monitor=monitor,
         )
         samples = with_holes(run, layer, samples, monitor)

@@ -26,6 +26,7 @@ from ..geostat.structure.compatibility import require_fit_for
 from ..geostat.structure.correlogram import Correlograms, curves_under
 from ..geostat.structure.model import Model
 from ..geostat.structure.model_file import load_model
+from ..geostat.structure.scaling import in_units_of
 from ..geostat.structure.statistics import suited_transform
 from ..language import tr
 from ..processing_provider.layers_out import estimate_columns
@@ -92,6 +93,7 @@ def fit(data: Data, path: str | None, feedback: Any) -> Fit:
     run.expect(FITTING + 1)
     model = load_model(path) if path else model_for(run, site, None, run.stage(FITTING))
     require_fit_for(model, site.variables)
+    model = in_units_of(model, site.variables, run.monitor)
     return Fit(model, curves_under(model, site.variables, run.monitor), run.monitor.messages)
 
 
@@ -106,7 +108,7 @@ def section(data: Data, model: Model, points: np.ndarray, crs: Any, feedback: An
     run, site = data.selection.run(feedback), data.site
     targets = section_of(run, site, _placed(run, site, points, crs))
     kriger, estimates = _kriged(run, site, model, targets)
-    name, samples = site.samples.name, kriger.prepared[0].given
+    name, samples = site.samples.label, kriger.prepared[0].given
     panels = estimate_panels(vars(estimates), name, model.variables[0].transform == "log")
     plate = plate_of(run, targets, panels, samples, name, model_notes(kriger))
     drawings = partial(previews.draw_section, plate=plate), partial(draw_plate, plate=plate)
@@ -120,10 +122,16 @@ def borehole(data: Data, model: Model, points: np.ndarray, crs: Any, feedback: A
     note_air(run, site, targets)
     estimates, logarithmic = _kriged(run, site, model, targets)[1], model.variables[0].transform == "log"
     draw = partial(
-        previews.draw_borehole, profile=targets, estimates=estimates, name=site.samples.name, logarithmic=logarithmic
+        previews.draw_borehole, profile=targets, estimates=estimates, name=site.samples.label, logarithmic=logarithmic
     )
     return Result(
-        tr("Virtual borehole: {0}", site.samples.name), targets, estimates, draw, draw, (3.5, 7.0), run.monitor.messages
+        tr("Virtual borehole: {0}", site.samples.label),
+        targets,
+        estimates,
+        draw,
+        draw,
+        (3.5, 7.0),
+        run.monitor.messages,
     )
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from ...language import tr
 from ..data.samples import Samples
 from ..data.transforms import Estimates
+from ..data.units import required_conversion
 from ..errors import InputError
 from ..estimation.derived import Gradient
 from ..estimation.kriger import Kriger
@@ -41,6 +42,8 @@ def seconds_in_unit(times: Samples, given: float | None, monitor: Monitor) -> fl
         raise InputError(tr("'{0}' has negative times. Give times below the datum as positive numbers.", times.name))
     if given is not None:
         return given
+    if times.unit:
+        return required_conversion(times.name, times.unit, "s")
     median = float(np.median(times.values))
     if median > 10:
         monitor.warn(

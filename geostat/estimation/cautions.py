@@ -37,18 +37,6 @@ def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> No
         tell(tr("The model's variables bind by position: {0}.", bindings))
     if model.order is not None:
         return
-    for index, part in enumerate(scores):
-        if len(part) >= 10 and part.values.var() > 0 and model.variables[index].trend == "constant":
-            ratio = model.sill[index, index] / part.values.var()
-            if not 0.02 < ratio < 200 and not model.variables[index].external_drift:
-                monitor.warn(
-                    tr(
-                        "The model's sill for '{0}' is {1} times the variance of the data, so the standard deviations "
-                        "are suspect. Check its units and transform, or fit the model again.",
-                        part.name,
-                        readable(ratio, 2),
-                    )
-                )
     spacing = min(filter(None, map(plan_spacing, scores)), default=0)
     if spacing and model.covariance(rotation(model.azimuth)[:1] * spacing / 2)[0] < 0.05 * model.sill[0, 0]:
         monitor.warn(

@@ -106,7 +106,9 @@ def identify_irf(
             nugget, *powers = map(float, candidate.coefficients * factor / tests.unit**_POWERS)
             structures = [Structure("nugget", nugget)] if nugget else []
             structures += [Structure("polynomial", 1.0, coefficients=powers, **geometry)] if any(powers) else []
-            return Model([Variable(samples.name, transform, TRENDS_OF_ORDER[candidate.order][0])], structures)
+            return Model(
+                [Variable(samples.name, transform, TRENDS_OF_ORDER[candidate.order][0], unit=samples.unit)], structures
+            )
 
         # So few samples are kriged all at once, where no local drift makes up for a poor model.
         with_all = len(scores) <= FEW_SAMPLES and not screens

@@ -22,6 +22,7 @@ from ..rounding import readable
 from ..structure.compatibility import joint_dimension, require_fit_for
 from ..structure.model import Model
 from ..structure.pair_sums import matching_holes
+from ..structure.scaling import suited_to
 from ..structure.trend import TREND_LABELS, TrendBasis, least_squares
 from ..threads import single_threaded_blas
 from .cautions import check_model, sampled_levels
@@ -63,6 +64,7 @@ class Kriger:
     ) -> None:
         require_fit_for(model, variables)
         _require_method_and_drift(model, method, drift)
+        model = suited_to(model, variables, monitor, drift)
         limits, screens = neighbourhood or Neighbourhood(), screens or Screens()
         if screens.faults is not None and method != "model" and model.variables[0].mean is None:
             raise InputError(

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..monitor import Monitor
 from ..products import product
 from ..structure.model import Model
+from ..structure.scaling import suited_to
 from .covariance import BATCH
 from .domain import below_ground
 from .execution import run_windows
@@ -67,6 +68,7 @@ def simulate(
     kriger = None
     if samples is not None:
         require_same_space(samples, targets)
+        model = suited_to(model, [samples], monitor)
         kriger = Kriger([samples], model, monitor if conditional else monitor.quiet())
     source = _Source(kriger.model if kriger else model, cells, wanted, kriger if conditional else None, seed)
     _require_room_at_data(source.data_count, realizations)

@@ -20,6 +20,7 @@ from ..errors import InputError
 from ..monitor import Monitor
 from ..rounding import counted, readable
 from ..structure.model import Model
+from ..structure.scaling import in_units_of
 from .execution import run_windows
 from .kriger import Kriger
 from .neighbourhood import Neighbourhood
@@ -71,6 +72,7 @@ def cross_validate(
     """
     monitor = monitor or Monitor()
     require_samples(samples, 3, tr("validation"))
+    model = in_units_of(model, [samples, *secondary], monitor)
     kriger = Kriger(
         [samples, *secondary],
         model,

@@ -74,7 +74,7 @@ def design_report(
     monitor: Monitor,
 ) -> str:
     """``table`` is indexed like ``polygons``, and has a name, the levels and the results of each."""
-    page = Page(tr("Design values of {0}", samples.name), data_in_words(samples), monitor)
+    page = Page(tr("Design values of {0}", samples.label), data_in_words(samples), monitor)
     if high:
         page.paragraph(
             tr("The true average is below the characteristic value with a probability of {0:g} %.", 100 * confidence),
@@ -102,14 +102,14 @@ def design_report(
         values.plot(shown["estimate"].to_numpy(), rows, "o", color=BLUE, label=tr("Average"))
         values.plot(shown["characteristic"].to_numpy(), rows, "D", color=ORANGE, label=tr("Characteristic value"))
         values.set(yticks=rows, yticklabels=[plain(name, 16) for name in shown["name"]], ylim=(len(rows) - 0.5, -1.2))
-        finish(values, samples.name)
+        finish(values, samples.label)
         drawing.legend(values, loc="upper center", ncol=2)
     add_model_tables(page, model)
     return page.html()
 
 
 def siting_report(result: Suggestions, area: Any, samples: Samples, model: Model, monitor: Monitor) -> str:
-    page = Page(tr("Suggested holes for {0}", samples.name), data_in_words(samples), monitor)
+    page = Page(tr("Suggested holes for {0}", samples.label), data_in_words(samples), monitor)
     shares = 100 * result.gains / result.variances[0]
     page.paragraph(tr("The new holes lower the average kriging variance by {0:.1f} %.", shares.sum()), "finding")
     page.table(

@@ -54,7 +54,9 @@ def adjusted(model: Model, dimension: int, wanted: Adjustment) -> Model:
             )
         )
     # What the fit recorded of its distances and steps no longer holds.
-    details = {key: value for key, value in model.details.items() if key in ("dimension", "vertical", "crs", "units")}
+    details = {
+        key: value for key, value in model.details.items() if key in ("dimension", "vertical", "crs", "units", "scales")
+    }
     return Model(model.variables, structures, details)
 
 

@@ -28,6 +28,7 @@ from .correlogram import correlogram
 from .few_holes import Assumptions, allow_for_few_holes
 from .likelihood import Likelihood
 from .model import Model, Structure, Variable
+from .scaling import with_scales_of
 from .selection import AUTOMATIC_SHAPES, MATERN_SHAPES, Choices, Selection
 from .shapes import SHAPE_NAMES, shape_of
 from .statistics import suggest_transform
@@ -142,6 +143,7 @@ def fit_model(
         "cautions": _cautions(model, scores, scales),
     }
     model = allow_for_few_holes(replace(model, details=details), scores, assumptions, monitor)
+    model = with_scales_of(model, given)
     if likelihood.block_count > 1 or likelihood.size < sum(map(len, scores)):
         monitor.note(
             tr(

@@ -83,7 +83,11 @@ def matching_holes(first: Samples, second: Samples, within: float = 1.0) -> np.n
     matches = np.where(distance <= within, nearest, -1)
     if first.holes is not None and second.holes is not None:
         by_name = {name: index for index, name in enumerate(second.hole_names)}
-        matches = np.array([by_name.get(name, match) for name, match in zip(first.hole_names, matches)])
+        namesakes = np.array([by_name.get(name, -1) for name in first.hole_names])
+        # Two layers may each have a BH1, farther apart than any inclined hole could reach.
+        reach = 100 + 2 * np.ptp(np.append(first.z, second.z))
+        is_near = np.hypot(*(first.collars - second.collars[namesakes]).T) <= reach
+        matches = np.where((namesakes >= 0) & is_near, namesakes, matches)
     return matches
 
 

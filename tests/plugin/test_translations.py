@@ -9,7 +9,7 @@ from catalogue import CATALOGUES, SOURCES, literals, messages, placeholders
 from sitekrige.language import grouped, read_catalogue, tr, use_catalogue
 
 # Their text is data, or another program's format.
-NOT_READ_BY_PEOPLE = ("headers.py", "paraview.py", "synthetic_site.py", "__init__.py")
+NOT_READ_BY_PEOPLE = ("headers.py", "paraview.py", "synthetic_site.py", "units.py", "__init__.py")
 NOT_PROSE = re.compile(
     r"""
     (?s:.*(<[/!a-zS]|class=|\(\*\.(png\);;PDF\ \(|gpkg)|background:).*)  # markup, filters that are names, styles

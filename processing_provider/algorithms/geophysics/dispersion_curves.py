@@ -9,6 +9,7 @@ import numpy as np
 
 from ....geostat.applications.dispersion import krige_periods
 from ....geostat.data.cleaning import as_text
+from ....geostat.data.units import unit_field, unit_of
 from ....geostat.errors import InputError
 from ....geostat.estimation.targets import Points, Section
 from ....geostat.reports.dispersion_curves import curves_report
@@ -82,6 +83,8 @@ class DispersionCurves(Algorithm):
         columns.update(
             estimate=kriged[0, period, place], variance=kriged[1, period, place] ** 2, std=kriged[1, period, place]
         )
+        if unit := unit_of(survey.name):
+            columns[unit_field("estimate")] = np.full(len(place), unit, dtype=object)
         outputs.layer(
             "OUTPUT",
             layer_title(survey.name, tr("curves")),

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....geostat.applications.inversion import FEWEST_PERIODS, Inversion, invert_dispersion, layer_thickness
 from ....geostat.applications.rayleigh import Layers
-from ....geostat.data.cleaning import to_numbers
+from ....geostat.data.cleaning import to_unit
 from ....geostat.data.samples import group_means, members
 from ....geostat.errors import InputError
 from ....geostat.reports.dispersion_curves import inversion_report
@@ -20,7 +20,7 @@ from ...algorithm import Algorithm
 from ...layers_out import LayerContent, placed_layer
 from ...outputs import Outputs
 from ...paths_in import period_field
-from ...point_table import read_profiles
+from ...point_table import read_profile_table
 from ...run import DRAWING, Run
 
 _SECONDS_A_CURVE = 2.0
@@ -81,8 +81,12 @@ class InvertDispersion(Algorithm):
             run.needed_field("PERIOD_FIELD", "INPUT", "period", "period_s"),
             run.needed_field("FIELD", "INPUT", "estimate", "velocity"),
         )
-        labels, positions, columns = read_profiles(run, names)
-        periods, velocities = (to_numbers(columns[name], name, monitor) for name in names)
+        labels, table = read_profile_table(run, names)
+        positions = table.coordinates[:, :2] if np.isfinite(table.coordinates).any() else None
+        periods, velocities = (
+            to_unit(table.columns[name], name, unit, monitor, table.units.get(name))
+            for name, unit in zip(names, ("s", "m/s"))
+        )
         usable = np.flatnonzero((periods > 0) & (velocities > 0))
         if len(usable) < len(periods):
             monitor.note(

@@ -110,7 +110,7 @@ def _model(samples: Samples, faults: list[np.ndarray], monitor: Any) -> Model:
 def _velocity(run: Run, site: Site) -> float | Kriger:
     if not site.secondary:
         return float(run.length("VELOCITY") or 0)
-    samples = site.secondary[0]
+    samples = site.secondary[0].in_unit("m/s", run.monitor)
     if len(samples) < 5 or is_constant(samples.values):
         run.monitor.note(
             tr("The velocities are few or alike, so their mean is used: {0:,.0f} m/s.", samples.values.mean())

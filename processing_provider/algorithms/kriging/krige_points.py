@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.data.cleaning import to_numbers
 from ....geostat.errors import InputError
 from ....geostat.reports.results import add_points
 from ....geostat.rounding import counted
@@ -45,7 +44,7 @@ class KrigePoints(KrigingAlgorithm):
         source, z_field = run.source("TARGETS"), self._z_field(run, site)
         table = read_points(run, "TARGETS", [z_field] if z_field else [], run.stage(0))
         plan = site.frame.into(table.coordinates[:, :2], source.sourceCrs(), run.label("TARGETS"))
-        levels = [to_numbers(table.columns[z_field], z_field, run.monitor)] if z_field else [table.coordinates[:, 2]]
+        levels = [table.metres(z_field, run.monitor)] if z_field else [table.coordinates[:, 2]]
         points = np.column_stack([plan, *levels * bool(site.samples.vertical)])
         unplaced = int((~np.isfinite(points).all(axis=1)).sum())
         if unplaced == len(points):
@@ -60,7 +59,7 @@ class KrigePoints(KrigingAlgorithm):
         outputs.layer(
             "OUTPUT",
             job.title(tr("estimates")),
-            lambda: extended_layer(source, table.ids, estimate_columns(estimates), run.monitor),
+            lambda: extended_layer(source, table.ids, estimate_columns(estimates, unit=site.samples.unit), run.monitor),
             point_style("estimate", estimates.estimate),
         )
         if outputs.wants("REPORT"):

@@ -64,7 +64,7 @@ class KrigeProfile(KrigingAlgorithm):
             ground = None if profile.ground is None else profile.ground[target]
             columns, height = level_columns(profile.levels[level], site.samples.vertical, ground)
             points = np.column_stack([table.coordinates[placed[target], :2], height])
-            columns.update(estimate_columns(estimates, (target, level)))
+            columns.update(estimate_columns(estimates, (target, level), site.samples.unit))
             return repeated_layer(source, table.ids[placed[target]], points, columns, run.monitor)
 
         outputs.layer("OUTPUT", job.title(tr("profiles")), content, point_style("estimate", estimates.estimate))

@@ -68,7 +68,7 @@ class KrigeSection(KrigingAlgorithm):
         if site.domain is not None and site.domain.flatten != "none":
             notes[0] += tr(" Depths were flattened to the strata.")
         panels = job.panels(vars(estimates))
-        plate = plate_of(run, section, panels, job.samples, site.samples.name, notes, site.stack, logs)
+        plate = plate_of(run, section, panels, job.samples, site.samples.label, notes, site.stack, logs)
         stretch = plate.exaggeration if run.flag("STRETCH_RASTER") else 1.0
         whole = ([slice(0, size) for size in section.shape], estimates)
         axes = "x chainage, y elevation" + f" × {stretch:g}" * (stretch != 1)
@@ -95,5 +95,9 @@ def _points(section: Section, estimates: Estimates, site: Site) -> LayerContent:
         )
     else:
         columns, height = level_columns(elevation, "elevation", section.ground[column])
-    fields = {"chainage": section.chainages[column], **columns, **estimate_columns(estimates, (row, column))}
+    fields = {
+        "chainage": section.chainages[column],
+        **columns,
+        **estimate_columns(estimates, (row, column), site.samples.unit),
+    }
     return point_layer(np.column_stack([section.positions[column], height]), site.frame.crs, fields)

@@ -11,7 +11,7 @@ import pandas as pd
 from ....geostat.applications.design import MOST_FOOTPRINTS, design_values
 from ....geostat.applications.design import DesignValue as Result
 from ....geostat.applications.design_evidence import Evidence, EvidenceFinder, warn_of_doubts
-from ....geostat.data.cleaning import as_text, to_numbers
+from ....geostat.data.cleaning import as_text, to_unit
 from ....geostat.errors import InputError
 from ....geostat.estimation.kriger import Kriger
 from ....geostat.estimation.kriging import warn_of_one_hole
@@ -119,7 +119,7 @@ class DesignValue(Algorithm):
         columns = {name: table[name].to_numpy(object if name in _TEXT_COLUMNS else float) for name in names}
         outputs.layer(
             "OUTPUT",
-            layer_title(site.samples.name, tr("design values")),
+            layer_title(site.samples.label, tr("design values")),
             lambda: extended_layer(run.source("FOOTPRINTS"), table.index.to_numpy(), columns, run.monitor),
             point_style("characteristic", columns["characteristic"]),
         )
@@ -169,7 +169,7 @@ def _footprints(run: Run, site: Site) -> pd.DataFrame:
     if site.samples.vertical is None and any(fields.values()):
         raise InputError(tr("Levels need 3D samples. Choose {0}, or clear them.", run.label("Z_FIELD")))
     given = {
-        key: to_numbers(columns[own], own, run.monitor) if own else np.full(len(ids), np.nan)
+        key: to_unit(columns[own], own, "m", run.monitor) if own else np.full(len(ids), np.nan)
         for key, own in fields.items()
     }
     common = range_of(run, site) if np.isnan(list(given.values())).any() else None

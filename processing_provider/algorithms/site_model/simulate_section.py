@@ -50,4 +50,4 @@ class SimulateSection(SimulationAlgorithm):
     def draw(self, run: Run, page: Page, targets: Any, maps: list[tuple[str, Panel]], site: Site) -> None:
         panels = [replace(panel, label=title) for title, panel in maps]
         samples = site.samples if run.given("INPUT") else site.samples.take(np.arange(0))
-        add_plate(page, plate_of(run, targets, panels, samples, site.samples.name, []))
+        add_plate(page, plate_of(run, targets, panels, samples, site.samples.label, []))

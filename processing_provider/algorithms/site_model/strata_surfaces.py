@@ -58,9 +58,7 @@ class StrataSurfaces(Algorithm):
         yield declare.text(
             "UNITS",
             tr("Units, from the top down"),
-            tr(
-                "Separated by commas. By default all of them, in the logs' order. List one again where it repeats."
-            ),
+            tr("Separated by commas. By default all of them, in the logs' order. List one again where it repeats."),
         )
         yield from plan_parameters()
         yield from line_parameters(required=False)

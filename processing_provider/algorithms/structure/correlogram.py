@@ -11,6 +11,7 @@ from ....geostat.reports.structure import correlogram_report
 from ....geostat.rounding import readable
 from ....geostat.structure.correlogram import Lags, correlogram
 from ....geostat.structure.model_file import load_model
+from ....geostat.structure.scaling import in_units_of
 from ....language import tr, translatable
 from ... import declarations as declare
 from ...algorithm import Algorithm
@@ -104,6 +105,8 @@ class Correlogram(Algorithm):
         azimuths = list(dict.fromkeys(own % 180 for own in run.numbers("AZIMUTHS", _DEFAULT_AZIMUTHS, (-1e6, 1e6))))
         site = read_site(run, lambda count: _SECONDS + DRAWING * outputs.wants("REPORT")).flattened
         model = load_model(run.get("File", "MODEL")) if run.given("MODEL") else None
+        if model is not None:
+            model = in_units_of(model, site.variables, run.monitor)
         transforms, trend = transforms_of(run, len(site.secondary)), run.choice("TREND", list(TRENDS))
         if model is not None and model.variables[0].transform != transforms[0]:
             transforms[0] = model.variables[0].transform

@@ -295,6 +295,7 @@ def _variables(run: Run, count: int) -> tuple[list[Variable], list[float]]:
                     run.label(key),
                 )
             )
-        variables.append(Variable(name, transform, trend, None if index else run.number("MEAN")))
+        unit = samples[index].unit if index < len(samples) else None
+        variables.append(Variable(name, transform, trend, None if index else run.number("MEAN"), unit=unit))
         variances.append(1.0 if variance is None else variance)
     return variables, variances

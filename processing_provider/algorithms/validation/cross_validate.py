@@ -71,7 +71,7 @@ class CrossValidate(Algorithm):
         outputs.results["WINNER"] = min(results, key=lambda name: results[name].rmse_transformed).lower()
         style = point_style("error", main.error, diverging=True)
         outputs.layer(
-            "OUTPUT", layer_title(site.samples.name, tr("validation")), lambda: _layer(run, site, results), style
+            "OUTPUT", layer_title(site.samples.label, tr("validation")), lambda: _layer(run, site, results), style
         )
         outputs.text("REPORT", lambda: validation_report(results, model, monitor))
 
