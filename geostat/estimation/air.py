@@ -49,7 +49,7 @@ class Air:
 
     def limits(self, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The least and greatest z of the ground under rows of x, y: NaN where its surface is unknown."""
-        surface, unlimited = self._ceiling(plan) - ON_GROUND, np.full(len(plan), np.inf)
+        surface, unlimited = self.floor(plan), np.full(len(plan), np.inf)
         return (-surface, unlimited) if self._ground is None else (-unlimited, surface)
 
     def count(self, targets: Targets) -> int:
