@@ -34,11 +34,16 @@ _MARGIN = 1.1
 _EASY_SLACK = 3.0
 # In metres: the size of site assumed around one hole, or around holes that stand closer than this.
 _SMALLEST_SITE = 30.0
+# In metres: the least variation assumed of the ground between few collars.
+_GROUND_STD = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """One top. Its ``kriger`` gives a distance down from what its ``form`` names; ``rmse`` is that of hidden holes."""
+    """One top. Its ``kriger`` gives a distance down from what its ``form`` names; ``rmse`` is that of hidden holes.
+
+    ``assumed_std`` is the variation that it was given, if too few holes reach it to show that.
+    """
 
     kriger: Kriger
     form: str
@@ -46,6 +51,7 @@ class Horizon:
     bounds: int
     absences: int
     rmse: float
+    assumed_std: float | None
 
 
 class HorizonFitter:
@@ -60,7 +66,17 @@ class HorizonFitter:
         """The ground through the collars."""
         levels = collars.values
         limits = Bounds(collars.coordinates[:, :2], levels, levels)
-        return self._horizon(tr("ground"), limits, {"elevation": 0 * levels}, np.inf + levels, 1.0)
+        horizon = self._horizon(tr("ground"), limits, {"elevation": 0 * levels}, np.inf + levels, _GROUND_STD)
+        if horizon.assumed_std:
+            self._monitor.note(
+                tr(
+                    "Fewer than {0} collars cannot show how the ground varies. Far from them it is taken to vary with "
+                    "a standard deviation of {1} m. A DEM would do better.",
+                    ENOUGH_HOLES,
+                    readable(horizon.assumed_std, 2),
+                )
+            )
+        return horizon
 
     def top(
         self, name: str, limits: Bounds, ground: np.ndarray, above: np.ndarray, above_logged: np.ndarray
@@ -71,13 +87,25 @@ class HorizonFitter:
         """
         depths = (ground - limits.low)[np.isfinite(limits.low)]
         depth = float(np.median(depths if len(depths) else ground - limits.high))
-        cautious_std = max(depth / 4, min(depth, 1.0), 0.1)
+        cautious_std = max(depth / 3, min(depth, 1.0), 0.1)
         datums = {"elevation": 0 * ground, "depth": ground, "thickness": above}
         reached = np.isfinite(limits.low)
         if np.count_nonzero(above_logged & reached) < 0.8 * np.count_nonzero(reached):
             # A thickness measured from an estimate would pass that estimate's errors down.
             del datums["thickness"]
-        return self._horizon(name, limits, datums, above, cautious_std)
+        horizon = self._horizon(name, limits, datums, above, self._assumed_std or cautious_std)
+        if horizon.assumed_std:
+            self._monitor.warn(
+                tr(
+                    "Fewer than {0} holes reach the top of '{1}', too few to show how it varies. Far from them it is "
+                    "taken to vary with a standard deviation of {2} m. If you know better, type the least variation of "
+                    "a top.",
+                    ENOUGH_HOLES,
+                    name,
+                    readable(horizon.assumed_std, 2),
+                )
+            )
+        return horizon
 
     def thickness(self, name: str, limits: Bounds) -> Kriger:
         """A thickness from its ``limits`` in each hole. The estimate is negative where the ground is absent."""
@@ -91,7 +119,7 @@ class HorizonFitter:
         return bounded_kriger(_at_least_two(values), bounds, model, self._quiet)
 
     def _horizon(
-        self, name: str, limits: Bounds, datums: dict[str, np.ndarray], above: np.ndarray, cautious_std: float
+        self, name: str, limits: Bounds, datums: dict[str, np.ndarray], above: np.ndarray, least_std: float
     ) -> Horizon:
         """Where the unit above is absent, this top would have lain at its level or higher."""
         positions, low, high = limits.positions, limits.low, limits.high
@@ -109,12 +137,13 @@ class HorizonFitter:
         ceiling = np.where(high >= above - TOUCHING / 2, np.inf, high)
         bounds = _distinct(Bounds(positions, datum - ceiling, datum - low), ~known, values)
         if len(samples) < ENOUGH_HOLES:
-            model = self._assumed_model(values, bounds, self._assumed_std or cautious_std)
+            model = fit_censored(values, bounds, self._plain_form(), least_std, self._quiet)
+            assumed_std = float(np.sqrt(model.sill[0, 0]))
         else:
-            model = self._fitted_model(samples, values, bounds)
+            model, assumed_std = self._fitted_model(samples, values, bounds), None
         kriger = bounded_kriger(_at_least_two(values), bounds, model, self._quiet)
         counts = int((exact & ~absent).sum()), int((~exact & ~absent & (high < above)).sum()), int(absent.sum())
-        return Horizon(kriger, form, *counts, rmse if len(samples) >= FEWEST_SAMPLES else np.nan)
+        return Horizon(kriger, form, *counts, rmse if len(samples) >= FEWEST_SAMPLES else np.nan, assumed_std)
 
     def _best_form(
         self,
@@ -144,19 +173,6 @@ class HorizonFitter:
 
     def _plain_form(self) -> SurfaceForm:
         return SurfaceForm(self._spacing, self._spacing ** (1 / 3) * (self._extent / 2) ** (2 / 3) / 2)
-
-    def _assumed_model(self, values: Samples, bounds: Bounds, least_std: float) -> Model:
-        model = fit_censored(values, bounds, self._plain_form(), least_std, self._quiet)
-        self._monitor.warn(
-            tr(
-                "Fewer than {0} holes reach the top of '{1}', too few to show how it varies. Far from them it is taken "
-                "to vary with a standard deviation of {2} m. If you know better, type the least variation of a top.",
-                ENOUGH_HOLES,
-                values.name,
-                readable(float(np.sqrt(model.sill[0, 0])), 2),
-            )
-        )
-        return model
 
     def _fitted_model(self, samples: Samples, values: Samples, bounds: Bounds) -> Model:
         """The model of ``samples``, fitted again with the bounds if they tell anything."""

@@ -76,9 +76,8 @@ def fit_inclusions(
         lengths, levels = np.array(list(logged[host, unit].values())).T
         offsets = np.maximum(tops[host, found] - levels, 0)
         # A hole shows that there is no lens only if it passes through the host, or past the usual level of the lens.
-        passed = np.array([hole.layers[-1] > host for hole in holes]) | (
-            tops[host] - ends > np.median(offsets + lengths)
-        )
+        passed = tops[host] - ends > np.median(offsets + lengths)
+        passed |= [hole.layers[-1] > host or hole.underlying(host).any() for hole in holes]
         low, high = np.zeros(len(holes)), np.where(passed, 0, np.inf)
         low[found] = high[found] = lengths
         kriger = fitter.thickness(order[host], Bounds(contacts.positions[host], low, high))

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
@@ -59,7 +60,7 @@ class Contacts:
 
 def layer_order(logs: Sequence[Log], units: Sequence[str], monitor: Monitor) -> list[str]:
     """The unit of each layer, from the top down: ``units``, with a further layer wherever one repeats in most holes."""
-    order = list(units)
+    order = [unit for unit, _ in groupby(units)]
     while len(order) < MOST_UNITS and (repeat := _next_repeat(logs, order)):
         unit, between = repeat
         last = {name: index for index, name in enumerate(order)}
@@ -97,7 +98,8 @@ def layered_logs(logs: Sequence[Log], order: Sequence[str], monitor: Monitor) ->
     """Give each interval its layer. One that is out of order, or unlisted, lies in the layer above it."""
     layered = [_layered(log, _in_order(log, order), order) for log in logs]
     lens_units = {unit for hole in layered for unit, native in zip(hole.log.units, hole.native) if not native}
-    unproven = [index for index, hole in enumerate(layered) if _ends_far_too_high(hole, layered)]
+    ends = np.array([[*log.positions[0], log.bases[-1]] for log in logs])
+    unproven = [index for index, hole in enumerate(layered) if _ends_far_too_high(hole, layered, ends)]
     doubtful = [index for index in unproven if logs[index].units[-1] in lens_units]
     if honoured := [logs[index].name for index in unproven if index not in doubtful]:
         monitor.warn(
@@ -243,16 +245,20 @@ def _with_unproven_end_as_lens(hole: LayeredLog, enclosed: set[tuple[int, str]])
     return replace(hole, may_underlie=hole.may_underlie & ~end)
 
 
-def _ends_far_too_high(hole: LayeredLog, holes: Sequence[LayeredLog]) -> bool:
-    """Whether a hole barely enters its last layer, where the nearest deeper holes stay in higher layers far below."""
+def _ends_far_too_high(hole: LayeredLog, holes: Sequence[LayeredLog], ends: np.ndarray) -> bool:
+    """Whether a hole barely enters its last layer, where the nearest deeper holes stay in higher layers far below.
+
+    ``ends`` has the x, y and lowest elevation of each of the ``holes``.
+    """
     log, layer = hole.log, hole.layers[-1]
     if not (hole.native & (hole.layers < layer)).any() or hole.lengths[hole.layers == layer].sum() >= _PROVING_LENGTH:
         return False
-    deeper = [other for other in holes if other.log.bases[-1] < log.bases[-1] - _PROVING_LENGTH]
-    deeper.sort(key=lambda other: float(np.hypot(*(other.log.positions[0] - log.positions[0]))))
+    deeper = np.flatnonzero(ends[:, 2] < log.bases[-1] - _PROVING_LENGTH)
     if len(deeper) < _WITNESSES:
         return False
-    for other in deeper[:_WITNESSES]:
+    distances = np.hypot(*(ends[deeper, :2] - log.positions[0]).T)
+    for index in deeper[np.argsort(distances, kind="stable")[:_WITNESSES]]:
+        other = holes[index]
         highest_top = other.log.bases[other.layers < layer].min(initial=other.log.ground)
         lower_by = log.bases[-1] - highest_top
         if min(lower_by, lower_by + other.log.ground - log.ground) < _PROVING_LENGTH:

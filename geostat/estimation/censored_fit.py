@@ -60,11 +60,13 @@ def fit_censored(values: Samples, bounds: Bounds, form: SurfaceForm, least_std: 
     kept_bounds = min(_MOST_BOUNDS, -(-len(bounds.low) * len(values) // count))
     bounds = bounds.take(evenly(len(bounds.low), kept_bounds))
     centre = values.values.mean()
-    scale = max(float(np.append(values.values, np.clip(centre, bounds.low, bounds.high)).std()), least_std, 1e-3)
+    widening = 1 + _WIDENING / (count + len(bounds.low) / 2)
+    scatter = float(np.append(values.values, np.clip(centre, bounds.low, bounds.high)).std())
+    scale = max(scatter, least_std / np.sqrt(widening), 1e-3)
     known = (values.values - centre) / scale
     limits = Bounds(bounds.positions, (bounds.low - centre) / scale, (bounds.high - centre) / scale)
     covariance = _Covariance(np.vstack([values.coordinates[:, :2], bounds.positions]), form, monitor)
-    prior = np.log([1.0, _SHORT_SHARE, form.likely_range])
+    prior = np.log([1 - _SHORT_SHARE, _SHORT_SHARE, form.likely_range])
     logs = prior
     with single_threaded_blas():
         for _ in range(_ROUNDS):
@@ -72,7 +74,7 @@ def fit_censored(values: Samples, bounds: Bounds, form: SurfaceForm, least_std: 
             previous, logs = logs, _likeliest(covariance, measured, errors, logs, prior)
             if np.abs(logs - previous).max() < 0.03:
                 break
-    sills = np.exp(logs[:2]) * scale**2 * (1 + _WIDENING / (count + len(bounds.low) / 2))
+    sills = np.exp(logs[:2]) * scale**2 * widening
     sills *= max(1.0, least_std**2 / sills.sum())
     ranges = np.exp(logs[2]) * form.ratio ** np.array([0.5, -0.5])
     structures = [

@@ -56,7 +56,7 @@ def unlisted_note(stack: Stack | None, logs: Sequence[Log], drawn_apart: bool) -
         return [tr("White ground is of units that were not listed: {0}.", listed(unlisted))]
     return [
         tr(
-            "These units have no surface. They are white in the logs, and drawn as the unit above between them: {0}.",
+            "These units have no surface. The logs show them in white, and the section as the unit above: {0}.",
             listed(unlisted),
         )
     ]

@@ -104,7 +104,8 @@ def test_few_holes_that_agree_do_not_make_a_top_certain(count):
     assert np.allclose(raster_of(results["OUTPUT"]).values[1], 88, atol=1e-3) and "Fewer than 6" in results.warnings
     near, far = at_holes(results, "OUTPUT_STD", [HOLES[0], [115, 95]])["rock"]
     assert near < 0.1 and far > 2.5
-    assert at_holes(strata(table, ASSUMED_STD=8), "OUTPUT_STD", [[115, 95]])["rock"] > 7
+    assert "deviation of 4 m" in results.warnings
+    assert 0.5 < at_holes(strata(table, ASSUMED_STD=0.5), "OUTPUT_STD", [[115, 95]])["rock"] < 2
 
 
 def test_volumes_within_the_hull_stand_beside_those_of_the_rectangle_and_lead_the_report(tmp_path):

@@ -86,7 +86,7 @@ class StrataSurfaces(Algorithm):
                     "ASSUMED_STD",
                     tr("Least variation of a top (m)"),
                     tr(
-                        "The standard deviation assumed of a top that fewer than six holes reach. By default a quarter "
+                        "The standard deviation assumed of a top that fewer than six holes reach. By default a third "
                         "of its depth, and at least 1 m unless it is shallower than that."
                     ),
                 ),
