@@ -59,6 +59,8 @@ bench-accuracy:
 	$(SETUP) qgis peers
 	$(IN_VENV) python tests/benchmarks/automatic_fit.py
 	$(IN_VENV) python tests/benchmarks/site_model.py
+	$(IN_VENV) python tests/benchmarks/few_holes.py
+	$(IN_VENV) python tests/benchmarks/strata.py
 	$(IN_VENV) python tests/benchmarks/drifting.py
 	$(IN_VENV) python tests/benchmarks/fractures.py
 	$(IN_VENV) python tests/benchmarks/dispersion.py
