@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.patches import Patch
 
 from ...language import tr
+from ..applications.strata import Body
 from ..data.compositing import interval_index
 from ..data.logs import Log
 from ..data.samples import Samples, group_means
@@ -21,9 +22,10 @@ from ..estimation.targets import Section
 from ..rounding import readable, round_down
 from ..structure.summary import model_in_words
 from . import drawing
-from .drawing import GREY, INK, ORANGE, SLATE, finish, plain, unit_colours
+from .drawing import GREY, INK, ORANGE, SLATE, finish, plain
 from .page import Page
 from .panel import Panel
+from .section_bodies import draw_bodies, stack_colours, unlisted_note
 from .section_holes import FINE_STEPS, MOST_HOLES, NearbyHole, nearby_holes
 
 # A4 landscape, in inches.
@@ -38,6 +40,7 @@ class Plate:
     """A ``stack`` gets a panel of its own, on top. ``corridor`` is how far from the line a hole is still drawn.
 
     ``samples`` are 2D collars if there is nothing but strata to draw. ``stack_std`` has a row for each top.
+    ``bodies`` are drawn over the stack, and have a value for each position of the section.
     """
 
     section: Section
@@ -50,6 +53,7 @@ class Plate:
     stack: Stack | None = None
     logs: Sequence[Log] = ()
     stack_std: np.ndarray | None = None
+    bodies: Sequence[Body] = ()
 
 
 def _panel_height(count: int) -> float:
@@ -147,10 +151,11 @@ def _draw_stack(axes: Any, plate: Plate, holes: list[NearbyHole], base: float, h
         return
     chainages = np.concatenate([[0], plate.section.chainages, [plate.section.length]])
     tops = np.pad(plate.stack.at(plate.section.positions), ((0, 0), (1, 1)), mode="edge")
-    colours = unit_colours(plate.stack.names)
+    colours = stack_colours(plate.stack.names, plate.logs)
     for name, top, bottom in zip(plate.stack.names, tops, [*tops[1:], np.minimum(tops[-1], base)]):
         axes.fill_between(chainages, bottom, top, color=colours[name], linewidth=0, alpha=0.75)
         axes.plot(chainages, top, color=INK, linewidth=0.5)
+    draw_bodies(axes, chainages, tops[0], plate.bodies, list(colours.values()))
     for top, std in zip(tops[:, 1:-1], () if plate.stack_std is None else plate.stack_std):
         limits = np.minimum([top - std, top + std], np.nanmax(tops, axis=0)[1:-1]).T
         axes.plot(chainages[1:-1], limits, color=INK, alpha=0.55, linewidth=0.45, linestyle=(0, (1, 2)))
@@ -162,7 +167,9 @@ def _draw_stack(axes: Any, plate: Plate, holes: list[NearbyHole], base: float, h
 
 
 def _draw_key(axes: Any, plate: Plate, height: float) -> None:
-    colours = unit_colours(plate.stack.names if plate.stack else ())
+    colours = stack_colours(plate.stack.names if plate.stack else (), plate.logs)
+    if any(unit not in colours for log in plate.logs for unit in log.units):
+        colours[tr("Not listed")] = "white"
     handles = [Patch(facecolor=colour, edgecolor=INK, linewidth=0.4) for colour in colours.values()]
     size = min(7.0, 48 * height / len(colours))
     labels = [plain(name, int(105 / size)) for name in colours]
@@ -239,6 +246,7 @@ def _draw_notes(figure: Any, plate: Plate, hole_count: int) -> None:
         + tr(" Dashed lines mark the bends.") * (2 < len(plate.section.vertices) < 15),
         holes if hole_count else tr("No hole lies within {0} m of the line.", readable(plate.corridor)),
         *plate.notes,
+        *unlisted_note(plate.stack, plate.logs, bool(plate.bodies)),
     ]
     wrapped = [part for line in lines for part in textwrap.wrap(line.replace(" m ", "\N{NO-BREAK SPACE}m "), 135)][:9]
     _write(figure, _LEFT, 1.42, "\n".join(plain(line, 200) for line in wrapped), size=7.3, va="top", linespacing=1.35)

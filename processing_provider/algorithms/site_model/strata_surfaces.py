@@ -180,4 +180,4 @@ def _plate(run: Run, site: Site, strata: Strata, logs: list[Log]) -> Plate:
     stack = strata.stack
     notes = [tr("Dotted lines are one standard deviation either side of each top.")]
     plate = plate_of(run, section, [], site.samples, tr("strata"), notes, stack, logs)
-    return replace(plate, stack_std=maps.top_std)
+    return replace(plate, stack_std=maps.top_std, bodies=strata.bodies(section.positions, base))
