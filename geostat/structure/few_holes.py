@@ -58,9 +58,12 @@ class Assumptions:
             )
 
 
-def allow_for_few_holes(model: Model, scores: Sequence[Samples], typed: Assumptions, monitor: Monitor) -> Model:
+def allow_for_few_holes(
+    model: Model, scores: Sequence[Samples], typed: Assumptions, keep_shape: bool, monitor: Monitor
+) -> Model:
     """Add to a fitted model the variation between holes that its transformed samples cannot rule out.
 
+    It is exponential, unless ``keep_shape`` says that the user chose the shape of the model.
     ``details["between_holes"]`` records what was added, and ``details["cautions"]`` gains the sentences that say so.
     """
     if scores[0].vertical is None:
@@ -80,7 +83,11 @@ def allow_for_few_holes(model: Model, scores: Sequence[Samples], typed: Assumpti
     ]
     if any(deviations):
         scale = np.array(deviations) / np.sqrt(np.diag(model.sill))
-        offsets = Structure("exponential", model.sill * np.outer(scale, scale), [delta / 2, delta / 2, math.inf])
+        fitted = model.structures[-1]
+        shape, smoothness = (
+            ([*fitted.factors, fitted.type][0], fitted.smoothness) if keep_shape else ("exponential", None)
+        )
+        offsets = _structure(shape, smoothness, model.sill * np.outer(scale, scale), delta, math.inf)
         model = replace(model, structures=[*model.structures, offsets])
     if deviations[0]:
         name = shown_name(scores[0].name, model.variables[0].transform)
@@ -122,19 +129,22 @@ def _assumption_in_words(name: str, hole_count: int, deviation: float, delta: fl
 
 def _with_horizontal_ranges(model: Model, delta: float) -> Model:
     """Turn the model of a single hole into a 3D one that is the same down that hole."""
-    structures = []
-    for structure in model.structures:
-        if structure.ranges:
-            shape = shape_of(structure.type, structure.smoothness)
-            # Ground is never less continuous along its layers than across them.
-            horizontal = max(delta / shape.fluctuation, structure.ranges[0])
-            ranges = [horizontal, horizontal, structure.ranges[0]]
-            if shape.dimensions < 3:
-                structure = replace(structure, type="separable", ranges=ranges, factors=[structure.type] * 3)
-            else:
-                structure = replace(structure, ranges=ranges)
-        structures.append(structure)
+    structures = [
+        _structure(part.type, part.smoothness, part.sill, delta, part.ranges[0]) if part.ranges else part
+        for part in model.structures
+    ]
     return replace(model, structures=structures)
+
+
+def _structure(name: str, smoothness: float | None, sill: Any, delta: float, vertical_range: float) -> Structure:
+    """A 3D structure with a horizontal δ. A shape that is not valid in 3D becomes a product."""
+    shape = shape_of(name, smoothness)
+    # Ground is never less continuous along its layers than across them.
+    horizontal = max(delta / shape.fluctuation, vertical_range if math.isfinite(vertical_range) else 0)
+    ranges = [horizontal, horizontal, vertical_range]
+    if shape.dimensions < 3:
+        return Structure("separable", sill, ranges, smoothness=smoothness, factors=[name] * 3)
+    return Structure(name, sill, ranges, smoothness=smoothness)
 
 
 def _missing_deviation(model: Model, index: int, samples: Samples, delta: float) -> float:

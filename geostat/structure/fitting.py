@@ -142,7 +142,7 @@ def fit_model(
         "steps": selection.steps,
         "cautions": _cautions(model, scores, scales),
     }
-    model = allow_for_few_holes(replace(model, details=details), scores, assumptions, monitor)
+    model = allow_for_few_holes(replace(model, details=details), scores, assumptions, shape != "auto", monitor)
     model = with_scales_of(model, given)
     if likelihood.block_count > 1 or likelihood.size < sum(map(len, scores)):
         monitor.note(

@@ -16,6 +16,7 @@ NOT_PROSE = re.compile(
     |SiteKrige\w*|Kriging|Cokriging|Cc|Vs|Nkh(\ =\ 0)?|Vp\ ÷\ Vs|Vs(30)?\ \(m/s\)|Mg/m3
     |T\ =\ .*|qc\ \(0\)|ln\ |0\ \(0\ km\)  # names and units
     |File(List)?|Crs|Extent(Crs)?|(Vector|Raster)Layer|Choice|Double|Boolean|Enum|Strings?|Fields|Source  # QGIS's
+    |Close|PyCapsule_\w+|Build\ Dependencies  # GDAL's, Python's and numpy's
     |LineString|Memory|CancelWithoutPrompt|Silent|DESCRIPTION=.*|tuple\[.*
     |(SELECT|PRAGMA)\ .*|is\ locked|(Point|LineString|Polygon)\ \(+0\ 0.*|Qgs\w+  # SQLite's, WKT, classes
     |RdBu(_r)?|YlOrRd|Glyph.*|offset\ points|axes\ fraction|(upper|lower)\ (left|right|center)  # matplotlib's

@@ -103,7 +103,7 @@ def test_results_follow_row_order_shifts_rotation_and_units(search):
 @pytest.mark.parametrize("length", [1, 4, 20])
 def test_a_block_far_from_the_data_has_the_closed_form_variance_reduction(length):
     model = model_of([50, 50, 1], mean=0.0)
-    result = krige(Samples([[0, 0, 0], [1, 0, 0]], [1, 2]), model, Points([[1e4, 0, 0]]), block=[0, 0, length])
+    result = krige(Samples([[0, 0, 0], [1, 0, 0]], [1, 2]), model, Points([[1e4, 0, length]]), block=[0, 0, length])
     assert result.variance[0] == pytest.approx(2 / length**2 * (length - 1 + np.exp(-length)), rel=0.1)
 
 

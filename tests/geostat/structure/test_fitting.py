@@ -131,8 +131,8 @@ def test_a_zonal_structure_takes_up_layering_that_crosses_the_site():
     samples, _ = sounded(10, np.arange(30) * 0.5, ranges=(20, 20, 1))
     layering = 2 * exponential_waves(np.random.default_rng(5), np.array([1.0]))(samples.z[:, None])
     model = fit_model(samples.changed(values=samples.values + layering), structures=1, zonal=True, trend="constant")
-    assert model.structures[-1].ranges[:2] == (np.inf, np.inf)
-    assert model.structures[-1].sill[0][0] > 0.5 * model.sill[0, 0]
+    assert model.structures[2].ranges[:2] == (np.inf, np.inf)
+    assert model.structures[2].sill[0][0] > 0.5 * model.sill[0, 0]
 
 
 def test_an_exact_trend_is_found_and_reproduced():
