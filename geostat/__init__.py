@@ -3,32 +3,25 @@
 The names listed in ``__all__`` are public and keep working in every later release. Everything else may change.
 """
 
-from .data.compositing import composite
-from .data.samples import Samples
-from .data.tables import read_samples
-from .data.transforms import Estimates
+from .data import Estimates, Samples, composite
+from .data.importing import read_samples
 from .errors import CancelledError, InputError
-from .estimation.ground import ground_surface
-from .estimation.identification import identify_irf
-from .estimation.kriging import krige
-from .estimation.neighbourhood import Neighbourhood
-from .estimation.simulation import simulate
-from .estimation.targets import Grid, Points, Profile, Section, Volume
-from .estimation.validation import cross_validate
+from .exploration import Lags, correlate, correlogram, describe
+from .fitting import fit_model
+from .kriging import KrigingOptions, ground_surface, krige
+from .kriging.search import Neighbourhood
+from .models import Model, Structure, Variable, fit_trend, load_model, save_model
 from .monitor import Monitor
-from .structure.correlogram import Lags, correlogram
-from .structure.fitting import fit_model
-from .structure.model import Model, Structure, Variable
-from .structure.model_file import load_model, save_model
-from .structure.pairing import correlate
-from .structure.statistics import describe
-from .structure.trend import fit_trend
+from .simulation import simulate
+from .targets import Grid, Points, Profile, Section, Volume
+from .validation import cross_validate, identify_irf
 
 __all__ = [
     "CancelledError",
     "Estimates",
     "Grid",
     "InputError",
+    "KrigingOptions",
     "Lags",
     "Model",
     "Monitor",

@@ -59,7 +59,7 @@ class Monitor:
         """A monitor for a side calculation: it can be cancelled, and says nothing."""
         return Monitor(on_note=lambda text: None, on_warning=lambda text: None, is_cancelled=self._is_cancelled)
 
-    def _silent(self) -> Monitor:
+    def silent(self) -> Monitor:
         """As ``quiet``, but its progress counts."""
         step = self.quiet()
         step._on_progress = self._on_progress

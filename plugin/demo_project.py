@@ -7,11 +7,11 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException, QgsProject, QgsVectorLayer
 
-from ..geostat.data.synthetic_site import UNITS
+from ..geostat.data.synthetic import UNITS
 from ..geostat.errors import CancelledError, InputError
 from ..language import tr
-from ..processing_provider import vector_styles
 from ..processing_provider.algorithms.data.demo_site import DemoSite
+from ..processing_provider.styles import vectors as vector_styles
 
 
 def make_demo_site(feedback: Any) -> str:

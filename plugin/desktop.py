@@ -10,12 +10,12 @@ from qgis.core import Qgis
 from qgis.PyQt.QtWidgets import QAction
 
 from ..language import tr
-from ..processing_provider.algorithm import icon_of
+from ..processing_provider.algorithms.base import icon_of
 from ..ui.dialogs import open_dialog
 from ..ui.level_bar import LevelBar
 from ..ui.panel import Panel
-from ..ui.tasks import Tasks
 from ..ui.widgets import delayed
+from ..ui.work import Tasks
 from .demo_project import make_demo_site, open_demo_site
 from .manual import Manual
 from .ready_models import install_models

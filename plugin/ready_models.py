@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProcessingModelAlgorithm, QgsProcessingUtils, QgsSettings
 
-from ..geostat.data.files import staged_file
+from ..geostat.data import staged_file
 from ..geostat.errors import InputError
 from ..language import tr
 

@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from . import algorithms
-from .algorithm import ICONS, Algorithm, icon_of
+from .algorithms.base import ICONS, Algorithm, icon_of
 
 
 class SiteKrigeProvider(QgsProcessingProvider):
@@ -37,6 +37,9 @@ class SiteKrigeProvider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         for entry in pkgutil.walk_packages(algorithms.__path__, f"{algorithms.__name__}."):
+            # Base classes stand beside the groups' folders, and are not algorithms themselves.
+            if entry.name.count(".") < algorithms.__name__.count(".") + 2:
+                continue
             for member in vars(importlib.import_module(entry.name)).values():
                 if isinstance(member, type) and issubclass(member, Algorithm) and member.__module__ == entry.name:
                     self.addAlgorithm(member())

@@ -6,7 +6,7 @@ import numpy as np
 from layers import extent_of, layer_of, on_site, plain_table, run, table_of
 
 from sitekrige.geostat.data.orientations import axis_of, pole_of
-from sitekrige.geostat.data.synthetic_rock import disc_network, drilled, true_frequencies
+from sitekrige.geostat.data.synthetic.rock import disc_network, drilled, true_frequencies
 
 NINE = axis_of(np.repeat([60, 180, 300], 3), np.tile([80, 70, 60], 3))
 AXES = np.vstack([NINE, axis_of(60, 0)])

@@ -3,7 +3,7 @@
 import numpy as np
 from layers import EAST, NORTH, extent_of, lines_of, raster_of, run
 
-from sitekrige.geostat.applications.synthetic_surveys import points_along, smooth_field, station_paths
+from sitekrige.geostat.applications.geophysics.synthetic_surveys import points_along, smooth_field, station_paths
 
 
 def paths_layer(ends, **columns):
@@ -35,7 +35,7 @@ def mapped(seed, reach=400, longest=600):
 def hidden_ratio(ends, velocities):
     """The error at hidden midpoints over the velocities' standard deviation."""
     from sitekrige.geostat import Monitor
-    from sitekrige.geostat.applications.dispersion import Paths, Settings, fit_periods, hidden_residuals
+    from sitekrige.geostat.applications.geophysics.dispersion import Paths, Settings, fit_periods, hidden_residuals
 
     period = fit_periods(Paths(ends, np.ones(1), velocities[None]), Settings(), "u", Monitor().quiet())[0]
     return np.sqrt(np.mean(hidden_residuals(period, 3, Monitor())["residual"] ** 2)) / velocities.std(ddof=1)

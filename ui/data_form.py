@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QWidget
 
 from ..language import tr
-from ..processing_provider.modelling import TRANSFORM_LABELS
-from .guessing import likely_fields, likely_layer
+from ..processing_provider.parameters import TRANSFORM_LABELS
+from .work import likely_fields, likely_layer
 
 
 def _layers(optional: bool) -> Any:

@@ -11,16 +11,15 @@ from qgis.gui import QgsDockWidget, QgsRubberBand
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QSplitter
 
+from ..geostat.models import Model
 from ..geostat.reports.drawing import BLUE
-from ..geostat.reports.plate import section_limits
-from ..geostat.reports.section_holes import nearest_on_line
+from ..geostat.reports.plates import nearest_on_line, section_limits
 from ..geostat.rounding import readable
-from ..geostat.structure.model import Model
 from ..language import tr
-from . import work
 from .map_tools import LineTool, Mark, PointTool, geometry_of
 from .result_view import ResultView
-from .tasks import Tasks
+from .work import Tasks
+from .work import computations as work
 
 _NEAR_PIXELS = 30
 
@@ -158,4 +157,4 @@ class GroundDock(QgsDockWidget):
             self.marks["cursor"].show()
             return
         view.picture.show_cursor(chainage / view.result.targets.length)
-        self.marks["cursor"].show(view.result.targets._along(np.array([chainage])), self._ready[0].site.frame.crs)
+        self.marks["cursor"].show(view.result.targets.along(np.array([chainage])), self._ready[0].site.frame.crs)

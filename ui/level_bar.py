@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QHBoxLayout, QSlider, QWidget
 
 from ..language import tr
-from ..processing_provider.raster_styles import show_band
-from ..processing_provider.rasters_out import shown_band
+from ..processing_provider.styles import show_band
+from ..processing_provider.writers import shown_band
 from .widgets import plain_label
 
 

@@ -10,19 +10,13 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ..geostat.errors import InputError
-from ..geostat.structure.adjustment import adjusted, adjustment_of
-from ..geostat.structure.compatibility import joint_dimension
-from ..geostat.structure.model import Model
-from ..geostat.structure.model_file import save_model
-from ..geostat.structure.summary import model_in_words
+from ..geostat.models import Model, adjusted, adjustment_of, joint_dimension, model_in_words, save_model
 from ..language import tr
-from ..processing_provider.declarations import MODEL_FILES
-from . import work
-from .model_controls import ModelControls
-from .plots import StructurePlots
+from ..processing_provider.framework import MODEL_FILES
 from .result_view import chosen_file
-from .tasks import Tasks
-from .widgets import delayed, plain_label
+from .widgets import ModelControls, StructurePlots, delayed, plain_label
+from .work import Tasks
+from .work import computations as work
 
 
 class ModelTab(QWidget):

@@ -21,19 +21,18 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..geostat.reports.previews import draw_data
-from ..geostat.structure.model_file import save_model
+from ..geostat.models import save_model
+from ..geostat.reports.plates import draw_data
 from ..language import tr
-from . import work
 from .data_form import DataForm
 from .dialogs import open_dialog
 from .ground_dock import GroundDock
 from .model_tab import ModelTab
 from .result_view import draw_later
-from .selection import Selection
 from .status import Status
-from .tasks import Tasks
 from .widgets import Picture, delayed
+from .work import PanelInputs, Tasks
+from .work import computations as work
 
 _PRODUCTS = ("grid", "section", "volume", "profile", "points")
 _OTHER_DIALOGS = ("cross_validate", "compare_methods", "design_value", "suggest_boreholes")
@@ -157,7 +156,7 @@ class Panel(QgsDockWidget):
         parameters = self.form.parameters()
         if parameters is None or not self.isVisible() or not self._is_stale:
             return
-        self._is_stale, selection = False, Selection.of(parameters)
+        self._is_stale, selection = False, PanelInputs.of(parameters)
         self._watched = [QgsProject.instance().mapLayer(own) for own in {parameters[name] for name in selection.layers}]
         for signal in self._layer_signals():
             signal.connect(self._invalidate)

@@ -12,10 +12,10 @@ from qgis.core import Qgis, QgsProject
 from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from ..language import tr
-from . import work
 from .layouts import add_to_layout
-from .tasks import Tasks
 from .widgets import Picture, plain_label
+from .work import Tasks
+from .work import computations as work
 
 
 def draw_later(tasks: Tasks, kind: str, picture: Picture, draw: Any) -> None:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QHBoxLayout, QPlainTextEdit, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from ..language import tr
-from .tasks import Tasks
 from .widgets import plain_label
+from .work import Tasks
 
 
 class Status(QWidget):

@@ -1,1 +1,60 @@
-"""Samples, and what is done to them before any model: cleaning, transforms, compositing, files."""
+"""Measurements as the engine holds them: samples, their units and transforms, and the cleaning that makes them."""
+
+from . import units
+from .cleaning import (
+    SUMMARY_WORDS,
+    as_text,
+    clean_samples,
+    hole_labels,
+    is_constant,
+    linked_holes,
+    merge_coincident,
+    require_samples,
+    require_variation,
+    to_numbers,
+    to_unit,
+    without_voids,
+)
+from .collars import (
+    SAME_LEVEL,
+    collar_elevations,
+    collar_positions,
+    follows_ground,
+    hole_ends,
+    hole_ranges,
+    plan_reach,
+    rising_holes,
+)
+from .compositing import composite, composite_index, interval_index
+from .files import StagedFiles, file_family, is_locked, read_text, require_replaceable, require_writable, staged_file
+from .hole_tracing import are_holes, traced_holes
+from .namesakes import separate_namesakes
+from .orientations import attitude_of, axis_of, direction_of, mean_pole, pole_of
+from .projection import ToDegrees, choose_metric_crs, to_metres
+from .samples import Samples, as_coordinates, group_means, location_keys, members
+from .spacing import evenly, lies_on_lines, plan_extent, plan_spacing, principal_axes, vertical_spacing
+from .surfaces import Patched, RasterSurface, Stack, Surface
+from .transforms import (
+    TRANSFORMS,
+    Z_90,
+    Estimates,
+    LogTransform,
+    PreparedSamples,
+    Transform,
+    prepare,
+    shown_name,
+    transformed_name,
+)
+from .units import (
+    USUAL_UNITS,
+    conversion,
+    is_length,
+    label,
+    name_with_unit,
+    required_conversion,
+    split_name,
+    unit_field,
+    unit_of,
+    unit_symbol,
+    with_unit,
+)

@@ -1,1 +1,1 @@
-"""Figures and self-contained HTML reports."""
+"""Figures and HTML pages. This is the only part of the engine that needs matplotlib."""

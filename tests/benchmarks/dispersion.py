@@ -9,8 +9,8 @@ start_qgis()
 from layers import plain_table, run, table_of  # noqa: E402
 from waves import hidden_ratio, mapped, paths_layer  # noqa: E402
 
-from sitekrige.geostat.applications.rayleigh import dispersion_curve  # noqa: E402
-from sitekrige.geostat.applications.synthetic_surveys import LAKE_BED, points_along, station_paths  # noqa: E402
+from sitekrige.geostat.applications.geophysics.rayleigh import dispersion_curve  # noqa: E402
+from sitekrige.geostat.applications.geophysics.synthetic_surveys import LAKE_BED, points_along, station_paths  # noqa: E402
 
 NODES = np.indices((20, 20)).reshape(2, -1).T * 100 + 50.0
 

@@ -11,8 +11,8 @@ plugins_folder()
 from fields import exponential_waves, soundings  # noqa: E402
 
 from sitekrige.geostat import Monitor, Samples, fit_model  # noqa: E402
-from sitekrige.geostat.applications.design import design_value  # noqa: E402
-from sitekrige.geostat.estimation.kriger import Kriger  # noqa: E402
+from sitekrige.geostat.applications.design.averages import design_value  # noqa: E402
+from sitekrige.geostat.kriging.kriger import Kriger  # noqa: E402
 
 QUIET = Monitor().quiet()
 SITES_BY_HOLES = {1: 60, 2: 60, 3: 60, 6: 40, 15: 24, 25: 16}

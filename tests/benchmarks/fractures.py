@@ -9,7 +9,7 @@ start_qgis()
 
 from rock import scores  # noqa: E402
 
-from sitekrige.geostat.data.synthetic_rock import DESIGNS  # noqa: E402
+from sitekrige.geostat.data.synthetic.rock import DESIGNS  # noqa: E402
 
 SEEDS = range(100, 100 + int(sys.argv[1]) if sys.argv[1:] else 110)
 

@@ -9,11 +9,11 @@ plugins_folder()
 from fields import gaussian_field  # noqa: E402
 
 from sitekrige.geostat import Monitor, Samples, fit_model  # noqa: E402
-from sitekrige.geostat.applications.design import design_value  # noqa: E402
-from sitekrige.geostat.applications.strata import Strata  # noqa: E402
-from sitekrige.geostat.data.logs import logs_from  # noqa: E402
-from sitekrige.geostat.data.synthetic_site import EAST, NORTH, SOUTH, UNITS, WEST, synthetic_site  # noqa: E402
-from sitekrige.geostat.estimation.kriger import Kriger  # noqa: E402
+from sitekrige.geostat.applications.design.averages import design_value  # noqa: E402
+from sitekrige.geostat.applications.strata.stack import Strata  # noqa: E402
+from sitekrige.geostat.data.logs.intervals import logs_from  # noqa: E402
+from sitekrige.geostat.data.synthetic.site import EAST, NORTH, SOUTH, UNITS, WEST, synthetic_site  # noqa: E402
+from sitekrige.geostat.kriging.kriger import Kriger  # noqa: E402
 
 QUIET = Monitor().quiet()
 

@@ -37,7 +37,7 @@ def run_peers(workload, folder):
 
 def processor_rates():
     """What one core does through numpy: multiply-adds in a large product, and exp(-sqrt(x)) on cached data."""
-    from sitekrige.geostat.threads import single_threaded_blas
+    from sitekrige.geostat.numerics.threads import single_threaded_blas
 
     def best(work):
         times = []

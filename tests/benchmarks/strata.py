@@ -8,8 +8,8 @@ plugins_folder()
 from fields import gaussian_field  # noqa: E402
 
 from sitekrige.geostat import Monitor  # noqa: E402
-from sitekrige.geostat.applications.strata import Strata  # noqa: E402
-from sitekrige.geostat.data.logs import Log  # noqa: E402
+from sitekrige.geostat.applications.strata.stack import Strata  # noqa: E402
+from sitekrige.geostat.data.logs.intervals import Log  # noqa: E402
 
 QUIET = Monitor().quiet()
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from sitekrige.geostat.applications.rayleigh import Layers, dispersion_curve
+from sitekrige.geostat.applications.geophysics.rayleigh import Layers, dispersion_curve
 
 CASES = json.loads(Path(__file__).with_name("disba_answers.json").read_text())["cases"]
 

@@ -97,9 +97,9 @@ def write_project(folder):
     from qgis.core import QgsProject, QgsRasterLayer, QgsReferencedRectangle, QgsVectorLayer
     from qgis.PyQt.QtGui import QFont
 
-    from sitekrige.geostat.data.synthetic_site import UNITS
-    from sitekrige.processing_provider import vector_styles
-    from sitekrige.processing_provider.raster_styles import raster_style
+    from sitekrige.geostat.data.synthetic.site import UNITS
+    from sitekrige.processing_provider.styles import vectors as vector_styles
+    from sitekrige.processing_provider.styles.rasters import raster_style
 
     # Without a screen, Qt's default font is one that desktop QGIS would report as missing.
     application.setFont(QFont("DejaVu Sans"))

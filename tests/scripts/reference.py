@@ -54,7 +54,7 @@ def reference():
     start_qgis()
     from qgis.core import QgsApplication
 
-    from sitekrige.processing_provider.algorithm import GROUPS
+    from sitekrige.processing_provider.algorithms.base import GROUPS
 
     algorithms = QgsApplication.processingRegistry().providerById("sitekrige").algorithms()
     by_name = {own.name(): own for own in sorted(algorithms, key=lambda own: own.name())}

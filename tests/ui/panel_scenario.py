@@ -254,7 +254,7 @@ def a_filter_is_noticed_and_bad_input_is_explained(user):
 
 def held(user):
     """Hold the next fit on its thread, so that what follows surely happens part-way."""
-    from sitekrige.ui import work
+    from sitekrige.ui.work import computations as work
 
     started, release, original = threading.Event(), threading.Event(), work.model_for
 

@@ -21,7 +21,7 @@ def install_the_zip(user):
 
 
 def import_two_tables(user):
-    from sitekrige.geostat.data.synthetic_site import CRS, synthetic_site
+    from sitekrige.geostat.data.synthetic.site import CRS, synthetic_site
 
     tables, files = synthetic_site().tables, [user.folder / "collars.csv", user.folder / "cpt.csv"]
     tables["collars"][:39].to_csv(files[0], index=False)

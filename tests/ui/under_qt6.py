@@ -37,12 +37,12 @@ def every_qt_name_exists():
 
 
 def the_plots_follow_the_controls():
-    geostat, adjustment = load("geostat"), load("geostat.structure.adjustment")
+    geostat, adjustment = load("geostat"), load("geostat.models.adjustment")
     samples, model = (
         importlib.import_module("examples").scattered(),
         importlib.import_module("examples").model_of([30, 20]),
     )
-    controls, plots = load("ui.model_controls").ModelControls(), load("ui.plots").StructurePlots()
+    controls, plots = load("ui.widgets.model_controls").ModelControls(), load("ui.widgets.plots").StructurePlots()
     curves = geostat.correlogram(samples)
     controls.start_at(adjustment.adjustment_of(model, 2))
     controls.changed.connect(lambda: plots.show_model(adjustment.adjusted(model, 2, controls.adjustment), curves))
@@ -53,7 +53,7 @@ def the_plots_follow_the_controls():
 
 
 def the_picture_reports_the_mouse():
-    picture, pointed = load("ui.widgets").Picture("Empty", 200, 200), []
+    picture, pointed = load("ui.widgets.basic").Picture("Empty", 200, 200), []
     picture.resize(200, 200)
     picture.pointed.connect(lambda *where: pointed.append(where))
     picture.show()

@@ -13,7 +13,7 @@ import pandas as pd
 from ....language import tr
 from ...errors import InputError
 from ...rounding import listed
-from ..units import conversion
+from .. import conversion
 from .cells import read_numbers
 from .parts import Findings, Part, Settings
 

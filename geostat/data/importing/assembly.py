@@ -13,7 +13,7 @@ import pandas as pd
 from ....language import tr
 from ...errors import InputError
 from ...rounding import counted, listed
-from ..units import USUAL_UNITS, conversion, name_with_unit, unit_field, unit_of, unit_symbol
+from .. import USUAL_UNITS, conversion, name_with_unit, unit_field, unit_of, unit_symbol
 from .desurvey import offsets_along
 from .headers import key_of
 from .parts import PLACE, Findings, Part

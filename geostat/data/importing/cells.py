@@ -14,7 +14,7 @@ from ....language import tr
 from ...errors import InputError
 from ...monitor import Monitor
 from ...rounding import counted, listed
-from ..cleaning import without_voids
+from .. import without_voids
 from .parts import Findings, Settings
 
 _BLANKS = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "s/d"}

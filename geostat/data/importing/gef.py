@@ -11,7 +11,7 @@ import pandas as pd
 from ....language import tr
 from ...errors import InputError
 from ...rounding import listed
-from ..units import conversion
+from .. import conversion
 from .parts import Findings, Part
 
 _LENGTH, _INCLINATION, _DEPTH = 1, 8, 11

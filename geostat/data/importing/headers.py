@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from ..units import is_length
+from .. import is_length
 from .parts import Settings
 
 _NAMES = {

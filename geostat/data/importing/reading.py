@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ....language import tr
 from ...errors import InputError
-from ..files import read_text
+from .. import read_text
 from .ags import is_ags, read_ags
 from .gef import is_gef, read_gef
 from .parts import Findings, Part, Settings

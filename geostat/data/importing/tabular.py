@@ -12,9 +12,7 @@ import pandas as pd
 from ....language import tr
 from ...errors import InputError
 from ...rounding import counted, listed
-from ..cleaning import SUMMARY_WORDS
-from ..namesakes import separate_namesakes
-from ..units import conversion
+from .. import SUMMARY_WORDS, conversion, separate_namesakes
 from .cells import decimal_marks, is_number, is_numeric_column, read_numbers
 from .headers import find_roles, key_of, name_and_unit
 from .parts import PLACE, Findings, Part, Settings

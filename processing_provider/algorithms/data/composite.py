@@ -7,16 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.data.compositing import composite
-from ....geostat.data.units import required_conversion, unit_field, unit_of
+from ....geostat.data import composite, required_conversion, unit_field, unit_of
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...layers_out import LayerContent, point_layer
-from ...loading import layer_title
-from ...outputs import Outputs
-from ...run import WRITING, Run
-from ...site import Z_MODES, read_site, sample_parameters
+from ...framework import WRITING, Run
+from ...framework import declarations as declare
+from ...parameters import Z_MODES, read_site, sample_parameters
+from ...writers import LayerContent, Outputs, layer_title, point_layer
+from ..base import Algorithm
 
 
 class Composite(Algorithm):

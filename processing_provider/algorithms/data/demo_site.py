@@ -6,12 +6,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ....geostat.data.synthetic_site import synthetic_site
+from ....geostat.data.synthetic import synthetic_site
 from ....language import tr
-from ...geopackage import ExampleAlgorithm
-from ...loading import Style
-from ...run import Run
-from ...vector_styles import collar_style, section_line_style
+from ...framework import Run
+from ...styles import Style, collar_style, section_line_style
+from ..demo_base import ExampleAlgorithm
 
 
 class DemoSite(ExampleAlgorithm):

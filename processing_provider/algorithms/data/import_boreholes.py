@@ -11,22 +11,17 @@ import numpy as np
 import pandas as pd
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsUnitTypes
 
-from ....geostat.data.importing.assembly import assemble, stated_crs
-from ....geostat.data.importing.checks import check_boreholes
-from ....geostat.data.importing.parts import Findings, Settings
-from ....geostat.data.importing.reading import read_files
+from ....geostat.data.importing import Findings, Settings, assemble, check_boreholes, read_files, stated_crs
 from ....geostat.errors import InputError
-from ....geostat.reports.data_check import data_check_report
+from ....geostat.reports.pages import data_check_report
 from ....geostat.rounding import counted
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...frame import crs_name, degrees_of
-from ...layers_out import LayerContent, point_layer
-from ...outputs import Outputs
-from ...run import DRAWING, WRITING, Run
-from ...vector_styles import collar_style
-from ...workbooks import read_workbook
+from ...framework import DRAWING, WRITING, Run
+from ...framework import declarations as declare
+from ...readers import crs_name, degrees_of, read_workbook
+from ...styles import collar_style
+from ...writers import LayerContent, Outputs, point_layer
+from ..base import Algorithm
 
 _COLUMNS = {
     "HOLE_COLUMN": ("hole_id", tr("hole id")),

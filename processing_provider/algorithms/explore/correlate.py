@@ -8,18 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....geostat.reports.exploration import correlation_report
-from ....geostat.structure.pairing import correlate
-from ....geostat.structure.summary import transformed_label
+from ....geostat.exploration import correlate
+from ....geostat.models import transformed_label
+from ....geostat.reports.pages import correlation_report
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...layers_out import LayerContent, point_layer, table_layer
-from ...loading import layer_title
-from ...modelling import transform_parameters, transforms_of
-from ...outputs import Outputs
-from ...run import DRAWING, WRITING, Run
-from ...site import read_site, sample_parameters, secondary_parameters
+from ...framework import DRAWING, WRITING, Run
+from ...framework import declarations as declare
+from ...parameters import read_site, sample_parameters, secondary_parameters, transform_parameters, transforms_of
+from ...writers import LayerContent, Outputs, layer_title, point_layer, table_layer
+from ..base import Algorithm
 
 
 class Correlate(Algorithm):

@@ -8,17 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....geostat.reports.exploration import description_report
-from ....geostat.structure.statistics import describe, suggest_transform
+from ....geostat.exploration import describe, suggest_transform
+from ....geostat.reports.pages import description_report
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...domain import domain_parameters
-from ...layers_out import extended_layer, table_layer
-from ...loading import layer_title
-from ...outputs import Outputs
-from ...run import DRAWING, Run
-from ...site import read_site, sample_parameters
+from ...framework import DRAWING, Run
+from ...framework import declarations as declare
+from ...parameters import domain_parameters, read_site, sample_parameters
+from ...writers import Outputs, extended_layer, layer_title, table_layer
+from ..base import Algorithm
 
 
 class Describe(Algorithm):

@@ -6,21 +6,17 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from ....geostat.data.transforms import prepare
-from ....geostat.reports.exploration import trend_report
+from ....geostat.data import prepare
+from ....geostat.models import fit_trend, transformed_label
+from ....geostat.reports.pages import trend_report
 from ....geostat.rounding import readable
-from ....geostat.structure.summary import transformed_label
-from ....geostat.structure.trend import fit_trend
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...layers_out import extended_layer
-from ...loading import layer_title
-from ...modelling import TRENDS, transform_parameters, transforms_of, trend_parameter
-from ...outputs import Outputs
-from ...run import DRAWING, WRITING, Run
-from ...site import read_site, sample_parameters
-from ...vector_styles import point_style
+from ...framework import DRAWING, WRITING, Run
+from ...framework import declarations as declare
+from ...parameters import TRENDS, read_site, sample_parameters, transform_parameters, transforms_of, trend_parameter
+from ...styles import point_style
+from ...writers import Outputs, extended_layer, layer_title
+from ..base import Algorithm
 
 
 class FitTrend(Algorithm):

@@ -7,20 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.applications.checkerboard import all_pairs, checkerboard
-from ....geostat.applications.dispersion import distinct_paths
-from ....geostat.data.cleaning import to_numbers
+from ....geostat.applications.geophysics import all_pairs, checkerboard, distinct_paths
+from ....geostat.data import to_numbers
 from ....geostat.errors import InputError
-from ....geostat.reports.dispersion_curves import checkerboard_report
+from ....geostat.reports.pages.applications import checkerboard_report
 from ....geostat.rounding import counted, readable, round_down
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...outputs import Outputs
-from ...paths_in import paths_parameter, period_field, read_ends, settings_of, variogram_parameters
-from ...point_table import read_columns
-from ...rasters_out import placement_of
-from ...run import DRAWING, Run
+from ...framework import DRAWING, Run
+from ...framework import declarations as declare
+from ...readers import paths_parameter, period_field, read_columns, read_ends, settings_of, variogram_parameters
+from ...writers import Outputs, placement_of
+from ..base import Algorithm
 
 
 class Checkerboard(Algorithm):

@@ -7,13 +7,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ....geostat.applications.synthetic_surveys import SIDE, dispersion_survey, reflection_survey
-from ....geostat.data.synthetic_site import SOUTH, WEST
+from ....geostat.applications.geophysics import SIDE, dispersion_survey, reflection_survey
+from ....geostat.data.synthetic import SOUTH, WEST
 from ....language import tr
-from ...geopackage import ExampleAlgorithm
-from ...loading import Style
-from ...run import Run
-from ...vector_styles import section_line_style
+from ...framework import Run
+from ...styles import Style, section_line_style
+from ..demo_base import ExampleAlgorithm
 
 
 class DemoGeophysics(ExampleAlgorithm):

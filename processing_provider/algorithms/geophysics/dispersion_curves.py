@@ -7,25 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.applications.dispersion import krige_periods
-from ....geostat.data.cleaning import as_text
-from ....geostat.data.units import unit_field, unit_of
+from ....geostat.applications.geophysics import krige_periods
+from ....geostat.data import as_text, unit_field, unit_of
 from ....geostat.errors import InputError
-from ....geostat.estimation.targets import Points, Section
-from ....geostat.reports.dispersion_curves import curves_report
+from ....geostat.reports.pages.applications import curves_report
 from ....geostat.rounding import counted
+from ....geostat.targets import Points, Section
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...frame import Frame
-from ...layers_out import point_layer
-from ...loading import layer_title
-from ...outputs import Outputs
-from ...paths_in import curve_parameters, read_survey, variogram_parameters
-from ...point_table import read_points
-from ...regions import line_parameters, step_along
-from ...run import DRAWING, Run
-from ...shapes_in import read_line
+from ...framework import DRAWING, Run
+from ...framework import declarations as declare
+from ...parameters import line_parameters, step_along
+from ...readers import WorkingCrs, curve_parameters, read_line, read_points, read_survey, variogram_parameters
+from ...writers import Outputs, layer_title, point_layer
+from ..base import Algorithm
 
 
 class DispersionCurves(Algorithm):
@@ -93,7 +87,7 @@ class DispersionCurves(Algorithm):
         outputs.text("REPORT", lambda: curves_report(periods, kriged, list(names), chainages, survey.name, run.monitor))
 
 
-def _places(run: Run, frame: Frame) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+def _places(run: Run, frame: WorkingCrs) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
     if run.given("LINE"):
         vertices = read_line(run, frame)
         section = Section(vertices, step_along(run, vertices, 20), elevations=(1, 0, 1))

@@ -7,21 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.applications.dispersion import krige_periods
-from ....geostat.data.samples import Samples
-from ....geostat.reports.dispersion import dispersion_report
+from ....geostat.applications.geophysics import krige_periods
+from ....geostat.data import Samples
+from ....geostat.reports.pages.applications import dispersion_report
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...layers_out import LayerContent, point_layer
-from ...loading import layer_title
-from ...outputs import Outputs
-from ...paths_in import Survey, curve_parameters, read_survey, variogram_parameters
-from ...raster_styles import raster_style
-from ...rasters_out import placement_of
-from ...regions import grid_of, plan_parameters
-from ...run import DRAWING, Run
-from ...site import site_about
+from ...framework import DRAWING, Run
+from ...framework import declarations as declare
+from ...parameters import grid_of, plan_parameters, site_about
+from ...readers import Survey, curve_parameters, read_survey, variogram_parameters
+from ...styles import raster_style
+from ...writers import LayerContent, Outputs, layer_title, placement_of, point_layer
+from ..base import Algorithm
 
 _KRIGING = 8.0
 

@@ -7,21 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.applications.inversion import FEWEST_PERIODS, Inversion, invert_dispersion, layer_thickness
-from ....geostat.applications.rayleigh import Layers
-from ....geostat.data.cleaning import to_unit
-from ....geostat.data.samples import group_means, members
+from ....geostat.applications.geophysics import FEWEST_PERIODS, Inversion, Layers, invert_dispersion, layer_thickness
+from ....geostat.data import group_means, members, to_unit
 from ....geostat.errors import InputError
-from ....geostat.reports.dispersion_curves import inversion_report
+from ....geostat.reports.pages.applications import inversion_report
 from ....geostat.rounding import listed
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...layers_out import LayerContent, placed_layer
-from ...outputs import Outputs
-from ...paths_in import period_field
-from ...point_table import read_profile_table
-from ...run import DRAWING, Run
+from ...framework import DRAWING, Run
+from ...framework import declarations as declare
+from ...readers import period_field, read_profile_table
+from ...writers import LayerContent, Outputs, placed_layer
+from ..base import Algorithm
 
 _SECONDS_A_CURVE = 2.0
 _POOR_MISFIT = 5.0

@@ -9,32 +9,31 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.applications.migration import Migration, migrate, seconds_in_unit
-from ....geostat.data.cleaning import is_constant
-from ....geostat.data.samples import Samples
-from ....geostat.data.transforms import Estimates
+from ....geostat.applications.geophysics import Migration, migrate, seconds_in_unit
+from ....geostat.data import Estimates, Samples, is_constant
 from ....geostat.errors import InputError
-from ....geostat.estimation.identification import identify_irf
-from ....geostat.estimation.kriger import Kriger
-from ....geostat.estimation.kriging import krige
-from ....geostat.estimation.screening import Screens, faults_of
-from ....geostat.estimation.targets import Grid
-from ....geostat.reports.drifting import migration_report
-from ....geostat.structure.fitting import fit_model
-from ....geostat.structure.model import Model, Structure, Variable
-from ....geostat.structure.model_file import load_model
+from ....geostat.fitting import fit_model
+from ....geostat.kriging import Kriger, KrigingOptions, krige
+from ....geostat.models import Model, Structure, Variable, load_model
+from ....geostat.reports.pages.applications import migration_report
+from ....geostat.targets import Grid
+from ....geostat.validation import identify_irf
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...layers_out import LayerContent, repeated_layer
-from ...outputs import Outputs
-from ...rasters_out import placement_of
-from ...regions import grid_of, plan_parameters
-from ...run import DRAWING, FITTING, Run
-from ...searching import faults_parameter
-from ...shapes_in import read_faults
-from ...site import Site, plan_sample_parameters, read_site, secondary_parameters
-from ...vector_styles import point_style
+from ...framework import DRAWING, FITTING, Run
+from ...framework import declarations as declare
+from ...parameters import (
+    Site,
+    faults_parameter,
+    grid_of,
+    plan_parameters,
+    plan_sample_parameters,
+    read_site,
+    secondary_parameters,
+)
+from ...readers import read_faults
+from ...styles import point_style
+from ...writers import LayerContent, Outputs, placement_of, repeated_layer
+from ..base import Algorithm
 
 # The depth map is kriged in memory, at about 60 bytes a cell.
 _MOST_CELLS = 25_000_000
@@ -89,9 +88,9 @@ class MigrateHorizon(Algorithm):
         model = (
             load_model(run.get("File", "MODEL")) if run.given("MODEL") else _model(times, faults, run.stage(FITTING))
         )
-        kriger_with = partial(Kriger, [times], model, monitor, screens=Screens(faults_of(faults)))
+        kriger = Kriger([times], model, monitor, KrigingOptions(faults=faults))
         one_way = seconds if run.flag("ONE_WAY") else seconds / 2
-        result = migrate(kriger_with, times.coordinates[:, :2], one_way, _velocity(run, site), run.stage(FITTING))
+        result = migrate(kriger, times.coordinates[:, :2], one_way, _velocity(run, site), run.stage(FITTING))
         layer = partial(_points, run, site, result)
         outputs.layer("OUTPUT", tr("Migrated horizon"), layer, point_style("depth", result.depth))
         depths = _depth_map(run, site, result, faults) if outputs.wants("OUTPUT_DEPTH") else None
@@ -116,7 +115,7 @@ def _velocity(run: Run, site: Site) -> float | Kriger:
             tr("The velocities are few or alike, so their mean is used: {0:,.0f} m/s.", samples.values.mean())
         )
         return float(samples.values.mean())
-    return Kriger([samples], fit_model(samples, monitor=run.monitor), run.monitor, filter_nugget=True)
+    return Kriger([samples], fit_model(samples, monitor=run.monitor), run.monitor, KrigingOptions(filter_nugget=True))
 
 
 def _points(run: Run, site: Site, result: Migration) -> LayerContent:

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
-from ....geostat.estimation.derived import Gradient, filtered_surface, optimal_drift
-from ....geostat.reports.results import add_maps
+from ....geostat.kriging import Gradient, optimal_drift
+from ....geostat.reports.pages import add_maps
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...job import Job
-from ...kriging import KrigingAlgorithm, contour_parameters, raster_outputs
-from ...outputs import Outputs
-from ...raster_styles import raster_style
-from ...rasters_out import read_band, shown_band
-from ...regions import grid_of, plan_parameters, slice_parameter
-from ...run import Run
-from ...site import Site
+from ...framework import Run
+from ...framework import declarations as declare
+from ...parameters import Site, grid_of, plan_parameters, slice_parameter
+from ...styles import raster_style
+from ...writers import Outputs, read_band, shown_band
+from ..kriging_base import KrigingAlgorithm, contour_parameters, raster_outputs
+from ..kriging_job import KrigingJob
 
 
 class KrigeGrid(KrigingAlgorithm):
@@ -49,22 +46,24 @@ class KrigeGrid(KrigingAlgorithm):
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
         grid, slice_name = grid_of(run, site)
-        job = Job(run, outputs, site, grid._corners, (grid.pixel_size, 0))
+        job = KrigingJob(run, outputs, site, grid.corners, (grid.pixel_size, 0))
         paths = job.to_rasters(grid, grid, [slice_name or site.samples.name])
         style = raster_style(logarithmic=job.logarithmic)
         if outputs.wants("OUTPUT_FILTERED"):
-            function = partial(filtered_surface, job.kriger_with(filter_nugget=True))
-            job.write_derived(function, grid, {"OUTPUT_FILTERED": (translatable("without the nugget"), style)})
+            windows = job.estimated_by(job.kriger.with_options(block=None, filter_nugget=True), grid)
+            job.write_derived(windows, grid, {"OUTPUT_FILTERED": (translatable("without the nugget"), style)})
         if outputs.wants("OUTPUT_DRIFT"):
             job.write_derived(
-                optimal_drift(job.kriger_with(), run.monitor), grid, {"OUTPUT_DRIFT": (translatable("drift"), style)}
+                job.evaluated(optimal_drift(job.kriger.at_points, run.monitor), grid),
+                grid,
+                {"OUTPUT_DRIFT": (translatable("drift"), style)},
             )
         if outputs.wants("OUTPUT_SLOPE") or outputs.wants("OUTPUT_DIRECTION"):
             layers = {
                 "OUTPUT_SLOPE": (translatable("slope"), raster_style()),
                 "OUTPUT_DIRECTION": (translatable("direction"), raster_style(azimuth=True)),
             }
-            job.write_derived(Gradient(job.kriger_with).slope_and_direction, grid, layers)
+            job.write_derived(job.evaluated(Gradient(job.kriger).slope_and_direction, grid), grid, layers)
         if outputs.wants("REPORT"):
             values = {name: read_band(path, 1, 800)[None] for name, path in paths.items()}
             with job.report(tr("Map"), values["estimate"], values["std"]) as page:

@@ -8,19 +8,17 @@ from typing import Any
 import numpy as np
 
 from ....geostat.errors import InputError
-from ....geostat.reports.results import add_points
+from ....geostat.reports.pages import add_points
 from ....geostat.rounding import counted
 from ....language import tr
-from ... import declarations as declare
-from ...job import Job
-from ...kriging import KrigingAlgorithm
-from ...layers_out import estimate_columns, extended_layer
-from ...outputs import Outputs
-from ...point_table import read_points
-from ...run import Run
-from ...site import Z_MODES, Site
-from ...target_ground import grounded_points
-from ...vector_styles import point_style
+from ...framework import Run
+from ...framework import declarations as declare
+from ...parameters import Z_MODES, Site, grounded_points
+from ...readers import read_points
+from ...styles import point_style
+from ...writers import Outputs, estimate_columns, extended_layer
+from ..kriging_base import KrigingAlgorithm
+from ..kriging_job import KrigingJob
 
 
 class KrigePoints(KrigingAlgorithm):
@@ -54,7 +52,7 @@ class KrigePoints(KrigingAlgorithm):
                 tr("{0} with no position or no z kept in the output, with no estimate.", counted(unplaced, "target"))
             )
         targets = grounded_points(run, site, points)
-        job = Job(run, outputs, site, plan, (0, 0))
+        job = KrigingJob(run, outputs, site, plan, (0, 0))
         estimates = job.in_memory(targets)
         outputs.layer(
             "OUTPUT",

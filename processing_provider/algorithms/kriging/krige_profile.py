@@ -8,21 +8,18 @@ from typing import Any
 import numpy as np
 
 from ....geostat.errors import InputError
-from ....geostat.estimation.targets import Profile
-from ....geostat.reports.results import add_profiles
+from ....geostat.reports.pages import add_profiles
 from ....geostat.rounding import counted
+from ....geostat.targets import Profile
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...job import Job
-from ...kriging import KrigingAlgorithm
-from ...layers_out import LayerContent, estimate_columns, level_columns, repeated_layer
-from ...outputs import Outputs
-from ...point_table import read_points
-from ...regions import ground_of, level_parameters, levels_of, note_air
-from ...run import Run
-from ...site import Site
-from ...target_ground import profile_ground, stated_ground
-from ...vector_styles import point_style
+from ...framework import Run
+from ...framework import declarations as declare
+from ...parameters import Site, ground_of, level_parameters, levels_of, note_air, profile_ground, stated_ground
+from ...readers import read_points
+from ...styles import point_style
+from ...writers import LayerContent, Outputs, estimate_columns, level_columns, repeated_layer
+from ..kriging_base import KrigingAlgorithm
+from ..kriging_job import KrigingJob
 
 
 class KrigeProfile(KrigingAlgorithm):
@@ -56,7 +53,7 @@ class KrigeProfile(KrigingAlgorithm):
             positions, ground=profile_ground(stated, positions, ground_of(run, site, positions)), **levels
         )
         note_air(run, site, profile)
-        job = Job(run, outputs, site, positions, (0, next(iter(levels.values()))[2]))
+        job = KrigingJob(run, outputs, site, positions, (0, next(iter(levels.values()))[2]))
         estimates = job.in_memory(profile)
 
         def content() -> LayerContent:

@@ -7,23 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.data.transforms import Estimates
+from ....geostat.data import Estimates
 from ....geostat.errors import InputError
-from ....geostat.estimation.targets import Section
-from ....geostat.reports.plate import add_plate, model_notes
+from ....geostat.reports.pages import add_plate
+from ....geostat.reports.plates import model_notes
+from ....geostat.targets import Section
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...job import Job
-from ...kriging import KrigingAlgorithm, contour_parameters, raster_outputs
-from ...layers_out import LayerContent, estimate_columns, level_columns, point_layer
-from ...logs_in import log_fields, read_logs
-from ...outputs import Outputs
-from ...plates import plate_of, plate_output, plate_parameters, stretch_parameter, write_plate
-from ...rasters_out import placement_of
-from ...regions import level_parameters, line_parameters, section_of
-from ...run import Run
-from ...site import Site
-from ...vector_styles import point_style
+from ...framework import Run
+from ...framework import declarations as declare
+from ...parameters import (
+    Site,
+    level_parameters,
+    line_parameters,
+    plate_of,
+    plate_output,
+    plate_parameters,
+    section_of,
+    stretch_parameter,
+    write_plate,
+)
+from ...readers import log_fields, read_logs
+from ...styles import point_style
+from ...writers import LayerContent, Outputs, estimate_columns, level_columns, placement_of, point_layer
+from ..kriging_base import KrigingAlgorithm, contour_parameters, raster_outputs
+from ..kriging_job import KrigingJob
 
 
 class KrigeSection(KrigingAlgorithm):
@@ -62,7 +69,7 @@ class KrigeSection(KrigingAlgorithm):
         if run.given("LOGS") and site.stack is None:
             raise InputError(tr("Logs are drawn on the strata surfaces. Choose {0} too.", run.label("STRATA")))
         logs = read_logs(run, "LOGS", site.frame, site.stack.tops[0])[0] if site.stack and run.given("LOGS") else []
-        job = Job(run, outputs, site, section.vertices, (section.step, section.z_step))
+        job = KrigingJob(run, outputs, site, section.vertices, (section.step, section.z_step))
         estimates = job.in_memory(section)
         notes = model_notes(job.kriger)
         if site.domain is not None and site.domain.flatten != "none":

@@ -7,18 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.estimation.targets import Volume
-from ....geostat.reports.results import add_maps
+from ....geostat.reports.pages import add_maps
+from ....geostat.targets import Volume
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...job import Job
-from ...kriging import KrigingAlgorithm, raster_outputs
-from ...outputs import Outputs
-from ...paraview import write_paraview
-from ...rasters_out import level_names, read_band, shown_band
-from ...regions import ground_of, level_parameters, levels_of, note_air, plan_of, plan_parameters
-from ...run import Run
-from ...site import Site
+from ...framework import Run
+from ...framework import declarations as declare
+from ...parameters import Site, ground_of, level_parameters, levels_of, note_air, plan_of, plan_parameters
+from ...writers import Outputs, level_names, read_band, shown_band, write_paraview
+from ..kriging_base import KrigingAlgorithm, raster_outputs
+from ..kriging_job import KrigingJob
 
 
 class KrigeVolume(KrigingAlgorithm):
@@ -49,7 +46,7 @@ class KrigeVolume(KrigingAlgorithm):
         ground = ground_of(run, site, bounds + [[-size], [size]]) if needs_ground else None
         volume = Volume(extent, size, mask=mask, ground=ground, **levels)
         note_air(run, site, volume)
-        job = Job(run, outputs, site, bounds, (size, volume._levels.step))
+        job = KrigingJob(run, outputs, site, bounds, (size, volume.layers.step))
         names = level_names(volume)
         paths = job.to_rasters(volume, volume.grid, names)
         if outputs.wants("OUTPUT_VTK"):

@@ -7,14 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from ....geostat.data.synthetic_rock import DESIGNS, disc_network, drilled
-from ....geostat.data.synthetic_site import SOUTH, WEST
+from ....geostat.data.synthetic import DESIGNS, SOUTH, WEST, disc_network, drilled
 from ....language import tr
-from ... import declarations as declare
-from ...geopackage import ExampleAlgorithm
-from ...loading import Style
-from ...run import Run
-from ...vector_styles import collar_style
+from ...framework import Run
+from ...framework import declarations as declare
+from ...styles import Style, collar_style
+from ..demo_base import ExampleAlgorithm
 
 
 class DemoFractures(ExampleAlgorithm):

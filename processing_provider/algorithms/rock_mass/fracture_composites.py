@@ -7,20 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.applications.fracture_composites import METHODS, fracture_composites
-from ....geostat.applications.fracture_sets import MOST_SETS
-from ....geostat.reports.fractures import composites_report
+from ....geostat.applications.fractures import METHODS, MOST_SETS, fracture_composites
+from ....geostat.reports.pages.applications import composites_report
 from ....geostat.rounding import round_down
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...holes_in import collar_fields, columns_as_table, read_holes
-from ...layers_out import point_layer
-from ...outputs import Outputs
-from ...point_table import read_columns
-from ...run import DRAWING, Run
-from ...site import hole_parameter
-from ...vector_styles import point_style
+from ...framework import DRAWING, Run
+from ...framework import declarations as declare
+from ...parameters import hole_parameter
+from ...readers import collar_fields, columns_as_table, read_columns, read_holes
+from ...styles import point_style
+from ...writers import Outputs, point_layer
+from ..base import Algorithm
 
 
 class FractureComposites(Algorithm):

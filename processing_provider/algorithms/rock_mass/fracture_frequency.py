@@ -8,30 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.applications.fracture_frequency import KrigedGroup, krige_groups, rock_quality, summed
-from ....geostat.data.cleaning import as_text, hole_labels, to_numbers
-from ....geostat.data.orientations import axis_of, pole_of
-from ....geostat.data.samples import Samples
+from ....geostat.applications.fractures import KrigedGroup, krige_groups, rock_quality, summed
+from ....geostat.data import Samples, as_text, axis_of, hole_labels, pole_of, to_numbers
 from ....geostat.errors import InputError
-from ....geostat.estimation.neighbourhood import Neighbourhood
-from ....geostat.estimation.targets import Volume
-from ....geostat.reports.fractures import frequency_report
-from ....geostat.reports.panel import spread_panel, value_panel
+from ....geostat.kriging.search import Neighbourhood
+from ....geostat.reports.drawing import spread_panel, value_panel
+from ....geostat.reports.pages.applications import frequency_report
 from ....geostat.rounding import readable, round_down
+from ....geostat.targets import Volume
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...frame import Frame, crs_name
-from ...ground import ground_over_composites
-from ...layers_out import LayerContent, point_layer
-from ...outputs import Outputs
-from ...point_table import read_points
-from ...raster_styles import raster_style
-from ...rasters_out import level_names, placement_of
-from ...regions import level_parameters, levels_of, plan_of, plan_parameters
-from ...run import DRAWING, Run
-from ...site import Site
-from ...vector_styles import point_style
+from ...framework import DRAWING, Run
+from ...framework import declarations as declare
+from ...parameters import Site, ground_over_composites, level_parameters, levels_of, plan_of, plan_parameters
+from ...readers import WorkingCrs, crs_name, read_points
+from ...styles import point_style, raster_style
+from ...writers import LayerContent, Outputs, level_names, placement_of, point_layer
+from ..base import Algorithm
 
 _KRIGING = 8.0
 _COMMON = ("hole_id", "top_along", "base_along", "elevation", "max_angle")
@@ -156,7 +148,7 @@ def _read(run: Run) -> tuple[Site, list[np.ndarray | None], float, float]:
         raise InputError(tr("{0} lacks the fields of Fracture composites. Run that first.", run.label("INPUT")))
     own = [name for name in present if re.fullmatch(r"(ff|group|dip|dipdir)_\d+", name)]
     table = read_points(run, "INPUT", [*_COMMON, *own], run.stage(0))
-    frame = Frame(run, source.sourceCrs(), table.coordinates[:, :2])
+    frame = WorkingCrs(run, source.sourceCrs(), table.coordinates[:, :2])
     values = {
         name: to_numbers(cells, name, monitor)
         for name, cells in table.columns.items()
@@ -197,7 +189,7 @@ def _read(run: Run) -> tuple[Site, list[np.ndarray | None], float, float]:
 def _blocks(volume: Volume, groups: list[KrigedGroup], columns: dict[str, np.ndarray], site: Site) -> LayerContent:
     filled = np.isfinite(columns["ff_total"])
     each = {f"ff_{number}": np.broadcast_to(own.estimate, filled.shape) for number, own in enumerate(groups, start=1)}
-    points = volume._cells()[filled]
+    points = volume.cells()[filled]
     return point_layer(
         points,
         site.frame.crs,

@@ -8,29 +8,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....geostat.applications.design import MOST_FOOTPRINTS, design_values
+from ....geostat.applications.design import MOST_FOOTPRINTS, Evidence, EvidenceFinder, design_values, warn_of_doubts
 from ....geostat.applications.design import DesignValue as Result
-from ....geostat.applications.design_evidence import Evidence, EvidenceFinder, warn_of_doubts
-from ....geostat.data.cleaning import as_text, to_unit
+from ....geostat.data import as_text, to_unit
 from ....geostat.errors import InputError
-from ....geostat.estimation.kriger import Kriger
-from ....geostat.estimation.kriging import warn_of_one_hole
-from ....geostat.reports.design import design_report
+from ....geostat.kriging import Kriger, warn_of_one_hole
+from ....geostat.reports.pages.applications import design_report
 from ....geostat.rounding import counted
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...domain import domain_parameters
-from ...layers_out import extended_layer
-from ...loading import layer_title
-from ...modelling import error_parameter, model_for, model_parameters
-from ...outputs import Outputs
-from ...point_table import read_columns
-from ...regions import range_of, range_parameters
-from ...run import DRAWING, FITTING, Run
-from ...shapes_in import read_polygons
-from ...site import Site, read_site, sample_parameters, secondary_parameters
-from ...vector_styles import point_style
+from ...framework import DRAWING, FITTING, Run
+from ...framework import declarations as declare
+from ...parameters import (
+    Site,
+    domain_parameters,
+    error_parameter,
+    model_for,
+    model_parameters,
+    range_of,
+    range_parameters,
+    read_site,
+    sample_parameters,
+    secondary_parameters,
+)
+from ...readers import read_columns, read_polygons
+from ...styles import point_style
+from ...writers import Outputs, extended_layer, layer_title
+from ..base import Algorithm
 
 _COLUMNS = (
     *("z_from", "z_to", "estimate", "std", "variance_reduction", "characteristic", "variance", "confidence"),

@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 
 from ....geostat.errors import InputError
-from ....geostat.estimation.targets import Grid
-from ....geostat.reports.page import Page
-from ....geostat.reports.panel import Panel
-from ....geostat.reports.results import map_sheet
+from ....geostat.reports.drawing import ColourField
+from ....geostat.reports.pages import Page, map_sheet
+from ....geostat.targets import Grid
 from ....language import tr
-from ...regions import grid_of, plan_parameters, slice_parameter
-from ...run import Run
-from ...simulating import SimulationAlgorithm
-from ...site import Site
+from ...framework import Run
+from ...parameters import Site, grid_of, plan_parameters, slice_parameter
+from ..simulation_base import SimulationAlgorithm
 
 
 class SimulateGrid(SimulationAlgorithm):
@@ -42,6 +40,6 @@ class SimulateGrid(SimulationAlgorithm):
         level = [run.number("Z_LEVEL")] * run.given("Z_LEVEL")
         return crs, np.array([[box.xMinimum(), box.yMinimum(), *level], [box.xMaximum(), box.yMaximum(), *level]])
 
-    def draw(self, run: Run, page: Page, targets: Any, maps: list[tuple[str, Panel]], site: Site) -> None:
+    def draw(self, run: Run, page: Page, targets: Any, maps: list[tuple[str, ColourField]], site: Site) -> None:
         caption = tr("The first realizations, and the mean and standard deviation of them all.")
         map_sheet(page, caption, targets, maps, site.samples if run.given("INPUT") else None)

@@ -9,16 +9,13 @@ from typing import Any
 import numpy as np
 
 from ....geostat.errors import InputError
-from ....geostat.estimation.targets import Section
-from ....geostat.reports.page import Page
-from ....geostat.reports.panel import Panel
-from ....geostat.reports.plate import add_plate
+from ....geostat.reports.drawing import ColourField
+from ....geostat.reports.pages import Page, add_plate
+from ....geostat.targets import Section
 from ....language import tr
-from ...plates import plate_of, plate_parameters
-from ...regions import level_parameters, line_parameters, section_of
-from ...run import Run
-from ...simulating import SimulationAlgorithm
-from ...site import Site
+from ...framework import Run
+from ...parameters import Site, level_parameters, line_parameters, plate_of, plate_parameters, section_of
+from ..simulation_base import SimulationAlgorithm
 
 
 class SimulateSection(SimulationAlgorithm):
@@ -47,7 +44,7 @@ class SimulateSection(SimulationAlgorithm):
         corners = [[box.xMinimum(), box.yMinimum(), top], [box.xMaximum(), box.yMaximum(), base]]
         return run.source("LINE").sourceCrs(), np.array(corners)
 
-    def draw(self, run: Run, page: Page, targets: Any, maps: list[tuple[str, Panel]], site: Site) -> None:
+    def draw(self, run: Run, page: Page, targets: Any, maps: list[tuple[str, ColourField]], site: Site) -> None:
         panels = [replace(panel, label=title) for title, panel in maps]
         samples = site.samples if run.given("INPUT") else site.samples.take(np.arange(0))
         add_plate(page, plate_of(run, targets, panels, samples, site.samples.label, []))

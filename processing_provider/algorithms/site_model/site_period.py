@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from ....geostat.applications.site_period import (
+from ....geostat.applications.shear_waves import (
     SitePeriods,
     check_periods,
     ground_in_volume,
@@ -20,25 +20,35 @@ from ....geostat.applications.site_period import (
     profile_layers,
     site_periods,
 )
-from ....geostat.data.cleaning import clean_samples, to_numbers
-from ....geostat.data.samples import Samples
-from ....geostat.data.surface import RasterSurface
-from ....geostat.data.units import required_conversion, split_name, unit_symbol
+from ....geostat.data import (
+    RasterSurface,
+    Samples,
+    clean_samples,
+    required_conversion,
+    split_name,
+    to_numbers,
+    unit_symbol,
+)
 from ....geostat.errors import InputError
-from ....geostat.estimation.targets import Grid
-from ....geostat.reports.shear_wave import period_report
+from ....geostat.reports.pages.applications import period_report
+from ....geostat.targets import Grid
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...frame import Frame, require_crs
-from ...layers_out import placed_layer
-from ...outputs import Outputs
-from ...point_table import PointTable, field_in_any_unit, read_profile_table
-from ...raster_styles import raster_style
-from ...run import Run
-from ...shapes_in import raster_layer, read_bands, read_surface
-from ...site import hole_parameter, z_mode_parameter
-from ...vector_styles import point_style
+from ...framework import Run
+from ...framework import declarations as declare
+from ...parameters import hole_parameter, z_mode_parameter
+from ...readers import (
+    PointTable,
+    WorkingCrs,
+    field_in_any_unit,
+    raster_layer,
+    read_bands,
+    read_profile_table,
+    read_surface,
+    require_crs,
+)
+from ...styles import point_style, raster_style
+from ...writers import Outputs, placed_layer
+from ..base import Algorithm
 
 _BAND = re.compile(r"(depth|elevation) ([-+]?\d+\.?\d*(?:e[-+]?\d+)?) (m|ft)")
 _VS_UNITS = ("m/s", "ft/s", "km/s")
@@ -219,7 +229,7 @@ def _ground_from_dem(run: Run, level: RasterSurface, lowest: float, highest: flo
     centres = np.column_stack([level.west + columns * level.cell_width, level.north - rows * level.cell_height])
     crs = raster_layer(run, "VOLUME").crs()
     require_crs(crs, run.label("VOLUME"))
-    frame = Frame(run, crs, centres)
+    frame = WorkingCrs(run, crs, centres)
     centres = frame.into(centres, crs, run.label("VOLUME"))
     surface = read_surface(run, "DEM", frame, centres)
     ground = np.full(len(centres), np.nan) if surface is None else surface(centres)

@@ -10,28 +10,34 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ....geostat.applications.strata import Strata
-from ....geostat.applications.strata_grid import StrataGrid, strata_grid, triangles
+from ....geostat.applications.strata import Strata, StrataGrid, strata_grid, triangles
 from ....geostat.data.logs import Log, unit_order
-from ....geostat.estimation.targets import Section
-from ....geostat.reports.plate import Plate
-from ....geostat.reports.strata import strata_report
+from ....geostat.reports.pages.applications import strata_report
+from ....geostat.reports.plates import Plate
 from ....geostat.rounding import round_down
+from ....geostat.targets import Section
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...frame import crs_name
-from ...layers_out import LayerContent, shape_layer, table_layer, triangle_geometry
-from ...logs_in import log_fields, read_logs
-from ...outputs import Outputs
-from ...plates import plate_of, plate_output, plate_parameters, write_plate
-from ...raster_styles import raster_style
-from ...rasters_out import contour_lines, placement_of
-from ...regions import grid_of, line_parameters, plan_parameters, step_along
-from ...run import DRAWING, Run
-from ...shapes_in import read_line, read_surface
-from ...site import Site, ground_parameter, hole_parameter, site_about, z_mode_parameter
-from ...vector_styles import stack_style, unit_style
+from ...framework import DRAWING, Run
+from ...framework import declarations as declare
+from ...parameters import (
+    Site,
+    grid_of,
+    ground_parameter,
+    hole_parameter,
+    line_parameters,
+    plan_parameters,
+    plate_of,
+    plate_output,
+    plate_parameters,
+    site_about,
+    step_along,
+    write_plate,
+    z_mode_parameter,
+)
+from ...readers import crs_name, log_fields, read_line, read_logs, read_surface
+from ...styles import raster_style, stack_style, unit_style
+from ...writers import LayerContent, Outputs, contour_lines, placement_of, shape_layer, table_layer, triangle_geometry
+from ..base import Algorithm
 
 _FITTING, _MAPPING = 8.0, 3.0
 

@@ -8,22 +8,29 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.applications.siting import MOST_HOLES, suggest_boreholes
-from ....geostat.estimation.kriger import Kriger
-from ....geostat.estimation.masks import hull_of
-from ....geostat.reports.design import siting_report
+from ....geostat.applications.design import MOST_HOLES, suggest_boreholes
+from ....geostat.kriging import Kriger
 from ....geostat.reports.drawing import ORANGE
+from ....geostat.reports.pages.applications import siting_report
+from ....geostat.targets import hull_of
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...layers_out import point_layer
-from ...modelling import error_parameter, model_for, model_parameters
-from ...outputs import Outputs
-from ...regions import range_of, range_parameters, warn_if_far
-from ...run import DRAWING, FITTING, Run
-from ...shapes_in import read_polygon
-from ...site import read_site, sample_parameters, secondary_parameters
-from ...vector_styles import collar_style
+from ...framework import DRAWING, FITTING, Run
+from ...framework import declarations as declare
+from ...parameters import (
+    error_parameter,
+    model_for,
+    model_parameters,
+    range_of,
+    range_parameters,
+    read_site,
+    sample_parameters,
+    secondary_parameters,
+    warn_if_far,
+)
+from ...readers import read_polygon
+from ...styles import collar_style
+from ...writers import Outputs, point_layer
+from ..base import Algorithm
 
 _SEARCHING = 4.0
 

@@ -7,21 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.applications import shear_wave
-from ....geostat.applications.shear_wave import QC_UNITS, SOILS
-from ....geostat.data.transforms import Z_90
-from ....geostat.data.units import split_name, unit_field
+from ....geostat.applications.shear_waves import QC_UNITS, SOILS
+from ....geostat.applications.shear_waves import cone_velocity as shear_wave
+from ....geostat.data import Z_90, split_name, unit_field
 from ....geostat.errors import InputError
-from ....geostat.reports.shear_wave import velocity_report
+from ....geostat.reports.pages.applications import velocity_report
 from ....geostat.rounding import counted, readable
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...layers_out import extended_layer
-from ...outputs import Outputs
-from ...run import DRAWING, FITTING, WRITING, Run
-from ...site import read_site, sample_parameters, secondary_parameters
-from ...vector_styles import point_style
+from ...framework import DRAWING, FITTING, WRITING, Run
+from ...framework import declarations as declare
+from ...parameters import read_site, sample_parameters, secondary_parameters
+from ...styles import point_style
+from ...writers import Outputs, extended_layer
+from ..base import Algorithm
 
 
 class VsFromCpt(Algorithm):

@@ -6,22 +6,26 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from ....geostat.estimation.residual_bias import residual_bias
-from ....geostat.reports.structure import correlogram_report
+from ....geostat.exploration import Lags, correlogram
+from ....geostat.models import in_units_of, load_model
+from ....geostat.reports.pages import correlogram_report
 from ....geostat.rounding import readable
-from ....geostat.structure.correlogram import Lags, correlogram
-from ....geostat.structure.model_file import load_model
-from ....geostat.structure.scaling import in_units_of
+from ....geostat.validation import residual_bias
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...domain import domain_parameters
-from ...layers_out import table_layer
-from ...loading import layer_title
-from ...modelling import TRENDS, transform_parameters, transforms_of, trend_parameter
-from ...outputs import Outputs
-from ...run import DRAWING, Run
-from ...site import read_site, sample_parameters, secondary_parameters
+from ...framework import DRAWING, Run
+from ...framework import declarations as declare
+from ...parameters import (
+    TRENDS,
+    domain_parameters,
+    read_site,
+    sample_parameters,
+    secondary_parameters,
+    transform_parameters,
+    transforms_of,
+    trend_parameter,
+)
+from ...writers import Outputs, layer_title, table_layer
+from ..base import Algorithm
 
 _DEFAULT_AZIMUTHS = "0,45,90,135"
 _SECONDS = 2.0

@@ -7,31 +7,41 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from ....geostat.data.transforms import prepare
+from ....geostat.data import prepare
 from ....geostat.errors import InputError
-from ....geostat.reports.model import model_report
+from ....geostat.models import (
+    TRENDS_OF_ORDER,
+    Model,
+    Structure,
+    TypedPair,
+    Variable,
+    distance_entries,
+    fit_trend,
+    joint_model,
+    model_in_words,
+    model_text,
+    structure_from_distances,
+)
+from ....geostat.reports.pages import model_report
 from ....geostat.rounding import readable
-from ....geostat.structure.definition import TypedPair, joint_model, structure_from_distances
-from ....geostat.structure.model import TRENDS_OF_ORDER, Model, Structure, Variable
-from ....geostat.structure.model_file import model_text
-from ....geostat.structure.summary import distance_entries, model_in_words
-from ....geostat.structure.trend import fit_trend
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...modelling import (
+from ...framework import Run
+from ...framework import declarations as declare
+from ...parameters import (
     SHAPES,
     TRENDS,
     anisotropy_of,
     anisotropy_parameters,
     form_parameters,
+    read_site,
+    sample_parameters,
+    secondary_parameters,
     transform_parameters,
     transforms_of,
     trend_parameter,
 )
-from ...outputs import Outputs
-from ...run import Run
-from ...site import read_site, sample_parameters, secondary_parameters
+from ...writers import Outputs
+from ..base import Algorithm
 
 _SHARE = (0, 1)
 _INTRINSIC = {

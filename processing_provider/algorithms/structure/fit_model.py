@@ -6,31 +6,33 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from ....geostat.reports.model import model_report
-from ....geostat.structure.correlogram import curves_under
-from ....geostat.structure.fitting import fit_model
-from ....geostat.structure.model_file import model_text
+from ....geostat.exploration import curves_under
+from ....geostat.fitting import fit_model
+from ....geostat.models import model_text
+from ....geostat.reports.pages import model_report
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...domain import domain_parameters
-from ...modelling import (
+from ...framework import DRAWING, FITTING, Run
+from ...framework import declarations as declare
+from ...parameters import (
     SHAPES,
     TRENDS,
+    domain_parameters,
     drift_parameter,
     error_parameter,
     few_holes_options,
     few_holes_parameters,
     form_parameters,
+    read_site,
+    sample_parameters,
+    secondary_parameters,
     transform_parameters,
     transforms_of,
     trend_parameter,
     with_flattening,
 )
-from ...outputs import Outputs
-from ...run import DRAWING, FITTING, Run
-from ...shapes_in import read_surface
-from ...site import read_site, sample_parameters, secondary_parameters
+from ...readers import read_surface
+from ...writers import Outputs
+from ..base import Algorithm
 
 
 class FitModel(Algorithm):

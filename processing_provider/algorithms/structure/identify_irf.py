@@ -5,21 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ....geostat.estimation.identification import identify_irf
-from ....geostat.estimation.neighbourhood import Neighbourhood
-from ....geostat.estimation.validation import cross_validate, verdict
-from ....geostat.reports.drifting import identification_report
-from ....geostat.structure.model_file import model_text
+from ....geostat.kriging.search import Neighbourhood
+from ....geostat.models import model_text
+from ....geostat.reports.pages.applications import identification_report
+from ....geostat.validation import cross_validate, identify_irf, verdict
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...modelling import anisotropy_parameters, transform_parameters, transforms_of
-from ...outputs import Outputs
-from ...run import DRAWING, FITTING, Run
-from ...searching import exclusion_parameter, faults_parameter
-from ...shapes_in import read_faults
-from ...site import plan_sample_parameters, read_site
-from ...validating import VALIDATING
+from ...framework import DRAWING, FITTING, Run
+from ...framework import declarations as declare
+from ...parameters import (
+    anisotropy_parameters,
+    exclusion_parameter,
+    faults_parameter,
+    plan_sample_parameters,
+    read_site,
+    transform_parameters,
+    transforms_of,
+)
+from ...readers import read_faults
+from ...writers import Outputs
+from ..base import Algorithm
+from ..validation_base import VALIDATING
 
 
 class IdentifyIrf(Algorithm):

@@ -5,19 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ....geostat.estimation.comparison import compare_methods, comparison_verdict
-from ....geostat.estimation.screening import Screens, faults_of
-from ....geostat.reports.comparison import comparison_report
+from ....geostat.kriging.search import Screens, faults_of
+from ....geostat.reports.pages import comparison_report
+from ....geostat.validation import compare_methods, comparison_verdict
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...layers_out import table_layer
-from ...loading import layer_title
-from ...outputs import Outputs
-from ...run import DRAWING, FITTING, Run
-from ...shapes_in import read_faults
-from ...site import read_site
-from ...validating import VALIDATING, validation_parameters, validations
+from ...framework import DRAWING, FITTING, Run
+from ...framework import declarations as declare
+from ...parameters import read_site
+from ...readers import read_faults
+from ...writers import Outputs, layer_title, table_layer
+from ..base import Algorithm
+from ..validation_base import VALIDATING, validation_parameters, validations
 
 _COMPARING = 6.0
 

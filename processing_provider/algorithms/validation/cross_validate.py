@@ -5,18 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ....geostat.estimation.validation import Validation, verdict, winner
-from ....geostat.reports.validation import validation_report
+from ....geostat.reports.pages import validation_report
+from ....geostat.validation import Validation, verdict, winner
 from ....language import tr, translatable
-from ... import declarations as declare
-from ...algorithm import Algorithm
-from ...layers_out import LayerContent, estimate_columns, extended_layer
-from ...loading import layer_title
-from ...outputs import Outputs
-from ...run import DRAWING, FITTING, WRITING, Run
-from ...site import Site, read_site
-from ...validating import VALIDATING, validation_parameters, validations
-from ...vector_styles import point_style
+from ...framework import DRAWING, FITTING, WRITING, Run
+from ...framework import declarations as declare
+from ...parameters import Site, read_site
+from ...styles import point_style
+from ...writers import LayerContent, Outputs, estimate_columns, extended_layer, layer_title
+from ..base import Algorithm
+from ..validation_base import VALIDATING, validation_parameters, validations
 
 _FIGURES = {
     "RMSE": "rmse",

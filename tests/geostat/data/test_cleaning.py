@@ -3,7 +3,7 @@ import pytest
 
 from sitekrige.geostat import InputError, Samples, composite
 from sitekrige.geostat.data.cleaning import hole_labels, merge_coincident, to_numbers
-from sitekrige.geostat.data.surface import RasterSurface
+from sitekrige.geostat.data.surfaces import RasterSurface
 
 
 def test_text_nulls_and_voids_become_numbers_or_missing(monitor):

@@ -10,13 +10,13 @@ from examples import model_of, scattered, sounded
 from matplotlib.image import imread
 
 from sitekrige.geostat import Grid, Section, correlogram, cross_validate, describe, krige
-from sitekrige.geostat.reports.exploration import description_report
-from sitekrige.geostat.reports.model import model_report
-from sitekrige.geostat.reports.page import Page
-from sitekrige.geostat.reports.panel import estimate_panels
-from sitekrige.geostat.reports.plate import Plate, add_plate
-from sitekrige.geostat.reports.results import map_sheet
-from sitekrige.geostat.reports.validation import validation_report
+from sitekrige.geostat.reports.drawing.colour_fields import estimate_panels
+from sitekrige.geostat.reports.pages.exploration import description_report
+from sitekrige.geostat.reports.pages.model import model_report
+from sitekrige.geostat.reports.pages.page import Page
+from sitekrige.geostat.reports.pages.results import add_plate, map_sheet
+from sitekrige.geostat.reports.pages.validation import validation_report
+from sitekrige.geostat.reports.plates.section_plate import Plate
 
 SOUNDINGS, SOUNDINGS_MODEL = sounded(5, np.arange(0.5, 20))[0], model_of([200, 200, 1.5], nugget=0.05)
 POINTS, POINTS_MODEL = scattered(), model_of([30], nugget=0.05)

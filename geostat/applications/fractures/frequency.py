@@ -1,0 +1,141 @@
+"""Block kriging of each group of fractures, their sum, and their frequency along any direction."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy.optimize import nnls
+
+from ....language import tr
+from ...data import Samples, is_constant, location_keys, plan_spacing, require_samples
+from ...errors import InputError
+from ...fitting import Variogram, unit_curves, variogram
+from ...kriging import Kriger, KrigingOptions, gathered, predict
+from ...kriging.search import Neighbourhood
+from ...kriging.solver import block_support
+from ...models import Model, Structure, Variable
+from ...monitor import Monitor
+from ...rounding import readable
+from ...targets import Volume
+from ...validation import Validation, cross_validate
+from .composites import terzaghi_weight
+
+_MOST_VALUES = 30_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class KrigedGroup:
+    """``model`` and ``curve`` are None if the frequency is the same in every composite."""
+
+    samples: Samples
+    pole: np.ndarray | None
+    declustered_mean: float
+    curve: Variogram | None
+    model: Model | None
+    validation: Validation | None
+    estimate: np.ndarray
+    variance: np.ndarray
+
+
+def declustering_weights(coordinates: np.ndarray, values: np.ndarray, start: float) -> tuple[np.ndarray, float]:
+    """Weights of mean 1, inverse to the count in each cell; and the size of cell at which the mean has settled."""
+    extent, previous = float(np.ptp(coordinates, axis=0).max()), np.nan
+    for size in start * 1.5 ** np.arange(12):
+        weights = np.zeros(len(values))
+        for shift in (np.arange(4) + 0.37) / 4:
+            cells = np.floor((coordinates - coordinates.min(axis=0)) / size + shift)
+            _, index, counts = np.unique(location_keys(cells), return_inverse=True, return_counts=True)
+            weights += len(values) / len(counts) / counts[index] / 4
+        mean = float(np.mean(weights * values))
+        if abs(mean - previous) <= 0.01 * abs(mean) or size > extent / 6:
+            break
+        previous = mean
+    return weights, float(size)
+
+
+def krige_groups(
+    groups: Sequence[tuple[Samples, np.ndarray | None]],
+    volume: Volume,
+    composite_length: float,
+    search: Neighbourhood,
+    validate: bool,
+    monitor: Monitor,
+) -> list[KrigedGroup]:
+    """Each group is its corrected frequencies at the same composites, and its pole if it is a set."""
+    first = groups[0][0]
+    require_samples(first, 10, tr("kriging fracture frequency"))
+    if volume.size * len(groups) > _MOST_VALUES:
+        raise InputError(tr("{0:,} blocks are too many for {1} groups. Use larger blocks.", volume.size, len(groups)))
+    total = np.sum([samples.values for samples, _ in groups], axis=0)
+    weights, cell = declustering_weights(first.coordinates, total, max(composite_length, plan_spacing(first) / 2))
+    monitor.note(tr("Composites were declustered in cells of {0} m.", readable(cell)))
+    reach = float(np.linalg.norm(np.ptp(first.coordinates, axis=0))) / 2.5
+    results, quiet = [], monitor.quiet()
+    for index, (samples, pole) in enumerate(groups):
+        step, mean = (
+            monitor.part(index / len(groups), (index + 1) / len(groups)),
+            float(np.mean(weights * samples.values)),
+        )
+        if is_constant(samples.values):
+            results.append(KrigedGroup(samples, pole, mean, None, None, None, np.array(mean), np.array(0.0)))
+            continue
+        width = max(composite_length, reach / 25)
+        curve = variogram(samples, width, max(int(reach / width), 3), weights)
+        model = _fitted(curve, samples)
+        support = block_support([volume.grid.pixel_size] * 2 + [volume.layers.step], model, nodes=2)
+        kriged = gathered(
+            predict(Kriger([samples], model, quiet, KrigingOptions(search, support=support)), volume, step.silent()),
+            volume,
+        )
+        validation = (
+            cross_validate(samples, model, neighbourhood=search, monitor=quiet)
+            if validate and samples.hole_count > 1
+            else None
+        )
+        results.append(
+            KrigedGroup(samples, pole, mean, curve, model, validation, np.maximum(kriged.estimate, 0), kriged.variance)
+        )
+    if all(own.model is None for own in results):
+        raise InputError(
+            tr("The frequency is the same in every composite, so there is nothing to map. Check the layer.")
+        )
+    monitor.note(tr("Each group was kriged in blocks by ordinary kriging, and negative estimates were set to zero."))
+    return results
+
+
+def _fitted(curve: Variogram, samples: Samples) -> Model:
+    """A nugget and the best two spherical structures."""
+    ranges, root = np.geomspace(1.5 * curve.lag[0], 2 * curve.lag[-1], 14), np.sqrt(curve.weights)
+    curves, fits = unit_curves("spherical", ranges, curve.lag), []
+    for pair in combinations(range(len(ranges)), 2):
+        sills, misfit = nnls((np.vstack([np.ones(len(root)), curves[list(pair)]]) * root).T, curve.semivariance * root)
+        fits.append((misfit, pair, sills))
+    _, pair, sills = min(fits, key=lambda fit: fit[0])
+    # Counts always carry counting noise, however the first lag happens to fall.
+    structures = [
+        Structure("nugget", max(float(sills[0]), 0.05 * float(sills.sum()), 1e-3 * float(samples.values.var())))
+    ]
+    structures += [
+        Structure("spherical", float(sill), [float(ranges[index])]) for sill, index in zip(sills[1:], pair) if sill > 0
+    ]
+    return Model([Variable(samples.name)], structures)
+
+
+def projection_factor(pole: np.ndarray | None, axis: np.ndarray, cap: float) -> float:
+    """What a hole along an axis meets of a group. One with no pole is taken as it was observed."""
+    return 1.0 if pole is None else float(1 / terzaghi_weight(pole @ axis, cap))
+
+
+def summed(groups: Sequence[KrigedGroup], axis: np.ndarray | None, cap: float) -> tuple[np.ndarray, np.ndarray]:
+    """The frequency along an axis, or else the total; and its standard deviation, with the groups independent."""
+    factors = [1.0 if axis is None else projection_factor(own.pole, axis, cap) for own in groups]
+    variance = np.asarray(sum(factor**2 * own.variance for factor, own in zip(factors, groups)))
+    return np.asarray(sum(factor * own.estimate for factor, own in zip(factors, groups))), np.sqrt(variance)
+
+
+def rock_quality(frequency: np.ndarray) -> np.ndarray:
+    """RQD in percent, for spacings that are exponential (Priest and Hudson, 1976)."""
+    return 100 * np.exp(-0.1 * frequency) * (1 + 0.1 * frequency)

@@ -1,0 +1,13 @@
+"""Logged intervals, and the stack of layers that they describe."""
+
+from .intervals import MOST_UNITS, TOUCHING, Log, logs_from, unit_order
+from .layering import (
+    COVER,
+    Contacts,
+    LayeredLog,
+    contacts_of,
+    layer_names,
+    layer_order,
+    layered_logs,
+    layers_on_unlisted,
+)

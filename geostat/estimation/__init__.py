@@ -1,1 +1,0 @@
-"""Kriging: one solver, its neighbourhoods and targets, and validation."""

@@ -1,0 +1,106 @@
+"""Descriptive statistics, for the site and by hole."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...language import tr
+from ..data import Samples, is_constant, members
+from ..monitor import Monitor
+from ..rounding import readable
+
+_SKEWED = 1.0
+
+
+def skewness(values: np.ndarray) -> float:
+    return math.nan if is_constant(values) else float(np.mean(((values - values.mean()) / values.std()) ** 3))
+
+
+def suited_transform(samples: Samples) -> str:
+    """ "none", unless the values are skewed enough to need one."""
+    skew = skewness(samples.values)
+    if not abs(skew) > _SKEWED or len(samples) < 10:
+        return "none"
+    positive = samples.values[samples.values > 0]
+    suits_log = skew > 0 and len(positive) >= 0.99 * len(samples) and abs(skewness(np.log(positive))) < abs(skew) / 2
+    return "log" if suits_log else "normal_score"
+
+
+def suggest_transform(samples: Samples) -> str | None:
+    """The same, as advice in words."""
+    suited = suited_transform(samples)
+    if suited == "none":
+        return None
+    skew = readable(skewness(samples.values), 2)
+    fault = tr(
+        "'{0}' is skewed (skewness {1}), so a few extreme values steer the result and the intervals are unreliable.",
+        samples.name,
+        skew,
+    )
+    return (
+        fault
+        + " "
+        + (tr("Consider the log transform.") if suited == "log" else tr("Consider the normal-score transform."))
+    )
+
+
+def _mode(values: np.ndarray) -> float:
+    distinct, counts = np.unique(values, return_counts=True)
+    if counts.max() > 1 or len(values) == 1:
+        return float(distinct[counts.argmax()])
+    counts, edges = np.histogram(values, bins="sturges")
+    return float(edges[counts.argmax() : counts.argmax() + 2].mean())
+
+
+def _summary(values: np.ndarray, outliers: np.ndarray) -> dict[str, float]:
+    mean = float(values.mean())
+    std = float(values.std(ddof=1)) if len(values) > 1 else math.nan
+    return {
+        "count": len(values),
+        "mean": mean,
+        "median": float(np.median(values)),
+        "mode": _mode(values),
+        "std": std,
+        "cv": std / abs(mean) if mean else math.nan,
+        "minimum": float(values.min()),
+        "maximum": float(values.max()),
+        "skewness": skewness(values),
+        "outliers": int(outliers.sum()),
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Description:
+    """Statistics of the ``site`` and of each of the ``holes``. ``outliers`` marks samples outside the ``fences``.
+
+    ``holes`` is empty when no hole has two samples.
+    """
+
+    site: dict[str, float]
+    holes: pd.DataFrame
+    fences: tuple[float, float]
+    outliers: np.ndarray
+
+
+def describe(samples: Samples, *, monitor: Monitor | None = None) -> Description:
+    """Count, mean, median, mode, standard deviation (n − 1), coefficient of variation, extremes and outliers.
+
+    Outliers lie more than 1.5 interquartile ranges beyond the site's quartiles. They are flagged, never removed.
+    Where no value repeats, the mode is the centre of the fullest histogram bin.
+    """
+    monitor = monitor or Monitor()
+    first, third = np.percentile(samples.values, [25, 75])
+    fences = (float(first - 1.5 * (third - first)), float(third + 1.5 * (third - first)))
+    outliers = (samples.values < fences[0]) | (samples.values > fences[1])
+    rows = []
+    for index, own in enumerate(members(samples.hole_index) if samples.hole_count < len(samples) else []):
+        if index % 200 == 0:
+            monitor.progress(index / samples.hole_count)
+        rows.append({"hole_id": samples.hole_names[index], **_summary(samples.values[own], outliers[own])})
+    if is_constant(samples.values) and len(samples) > 1:
+        monitor.warn(tr("'{0}' is constant: every sample has the same value.", samples.name))
+    return Description(_summary(samples.values, outliers), pd.DataFrame(rows), fences, outliers)

@@ -1,0 +1,5 @@
+"""Choosing a model for the samples, by restricted likelihood or by least squares."""
+
+from .automatic import FEWEST_SAMPLES, fit_model
+from .few_holes import ASSUMED_DELTA, stated_assumptions
+from .least_squares import Variogram, unit_curves, variogram

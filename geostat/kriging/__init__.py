@@ -1,0 +1,13 @@
+"""Estimates from samples and a model. A ``Kriger`` holds both with its options, and ``predict`` runs it on targets."""
+
+from .bounds import Bounds, as_measurements, bounded_kriger, slack_of
+from .cautions import sampled_levels
+from .derived import Gradient, optimal_drift
+from .execution import Tick, run_windows
+from .ground import CollarSurface, below_ground, checked_dem, dem_disagreement, ground_surface, known_collars
+from .indicator import indicator_kriger
+from .kriger import Kriger, validation_groups
+from .options import KrigingOptions, with_keywords
+from .posterior import joint_posterior, square_root
+from .prediction import Prediction, evaluate, gathered, predict, require_same_space, transformed_at, warn_of_one_hole
+from .scripting import krige

@@ -1,0 +1,144 @@
+"""Warnings for results that are computed correctly but would mislead."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...language import tr
+from ..data import Estimates, Samples, plan_spacing, vertical_spacing
+from ..errors import InputError
+from ..models import Model, rotation
+from ..monitor import Monitor
+from ..rounding import counted, readable
+
+
+def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> None:
+    """Before kriging: is the model one for these data, and does it reach from one hole to the next?"""
+    primary = scores[0]
+    fitted_vertical = model.details.get("vertical")
+    if fitted_vertical in ("depth", "elevation") and primary.vertical not in (None, fitted_vertical):
+        monitor.warn(
+            tr(
+                "The model was fitted with z as {0}, and is used with z as {1}.",
+                tr(fitted_vertical),
+                tr(primary.vertical or ""),
+            )
+        )
+    names = [variable.name for variable in model.variables]
+    given = [part.name for part in scores]
+    if names != given:
+        tell = monitor.warn if "fit" in model.details or sorted(names) == sorted(given) else monitor.note
+        bindings = ", ".join(tr("'{0}' to '{1}'", *pair) for pair in zip(names, given))
+        tell(tr("The model's variables bind by position: {0}.", bindings))
+    if model.order is not None:
+        return
+    spacing = min(filter(None, map(plan_spacing, scores)), default=0)
+    if spacing and model.covariance(rotation(model.azimuth)[:1] * spacing / 2)[0] < 0.05 * model.sill[0, 0]:
+        monitor.warn(
+            tr(
+                "The map will be flat, showing only the mean or trend: the samples stand about {0} m apart, and the "
+                "model's correlation is gone within half of that (δ = {1} m). Check the range and the nugget; if they "
+                "are right, only closer samples can add detail.",
+                readable(spacing),
+                readable(model.correlation_distance(model.azimuth)),
+            )
+        )
+
+
+def sampled_levels(samples: Samples) -> tuple[float, float]:
+    """The least and greatest z that the samples speak for: their own range, and a margin."""
+    if samples.vertical is None:
+        return -math.inf, math.inf
+    margin = max(0.1 * float(np.ptp(samples.z)), vertical_spacing(samples), 0.5)
+    return float(samples.z.min()) - margin, float(samples.z.max()) + margin
+
+
+def warn_beyond_levels(samples: Samples, count: int, monitor: Monitor) -> None:
+    """Say that ``count`` targets lie outside the ``sampled_levels``."""
+    if count:
+        monitor.warn(
+            tr(
+                "{0} below or above all the samples of '{1}' ({2} {3:.4g} to {4:.4g} m). No hole has met that "
+                "ground: the result there only continues the trend, and its interval does not cover a change of soil.",
+                counted(count, "target"),
+                samples.name,
+                tr(samples.vertical or ""),
+                samples.z.min(),
+                samples.z.max(),
+            )
+        )
+
+
+class Tally:
+    """Watches estimates as they are finished, and speaks once at the end."""
+
+    def __init__(self, samples: Samples, model: Model) -> None:
+        self._samples, self._transform = samples, model.variables[0].transform
+        self._lowest, self._highest = math.inf, -math.inf
+        self.estimated = self._negative = self._unreached = 0
+
+    def add(self, estimates: Estimates, wanted: int) -> None:
+        """``wanted`` counts the targets that were not masked."""
+        values = estimates.estimate[~np.isnan(estimates.estimate)]
+        self.estimated += len(values)
+        self._unreached += wanted - len(values)
+        if len(values):
+            self._negative += int((values < -1e-9 * np.abs(self._samples.values).max()).sum())
+            self._lowest, self._highest = min(self._lowest, values.min()), max(self._highest, values.max())
+            if max(self._highest, -self._lowest, np.nanmax(estimates.std)) > 1e38:
+                raise InputError(
+                    tr(
+                        "The estimates overflow. Check that the model's sills are in transformed units, and that the "
+                        "targets do not lie far outside the data under a trend."
+                    )
+                )
+
+    def report_gaps(self, monitor: Monitor) -> None:
+        """Refuse an empty result, and warn of targets that the search could not serve."""
+        if not self.estimated:
+            raise InputError(
+                tr(
+                    "The output would be empty: no target has enough samples in its neighbourhood or a value of the "
+                    "drift. Widen the radius, lower the minimum number of samples, or check the extent."
+                )
+                if self._unreached
+                else tr(
+                    "The output would be empty: every target is masked, above the ground or without a position. Check "
+                    "the extent, the mask and the vertical range."
+                )
+            )
+        if self._unreached:
+            monitor.warn(
+                tr(
+                    "{0} left empty: too few samples in reach to fix the trend, or no drift there.",
+                    counted(self._unreached, "target"),
+                )
+            )
+
+    def report_extremes(self, monitor: Monitor) -> None:
+        """Warn of estimates that are negative, or far outside the samples."""
+        low, high = self._samples.values.min(), self._samples.values.max()
+        if self._negative and low >= 0:
+            monitor.warn(
+                tr(
+                    "{0} came out negative (down to {1}), though no sample is. Use the log or normal-score transform, "
+                    "or a rougher model such as the exponential.",
+                    counted(self._negative, "estimate"),
+                    readable(self._lowest),
+                )
+            )
+        if high > low and (self._lowest < low - (high - low) / 2 or self._highest > high + (high - low) / 2):
+            monitor.warn(
+                tr(
+                    "Estimates run from {0} to {1}, far outside the samples ({2} to {3}). A trend is being "
+                    "extrapolated, or the model is too smooth: mask the output to the data, use a constant trend, or "
+                    "add a nugget.",
+                    readable(self._lowest),
+                    readable(self._highest),
+                    readable(low),
+                    readable(high),
+                )
+            )

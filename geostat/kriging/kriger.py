@@ -1,0 +1,235 @@
+"""Samples and a model made ready to predict anywhere. Kriging is cokriging with one variable."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ...language import tr
+from ..data import Estimates, PreparedSamples, Samples, Surface, linked_holes, location_keys, prepare, require_samples
+from ..errors import InputError
+from ..exploration import matching_holes
+from ..models import TREND_LABELS, Model, TrendBasis, joint_dimension, least_squares, require_fit_for, suited_to
+from ..monitor import Monitor
+from ..numerics import single_threaded_blas
+from ..rounding import readable
+from .cautions import check_model, sampled_levels
+from .options import KrigingOptions
+from .search import FEW_SAMPLES, Pool, Request, SearchPlan
+from .solver import Covariance, Locations, block_support, stabilised, typical_variances
+
+
+class Kriger:
+    """Samples, a model and options, made ready for ``predict``.
+
+    A least-squares trend is taken out of the data and put back into every estimate. The solver then adjusts
+    whichever of its terms the method leaves free, which gives the same answer as the textbook systems.
+    It holds no monitor and no open file, so that it can be sent to another process.
+    """
+
+    def __init__(
+        self, variables: Sequence[Samples], model: Model, monitor: Monitor, options: KrigingOptions | None = None
+    ) -> None:
+        options = self.options = options or KrigingOptions()
+        require_fit_for(model, variables)
+        _require_method_and_drift(model, options.method, options.drift)
+        model = suited_to(model, variables, monitor, options.drift)
+        limits, screens = options.neighbourhood, options.screens
+        if screens.faults is not None and options.method != "model" and model.variables[0].mean is None:
+            raise InputError(
+                tr(
+                    "Simple and residual kriging take their trend from all the samples, on both sides of the faults. "
+                    "Use ordinary or universal kriging."
+                )
+            )
+        # A threaded BLAS helps only one large system. Otherwise its idle threads spin, and slow the work that follows.
+        large = limits.mode == "all" and sum(map(len, variables)) > FEW_SAMPLES
+        with nullcontext() if large else single_threaded_blas():
+            self.prepared = [
+                prepare(part, variable.transform, monitor) for part, variable in zip(variables, model.variables)
+            ]
+            scores = [part.scores for part in self.prepared]
+            for part in scores:
+                require_samples(part, 2 if part is scores[0] else 1, tr("kriging"))
+            self.block = () if options.block is None else tuple(options.block[: 3 if scores[0].vertical else 2])
+            self.sampled_levels = sampled_levels(scores[0])
+            has_one_range = all(len(structure.ranges) <= 1 for structure in model.structures)
+            self.is_one_dimensional = has_one_range and joint_dimension(scores) == 1
+            self.groups = validation_groups(self.prepared[0])
+            monitor.check()
+            check_model(model, scores, monitor)
+            monitor.check()
+            pool = self._detrended(scores, model, monitor)
+            if options.extra_variances is not None:
+                pool.sites.error[self.prepared[0].merged_index] = options.extra_variances
+            monitor.check()
+            self.model = stabilised(model, pool.sites, pool.table, monitor)
+            sills = typical_variances(self.model, pool.sites)
+            support = options.support or block_support(self.block, model)
+            self.covariance = Covariance(self.model, support, options.filter_nugget, sills)
+            self.plan = SearchPlan(pool, scores, self.model, self.covariance, limits, screens, monitor)
+            self._coefficients[: self._free] += self.plan.shift[: self._free]
+
+    def solve_at(
+        self, targets: np.ndarray, columns: int, tick: Callable[[int], object], hidden: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Give the mean and variance in transformed units, with none of the checks of ``predict``.
+
+        They are NaN where a coordinate or the drift is, or where the search fails. Only this package may call it.
+        """
+        result = np.full((2, len(targets)), np.nan)
+        usable = np.flatnonzero(np.isfinite(targets @ np.ones(3)))
+        points = targets if len(usable) == len(targets) else targets[usable]
+        trend, free = self.trend_at(points)
+        route = np.isfinite(trend) * 1
+        if self.plan.in_hole is not None and hidden is None:
+            route *= 1 + self.plan.lies_in_hole(points)
+        tick(len(targets) - np.count_nonzero(route))
+        for number, strategy in enumerate((self.plan.strategy, self.plan.in_hole), start=1):
+            chosen = route == number
+            if strategy is not None and chosen.any():
+                own = slice(None) if chosen.all() else chosen
+                request = Request(
+                    points[own], free[:, own], None if hidden is None else hidden[usable[own]], columns, tick
+                )
+                estimate, variance = strategy.predict(request)
+                result[0, usable[own]], result[1, usable[own]] = estimate + trend[own], variance
+        sill = self.covariance.sills[0]
+        # The powers of a generalized covariance leave more round-off, and a slope's variance is not used.
+        tolerance = 1e-2 if self.covariance.is_intrinsic else 1e-5
+        if (result[1] < -tolerance * sill).any() and self.covariance.support.weights.min() > 0:
+            raise InputError(
+                tr(
+                    "Kriging gave a negative variance, so the model is not a valid covariance for these positions. Use "
+                    "another model type, or add a nugget."
+                )
+            )
+        result[1, result[1] < 1e-12 * sill] = 0
+        return result[0], result[1]
+
+    def estimates(self, mean: np.ndarray, variance: np.ndarray) -> Estimates:
+        return self.prepared[0].transform.estimates(mean, variance, self.covariance.dispersion, self.options.threshold)
+
+    def moments(self, mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Just the estimate and its standard deviation, in the data's units."""
+        return self.prepared[0].transform.moments(mean, np.sqrt(variance), self.covariance.dispersion)
+
+    def with_options(self, **changes: Any) -> Kriger:
+        """The same kriging with some options changed. It repeats none of the messages."""
+        variables = [part.given for part in self.prepared]
+        return Kriger(variables, self.model, Monitor().quiet(), replace(self.options, **changes))
+
+    @cached_property
+    def at_points(self) -> Kriger:
+        """The same kriging, of points instead of blocks."""
+        return self.with_options(block=None)
+
+    def trend_at(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The trend that was taken out of the data, and the solver's f₀ with one column a point."""
+        drift = self._drift_columns(points)
+        free = np.zeros((self._free_total, len(points)))
+        free[: self._free] = drift[:, : self._free].T
+        return drift @ self._coefficients, free
+
+    def _drift_columns(self, points: np.ndarray) -> np.ndarray:
+        support = self.covariance.support
+        if support.is_point:
+            return self._basis.columns(points)
+        total = np.zeros((len(points), len(self._coefficients)))
+        for offset, weight in zip(support.offsets, support.weights):
+            total += weight * self._basis.columns(points + offset)
+        return total
+
+    def _detrended(self, scores: list[Samples], model: Model, monitor: Monitor) -> Pool:
+        method, drift = self.options.method, self.options.drift
+        free, residuals, groups = [], [], []
+        for index, (part, variable) in enumerate(zip(scores, model.variables)):
+            # A fitted curve describes the sampled levels alone. Continued as a parabola, it soon turns back on itself.
+            levels_off = "fit" in model.details and part.vertical and variable.trend.endswith("depth_quadratic")
+            z_limits = sampled_levels(part) if levels_off else None
+            basis = TrendBasis(part, variable.trend, monitor, drift if variable.external_drift else None, z_limits)
+            columns = basis.columns(part.coordinates)
+            if model.order and len(basis.terms) < (3, 6, 4, 10)[model.order - 1 + 2 * bool(part.vertical)]:
+                raise InputError(
+                    tr(
+                        "The positions of '{0}' cannot fix a drift of order {1}, which the model needs: they are too "
+                        "few, or lie in a line. Use a model of lower order.",
+                        part.name,
+                        model.order,
+                    )
+                )
+            known = variable.mean is not None
+            coefficients = np.array([variable.mean]) if known else least_squares(columns, part.values)
+            free.append(columns[:, : 0 if known or method == "simple" else 1 if method == "residual" else None])
+            residuals.append(part.values - columns @ coefficients)
+            groups.append(self.groups if not index else self._groups_of(part))
+            if not index:
+                self._basis, self._coefficients, self._free = basis, coefficients, free[0].shape[1]
+                words = _method_in_words(model, method, columns.shape[1], coefficients[0])
+                self.description = words[0].upper() + words[1:]
+                monitor.note(self.description + ".")
+        table = np.column_stack([block_diag(*free), np.concatenate(residuals)])
+        self._free_total = table.shape[1] - 1
+        sites = Locations.joined([Locations.of_points(part.coordinates, index) for index, part in enumerate(scores)])
+        return Pool(sites, table, np.concatenate([part.hole_index for part in scores]), np.concatenate(groups))
+
+    def _groups_of(self, secondary: Samples) -> np.ndarray:
+        """The primary's validation group that each secondary sample leaves with, or -1 if it always stays."""
+        primary = self.prepared[0].scores
+        if not self.options.hide_secondary:
+            return np.full(len(secondary), -1)
+        if primary.dimension != 3:
+            at = dict(zip(location_keys(primary.coordinates).tolist(), self.groups.tolist()))
+            return np.array([at.get(key, -1) for key in location_keys(secondary.coordinates).tolist()])
+        group_of_hole = np.full(primary.hole_count + 1, -1)
+        group_of_hole[primary.hole_index] = self.groups
+        return group_of_hole[matching_holes(secondary, primary)][secondary.hole_index]
+
+
+def _require_method_and_drift(model: Model, method: str, drift: Surface | None) -> None:
+    if model.order is not None and (method == "simple" or (method == "residual" and model.order)):
+        raise InputError(
+            tr("A generalized covariance needs the drift to be filtered. Leave the kind of kriging to the model.")
+        )
+    if drift is None and any(variable.external_drift for variable in model.variables):
+        raise InputError(tr("The model was made with an external drift. Give the same drift raster here."))
+    if drift is not None and not any(variable.external_drift for variable in model.variables):
+        raise InputError(
+            tr("A drift was given, but no variable of the model has 'external_drift'. Fit it with the drift.")
+        )
+
+
+def validation_groups(primary: PreparedSamples) -> np.ndarray:
+    """What validation leaves out together: a hole in 3D, and otherwise a point."""
+    if primary.scores.dimension != 3:
+        return np.arange(len(primary.scores))
+    if len(primary.given) == len(primary.scores):
+        return primary.scores.hole_index
+    groups = np.empty(len(primary.scores), dtype=np.int64)
+    groups[primary.merged_index] = linked_holes(primary.given, primary.merged_index)
+    return groups
+
+
+def _method_in_words(model: Model, method: str, terms: int, mean: float) -> str:
+    variable = model.variables[0]
+    kind = tr("cokriging") if len(model.variables) > 1 else tr("kriging")
+    if model.order:
+        return tr("Intrinsic {0} of order {1}", kind, model.order)
+    if terms == 1:
+        simple = variable.mean is not None or method == "simple"
+        return tr("Simple {0} with a mean of {1}", kind, readable(mean, 4)) if simple else tr("Ordinary {0}", kind)
+    drift = tr("an external drift")
+    if variable.trend != "constant":
+        trend = tr("a trend that is {0}", TREND_LABELS[variable.trend])
+        drift = tr("{0} and {1}", trend, drift) if variable.external_drift else trend
+    return {
+        "model": tr("Universal {0} with {1}", kind, drift),
+        "simple": tr("Simple {0} with {1}", kind, drift),
+        "residual": tr("Residual {0} with {1}", kind, drift),
+    }[method]

@@ -1,0 +1,7 @@
+"""Which samples inform each target, and how targets share one system of equations."""
+
+from .neighbourhood import MODES, SECTORS, Neighbourhood
+from .planning import FEW_SAMPLES, SearchPlan
+from .pool import Pool
+from .screening import ScreenedSearch, Screens, faults_of
+from .strategies import AllData, Nearest, Request, factored

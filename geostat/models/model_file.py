@@ -1,0 +1,125 @@
+"""Models as JSON files. The format is described in docs/model-file.md."""
+
+from __future__ import annotations
+
+import difflib
+import json
+import math
+import os
+from dataclasses import MISSING, fields
+from typing import Any
+
+from ...language import tr
+from ..data import read_text, staged_file
+from ..errors import InputError
+from .model import Model, Structure, Variable
+
+FORMAT = "sitekrige-model"
+VERSION = 1
+_OWN_KEYS = ("format", "version", "variables", "structures")
+# People may annotate an entry. Any other unknown key is refused, because a mistyped one would be silently ignored.
+_FREE_KEYS = ("comment", "description", "label", "note", "unit", "units")
+_UNIT_KEYS = ("unit", "units")
+
+
+def save_model(model: Model, path: str | os.PathLike[str]) -> None:
+    """Write a model file. An existing file is replaced only once the new one is complete."""
+    with staged_file(path) as staged:
+        staged.write_text(model_text(model), encoding="utf-8")
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    """Read a model file. A fault in it raises ``InputError``, naming the key."""
+    text = read_text(path)
+    try:
+        return _from_document(json.loads(text, object_pairs_hook=_without_repeats))
+    except InputError as error:
+        raise InputError(tr("Model file {0}: {1}", path, error)) from error
+    except (ValueError, RecursionError, OverflowError) as error:
+        raise InputError(
+            tr("Model file {0} is not valid JSON: {1}. Correct it, or fit the model again.", path, error)
+        ) from error
+
+
+def model_text(model: Model) -> str:
+    """JSON with one line for each variable and structure, so that it is easy to edit."""
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "variables": [_entry(variable, always=("name", "transform", "trend")) for variable in model.variables],
+        "structures": [_entry(part, always=("azimuth",) if len(part.ranges) > 1 else ()) for part in model.structures],
+        **{key: value for key, value in model.details.items() if key not in _OWN_KEYS},
+    }
+    lines = []
+    for key, value in _finite(document).items():
+        if isinstance(value, list) and value:
+            text = "[\n" + ",\n".join("    " + json.dumps(item, ensure_ascii=False) for item in value) + "\n  ]"
+        else:
+            text = json.dumps(value, ensure_ascii=False)
+        lines.append(f"  {json.dumps(key)}: {text}")
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _entry(part: Variable | Structure, always: tuple[str, ...]) -> dict[str, Any]:
+    values = {field: getattr(part, field.name) for field in fields(part)}
+    return {field.name: value for field, value in values.items() if field.name in always or value != field.default}
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, so it is written as null."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in result:
+            raise InputError(tr("'{0}' is given twice in one entry. Remove one.", key))
+        result[key] = value
+    return result
+
+
+def _from_document(document: Any) -> Model:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(tr("'format' must be \"{0}\". Choose a file made by Fit model or Define model.", FORMAT))
+    version = document.get("version")
+    if isinstance(version, bool) or not isinstance(version, (int, float)) or not version >= 1:
+        raise InputError(tr("'version' is {0!r}. Set it to {1}.", version, VERSION))
+    if version > VERSION:
+        raise InputError(
+            tr("'version' is {0}, newer than this SiteKrige reads ({1}). Update the plugin.", version, VERSION)
+        )
+    return Model(
+        _parts(document, "variables", Variable),
+        _parts(document, "structures", Structure),
+        {key: value for key, value in document.items() if key not in _OWN_KEYS},
+    )
+
+
+def _parts(document: dict[str, Any], key: str, kind: Any) -> list[Any]:
+    entries = document.get(key)
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise InputError(tr("'{0}' must be a list of entries in braces.", key))
+    known = [field.name for field in fields(kind)]
+    parts = []
+    for index, entry in enumerate(entries):
+        try:
+            for name in entry:
+                if name not in known and name not in _FREE_KEYS:
+                    suggestions = difflib.get_close_matches(name, known, 1) or known
+                    raise InputError(tr("'{0}' is not a known key. Use: {1}.", name, ", ".join(suggestions)))
+            for field in fields(kind):
+                if field.default is MISSING and field.name not in entry:
+                    raise InputError(tr("'{0}' is missing. Add it.", field.name))
+            values = {name: value for name, value in entry.items() if name in known}
+            if kind is Variable:
+                # Both keys began as free annotations, so they may hold anything.
+                values["unit"] = next((entry[name] for name in _UNIT_KEYS if isinstance(entry.get(name), str)), None)
+            parts.append(kind(**values))
+        except InputError as error:
+            raise InputError(f"{key}[{index}]: {error}") from error
+    return parts

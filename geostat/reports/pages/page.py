@@ -1,0 +1,110 @@
+"""A self-contained HTML page. All text passes through here, and is escaped here."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from html import escape
+from itertools import islice
+from numbers import Integral, Real
+from typing import Any
+
+from ....language import grouped, tr
+from ...monitor import Monitor
+from ...rounding import counted, readable
+from ..drawing import WIDTH, new_figure, png_bytes
+
+_MOST_ROWS = 400
+_STYLE = """
+body { font: 15px/1.5 "Segoe UI", "Helvetica Neue", Arial, sans-serif; color: #22262b; max-width: 920px;
+       margin: 2em auto; padding: 0 1em; }
+h1 { font-size: 1.6em; margin-bottom: 0.1em; }
+h2 { font-size: 1.15em; margin-top: 1.8em; border-bottom: 1px solid #d5d9de; break-after: avoid; }
+table { border-collapse: collapse; font-size: 0.9em; margin: 0.8em 0; }
+th, td { padding: 0.25em 0.7em; border-bottom: 1px solid #e6e8eb; text-align: left; }
+th { border-bottom-color: #8a8f98; vertical-align: bottom; }
+.number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }
+th.number { white-space: normal; }
+figure { margin: 1.2em 0; break-inside: avoid; }
+img { width: 100%; }
+figcaption, .quiet { color: #5b616a; font-size: 0.88em; }
+.finding, .warning { padding: 0.5em 0.9em; border-left: 4px solid #1f6aa5; background: #eef4f9; }
+.warning { border-color: #d55e00; background: #fdf3ec; }
+"""
+
+
+class Page:
+    """The monitor's warnings head the page, and its notes close it."""
+
+    def __init__(self, title: str, subtitle: str, monitor: Monitor) -> None:
+        self._title, self._subtitle, self._monitor = title, subtitle, monitor
+        self._parts: list[str] = []
+
+    def heading(self, text: str) -> None:
+        self._parts.append(f"<h2>{escape(text)}</h2>")
+
+    def paragraph(self, text: str, style: str = "") -> None:
+        """``style`` is empty, "finding", "warning" or "quiet"."""
+        self._parts.append(_paragraph(text, style))
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 3) -> None:
+        shown = list(islice(rows, _MOST_ROWS + 1))
+        if not shown:
+            return
+        kinds = [' class="number"' * any(isinstance(row[index], Real) for row in shown) for index in range(len(header))]
+        lines = ["".join(f"<th{kind}>{escape(text)}</th>" for kind, text in zip(kinds, header))]
+        for row in shown[:_MOST_ROWS]:
+            lines.append("".join(f"<td{kind}>{escape(_text(cell, digits))}</td>" for kind, cell in zip(kinds, row)))
+        self._parts.append("<table>\n" + "\n".join(f"<tr>{line}</tr>" for line in lines) + "\n</table>")
+        if len(shown) > _MOST_ROWS:
+            self.paragraph(tr("Only the first {0} rows are shown. The output layer has them all.", _MOST_ROWS), "quiet")
+
+    @contextmanager
+    def figure(self, caption: str, height: float, width: float = WIDTH, managed: bool = True) -> Iterator[Any]:
+        """Draw on the figure inside the block."""
+        self._monitor.check()
+        with new_figure(height, width, managed) as figure:
+            yield figure
+            self._monitor.check()
+            image = base64.b64encode(png_bytes(figure)).decode("ascii")
+        self._parts.append(
+            f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{image}">'
+            f"<figcaption>{escape(caption)}</figcaption></figure>"
+        )
+
+    def html(self) -> str:
+        warnings = [_paragraph(text, "warning") for text, is_warning in self._monitor.messages if is_warning]
+        notes = "".join(f"<li>{escape(text)}</li>" for text, is_warning in self._monitor.messages if not is_warning)
+        return "\n".join(
+            [
+                f'<!DOCTYPE html>\n<html lang="{tr("en")}">\n<head>\n<meta charset="utf-8">',
+                '<meta name="viewport" content="width=device-width, initial-scale=1">',
+                f"<title>{escape(self._title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
+                f"<h1>{escape(self._title)}</h1>",
+                _paragraph(self._subtitle, "quiet"),
+                *warnings,
+                *self._parts,
+                f'<h2>{tr("What was done")}</h2>\n<ul class="quiet">{notes}</ul>' if notes else "",
+                _paragraph(tr("Made with SiteKrige."), "quiet"),
+                "</body>\n</html>\n",
+            ]
+        )
+
+
+def _paragraph(text: str, style: str) -> str:
+    return f'<p class="{style}">{escape(text)}</p>' if style else f"<p>{escape(text)}</p>"
+
+
+def _text(cell: Any, digits: int) -> str:
+    if isinstance(cell, Integral):
+        return grouped(int(cell))
+    return readable(float(cell), digits) if isinstance(cell, Real) else str(cell)
+
+
+def data_in_words(samples: Any) -> str:
+    """Such as "20,164 samples in 71 holes · EPSG:2326"."""
+    words = counted(len(samples), "sample")
+    if samples.vertical:
+        words = tr("{0} in {1}", words, counted(samples.hole_count, "hole"))
+    return words + (f" · {samples.crs}" if samples.crs else "")

@@ -1,0 +1,3 @@
+"""Equally likely realizations of the ground."""
+
+from .realizations import require_room, simulate, summarised

@@ -1,1 +1,0 @@
-"""How the ground varies: statistics, trend, correlograms, models and their fitting."""

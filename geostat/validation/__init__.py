@@ -1,0 +1,8 @@
+"""Hiding holes to score a model, and the choices that are made by that score."""
+
+from .comparison import Comparison, compare_methods, comparison_verdict
+from .cross_validation import Validation, cross_validate, rescaled_behind_faults, verdict, winner
+from .hidden_samples import predict_hidden
+from .identification import identify_irf
+from .interpolators import INTERPOLATORS
+from .residual_variograms import Bias, residual_bias

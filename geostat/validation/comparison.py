@@ -1,0 +1,131 @@
+"""The same leave-a-hole-out test for kriging and its simpler rivals."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...language import tr
+from ..data import Samples, composite_index, evenly, group_means, location_keys, members, prepare, vertical_spacing
+from ..errors import InputError
+from ..kriging import validation_groups
+from ..kriging.search import Screens
+from ..models import Model
+from ..monitor import Monitor
+from ..numerics import single_threaded_blas
+from ..rounding import readable
+from .cross_validation import Validation
+from .interpolators import INTERPOLATORS
+
+_MOST_CASES = 1500
+_LEVELS = 80
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """``table`` has a row for each method, best first. ``estimates`` are each method's for the ``samples``."""
+
+    samples: Samples
+    estimates: dict[str, np.ndarray]
+    table: pd.DataFrame
+
+
+def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screens, monitor: Monitor) -> Comparison:
+    """Rivals work in the model's transformed units and, in 3D, level by level, which gives them the layering."""
+    given = next(iter(kriged.values())).samples
+    prepared = prepare(given, model.variables[0].transform, monitor.quiet())
+    scores, groups = prepared.scores, validation_groups(prepared)
+    if scores.hole_count < 4:
+        raise InputError(tr("Too few holes: the methods interpolate in plan, and need at least 4. Add data."))
+    case_of, thickness = np.arange(len(scores)), 0.0
+    if scores.vertical:
+        thickness = max(vertical_spacing(scores), float(np.ptp(scores.z)) / _LEVELS, 1e-3)
+        case_of = composite_index(groups, scores.z, thickness)
+        monitor.note(
+            tr("The other methods interpolate in plan between the holes, in levels {0} m thick.", readable(thickness))
+        )
+    cases = group_means(case_of, np.column_stack([scores.coordinates - scores.coordinates[0], scores.values]))
+    holes = group_means(case_of, groups).round().astype(np.int64)
+    rivals = np.full((len(INTERPOLATORS), len(cases)), np.nan)
+    tested = evenly(len(cases), _MOST_CASES)
+    by_hole = [cases[own] for own in members(holes)] if scores.vertical else []
+    with single_threaded_blas():
+        for done, case in enumerate(tested):
+            monitor.progress(done / len(tested))
+            if scores.vertical:
+                others = _at_level(
+                    [own for own, hole in zip(by_hole, np.unique(holes)) if hole != holes[case]],
+                    cases[case, 2],
+                    thickness,
+                )
+            else:
+                others = np.delete(cases, case, axis=0)
+            plan = scores.coordinates[0, :2] + np.vstack([cases[case, :2], others[:, :2]])
+            others = others[screens.allow(plan[:1], plan[None, 1:])[0]]
+            if len(others):
+                rivals[:, case] = _estimates(others[:, :2] - cases[case, :2], others[:, 3])
+    predicted = {name: prepared.transform.forward(own.estimates.median) for name, own in kriged.items()}
+    predicted.update(zip(INTERPOLATORS, rivals[:, case_of[prepared.merged_index]]))
+    scored = np.asarray(np.isfinite(list(predicted.values())).all(axis=0))
+    if not scored.any():
+        raise InputError(tr("No sample can be predicted by every method. Widen the neighbourhood."))
+    if not scored.all():
+        monitor.note(
+            tr("Every method is scored on the same {0:,} of the {1:,} samples.", int(scored.sum()), len(given))
+        )
+    estimates = {
+        name: (kriged[name].estimates.estimate if name in kriged else prepared.transform.backward(own))[scored]
+        for name, own in predicted.items()
+    }
+    samples, rows = given.take(scored), []
+    for name, own in predicted.items():
+        errors, misses = estimates[name] - samples.values, own[scored] - prepared.transform.forward(samples.values)
+        rows.append(
+            (name, np.sqrt(np.mean(errors**2)), np.abs(errors).mean(), errors.mean(), np.sqrt(np.mean(misses**2)))
+        )
+    table = pd.DataFrame(rows, columns=["method", "rmse", "mae", "mean_error", "rmse_transformed"])
+    table = table.sort_values("rmse_transformed", kind="mergesort", ignore_index=True)
+    return Comparison(samples, estimates, table.assign(rank=np.arange(1, len(table) + 1), samples=len(samples)))
+
+
+def _at_level(holes: list[np.ndarray], z: float, thickness: float) -> np.ndarray:
+    """Each hole's x, y and value at a level. Holes that do not reach it are left out, unless few would remain."""
+    gaps = np.array([max(own[0, 2] - z, z - own[-1, 2], 0) for own in holes])
+    reach = max(thickness, np.sort(gaps)[min(2, len(gaps) - 1)])
+    return np.array(
+        [[np.interp(z, own[:, 2], column) for column in own.T] for own, gap in zip(holes, gaps) if gap <= reach]
+    )
+
+
+def _estimates(points: np.ndarray, values: np.ndarray) -> list[float]:
+    _, first, index = np.unique(location_keys(points), return_index=True, return_inverse=True)
+    points, values = points[first], group_means(index, values)
+    order = np.lexsort((*points.T, np.hypot(*points.T).round(6)))
+    return [method(points[order[:most]], values[order[:most]]) for method, most in INTERPOLATORS.values()]
+
+
+def comparison_verdict(comparison: Comparison) -> str:
+    """Whether kriging earned its place, judged in the model's units."""
+    errors = comparison.table.set_index("method")["rmse_transformed"]
+    rival = next(name for name in errors.index if name in INTERPOLATORS)
+    change = errors.drop(list(INTERPOLATORS)).min() / max(errors[rival], 1e-300) - 1
+    if change < -0.02:
+        return tr(
+            "Kriging earned its place: its error is {0:.0%} below that of the best other method ({1}).",
+            -change,
+            tr(rival),
+        )
+    if change <= 0.02:
+        return tr(
+            "Kriging ties with the best other method ({0}), to within 2 %. What it adds here is the standard "
+            "deviation.",
+            tr(rival),
+        )
+    return tr(
+        "Kriging lost: its error is {0:.0%} above that of the best other method ({1}). Check the model, the transform "
+        "and any outliers.",
+        change,
+        tr(rival),
+    )

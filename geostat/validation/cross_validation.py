@@ -1,0 +1,167 @@
+"""Leave-a-hole-out validation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...language import tr
+from ..data import Z_90, Estimates, Samples, Surface, lies_on_lines, require_samples
+from ..errors import InputError
+from ..kriging import Kriger, KrigingOptions, with_keywords
+from ..kriging.search import Neighbourhood
+from ..models import Model, in_units_of
+from ..monitor import Monitor
+from ..rounding import counted, readable
+from .hidden_samples import predict_hidden
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """For each of the ``samples``, what the other holes predict.
+
+    ``rmse`` and ``mean_error`` (estimated minus measured) are in the data's units. ``standardized`` errors, their mean
+    square ``msse`` and ``rmse_transformed`` are in the model's units. ``coverage_90`` runs from 0 to 1.
+    """
+
+    samples: Samples
+    estimates: Estimates
+    standardized: np.ndarray
+    rmse: float
+    mean_error: float
+    rmse_transformed: float
+    msse: float
+    coverage_90: float
+
+    @property
+    def error(self) -> np.ndarray:
+        return self.estimates.estimate - self.samples.values
+
+
+def cross_validate(
+    samples: Samples,
+    model: Model,
+    secondary: Sequence[Samples] = (),
+    *,
+    hide_secondary: bool = False,
+    neighbourhood: Neighbourhood | None = None,
+    method: str = "model",
+    drift: Surface | None = None,
+    faults: Sequence[Any] = (),
+    exclusion_radius: float = 0.0,
+    options: KrigingOptions | None = None,
+    threads: int | None = None,
+    monitor: Monitor | None = None,
+) -> Validation:
+    """Leave out each hole in turn (each point, for 2D data or a single hole), and predict its samples as given.
+
+    The model is not refitted. Secondary samples of the hidden hole stay, unless ``hide_secondary``. Samples within
+    ``exclusion_radius`` in plan are hidden too, so that neighbours on a survey line cannot flatter the model.
+    """
+    monitor = monitor or Monitor()
+    require_samples(samples, 3, tr("validation"))
+    model = in_units_of(model, [samples, *secondary], monitor)
+    options = with_keywords(
+        options,
+        hide_secondary=hide_secondary,
+        neighbourhood=neighbourhood,
+        method=method,
+        drift=drift,
+        faults=faults,
+        exclusion_radius=exclusion_radius,
+    )
+    kriger = Kriger([samples, *secondary], model, monitor, options)
+    primary = kriger.prepared[0]
+    scores = primary.scores
+    if scores.dimension == 1:
+        monitor.warn(
+            tr("There is one hole, so single readings are left out. That says nothing about ground away from it.")
+        )
+    elif not np.ptp(kriger.groups):
+        raise InputError(
+            tr("Validation leaves out a whole hole, and all the samples are in one. Check the hole id field.")
+        )
+    if options.exclusion_radius:
+        monitor.note(tr("Samples within {0} m of the hidden one are hidden too.", readable(options.exclusion_radius)))
+    elif lies_on_lines(scores):
+        monitor.warn(
+            tr(
+                "The samples lie along lines, so each is predicted from its two neighbours, and the errors say little "
+                "of the ground between the lines. Give an exclusion radius of up to half the distance between lines."
+            )
+        )
+    mean, variance = (part[primary.merged_index] for part in predict_hidden(kriger, monitor, threads=threads))
+    scored = np.isfinite(mean)
+    if not scored.any():
+        raise InputError(
+            tr(
+                "No sample can be predicted once its hole is left out: the others are out of reach, or too few to fix "
+                "the trend. Use a constant trend, or a wider neighbourhood."
+            )
+        )
+    if not scored.all():
+        monitor.warn(
+            tr(
+                "{0} could not be predicted without its hole, and is not scored.",
+                counted(int((~scored).sum()), "sample"),
+            )
+        )
+    # What is compared is a measurement, so its own error belongs in the interval.
+    variance = variance + model.variables[0].measurement_error ** 2
+    estimates = kriger.estimates(mean, variance)
+    misses = mean - primary.transform.forward(primary.given.values)
+    standardized = misses / np.sqrt(np.maximum(variance, 1e-12 * model.sill[0, 0]))
+    errors = (estimates.estimate - primary.given.values)[scored]
+    return Validation(
+        primary.given,
+        estimates,
+        standardized,
+        float(np.sqrt(np.mean(errors**2))),
+        float(errors.mean()),
+        float(np.sqrt(np.mean(misses[scored] ** 2))),
+        float(np.mean(standardized[scored] ** 2)),
+        float(np.mean(np.abs(standardized[scored]) <= Z_90)),
+    )
+
+
+def rescaled_behind_faults(
+    variables: Sequence[Samples], model: Model, faults: Sequence[Any], drift: Surface | None, monitor: Monitor
+) -> Model:
+    """A fit takes the throws for variation. Scale its variances to the errors that remain once the faults screen."""
+    result = cross_validate(variables[0], model, variables[1:], drift=drift, faults=faults, monitor=monitor.quiet())
+    factor = max(result.msse, 1e-6)
+    monitor.note(
+        tr(
+            "The model was fitted across the faults, so its variances were multiplied by {0} to match the errors at "
+            "hidden samples. A model fitted within one fault block would be better still.",
+            readable(factor, 2),
+        )
+    )
+    return replace(model, structures=[replace(part, sill=part.sill_matrix * factor) for part in model.structures])
+
+
+def verdict(validation: Validation) -> str:
+    """What the figures mean, in a sentence."""
+    figures = tr(
+        "RMSE {0}; the 90 % interval holds {1:.0%} of the samples", readable(validation.rmse), validation.coverage_90
+    )
+    if validation.coverage_90 < 0.83:
+        return tr("{0}, so the stated uncertainty is too small.", figures)
+    if validation.coverage_90 > 0.97:
+        return tr("{0}, so the stated uncertainty is on the cautious side.", figures)
+    return tr("{0}, so the stated uncertainty is about right.", figures)
+
+
+def winner(kriging: Validation, cokriging: Validation) -> str:
+    """Which method predicted the hidden holes better, judged in the model's units."""
+    change = cokriging.rmse_transformed / max(kriging.rmse_transformed, 1e-300) - 1
+    if abs(change) < 0.02:
+        return tr(
+            "Neither won: the errors of kriging and cokriging are within 2 % of each other, so kriging is enough."
+        )
+    if change < 0:
+        return tr("Cokriging won: its error is {0:.0%} below kriging's.", -change)
+    return tr("Kriging won: the error of cokriging is {0:.0%} higher.", change)

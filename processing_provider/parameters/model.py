@@ -1,0 +1,274 @@
+"""The parameters that choose a model and a way of kriging, and the objects that they make."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from ...geostat.data import TRANSFORMS, Surface
+from ...geostat.errors import InputError
+from ...geostat.fitting import fit_model, stated_assumptions
+from ...geostat.kriging import KrigingOptions
+from ...geostat.models import SMOOTHNESS_LIMITS, Model, in_units_of, load_model, model_in_words, with_first_variable
+from ...geostat.monitor import Monitor
+from ...geostat.validation import rescaled_behind_faults
+from ...language import tr
+from ..framework import Run
+from ..framework import declarations as declare
+from ..readers import read_faults
+from .search import neighbourhood_of, search_parameters
+from .site import Site
+
+# Scripts hold these positions, so every list here grows only at its end.
+TRANSFORM_LABELS = (tr("None"), tr("Log"), tr("Normal score"))
+TRENDS = {
+    "auto": tr("Automatic"),
+    "constant": tr("Constant"),
+    "linear": tr("Linear"),
+    "quadratic": tr("Quadratic"),
+    "depth": tr("Depth only"),
+    "depth_quadratic": tr("Depth only, curved"),
+    "linear_depth_quadratic": tr("Linear in plan, curved with depth"),
+}
+SHAPES = {
+    "exponential": tr("Exponential"),
+    "gaussian": tr("Gaussian (squared exponential)"),
+    "markov": tr("Second-order Markov"),
+    "spherical": tr("Spherical"),
+    "triangular": tr("Triangular"),
+    "cosine_exponential": tr("Cosine exponential"),
+    "matern": tr("Matérn"),
+    "cubic": tr("Cubic"),
+}
+METHODS = {
+    "model": tr("As the model says"),
+    "simple": tr("Simple"),
+    "ordinary": tr("Ordinary"),
+    "universal": tr("Universal"),
+    "residual": tr("Residual (ordinary kriging about a least-squares trend)"),
+}
+
+
+def transform_parameters(secondary: bool) -> list[Any]:
+    first = declare.choice(
+        "TRANSFORM",
+        tr("Transform"),
+        tr("Log suits skewed, positive properties such as cone resistance. Normal score suits any distribution."),
+        TRANSFORM_LABELS,
+    )
+    second = declare.choice(
+        "SECONDARY_TRANSFORM",
+        tr("Secondary transform"),
+        tr("For every secondary variable."),
+        [tr("As the primary"), *TRANSFORM_LABELS],
+    )
+    return [first, *declare.advanced([second] * secondary)]
+
+
+def trend_parameter(automatic: str | None = None) -> Any:
+    automatic = automatic or tr("chooses the simplest that the data support")
+    return declare.choice(
+        "TREND", tr("Trend"), tr("How the mean changes over the site. Automatic {0}.", automatic), list(TRENDS.values())
+    )
+
+
+def drift_parameter() -> Any:
+    return declare.raster(
+        "DRIFT",
+        tr("External drift"),
+        tr("A raster, such as a DEM, that the variable follows. It must cover the samples."),
+    )
+
+
+def error_parameter() -> Any:
+    return declare.number(
+        "MEASUREMENT_ERROR",
+        tr("Measurement error (standard deviation)"),
+        tr(
+            "In transformed units: 0.1 is about 10 % under a log. Estimates are then of the true value, and smooth the "
+            "samples. A fit takes it out of the nugget; with a model file it comes on top of the file's nugget."
+        ),
+    )
+
+
+def few_holes_parameters() -> list[Any]:
+    return [
+        declare.number(
+            "BETWEEN_HOLES",
+            tr("Variation between holes (standard deviation)"),
+            tr(
+                "How much the average of a hole varies from place to place, beyond what the fit finds. In transformed "
+                "units: 0.2 is about 20 % under a log. By default a cautious figure is assumed for fewer than 18 holes."
+            ),
+        ),
+        declare.number(
+            "HORIZONTAL_DELTA",
+            tr("Horizontal δ where the holes cannot show it (m)"),
+            tr("Of the variation between holes, and of all the ground around a single hole. By default 20 m."),
+        ),
+    ]
+
+
+def few_holes_options(run: Run) -> dict[str, Any]:
+    """What the user typed of the variation between holes, as keywords for ``fit_model``."""
+    return {"between_holes": run.number("BETWEEN_HOLES"), "horizontal_delta": run.length("HORIZONTAL_DELTA")}
+
+
+def model_parameters(secondary: bool) -> list[Any]:
+    return [
+        declare.model_file(
+            "MODEL", tr("Model file"), tr("From Fit model or Define model. Leave empty to fit one automatically.")
+        ),
+        *transform_parameters(secondary),
+        *declare.advanced([trend_parameter(), *few_holes_parameters()]),
+    ]
+
+
+def kriging_parameters() -> list[Any]:
+    return declare.advanced(
+        [
+            declare.choice(
+                "METHOD",
+                tr("Kind of kriging"),
+                tr(
+                    "By default ordinary for a constant trend, and universal for any other. The trend is always "
+                    "restored."
+                ),
+                list(METHODS.values()),
+            ),
+            declare.signed_number("MEAN", tr("Known mean"), tr("Makes it simple kriging. In transformed units.")),
+            error_parameter(),
+            drift_parameter(),
+            *search_parameters(),
+        ]
+    )
+
+
+def transforms_of(run: Run, secondary_count: int) -> list[str]:
+    first = run.choice("TRANSFORM", TRANSFORMS)
+    return [first] + [run.choice("SECONDARY_TRANSFORM", (first, *TRANSFORMS))] * secondary_count
+
+
+def method_of(run: Run) -> str:
+    """Ordinary and universal kriging are properties of the model, and are set there by ``model_for``."""
+    method = run.choice("METHOD", list(METHODS))
+    return method if method in ("simple", "residual") else "model"
+
+
+def kriging_options_of(run: Run, site: Site, drift: Surface | None) -> KrigingOptions:
+    """Build the options that ``kriging_parameters`` declares."""
+    return KrigingOptions(neighbourhood_of(run), method_of(run), drift=drift, faults=read_faults(run, site.frame))
+
+
+def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> Model:
+    """The model file with the run's overrides, or else a model fitted now."""
+    method, mean, trend = run.choice("METHOD", list(METHODS)), run.number("MEAN"), run.choice("TREND", list(TRENDS))
+    error = run.number("MEASUREMENT_ERROR")
+    if mean is not None and (
+        method not in ("model", "simple") or drift is not None or trend not in ("auto", "constant")
+    ):
+        raise InputError(tr("{0} is for simple kriging with no trend or drift. Clear it, or those.", run.label("MEAN")))
+    if (method == "ordinary" and trend not in ("auto", "constant")) or (method == "universal" and trend == "constant"):
+        raise InputError(
+            tr("{0} kriging cannot have the trend '{1}'. Change one of them.", METHODS[method], TRENDS[trend])
+        )
+    if run.given("MODEL"):
+        # Converted first, because a typed mean or error is in the samples' unit.
+        model = in_units_of(load_model(run.get("File", "MODEL")), site.variables, monitor)
+        model = _overridden(model, run, method, trend, drift is not None, monitor)
+        model = model if error is None else with_first_variable(model, measurement_error=error)
+    else:
+        faults = read_faults(run, site.frame)
+        if method == "ordinary" or mean is not None or (faults and trend == "auto" and method != "universal"):
+            trend = "constant"
+        elif trend == "auto" and method in ("universal", "residual") and drift is None:
+            trend = "varying"
+        options: dict[str, Any] = {
+            "transform": transforms_of(run, len(site.secondary)),
+            "measurement_error": error or 0.0,
+            "drift": drift,
+            **few_holes_options(run),
+        }
+        flat = site.flattened
+        model = with_flattening(fit_model(flat.samples, flat.secondary, trend=trend, monitor=monitor, **options), site)
+        if faults:
+            model = rescaled_behind_faults(flat.variables, model, faults, drift, monitor)
+    model = model if mean is None else with_first_variable(model, mean=mean, trend="constant")
+    if run.given("MODEL"):
+        if "fit" in model.details and model.details.get("flattened") != with_flattening(model, site).details.get(
+            "flattened"
+        ):
+            monitor.warn(
+                tr(
+                    "The model was fitted with another choice of flattening, so its distances and trend may not suit. "
+                    "Use the same choice, or fit it again."
+                )
+            )
+        for line in model_in_words(model):
+            monitor.note(line)
+        for caution in stated_assumptions(model):
+            monitor.warn(caution)
+    return model
+
+
+def with_flattening(model: Model, site: Site) -> Model:
+    """Record in the model how the site is flattened."""
+    details = {key: value for key, value in model.details.items() if key != "flattened"}
+    if site.domain is not None and site.domain.flatten != "none":
+        details["flattened"] = site.domain.flatten
+    return replace(model, details=details)
+
+
+def _overridden(model: Model, run: Run, method: str, trend: str, has_drift: bool, monitor: Monitor) -> Model:
+    first = model.variables[0]
+    if run.choice("TRANSFORM", TRANSFORMS) not in ("none", first.transform):
+        monitor.warn(
+            tr("The transform chosen here is ignored: the model file's applies, which is '{0}'.", first.transform)
+        )
+    if run.given("BETWEEN_HOLES") or run.given("HORIZONTAL_DELTA"):
+        monitor.warn(tr("The variation between holes typed here is ignored: the model file's applies. Fit it again."))
+    if method in ("ordinary", "universal"):
+        varying = next((own for own in (trend, first.trend) if own not in ("auto", "constant")), "linear")
+        chosen = "constant" if method == "ordinary" else varying
+        model = replace(model, variables=[replace(variable, mean=None, trend=chosen) for variable in model.variables])
+    elif trend not in ("auto", first.trend):
+        monitor.warn(tr("The trend chosen here is ignored: the model file's applies, which is '{0}'.", first.trend))
+    if has_drift and not first.external_drift:
+        monitor.note(tr("The external drift was added to the model file's trend."))
+        model = with_first_variable(model, external_drift=True, mean=None)
+    return model
+
+
+def form_parameters() -> list[Any]:
+    return [
+        declare.number(
+            "SMOOTHNESS",
+            tr("Matérn smoothness"),
+            tr("0.5 is the exponential; higher is smoother."),
+            limits=SMOOTHNESS_LIMITS,
+        ),
+        declare.flag(
+            "SEPARABLE",
+            tr("Separable"),
+            tr("A product of one correlogram for each axis. Needed for a triangular model in 2D or 3D."),
+        ),
+    ]
+
+
+def anisotropy_parameters(vertical: bool) -> list[Any]:
+    ratio = declare.number(
+        "ANISOTROPY_RATIO",
+        tr("No sill: anisotropy ratio"),
+        tr("How many times faster the variable changes across the azimuth than along it."),
+    )
+    down = declare.number(
+        "VERTICAL_RATIO", tr("No sill: vertical ratio"), tr("For 3D data: how many times faster it changes with depth.")
+    )
+    return [ratio, *[down] * vertical]
+
+
+def anisotropy_of(run: Run) -> tuple[list[float], float]:
+    """The ranges and azimuth of a model with no sill."""
+    across, down = run.length("ANISOTROPY_RATIO"), run.length("VERTICAL_RATIO")
+    ranges = [1.0, 1 / (across or 1), *([1 / down] if down else [])] if across or down else [1.0]
+    return ranges, run.number("AZIMUTH") or 0.0

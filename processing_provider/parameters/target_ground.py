@@ -1,0 +1,93 @@
+"""The ground at the points of a layer of targets, which may have ground elevations of their own."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...geostat.applications.ground import below_ground_above
+from ...geostat.data import Samples, Surface, are_holes, hole_labels, location_keys, plan_reach
+from ...geostat.rounding import counted, readable
+from ...geostat.targets import ON_GROUND, Points
+from ...language import tr
+from ..framework import Run
+from ..readers import read_points, with_holes
+from .site import Site
+
+# Metres. Targets whose ground differs from the site's by more than this, as a rule, may have another datum.
+_USUAL_MISS = 5.0
+
+
+def _shared_field(run: Run, parameter: str) -> str | None:
+    """The samples' field that a parameter names, if the targets have one of that name too."""
+    name = run.text(parameter)
+    return name if name and run.source("TARGETS").fields().lookupField(name) >= 0 else None
+
+
+def stated_ground(run: Run, site: Site, plan: np.ndarray) -> np.ndarray:
+    """Each target's value in its field of the ground field's name, or NaN. ``plan`` has a row of x, y for each."""
+    name = _shared_field(run, "GROUND_FIELD")
+    if name is None:
+        return np.full(len(plan), np.nan)
+    stated = read_points(run, "TARGETS", [name], run.monitor.quiet()).metres(name, run.monitor)
+    known = np.isfinite(stated) & np.isfinite(plan).all(axis=1)
+    if not known.any():
+        return stated
+    run.monitor.note(tr("The targets' ground elevation is taken from their field '{0}', where it has a value.", name))
+    misses = np.empty(0) if site.ground is None else np.abs(stated[known] - site.ground(plan[known]))
+    if np.isfinite(misses).any() and np.nanmedian(misses) > _USUAL_MISS:
+        run.monitor.warn(
+            tr(
+                "The targets' ground elevations differ from the site's by about {0} m. Check their datum and unit.",
+                readable(float(np.nanmedian(misses))),
+            )
+        )
+    return stated
+
+
+def profile_ground(stated: np.ndarray, positions: np.ndarray, surface: Surface | None) -> np.ndarray | None:
+    """The ground at each virtual borehole: as it states, or else the site's. None if neither is known."""
+    if surface is None:
+        return stated if np.isfinite(stated).any() else None
+    return np.where(np.isfinite(stated), stated, surface(positions))
+
+
+def grounded_points(run: Run, site: Site, points: np.ndarray) -> Points:
+    """Rows of x, y and any z as targets, without those in the air. A depth is read as a sample's would be."""
+    if site.domain is None:
+        return Points(points)
+    points, placed = points.copy(), np.flatnonzero(np.isfinite(points).all(axis=1))
+    stated = stated_ground(run, site, points[:, :2])
+    in_holes = _as_samples(run, site, points, placed, stated)
+    air = site.domain.air
+    if site.samples.vertical == "depth" and site.depth_datum is not None:
+        points[placed] = below_ground_above(in_holes, site.depth_datum, run.monitor).coordinates
+    above = np.zeros(len(points), dtype=bool) if air is None else air.holds(points)
+    if site.samples.vertical == "elevation":
+        # The collar of an inclined hole is not the ground above its points.
+        upright = placed[(plan_reach(in_holes) == 0)[in_holes.hole_index] & np.isfinite(stated[placed])]
+        at_sample = np.isin(location_keys(points[upright]), location_keys(site.coordinates))
+        above[upright] = (points[upright, 2] > stated[upright] + ON_GROUND) & ~at_sample
+    if above.any():
+        run.monitor.warn(tr("{0} above the ground, left with no estimate.", counted(int(above.sum()), "target")))
+    points[above] = np.nan
+    targets = Points(points)
+    targets.grounded = True
+    return targets
+
+
+def _as_samples(run: Run, site: Site, points: np.ndarray, placed: np.ndarray, stated: np.ndarray) -> Samples:
+    """The targets as samples, so that their holes are known. Without a ground or a hole id, each stands alone."""
+    name, has_ground = _shared_field(run, "HOLE_FIELD"), np.isfinite(stated).any()
+    samples = Samples(
+        points[placed],
+        np.zeros(len(placed)),
+        vertical=site.samples.vertical,
+        ground=stated[placed] if has_ground else None,
+        name="TARGETS",
+        rows=placed,
+    )
+    if name is None:
+        return with_holes(run, "TARGETS", samples, run.monitor.quiet()) if has_ground else samples
+    cells = np.array(read_points(run, "TARGETS", [name], run.monitor.quiet()).columns[name], dtype=object)
+    named = samples.changed(holes=hole_labels(cells[placed], points[placed], run.monitor.quiet()))
+    return named if are_holes(samples, named.hole_index) else samples

@@ -1,0 +1,151 @@
+"""How points, lines and polygons look."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    Qgis,
+    QgsCategorizedSymbolRenderer,
+    QgsExpression,
+    QgsFillSymbol,
+    QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsRendererCategory,
+    QgsRendererRange,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsTextFormat,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QApplication
+
+from ...geostat.reports.drawing import ESTIMATE_RAMP, INK, ORANGE, SLATE, unit_colours
+from ...geostat.rounding import readable
+from ...language import tr
+from .rasters import Style, ramp_colours
+
+
+def field_style(field: str) -> Style:
+    """``point_style``, from the layer's own values."""
+
+    def apply(layer: Any) -> None:
+        values = layer.uniqueValues(layer.fields().lookupField(field), 5000)
+        point_style(field, np.array([own for own in values if isinstance(own, (int, float))], dtype=float))(layer)
+
+    return apply
+
+
+def point_style(field: str, values: np.ndarray, diverging: bool = False) -> Style:
+    """Classes of equal count; about zero, if ``diverging``."""
+    known = values[np.isfinite(values)]
+    known = np.concatenate([known, -known]) if diverging else known
+    edges = np.unique(np.quantile(known, np.linspace(0, 1, 8))).tolist() if len(known) else []
+
+    def apply(layer: Any) -> None:
+        if len(edges) < 2:
+            return
+        classes = []
+        for low, high, colour in zip(
+            edges, edges[1:], ramp_colours("RdBu_r" if diverging else ESTIMATE_RAMP, len(edges) - 1)
+        ):
+            kind = (
+                QgsFillSymbol if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry else QgsMarkerSymbol
+            )
+            symbol = kind.createSimple(
+                {"color": colour.name(), "size": "2.2", "outline_color": SLATE, "outline_width": "0.1"}
+            )
+            classes.append(QgsRendererRange(low, high, symbol, tr("{0} to {1}", readable(low), readable(high))))
+        layer.setRenderer(QgsGraduatedSymbolRenderer(field, classes))
+
+    return apply
+
+
+def _label(layer: Any, field: str, along_line: bool) -> None:
+    text = QgsTextFormat()
+    text.setFont(QApplication.font())
+    text.setSize(7.5)
+    text.buffer().setEnabled(True)
+    text.buffer().setSize(0.6)
+    settings = QgsPalLayerSettings()
+    settings.fieldName = field
+    settings.setFormat(text)
+    if along_line:
+        settings.placement = QgsPalLayerSettings.Placement.Line
+    else:
+        settings.dist = 1.2
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
+def line_style(label_field: str, colour: str = INK, width: float = 0.15) -> Style:
+    def apply(layer: Any) -> None:
+        layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple({"color": colour, "width": str(width)})))
+        _label(layer, label_field, along_line=True)
+
+    return apply
+
+
+def section_line_style(layer: Any) -> None:
+    line_style("name", ORANGE, 0.5)(layer)
+
+
+def collar_style(layer: Any, label_field: str = "hole_id", colour: str = "white", size: float = 1.8) -> None:
+    symbol = QgsMarkerSymbol.createSimple({"color": colour, "size": str(size), "outline_color": INK})
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    _label(layer, label_field, along_line=False)
+
+
+def unit_style(names: Sequence[str], shown: int | None = None, label_field: str | None = None) -> Style:
+    """Features coloured by their unit, as on the plates. With ``shown``, only that unit starts out visible."""
+
+    def apply(layer: Any) -> None:
+        categories = []
+        for index, (name, colour) in enumerate(unit_colours(names).items()):
+            symbol = QgsSymbol.defaultSymbol(layer.geometryType())
+            symbol.setColor(QColor(INK if label_field else colour))
+            categories.append(QgsRendererCategory(name, symbol, name, shown in (None, index)))
+        layer.setRenderer(QgsCategorizedSymbolRenderer("unit", categories))
+        if label_field:
+            _label(layer, label_field, along_line=True)
+
+    return apply
+
+
+def stack_style(names: Sequence[str], lowest: float) -> Style:
+    """Surfaces for the 3D view, shown standing on its floor, about which its camera turns. The map hides them."""
+
+    def apply(layer: Any) -> None:
+        unit_style(names)(layer)
+        layer.setOpacity(0)
+        try:
+            views = importlib.import_module("qgis._3d")
+        except ImportError:
+            return
+        root = views.QgsRuleBased3DRenderer.Rule(None)
+        for name, colour in unit_colours(names).items():
+            material, symbol = views.QgsPhongMaterialSettings(), views.QgsPolygon3DSymbol()
+            material.setDiffuse(QColor(colour).darker(130))
+            material.setAmbient(QColor(colour).darker(350))
+            material.setSpecular(QColor("black"))
+            (symbol.setMaterialSettings if hasattr(symbol, "setMaterialSettings") else symbol.setMaterial)(material)
+            symbol.setAltitudeClamping(_absolute(views))
+            (symbol.setOffset if hasattr(symbol, "setOffset") else symbol.setHeight)(1 - lowest)
+            rule = QgsExpression.createFieldEqualityExpression("unit", name)
+            root.appendChild(views.QgsRuleBased3DRenderer.Rule(symbol, rule, name))
+        layer.setRenderer3D(views.QgsRuleBased3DRenderer(root))
+
+    return apply
+
+
+def _absolute(views: Any) -> Any:
+    if Qgis.QGIS_VERSION_INT >= 32600:
+        return Qgis.AltitudeClamping.Absolute
+    return views.Qgs3DTypes.AltitudeClamping.AltClampAbsolute

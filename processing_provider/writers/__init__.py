@@ -1,0 +1,27 @@
+"""Results as layers and files, written aside and moved into place once a run has succeeded."""
+
+from .layers import (
+    LayerContent,
+    estimate_columns,
+    extended_layer,
+    level_columns,
+    placed_layer,
+    point_layer,
+    repeated_layer,
+    shape_layer,
+    table_layer,
+    triangle_geometry,
+)
+from .loading import layer_title, style_on_load
+from .outputs import Outputs
+from .paraview import write_paraview
+from .rasters import (
+    RasterWriter,
+    contour_layer,
+    contour_lines,
+    gdal_errors,
+    level_names,
+    placement_of,
+    read_band,
+    shown_band,
+)

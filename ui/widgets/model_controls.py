@@ -1,0 +1,104 @@
+"""Sliders and boxes for the distances, the azimuth and the nugget."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QDoubleSpinBox, QGridLayout, QLabel, QSlider, QWidget
+
+from ...geostat.models import Adjustment
+from ...language import tr
+
+_STEPS = 360
+
+
+class _Control:
+    """A distance slides on a log scale, from a tenth of where it started to ten times that."""
+
+    def __init__(self, label: str, help_text: str, suffix: str, highest: float | None) -> None:
+        self.label, self.slider, self.box = QLabel(label), QSlider(Qt.Orientation.Horizontal), QDoubleSpinBox()
+        self._highest, self._start, self._shown = highest, 1.0, 1.0
+        self.slider.setRange(0, _STEPS)
+        self.box.setSuffix(suffix)
+        self.box.setKeyboardTracking(False)
+        for widget in self.widgets:
+            widget.setToolTip(help_text)
+        self.slider.valueChanged.connect(self._slid)
+        self.box.valueChanged.connect(self._follow_box)
+
+    @property
+    def widgets(self) -> tuple[Any, ...]:
+        return self.label, self.slider, self.box
+
+    @property
+    def value(self) -> float:
+        """Until it is changed, the value as given, and not as rounded for the box."""
+        return self._start if self.box.value() == self._shown else self.box.value()
+
+    def start_at(self, value: float) -> None:
+        self._start = value
+        for widget in self.widgets:
+            widget.setVisible(not math.isnan(value))
+        self.box.blockSignals(True)
+        if self._highest is not None:
+            self.box.setDecimals(0)
+            self.box.setRange(0, self._highest)
+        elif value > 0:
+            digits = max(2 - math.floor(math.log10(value)), 0)
+            self.box.setDecimals(digits)
+            self.box.setRange(10.0**-digits, 1e3 * value)
+            self.box.setSingleStep(10.0 ** (math.floor(math.log10(value)) - 1))
+        self.box.setValue(0 if math.isnan(value) else value)
+        self.box.blockSignals(False)
+        self._shown = self.box.value()
+        self._follow_box()
+
+    def _slid(self, step: int) -> None:
+        share = step / _STEPS
+        self.box.setValue(self._highest * share if self._highest else self._start * 100 ** (share - 0.5))
+
+    def _follow_box(self) -> None:
+        if not math.isnan(self._start) and not self.slider.isSliderDown():
+            share = self.value / self._highest if self._highest else 0.5 + math.log(self.value / self._start, 100)
+            self.slider.blockSignals(True)
+            self.slider.setValue(round(share * _STEPS))
+            self.slider.blockSignals(False)
+
+
+class ModelControls(QWidget):
+    changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        distance = tr("The correlation distance: ground closer together than this is noticeably alike.")
+        self.controls = {
+            "major": _Control(tr("δ along"), distance, " m", None),
+            "minor": _Control(tr("δ across"), distance, " m", None),
+            "vertical": _Control(tr("δ vertical"), distance, " m", None),
+            "azimuth": _Control(tr("Azimuth"), tr("Of the major axis, clockwise."), "°", 180),
+            "nugget": _Control(
+                tr("Nugget"),
+                tr("The share of the variance that even the closest samples do not have in common."),
+                " %",
+                99,
+            ),
+        }
+        layout = QGridLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setVerticalSpacing(2)
+        for row, control in enumerate(self.controls.values()):
+            for column, widget in enumerate(control.widgets):
+                layout.addWidget(widget, row, column)
+            control.box.valueChanged.connect(lambda value: self.changed.emit())
+
+    def start_at(self, start: Adjustment) -> None:
+        shown = {**vars(start), "nugget": 100 * start.nugget, "azimuth": start.azimuth + 0 * start.major}
+        for name, control in self.controls.items():
+            control.start_at(shown[name])
+
+    @property
+    def adjustment(self) -> Adjustment:
+        major, minor, vertical, azimuth, nugget = (control.value for control in self.controls.values())
+        return Adjustment(major, minor, vertical, 0.0 if math.isnan(azimuth) else azimuth, nugget / 100)
