@@ -11,11 +11,14 @@ from ..geostat.data.synthetic import UNITS
 from ..geostat.errors import CancelledError, InputError
 from ..language import tr
 from ..processing_provider.algorithms.data.demo_site import DemoSite
-from ..processing_provider.styles import vectors as vector_styles
+from ..processing_provider.styles import collar_style, field_style, section_line_style, unit_style
 
 
 def make_demo_site(feedback: Any) -> str:
-    """The GeoPackage lives in the profile, so that a saved demo project opens again. It is made only once."""
+    """Write the demo's GeoPackage if it is not there yet, and give its path.
+
+    It lives in the user's profile, so that a saved demo project opens again.
+    """
     path = Path(QgsApplication.qgisSettingsDirPath(), "sitekrige", "demo_site.gpkg")
     if not path.exists():
         algorithm = DemoSite()
@@ -30,21 +33,22 @@ def make_demo_site(feedback: Any) -> str:
 
 
 def open_demo_site(path: str, canvas: Any) -> None:
+    """Add the demo's layers to the project, styled, and zoom to them."""
     project = QgsProject.instance()
     project.setTitle(tr("SiteKrige demo: a synthetic lake-clay site"))
     group = project.layerTreeRoot().addGroup(tr("Synthetic site"))
     layers = (
-        ("collars", tr("Collars"), vector_styles.collar_style),
-        ("section_lines", tr("Section lines"), vector_styles.section_line_style),
-        ("soundings", tr("Cone resistance qc (kPa)"), "qc"),
-        ("water_content", tr("Water content w (%)"), "w"),
-        ("oedometer", tr("Compression index Cc"), "Cc"),
-        ("shear_wave", tr("Shear-wave velocity Vs (m/s)"), "Vs"),
-        ("strata", tr("Strata"), vector_styles.unit_style(UNITS)),
+        ("collars", tr("Collars"), collar_style),
+        ("section_lines", tr("Section lines"), section_line_style),
+        ("soundings", tr("Cone resistance qc (kPa)"), field_style("qc")),
+        ("water_content", tr("Water content w (%)"), field_style("w")),
+        ("oedometer", tr("Compression index Cc"), field_style("Cc")),
+        ("shear_wave", tr("Shear-wave velocity Vs (m/s)"), field_style("Vs")),
+        ("strata", tr("Strata"), unit_style(UNITS)),
     )
     for name, title, style in layers:
         layer = QgsVectorLayer(f"{path}|layername={name}", title)
-        (vector_styles.field_style(style) if isinstance(style, str) else style)(layer)
+        style(layer)
         project.addMapLayer(layer, False)
         node = group.addLayer(layer)
         node.setItemVisibilityChecked(name in ("collars", "section_lines"))

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import Qgis
 from qgis.PyQt.QtWidgets import QAction
 
 from ..language import tr
 from ..processing_provider.algorithms.base import icon_of
-from ..ui.dialogs import open_dialog
+from ..ui.dialogs import notify, open_dialog
 from ..ui.level_bar import LevelBar
 from ..ui.panel import Panel
 from ..ui.widgets import delayed
@@ -24,13 +22,17 @@ _MENU = "&SiteKrige"
 
 
 class Desktop:
+    """Everything that the plugin adds to QGIS's window."""
+
     def __init__(self, iface: Any) -> None:
-        self._iface, self._tasks = iface, Tasks()
+        self._iface = iface
+        self._tasks = Tasks()
         self.panel: Panel | None = None
         self.manual: Manual | None = None
         self.dialog: Any = None
-        self._tasks.failed.connect(self._fail)
-        self._toolbar, self.level_bar = iface.addToolBar("SiteKrige"), LevelBar(iface)
+        self._tasks.failed.connect(lambda fault: notify(iface, fault))
+        self._toolbar = iface.addToolBar("SiteKrige")
+        self.level_bar = LevelBar(iface)
         self._toolbar.setObjectName("SiteKrigeToolbar")
         entries: dict[str, tuple[str, str, Callable[[], object]]] = {
             "panel": (tr("SiteKrige panel"), "sitekrige", self._show_panel),
@@ -46,12 +48,13 @@ class Desktop:
         self._toolbar.addActions([self.actions["panel"], self.actions["import"]])
         self._toolbar.addWidget(self.level_bar)
         # Processing may be loaded after this plugin.
-        self._installing = delayed(self._toolbar, 0, install_models)
-        self._installing.start()
+        self._install_timer = delayed(self._toolbar, 0, install_models)
+        self._install_timer.start()
 
     def dispose(self) -> None:
+        """Stop all work, and take everything off the window again."""
         self._tasks.cancel()
-        self._installing.stop()
+        self._install_timer.stop()
         self.level_bar.dispose()
         if self.panel is not None:
             self.panel.dispose()
@@ -85,6 +88,3 @@ class Desktop:
         self.manual = self.manual or Manual(self._iface.mainWindow())
         self.manual.show()
         self.manual.raise_()
-
-    def _fail(self, fault: str) -> None:
-        self._iface.messageBar().pushMessage("SiteKrige", html.escape(fault), Qgis.MessageLevel.Warning, 0)

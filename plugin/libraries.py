@@ -19,10 +19,11 @@ _REQUIRED = {
 
 
 def missing_libraries() -> list[str]:
-    return [package for module, package in _REQUIRED.items() if not _imports(module)]
+    """List the required packages that are absent or broken."""
+    return [package for module, package in _REQUIRED.items() if not _can_import(module)]
 
 
-def _imports(module: str) -> bool:
+def _can_import(module: str) -> bool:
     try:
         importlib.import_module(module)
     # A library built for another numpy fails with a ValueError or an AttributeError.
@@ -32,6 +33,7 @@ def _imports(module: str) -> bool:
 
 
 def installation_advice(missing: list[str], platform: str = sys.platform) -> str:
+    """Write the one message that names the missing packages and says how to install them."""
     packages = " ".join(f"python3-{name}" for name in missing)
     if platform == "win32":
         remedy = tr("Run the OSGeo4W Setup, choose Advanced Install and select {0}", packages)

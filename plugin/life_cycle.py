@@ -12,7 +12,10 @@ from .libraries import installation_advice, missing_libraries
 
 
 class SiteKrigePlugin:
-    """The rest is imported late: it needs the libraries, and the language has to be set first."""
+    """The object that QGIS loads. It registers the algorithms, and in the desktop adds the menu.
+
+    The rest of the plugin is imported late, because it needs the libraries and the language has to be set first.
+    """
 
     def __init__(self, iface: Any) -> None:
         self._iface = iface

@@ -18,7 +18,7 @@ _WIDEST_PICTURE = 820
 
 class _Browser(QTextBrowser):
     def loadResource(self, kind: int, name: Any) -> Any:
-        """Qt would show a picture at its full size, however narrow the page."""
+        """Shrink a picture to the page, because Qt would show it at full size however narrow the page is."""
         path = _PAGES / "pictures" / name.fileName()
         if path.suffix != ".png":
             return super().loadResource(kind, name)
@@ -34,11 +34,14 @@ class _Browser(QTextBrowser):
 
 
 class Manual(QDialog):
+    """The manual's window, which opens at the tutorial in the user's language."""
+
     def __init__(self, parent: Any) -> None:
         super().__init__(parent)
         self.setWindowTitle(tr("SiteKrige manual"))
         self.resize(_WIDEST_PICTURE + 90, 760)
-        self.browser, back, contents = _Browser(), QPushButton(tr("Back")), QPushButton(tr("Contents"))
+        self.browser = _Browser()
+        back, contents = QPushButton(tr("Back")), QPushButton(tr("Contents"))
         self.browser.document().setDocumentMargin(16)
         back.clicked.connect(self.browser.backward)
         contents.clicked.connect(lambda: self.open_page("../README.md"))

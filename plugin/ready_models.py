@@ -17,7 +17,7 @@ _INSTALLED = "sitekrige/installed_models"
 
 
 def install_models() -> None:
-    """Each is copied once, so one that the user deletes stays deleted."""
+    """Copy the ready-made models to the user's folder. Each is copied once, so a deleted one stays deleted."""
     provider, settings = QgsApplication.processingRegistry().providerById("model"), QgsSettings()
     installed = settings.value(_INSTALLED, "", type=str).split(",")
     wanted = [path for path in sorted(MODELS.glob("*.model3")) if path.stem not in installed]
@@ -33,7 +33,7 @@ def install_models() -> None:
 
 
 def models_folder() -> Path:
-    """Where QGIS looks for the user's models. Its newest builds answer in C++, and the others in a Python module."""
+    """Find where QGIS keeps the user's models. Its newest builds answer in C++, and the others in Python."""
     if hasattr(QgsProcessingUtils, "modelFolders"):
         return Path(QgsProcessingUtils.modelFolders()[0])
     try:
@@ -56,6 +56,7 @@ def _copy_model(path: Path, copy: Path) -> bool:
 
 
 def translated_model(path: Path) -> Any:
+    """Load a Designer model, with its names, help and labels in the user's language."""
     model = QgsProcessingModelAlgorithm()
     model.fromFile(str(path))
     model.setName(tr(model.name()))

@@ -14,7 +14,7 @@ from ..processing_provider.parameters import TRANSFORM_LABELS
 from .work import likely_fields, likely_layer
 
 
-def _layers(optional: bool) -> Any:
+def _layer_box(optional: bool) -> Any:
     box = QgsMapLayerComboBox()
     box.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
     box.setAllowEmptyLayer(True, tr("None") if optional else "")
@@ -22,26 +22,19 @@ def _layers(optional: bool) -> Any:
     return box
 
 
-def _side_by_side(*widgets: Any) -> Any:
-    row = QHBoxLayout()
-    for widget in widgets:
-        row.addWidget(widget, 1)
-    return row
-
-
 class DataForm(QWidget):
-    """Until the user picks a layer, it follows the project's likeliest one."""
+    """The boxes for the layer and its fields. Until the user picks a layer, it takes the project's likeliest."""
 
     changed = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.layer, self.secondary = _layers(optional=False), _layers(optional=True)
+        self.layer, self.secondary = _layer_box(optional=False), _layer_box(optional=True)
         self.fields = {
             name: QgsFieldComboBox() for name in ("FIELD", "HOLE_FIELD", "Z_FIELD", "GROUND_FIELD", "SECONDARY_FIELD")
         }
-        self.mode, self.transform = QComboBox(), QComboBox()
-        self.mode.addItems([tr("Depth"), tr("Elevation"), tr("Geometry's Z")])
+        self.z_mode, self.transform = QComboBox(), QComboBox()
+        self.z_mode.addItems([tr("Depth"), tr("Elevation"), tr("Geometry's Z")])
         self.transform.addItems(TRANSFORM_LABELS)
         self.is_layer_chosen = self.is_transform_chosen = False
         form = QFormLayout(self)
@@ -53,7 +46,7 @@ class DataForm(QWidget):
             (
                 tr("Level (m)"),
                 tr("Leave empty for 2D data, such as the top of a layer."),
-                [self.fields["Z_FIELD"], self.mode],
+                [self.fields["Z_FIELD"], self.z_mode],
             ),
             (
                 tr("Ground (m)"),
@@ -74,8 +67,10 @@ class DataForm(QWidget):
                 [self.secondary, self.fields["SECONDARY_FIELD"]],
             ),
         ):
-            form.addRow(label, _side_by_side(*widgets))
+            row = QHBoxLayout()
+            form.addRow(label, row)
             for widget in widgets:
+                row.addWidget(widget, 1)
                 widget.setToolTip(help_text)
                 # Otherwise a long name would widen the whole dock.
                 widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -90,24 +85,26 @@ class DataForm(QWidget):
         self.secondary.layerChanged.connect(self._take_secondary)
 
     def guess_layer(self) -> None:
+        """Select the project's likeliest layer of samples, unless the user has chosen one."""
         if not self.is_layer_chosen or self.layer.currentLayer() is None:
             likeliest = likely_layer(QgsProject.instance().mapLayers().values())
             if likeliest is not self.layer.currentLayer():
                 self.layer.setLayer(likeliest)
 
     def forget(self, identifiers: list[str]) -> None:
-        """Before layers are removed, lest a box jump to whichever layer is next."""
+        """Let go of layers that are about to be removed, or a box would jump to whichever layer is next."""
         for box in (self.layer, self.secondary):
             if box.currentLayer() is not None and box.currentLayer().id() in identifiers:
                 box.setLayer(None)
-                self.is_layer_chosen &= box is not self.layer
+                if box is self.layer:
+                    self.is_layer_chosen = False
 
     def _take_layer(self, layer: Any) -> None:
         likely = {} if layer is None else likely_fields(layer)
         for name in ("FIELD", "HOLE_FIELD", "Z_FIELD", "GROUND_FIELD"):
             self.fields[name].setLayer(layer)
             self.fields[name].setField(likely.get(name, ""))
-        self.mode.setCurrentIndex(likely.get("Z_MODE", 0))
+        self.z_mode.setCurrentIndex(likely.get("Z_MODE", 0))
         self.secondary.setLayer(None)
         self._take_variable()
 
@@ -117,24 +114,20 @@ class DataForm(QWidget):
 
     def _take_secondary(self, layer: Any) -> None:
         self.fields["SECONDARY_FIELD"].setLayer(layer)
-        own = layer is None or layer is self.layer.currentLayer()
-        self.fields["SECONDARY_FIELD"].setField("" if own else likely_fields(layer)["FIELD"])
+        is_other_layer = layer is not None and layer is not self.layer.currentLayer()
+        self.fields["SECONDARY_FIELD"].setField(likely_fields(layer)["FIELD"] if is_other_layer else "")
 
     def parameters(self) -> dict[str, Any] | None:
-        """For the kriging algorithms; None until there is a layer and a variable."""
+        """Give the choices as parameters of the kriging algorithms, or None without a layer and a variable."""
         layer, secondary = self.layer.currentLayer(), self.secondary.currentLayer()
         chosen = {name: box.currentField() for name, box in self.fields.items() if box.currentField()}
         if layer is None or "FIELD" not in chosen:
             return None
-        chosen.update(INPUT=layer.id(), Z_MODE=self.mode.currentIndex(), TRANSFORM=self.transform.currentIndex())
+        chosen.update(INPUT=layer.id(), Z_MODE=self.z_mode.currentIndex(), TRANSFORM=self.transform.currentIndex())
         if secondary is not None and "SECONDARY_FIELD" in chosen:
             chosen.update(SECONDARY=secondary.id(), SECONDARY_FIELD=[chosen["SECONDARY_FIELD"]])
-            for name, likely in likely_fields(secondary).items():
-                if (
-                    name in ("HOLE_FIELD", "Z_FIELD")
-                    and likely
-                    and secondary.fields().lookupField(chosen.get(name, "")) < 0
-                    and name in chosen
-                ):
-                    chosen[f"SECONDARY_{name}"] = likely
+            likely = likely_fields(secondary)
+            for name in ("HOLE_FIELD", "Z_FIELD"):
+                if name in chosen and likely[name] and secondary.fields().lookupField(chosen[name]) < 0:
+                    chosen[f"SECONDARY_{name}"] = likely[name]
         return chosen

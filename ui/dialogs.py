@@ -1,4 +1,4 @@
-"""Opening an algorithm's own dialog, which belongs to QGIS's Processing plugin."""
+"""Speaking to the user through QGIS: its message bar, and the dialogs of its Processing plugin."""
 
 from __future__ import annotations
 
@@ -9,6 +9,11 @@ from typing import Any
 from qgis.core import Qgis, QgsApplication, QgsMessageLog
 
 from ..language import tr
+
+
+def notify(iface: Any, text: str, level: Any = Qgis.MessageLevel.Warning, seconds: int = 0) -> None:
+    """Show plain text in QGIS's message bar. With no ``seconds`` it stays until the user closes it."""
+    iface.messageBar().pushMessage("SiteKrige", html.escape(text), level, seconds)
 
 
 def open_dialog(iface: Any, name: str, parameters: dict[str, Any] | None = None) -> Any:
@@ -25,6 +30,6 @@ def open_dialog(iface: Any, name: str, parameters: dict[str, Any] | None = None)
             "Processing Toolbox.",
             QgsApplication.processingRegistry().algorithmById(identifier).displayName(),
         )
-        iface.messageBar().pushMessage("SiteKrige", html.escape(advice), Qgis.MessageLevel.Warning, 0)
+        notify(iface, advice)
         return None
     return dialog

@@ -18,6 +18,7 @@ from ..geostat.rounding import readable
 from ..language import tr
 from .map_tools import LineTool, Mark, PointTool, geometry_of
 from .result_view import ResultView
+from .widgets import MARK_RED
 from .work import Tasks
 from .work import computations as work
 
@@ -25,33 +26,31 @@ _NEAR_PIXELS = 30
 
 
 class GroundDock(QgsDockWidget):
-    """What was drawn is remembered, and kriged again whenever the model changes, until the dock is closed."""
+    """The dock that shows the section and the virtual borehole.
 
-    said = pyqtSignal(str, list)
+    What was drawn on the map is remembered, and kriged again whenever the model changes, until the dock is closed.
+    """
+
+    reported = pyqtSignal(str, list)
 
     def __init__(self, iface: Any, tasks: Tasks) -> None:
         super().__init__(tr("SiteKrige section"))
         self.setObjectName("SiteKrigeSection")
         self._canvas, self._tasks = iface.mapCanvas(), tasks
-        self._ready: tuple[work.Data, Model] | None = None
+        self._data: work.Data | None = None
+        self._model: Model | None = None
         self._drawn: dict[str, tuple[np.ndarray, Any]] = {}
+        line_advice = tr("Choose 'Draw a section', click along the line on the map, and right-click to end it.")
+        point_advice = tr("Choose 'Virtual borehole', and click on the map.")
         self.views = {
-            "section": ResultView(
-                iface,
-                tasks,
-                "section",
-                tr("Choose 'Draw a section', click along the line on the map, and right-click to end it."),
-                700,
-            ),
-            "borehole": ResultView(
-                iface, tasks, "borehole", tr("Choose 'Virtual borehole', and click on the map."), 220
-            ),
+            "section": ResultView(iface, tasks, "section", line_advice, width=700),
+            "borehole": ResultView(iface, tasks, "borehole", point_advice, width=220),
         }
         self.tools = {"section": LineTool(self._canvas), "borehole": PointTool(self._canvas)}
         self.marks = {
-            "section": Mark(self._canvas, "#e8112d"),
+            "section": Mark(self._canvas, MARK_RED),
             "borehole": Mark(self._canvas, BLUE, QgsRubberBand.IconType.ICON_FULL_DIAMOND),
-            "cursor": Mark(self._canvas, "#e8112d", QgsRubberBand.IconType.ICON_CIRCLE),
+            "cursor": Mark(self._canvas, MARK_RED, QgsRubberBand.IconType.ICON_CIRCLE),
         }
         splitter = QSplitter()
         for kind, view in self.views.items():
@@ -63,26 +62,32 @@ class GroundDock(QgsDockWidget):
         self._canvas.xyCoordinates.connect(self._pointed_at_map)
         self.closed.connect(self._clear)
 
-    def use(self, ready: tuple[work.Data, Model] | None) -> None:
-        """With None, the results are cleared at once, so that none outlives its data or its model."""
-        self._ready = ready
+    def use(self, data: work.Data | None, model: Model | None) -> None:
+        """Krige what was drawn with these data and this model.
+
+        With None the results are cleared at once, so that none outlives its data or its model.
+        """
+        self._data, self._model = data, model
         for kind in self.views:
             self._krige(kind)
 
     def as_layer(self, kind: str) -> Any:
-        """What was drawn, as a temporary layer in the project; None if nothing was."""
+        """Add what was drawn to the project as a temporary layer. Gives None if nothing was drawn."""
         if kind not in self._drawn:
             return None
         points, crs = self._drawn[kind]
-        shape, name = geometry_of(points), tr("Section line") if kind == "section" else tr("Virtual borehole")
-        layer, feature = QgsVectorLayer(QgsWkbTypes.displayString(shape.wkbType()), name, "memory"), QgsFeature()
-        layer.setCrs(self._ready[0].site.frame.source_crs if self._ready and not crs.isValid() else crs)
+        shape = geometry_of(points)
+        name = tr("Section line") if kind == "section" else tr("Virtual borehole")
+        layer = QgsVectorLayer(QgsWkbTypes.displayString(shape.wkbType()), name, "memory")
+        layer.setCrs(self._data.site.frame.source_crs if self._data and not crs.isValid() else crs)
+        feature = QgsFeature()
         feature.setGeometry(shape)
         layer.dataProvider().addFeatures([feature])
         return QgsProject.instance().addMapLayer(layer)
 
     def forget(self) -> None:
-        self._ready = None
+        """Drop the data, the model and what was drawn."""
+        self._data = self._model = None
         self._clear()
 
     def _clear(self) -> None:
@@ -91,9 +96,10 @@ class GroundDock(QgsDockWidget):
             mark.show()
         for tool in self.tools.values():
             self._canvas.unsetMapTool(tool)
-        self.use(self._ready)
+        self.use(self._data, self._model)
 
     def dispose(self) -> None:
+        """Take the marks and the tools off the map, before the plugin is unloaded."""
         self.forget()
         self._canvas.xyCoordinates.disconnect(self._pointed_at_map)
         for mark in (*self.marks.values(), self.tools["section"].sketch):
@@ -110,18 +116,19 @@ class GroundDock(QgsDockWidget):
     def _krige(self, kind: str) -> None:
         self._tasks.cancel(kind)
         self.views[kind].show_result(None, is_drawn=kind in self._drawn)
-        self.said.emit(kind, [])
-        if self._ready is not None and self._ready[0].site.samples.vertical and kind in self._drawn:
-            job = partial(work.section if kind == "section" else work.borehole, *self._ready, *self._drawn[kind])
+        self.reported.emit(kind, [])
+        if self._data and self._model and self._data.site.samples.vertical and kind in self._drawn:
+            compute = work.section if kind == "section" else work.borehole
+            job = partial(compute, self._data, self._model, *self._drawn[kind])
             self._tasks.start(kind, tr("Kriging"), job, partial(self._kriged, kind))
 
     def _kriged(self, kind: str, result: work.Result) -> None:
         self.views[kind].show_result(result)
-        self.said.emit(kind, result.messages)
+        self.reported.emit(kind, result.messages)
 
-    def _pointed_at_section(self, panel: int, across: float, up: float) -> None:
+    def _pointed_at_section(self, axes_index: int, across: float, up: float) -> None:
         view = self.views["section"]
-        if view.result is None or self._ready is None or panel < 0:
+        if view.result is None or self._data is None or axes_index < 0:
             self._show_cursor(None)
             return
         section, estimates = view.result.targets, view.result.estimates
@@ -134,16 +141,14 @@ class GroundDock(QgsDockWidget):
 
     def _pointed_at_map(self, point: Any) -> None:
         result = self.views["section"].result
-        if result is None or self._ready is None or not self.isVisible():
+        if result is None or self._data is None or not self.isVisible():
             return
         transform = QgsCoordinateTransform(
-            self._canvas.mapSettings().destinationCrs(), self._ready[0].site.frame.crs, QgsProject.instance()
+            self._canvas.mapSettings().destinationCrs(), self._data.site.frame.crs, QgsProject.instance()
         )
         try:
-            here, aside = (
-                transform.transform(point.x() + step, point.y())
-                for step in (0, _NEAR_PIXELS * self._canvas.mapUnitsPerPixel())
-            )
+            here = transform.transform(point.x(), point.y())
+            aside = transform.transform(point.x() + _NEAR_PIXELS * self._canvas.mapUnitsPerPixel(), point.y())
         except QgsCsException:
             return
         chainage, offset = nearest_on_line(result.targets, np.array([here.x(), here.y()]))
@@ -152,9 +157,9 @@ class GroundDock(QgsDockWidget):
     def _show_cursor(self, chainage: float | None) -> None:
         view = self.views["section"]
         view.reading.clear()
-        if chainage is None or view.result is None or self._ready is None:
+        if chainage is None or view.result is None or self._data is None:
             view.picture.show_cursor(-1)
             self.marks["cursor"].show()
             return
         view.picture.show_cursor(chainage / view.result.targets.length)
-        self.marks["cursor"].show(view.result.targets.along(np.array([chainage])), self._ready[0].site.frame.crs)
+        self.marks["cursor"].show(view.result.targets.along(np.array([chainage])), self._data.site.frame.crs)

@@ -11,11 +11,11 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QSlider, QWidget
 from ..language import tr
 from ..processing_provider.styles import show_band
 from ..processing_provider.writers import shown_band
-from .widgets import plain_label
+from .widgets import plain_label, signals_blocked
 
 
 def band_names(layer: Any) -> list[str]:
-    """Empty unless the layer has several bands, and shows one of them in colours."""
+    """List a layer's bands as the user reads them, if it has several and shows one of them in colours."""
     if not isinstance(layer, QgsRasterLayer) or not isinstance(layer.renderer(), QgsSingleBandPseudoColorRenderer):
         return []
     names = [shown_band(layer.bandName(number).split(": ", 1)[-1]) for number in range(1, layer.bandCount() + 1)]
@@ -23,43 +23,42 @@ def band_names(layer: Any) -> list[str]:
 
 
 class LevelBar(QWidget):
-    """Rasters with the same bands, such as an estimate and its standard deviation, move together."""
+    """The toolbar's slider. Rasters with the same bands, such as an estimate and its deviation, move together."""
 
     def __init__(self, iface: Any) -> None:
         super().__init__()
         self._iface = iface
-        self.slider, self.label = QSlider(Qt.Orientation.Horizontal), plain_label()
+        self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setFixedWidth(130)
-        self.label.setWordWrap(False)
+        self.label = plain_label(wrap=False)
         self.label.setMinimumWidth(110)
         self.setToolTip(tr("Steps the selected raster through its levels, units, periods or realizations."))
         layout = QHBoxLayout(self)
         layout.setContentsMargins(4, 0, 4, 0)
         layout.addWidget(self.slider)
         layout.addWidget(self.label)
-        self.slider.valueChanged.connect(self._step)
+        self.slider.valueChanged.connect(self._show_band)
         # A new output is selected before it is styled, and is then drawn again.
         self._signals = (iface.currentLayerChanged, iface.mapCanvas().renderStarting)
         for signal in self._signals:
-            signal.connect(self._follow)
-        self._follow()
+            signal.connect(self._follow_active_layer)
+        self._follow_active_layer()
 
     def dispose(self) -> None:
         for signal in self._signals:
-            signal.disconnect(self._follow)
+            signal.disconnect(self._follow_active_layer)
 
-    def _follow(self, *_: Any) -> None:
+    def _follow_active_layer(self, *_: Any) -> None:
         layer = self._iface.activeLayer()
         names = band_names(layer)
         number = max(layer.renderer().usesBands()[0], 1) if names else 1
-        self.slider.blockSignals(True)
-        self.slider.setRange(1, max(len(names), 1))
-        self.slider.setValue(number)
-        self.slider.blockSignals(False)
+        with signals_blocked(self.slider):
+            self.slider.setRange(1, max(len(names), 1))
+            self.slider.setValue(number)
         self.setEnabled(bool(names))
         self.label.setText(names[number - 1] if names else tr("No levels"))
 
-    def _step(self, number: int) -> None:
+    def _show_band(self, number: int) -> None:
         names = band_names(self._iface.activeLayer())
         for layer in QgsProject.instance().mapLayers().values():
             if number <= len(names) and band_names(layer) == names:

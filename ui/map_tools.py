@@ -15,6 +15,7 @@ _LINE = QgsWkbTypes.GeometryType.LineGeometry
 
 
 def geometry_of(points: Any) -> Any:
+    """Make a point from one row of x, y, or a line from several."""
     vertices = [QgsPointXY(*map(float, point)) for point in points]
     return QgsGeometry.fromPointXY(vertices[0]) if len(vertices) == 1 else QgsGeometry.fromPolylineXY(vertices)
 
@@ -23,7 +24,8 @@ class Mark:
     """A line or a point on the canvas. It is kept in its own CRS, so it follows a change of the map's."""
 
     def __init__(self, canvas: Any, colour: str, icon: Any = None) -> None:
-        self._canvas, self._shown = canvas, (QgsGeometry(), None)
+        self._canvas = canvas
+        self._shown = (QgsGeometry(), None)
         self.band = QgsRubberBand(canvas, _LINE if icon is None else QgsWkbTypes.GeometryType.PointGeometry)
         self.band.setStrokeColor(QColor(colour))
         self.band.setFillColor(QColor("white"))
@@ -34,7 +36,7 @@ class Mark:
         canvas.destinationCrsChanged.connect(self._draw)
 
     def show(self, points: Any = (), crs: Any = None) -> None:
-        """Rows of x, y; with none, it is hidden."""
+        """Draw the mark through rows of x, y. With no rows it is hidden."""
         self._shown = (geometry_of(points) if len(points) else QgsGeometry(), crs)
         self._draw()
 
@@ -51,7 +53,7 @@ class Mark:
 
 
 class PointTool(QgsMapTool):
-    """``picked`` gives rows of x, y in the map's CRS. Clicks snap as the project says."""
+    """A map tool that picks a point, snapping as the project says. ``picked`` gives x, y in the map's CRS."""
 
     picked = pyqtSignal(list)
 
@@ -65,7 +67,11 @@ class PointTool(QgsMapTool):
 
 
 class LineTool(PointTool):
-    """A click adds a vertex. A right or double click, or Enter, ends the line; Backspace and Escape take back."""
+    """A map tool that draws a line.
+
+    A click adds a vertex, and a right click, a double click or Enter ends the line. Backspace takes back a vertex, and
+    Escape the whole line.
+    """
 
     def __init__(self, canvas: Any) -> None:
         super().__init__(canvas)
@@ -78,7 +84,9 @@ class LineTool(PointTool):
             self._has_just_ended = False
         elif event.button() == Qt.MouseButton.RightButton:
             # With one vertex so far, the right click is surely meant as the other end.
-            self._end([*self._vertices, *[_position(event)] * (len(self._vertices) == 1)])
+            if len(self._vertices) == 1:
+                self._vertices.append(_position(event))
+            self._end(self._vertices)
         elif event.button() == Qt.MouseButton.LeftButton:
             self._vertices.append(_position(event))
 

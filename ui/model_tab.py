@@ -1,8 +1,7 @@
-"""The model over its correlograms, the controls that bend it, and its score."""
+"""The Model tab: the model over its correlograms, the controls that adjust it, and its validation."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 
 from qgis.core import QgsProject
@@ -20,11 +19,15 @@ from .work import computations as work
 
 
 class ModelTab(QWidget):
-    """``unsettled`` comes as soon as the model is in doubt, and ``settled`` once there is one and the controls rest."""
+    """Fits a model, and lets the user adjust, load and save it.
+
+    ``unsettled`` is emitted as soon as the model changes or goes, and ``settled`` once there is one and the controls
+    have come to rest.
+    """
 
     unsettled = pyqtSignal()
     settled = pyqtSignal()
-    said = pyqtSignal(str, list)
+    reported = pyqtSignal(str, list)
 
     def __init__(self, tasks: Tasks) -> None:
         super().__init__()
@@ -32,30 +35,28 @@ class ModelTab(QWidget):
         self.data: work.Data | None = None
         self.fit: work.Fit | None = None
         self.model: Model | None = None
-        self._first_error: float | None = None
-        self.plots, self.controls, self.words, self.score = (
-            StructurePlots(),
-            ModelControls(),
-            plain_label(),
-            plain_label(),
-        )
-        self._rested = delayed(self, 350, self._settle)
+        self._error_as_fitted: float | None = None
+        self.plots = StructurePlots()
+        self.controls = ModelControls()
+        self.description = plain_label()
+        self.score = plain_label()
+        self._settle_timer = delayed(self, 350, self._settle)
         self.controls.changed.connect(self._adjust)
         row, layout = QHBoxLayout(), QVBoxLayout(self)
-        self.buttons = {}
-        actions: dict[str, tuple[str, Callable[[], None]]] = {
-            "fit": (tr("Fit again"), lambda: self.start(self.data)),
-            "load": (tr("Load…"), self._load),
-            "save": (tr("Save…"), self._save),
+        self.buttons = {
+            "fit": QPushButton(tr("Fit again")),
+            "load": QPushButton(tr("Load…")),
+            "save": QPushButton(tr("Save…")),
         }
-        for name, (label, action) in actions.items():
-            self.buttons[name] = QPushButton(label)
-            self.buttons[name].clicked.connect(lambda checked=False, action=action: action())
-            row.addWidget(self.buttons[name])
+        self.buttons["fit"].clicked.connect(lambda: self.start(self.data))
+        self.buttons["load"].clicked.connect(self._load)
+        self.buttons["save"].clicked.connect(self._save)
+        for button in self.buttons.values():
+            row.addWidget(button)
         for widget in (self.plots, self.controls, self.score):
             layout.addWidget(widget)
         layout.addLayout(row)
-        layout.addWidget(self.words)
+        layout.addWidget(self.description)
         layout.addStretch()
         self.start(None)
 
@@ -63,16 +64,16 @@ class ModelTab(QWidget):
         """Forget the model, and fit one to the data if there are any."""
         self.data, self.fit, self.model = data, None, None
         self._tasks.cancel("fit", "score")
-        self._rested.stop()
-        self.said.emit("fit", [])
+        self._settle_timer.stop()
+        self.reported.emit("fit", [])
         self._show()
         if data is not None:
-            self._tasks.start("fit", tr("Fitting the model"), partial(work.fit, data, None), self._take)
+            self._tasks.start("fit", tr("Fitting the model"), partial(work.fit, data, None), self._take_fit)
 
-    def _take(self, fit: work.Fit) -> None:
-        self.fit, self.model, self._first_error = fit, fit.model, None
+    def _take_fit(self, fit: work.Fit) -> None:
+        self.fit, self.model, self._error_as_fitted = fit, fit.model, None
         self.controls.start_at(adjustment_of(fit.model, self._dimension()))
-        self.said.emit("fit", fit.messages)
+        self.reported.emit("fit", fit.messages)
         self._show()
         self._settle()
 
@@ -84,37 +85,38 @@ class ModelTab(QWidget):
             self.model = adjusted(self.fit.model, self._dimension(), self.controls.adjustment)
             self._tasks.cancel("score")
             self._show()
-            self._rested.start()
+            self._settle_timer.start()
 
     def _show(self) -> None:
         model = self.model
         self.plots.show_model(model, self.fit.curves if self.fit else None)
         self.controls.setVisible(model is not None and model.order is None)
-        self.words.setText(
+        self.description.setText(
             "\n".join(model_in_words(model)) if model else tr("The model appears here once it is fitted.")
         )
         self.score.setText(tr("Validation: to come.") if model else "")
-        for name, button in self.buttons.items():
-            button.setEnabled((model if name == "save" else self.data) is not None)
+        self.buttons["fit"].setEnabled(self.data is not None)
+        self.buttons["load"].setEnabled(self.data is not None)
+        self.buttons["save"].setEnabled(model is not None)
         self.unsettled.emit()
 
     def _settle(self) -> None:
         if self.data is not None and self.model is not None:
             self.settled.emit()
-            self._tasks.start("score", tr("Validating"), partial(work.score, self.data, self.model), self._scored)
+            self._tasks.start("score", tr("Validating"), partial(work.score, self.data, self.model), self._show_score)
 
-    def _scored(self, score: tuple[str, float]) -> None:
+    def _show_score(self, score: tuple[str, float]) -> None:
         text, error = score
         if self.fit is not None and self.model is self.fit.model:
-            self._first_error = error
-        elif self._first_error:
-            text += " " + tr("Your changes move the error by {0:+.1%}.", error / self._first_error - 1)
+            self._error_as_fitted = error
+        elif self._error_as_fitted:
+            text += " " + tr("Your changes move the error by {0:+.1%}.", error / self._error_as_fitted - 1)
         self.score.setText(tr("Validation: {0}", text))
 
     def _load(self) -> None:
         path = QFileDialog.getOpenFileName(self, tr("Load…"), QgsProject.instance().homePath(), MODEL_FILES)[0]
         if path and self.data is not None:
-            self._tasks.start("fit", tr("Loading the model"), partial(work.fit, self.data, path), self._take)
+            self._tasks.start("fit", tr("Loading the model"), partial(work.fit, self.data, path), self._take_fit)
 
     def _save(self) -> None:
         model = self.model

@@ -30,43 +30,47 @@ from .ground_dock import GroundDock
 from .model_tab import ModelTab
 from .result_view import draw_later
 from .status import Status
-from .widgets import Picture, delayed
+from .widgets import Picture, delayed, signals_blocked
 from .work import PanelInputs, Tasks
 from .work import computations as work
 
+_LOG_TRANSFORM = 1
 _PRODUCTS = ("grid", "section", "volume", "profile", "points")
 _OTHER_DIALOGS = ("cross_validate", "compare_methods", "design_value", "suggest_boreholes")
 
 
 class Panel(QgsDockWidget):
+    """The main dock. It joins the data form, the model tab and the section dock, and passes results along."""
+
     def __init__(self, iface: Any) -> None:
         super().__init__("SiteKrige")
         self.setObjectName("SiteKrigePanel")
-        self._iface, self.tasks = iface, Tasks()
+        self._iface = iface
+        self.tasks = Tasks()
         self.data: work.Data | None = None
         self.dialog: Any = None
-        self._watched: list[Any] = []
+        self._watched_layers: list[Any] = []
         self._is_stale = True
-        self.form, self.model_tab, self.ground = DataForm(), ModelTab(self.tasks), GroundDock(iface, self.tasks)
+        self.form = DataForm()
+        self.model_tab = ModelTab(self.tasks)
+        self.ground = GroundDock(iface, self.tasks)
         self.status = Status(self.tasks)
-        self.picture = Picture(
-            tr(
-                "Add a point layer of samples: Import boreholes makes one from your files, and the SiteKrige menu has "
-                "a demo site."
-            ),
-            340,
-            240,
+        advice = tr(
+            "Add a point layer of samples: Import boreholes makes one from your files, and the SiteKrige menu has "
+            "a demo site."
         )
+        self.picture = Picture(advice, width=340, height=240)
         self.buttons = {"section": QPushButton(tr("Draw a section")), "borehole": QPushButton(tr("Virtual borehole"))}
         self.dialogs_button = QPushButton(tr("Open a dialog with this model"))
         self._lay_out()
-        self._form_rested, self._project_rested = delayed(self, 300, self._read), delayed(self, 200, self._guess)
+        self._read_timer = delayed(self, 300, self._read)
+        self._guess_timer = delayed(self, 200, self._guess_layer)
         self.form.changed.connect(self._invalidate)
         self.picture.resized.connect(self._draw)
         self.model_tab.unsettled.connect(self._model_unsettled)
         self.model_tab.settled.connect(self._model_settled)
         for source in (self.model_tab, self.ground):
-            source.said.connect(self.status.say)
+            source.reported.connect(self.status.set_messages)
         project = QgsProject.instance()
         self._connections = [
             (project.layersAdded, self._layers_added),
@@ -79,7 +83,8 @@ class Panel(QgsDockWidget):
         self._invalidate()
 
     def _lay_out(self) -> None:
-        data_tab, self.tabs, buttons, body = QWidget(), QTabWidget(), QGridLayout(), QWidget()
+        self.tabs = QTabWidget()
+        data_tab = QWidget()
         data_layout = QVBoxLayout(data_tab)
         data_layout.addWidget(self.form)
         data_layout.addWidget(self.picture, 1)
@@ -89,6 +94,7 @@ class Panel(QgsDockWidget):
             scroll.setFrameShape(QFrame.Shape.NoFrame)
             scroll.setWidget(page)
             self.tabs.addTab(scroll, title)
+        buttons = QGridLayout()
         for column, (kind, button) in enumerate(self.buttons.items()):
             button.setCheckable(True)
             button.setToolTip(tr("Needs samples with depths or elevations."))
@@ -97,6 +103,7 @@ class Panel(QgsDockWidget):
         self.dialogs_button.setMenu(QMenu(self))
         self.dialogs_button.menu().aboutToShow.connect(self._list_dialogs)
         buttons.addWidget(self.dialogs_button, 1, 0, 1, 2)
+        body = QWidget()
         layout = QVBoxLayout(body)
         layout.setContentsMargins(4, 0, 4, 4)
         layout.addWidget(self.tabs, 1)
@@ -106,16 +113,18 @@ class Panel(QgsDockWidget):
         self.setWidget(body)
 
     def attach(self) -> None:
+        """Add both docks to QGIS's window, with the section's hidden."""
         self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self)
         self._iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.ground)
         self.ground.hide()
 
     def dispose(self) -> None:
+        """Stop all work and remove both docks, before the plugin is unloaded."""
         for signal, slot in self._connections:
             signal.disconnect(slot)
         self._invalidate()
         self.form.blockSignals(True)
-        for timer in (self._form_rested, self._project_rested):
+        for timer in (self._read_timer, self._guess_timer):
             timer.stop()
         self.tasks.cancel()
         self.ground.dispose()
@@ -124,74 +133,74 @@ class Panel(QgsDockWidget):
             dock.deleteLater()
 
     def showEvent(self, event: Any) -> None:
-        self._guess()
+        self._guess_layer()
         if self._is_stale:
-            self._form_rested.start()
+            self._read_timer.start()
 
     def _layers_added(self, layers: list[Any]) -> None:
         # Once work has begun, an algorithm's output must not take the place of the samples.
         if self.form.parameters() is None:
-            self._project_rested.start()
+            self._guess_timer.start()
 
-    def _guess(self) -> None:
+    def _guess_layer(self) -> None:
         if self.isVisible() and self.form.parameters() is None:
             self.form.guess_layer()
 
     def _layer_signals(self) -> Iterator[Any]:
-        for layer in self._watched:
+        for layer in self._watched_layers:
             yield from (layer.dataChanged, layer.layerModified, layer.crsChanged, layer.subsetStringChanged)
 
     def _invalidate(self) -> None:
-        """Nothing that came from the last choice stays on the screen."""
+        """Clear everything that came from the last choice of data, and read the samples again shortly."""
         for signal in self._layer_signals():
             signal.disconnect(self._invalidate)
-        self.data, self._watched, self._is_stale = None, [], True
+        self.data, self._watched_layers = None, []
+        self._is_stale = True
         self.tasks.cancel("read", "draw data")
         self.picture.show_png()
         self.status.clear()
         self.model_tab.start(None)
-        self._form_rested.start()
+        self._read_timer.start()
 
     def _read(self) -> None:
         parameters = self.form.parameters()
         if parameters is None or not self.isVisible() or not self._is_stale:
             return
-        self._is_stale, selection = False, PanelInputs.of(parameters)
-        self._watched = [QgsProject.instance().mapLayer(own) for own in {parameters[name] for name in selection.layers}]
+        self._is_stale = False
+        inputs = PanelInputs.of(parameters)
+        layer_ids = {parameters[name] for name in inputs.layers}
+        self._watched_layers = [QgsProject.instance().mapLayer(layer_id) for layer_id in layer_ids]
         for signal in self._layer_signals():
             signal.connect(self._invalidate)
-        self.tasks.start("read", tr("Reading the samples"), partial(work.read_data, selection), self._take)
+        self.tasks.start("read", tr("Reading the samples"), partial(work.read_data, inputs), self._take_data)
 
-    def _take(self, data: work.Data) -> None:
+    def _take_data(self, data: work.Data) -> None:
         if data.suits_log and not self.form.is_transform_chosen and not self.form.transform.currentIndex():
-            self.form.blockSignals(True)
-            self.form.transform.setCurrentIndex(1)
-            self.form.blockSignals(False)
-            selection = replace(data.selection, parameters={**data.selection.parameters, "TRANSFORM": 1})
+            with signals_blocked(self.form):
+                self.form.transform.setCurrentIndex(_LOG_TRANSFORM)
+            selection = replace(data.selection, parameters={**data.selection.parameters, "TRANSFORM": _LOG_TRANSFORM})
             note = (tr("The values are skewed, so the log transform was chosen."), False)
             data = replace(data, selection=selection, messages=[*data.messages, note])
         self.data = data
-        self.status.say("read", data.messages)
+        self.status.set_messages("read", data.messages)
         self._draw()
         self.model_tab.start(data)
 
     def _draw(self) -> None:
         if self.data is not None:
             samples = self.data.site.samples
-            logarithmic = self.data.selection.parameters["TRANSFORM"] == 1 and samples.values.max() > 0
-            draw_later(
-                self.tasks, "draw data", self.picture, partial(draw_data, samples=samples, logarithmic=logarithmic)
-            )
+            logarithmic = self.data.selection.parameters["TRANSFORM"] == _LOG_TRANSFORM and samples.values.max() > 0
+            draw = partial(draw_data, samples=samples, logarithmic=logarithmic)
+            draw_later(self.tasks, "draw data", self.picture, draw)
 
     def _model_unsettled(self) -> None:
-        self.ground.use(None)
+        self.ground.use(None, None)
         self.dialogs_button.setEnabled(self.model_tab.model is not None)
         for button in self.buttons.values():
             button.setEnabled(self.data is not None and bool(self.data.site.samples.vertical))
 
     def _model_settled(self) -> None:
-        if self.data is not None and self.model_tab.model is not None:
-            self.ground.use((self.data, self.model_tab.model))
+        self.ground.use(self.data, self.model_tab.model)
 
     def _choose_tool(self, kind: str, checked: bool) -> None:
         canvas, tool = self._iface.mapCanvas(), self.ground.tools[kind]
@@ -207,16 +216,25 @@ class Panel(QgsDockWidget):
             button.setChecked(self._iface.mapCanvas().mapTool() is self.ground.tools[kind])
 
     def _list_dialogs(self) -> None:
-        menu, joint = self.dialogs_button.menu(), bool(self.data and self.data.site.secondary)
+        if self.data and self.data.site.secondary:
+            names = [*(f"cokrige_{product}" for product in _PRODUCTS), *_OTHER_DIALOGS]
+        else:
+            names = [
+                *(f"krige_{product}" for product in _PRODUCTS),
+                *_OTHER_DIALOGS,
+                "simulate_grid",
+                "simulate_section",
+            ]
+        menu = self.dialogs_button.menu()
         menu.clear()
-        names = [f"{'cokrige' if joint else 'krige'}_{product}" for product in _PRODUCTS]
-        for name in (*names, *_OTHER_DIALOGS, *["simulate_grid", "simulate_section"] * (not joint)):
+        for name in names:
             algorithm = QgsApplication.processingRegistry().algorithmById(f"sitekrige:{name}")
             action = menu.addAction(algorithm.icon(), algorithm.displayName())
             action.setData(name)
             action.triggered.connect(lambda checked=False, name=name: self._open_dialog(name))
 
     def _open_dialog(self, name: str) -> None:
+        """Open an algorithm's dialog, filled in with the panel's data, its model and what was drawn."""
         if self.data is None or self.model_tab.model is None:
             return
         path = QgsProcessingUtils.generateTempFilename("model.json")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import re
 from functools import partial
 from pathlib import Path
@@ -12,6 +11,7 @@ from qgis.core import Qgis, QgsProject
 from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from ..language import tr
+from .dialogs import notify
 from .layouts import add_to_layout
 from .widgets import Picture, plain_label
 from .work import Tasks
@@ -25,23 +25,26 @@ def draw_later(tasks: Tasks, kind: str, picture: Picture, draw: Any) -> None:
 
 
 def chosen_file(parent: Any, title: str, name: str, filters: str) -> Path | None:
-    """Asks where to save. A name with no ending gets that of the chosen filter."""
+    """Ask where to save a file. A name with no ending gets that of the chosen filter."""
     start = Path(QgsProject.instance().homePath() or Path.home(), re.sub(r"\W+", "_", name).strip("_"))
-    path, chosen = QFileDialog.getSaveFileName(parent, title, str(start), filters)
+    path, chosen_filter = QFileDialog.getSaveFileName(parent, title, str(start), filters)
     if not path or Path(path).suffix:
         return Path(path) if path else None
-    completed = Path(path + re.findall(r"\*(\.\w+)", chosen or filters)[0])
+    completed = Path(path + re.findall(r"\*(\.\w+)", chosen_filter or filters)[0])
     # The dialog asked about replacing only the name that it saw.
     return chosen_file(parent, title, completed.name, filters) if completed.exists() else completed
 
 
 class ResultView(QWidget):
-    def __init__(self, iface: Any, tasks: Tasks, kind: str, placeholder: str, width: int) -> None:
+    """Shows one result, with buttons that export it or add it to a print layout."""
+
+    def __init__(self, iface: Any, tasks: Tasks, kind: str, advice: str, width: int) -> None:
         super().__init__()
-        self._iface, self._tasks, self._kind, self._advice = iface, tasks, kind, placeholder
+        self._iface, self._tasks = iface, tasks
+        self._kind, self._advice = kind, advice
         self.result: work.Result | None = None
-        self.picture, self.reading = Picture(placeholder, width, 300), plain_label()
-        self.reading.setWordWrap(False)
+        self.picture = Picture(advice, width, 300)
+        self.reading = plain_label(wrap=False)
         # An empty label is lower, so each reading would resize the picture and have it drawn again.
         self.reading.setFixedHeight(self.reading.fontMetrics().height() + 2)
         self.reading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -61,7 +64,9 @@ class ResultView(QWidget):
         self.show_result(None, is_drawn=False)
 
     def show_result(self, result: work.Result | None, is_drawn: bool = True) -> None:
-        self.result, self.picture.placeholder = result, "" if is_drawn else self._advice
+        """Show a result, or clear the view. Until the user has drawn on the map, it says how to."""
+        self.result = result
+        self.picture.placeholder = "" if is_drawn else self._advice
         self._tasks.cancel(f"draw {self._kind}")
         self.picture.show_png()
         self.reading.clear()
@@ -81,9 +86,7 @@ class ResultView(QWidget):
             self._tasks.start(f"export {path}", tr("Exporting"), partial(work.export, result, path), self._exported)
 
     def _exported(self, path: Path) -> None:
-        self._iface.messageBar().pushMessage(
-            "SiteKrige", html.escape(tr("Saved {0}", path)), Qgis.MessageLevel.Success, 6
-        )
+        notify(self._iface, tr("Saved {0}", path), Qgis.MessageLevel.Success, seconds=6)
 
     def _list_layouts(self) -> None:
         menu = self.layout_button.menu()

@@ -2,45 +2,49 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 from qgis.PyQt.QtWidgets import QHBoxLayout, QPlainTextEdit, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from ..language import tr
-from .widgets import plain_label
+from .widgets import ALERT_STYLE, plain_label
 from .work import Tasks
 
 
 class Status(QWidget):
-    """It shows a fault, or else the latest warning. ``log`` has every message, for a tab of its own."""
+    """Shows the running task, and a fault or else the latest warning. ``log`` has every message, for its tab."""
 
     def __init__(self, tasks: Tasks) -> None:
         super().__init__()
-        self._tasks, self._fault = tasks, ""
+        self._tasks = tasks
+        self._fault = ""
         self._messages: dict[str, list[tuple[str, bool]]] = {}
-        self.log, self.alert, self._busy = QPlainTextEdit(), plain_label(), QWidget()
-        self.log.setReadOnly(True)
-        self.alert.setStyleSheet("color: #22262b; background: #fdf3ec; border-left: 3px solid #d55e00; padding: 4px;")
-        self._doing, bar, self.cancel_button = plain_label(), QProgressBar(), QPushButton(tr("Cancel"))
-        bar.setRange(0, 0)
+        self.log = QPlainTextEdit(readOnly=True)
+        self.alert = plain_label()
+        self.alert.setStyleSheet(ALERT_STYLE)
+        self.cancel_button = QPushButton(tr("Cancel"))
+        bar = QProgressBar(minimum=0, maximum=0)
         bar.setFixedSize(70, 10)
-        self._doing.setWordWrap(False)
-        row, layout = QHBoxLayout(self._busy), QVBoxLayout(self)
-        for own in (row, layout):
-            own.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self._doing, 1)
+        self._task_title = plain_label(wrap=False)
+        self._progress_row = QWidget()
+        row, layout = QHBoxLayout(self._progress_row), QVBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        layout.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self._task_title, 1)
         row.addWidget(bar)
         row.addWidget(self.cancel_button)
         # Its place is kept, so that the controls do not jump under the mouse.
-        policy = self._busy.sizePolicy()
+        policy = self._progress_row.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
-        self._busy.setSizePolicy(policy)
+        self._progress_row.setSizePolicy(policy)
         layout.addWidget(self.alert)
-        layout.addWidget(self._busy)
+        layout.addWidget(self._progress_row)
         self.cancel_button.clicked.connect(lambda: tasks.cancel())
         tasks.changed.connect(self._show)
         tasks.failed.connect(self._fail)
         self._show()
 
-    def say(self, step: str, messages: list[tuple[str, bool]]) -> None:
+    def set_messages(self, step: str, messages: list[tuple[str, bool]]) -> None:
         """Replace the messages of one step."""
         self._messages[step] = messages
         self._fault = "" if messages else self._fault
@@ -55,7 +59,7 @@ class Status(QWidget):
         self._show()
 
     def _show(self) -> None:
-        messages = list(dict.fromkeys(own for step in self._messages.values() for own in step))
+        messages = list(dict.fromkeys(chain.from_iterable(self._messages.values())))
         warnings = [text for text, is_warning in messages if is_warning]
         more = " " + tr("There are more warnings under Messages.") if len(warnings) > 1 else ""
         self.alert.setText(self._fault or (warnings[-1] + more if warnings else ""))
@@ -63,5 +67,5 @@ class Status(QWidget):
         text = "\n\n".join(("⚠ " if is_warning else "") + text for text, is_warning in messages)
         if text != self.log.toPlainText():
             self.log.setPlainText(text)
-        self._doing.setText("".join(f"{title}…" for title in self._tasks.titles[:1]))
-        self._busy.setVisible(bool(self._tasks.titles))
+        self._task_title.setText(f"{self._tasks.titles[0]}…" if self._tasks.titles else "")
+        self._progress_row.setVisible(bool(self._tasks.titles))

@@ -1,5 +1,4 @@
 """How the layers look when QGIS loads them."""
 
-from . import vectors
 from .rasters import Style, raster_style, show_band
-from .vectors import collar_style, line_style, point_style, section_line_style, stack_style, unit_style
+from .vectors import collar_style, field_style, line_style, point_style, section_line_style, stack_style, unit_style

@@ -22,10 +22,12 @@ from ...geostat.rounding import readable
 
 Style = Callable[[Any], None]
 
-_OWN_SCALE = "sitekrige/own_scale"
+# A layer property, saved in projects: the name of the ramp, if each band has a separate scale.
+_PER_BAND_RAMP = "sitekrige/own_scale"
 
 
 def ramp_colours(ramp: str, count: int) -> list[Any]:
+    """Take evenly spaced colours from the matplotlib ramp of this name."""
     return [QColor.fromRgbF(*map(float, colour)) for colour in getattr(cm, ramp)(np.linspace(0, 1, count))]
 
 
@@ -36,23 +38,33 @@ def raster_style(
     band: int | None = None,
     azimuth: bool = False,
 ) -> Style:
-    """``spread`` is for standard deviations. With a ``band`` each has a scale of its own; without, they share one."""
+    """Make a style that colours a raster by the ramp of its quantity.
+
+    ``spread`` is for standard deviations. With a ``band``, that one is shown and each band has a separate scale.
+    Without it, all the bands share one scale.
+    """
 
     def apply(layer: Any) -> None:
-        ramp = "twilight" if azimuth else PROBABILITY_RAMP if probability else STD_RAMP if spread else ESTIMATE_RAMP
-        bands = [band] if band else np.unique(np.linspace(1, layer.bandCount(), 7).round().astype(int)).tolist()
-        limits = (0.0, 360.0) if azimuth else (0.0, 1.0) if probability else _limits(layer, bands)
-        layer.setCustomProperty(_OWN_SCALE, ramp if band else "")
-        _colour(layer, band or 1, ramp, limits, logarithmic)
+        if azimuth:
+            ramp, limits = "twilight", (0.0, 360.0)
+        elif probability:
+            ramp, limits = PROBABILITY_RAMP, (0.0, 1.0)
+        else:
+            ramp = STD_RAMP if spread else ESTIMATE_RAMP
+            sampled_bands = np.unique(np.linspace(1, layer.bandCount(), 7).round().astype(int)).tolist()
+            limits = _limits(layer, [band] if band else sampled_bands)
+        layer.setCustomProperty(_PER_BAND_RAMP, ramp if band else "")
+        _set_renderer(layer, band or 1, ramp, limits, logarithmic)
 
     return apply
 
 
 def show_band(layer: Any, band: int) -> None:
-    ramp = layer.customProperty(_OWN_SCALE, "")
+    """Switch a raster to another band, and rescale its colours if each band has a separate scale."""
+    ramp = layer.customProperty(_PER_BAND_RAMP, "")
     if ramp in (ESTIMATE_RAMP, STD_RAMP):
         opacity = layer.renderer().opacity()
-        _colour(layer, band, ramp, _limits(layer, [band]), logarithmic=False)
+        _set_renderer(layer, band, ramp, _limits(layer, [band]), logarithmic=False)
         layer.renderer().setOpacity(opacity)
     else:
         renderer = layer.renderer().clone()
@@ -62,13 +74,13 @@ def show_band(layer: Any, band: int) -> None:
 
 
 def _limits(layer: Any, bands: list[int]) -> tuple[float, float]:
-    cuts = np.array([_cut(layer.dataProvider(), band) for band in bands])
-    cuts = cuts[np.isfinite(cuts).all(axis=1) & (np.abs(cuts) < 1e38).all(axis=1)]
-    low, high = (float(cuts.min()), float(cuts.max())) if cuts.any() else (0.0, 1.0)
+    ranges = np.array([_trimmed_range(layer.dataProvider(), band) for band in bands])
+    ranges = ranges[np.isfinite(ranges).all(axis=1) & (np.abs(ranges) < 1e38).all(axis=1)]
+    low, high = (float(ranges.min()), float(ranges.max())) if ranges.any() else (0.0, 1.0)
     return low, max(high, low + 1e-6 * abs(low))
 
 
-def _cut(provider: Any, band: int) -> tuple[float, float]:
+def _trimmed_range(provider: Any, band: int) -> tuple[float, float]:
     statistics = provider.bandStatistics(band, sampleSize=60_000)
     # A constant band has no histogram to cut.
     if statistics.minimumValue >= statistics.maximumValue:
@@ -77,13 +89,14 @@ def _cut(provider: Any, band: int) -> tuple[float, float]:
     return low, high
 
 
-def _colour(layer: Any, band: int, name: str, limits: tuple[float, float], logarithmic: bool) -> None:
-    (low, high), colours = limits, ramp_colours(name, 9)
-    spaced = np.geomspace(low, high, 9) if logarithmic and 0 < 3 * low < high else np.linspace(low, high, 9)
+def _set_renderer(layer: Any, band: int, ramp_name: str, limits: tuple[float, float], logarithmic: bool) -> None:
+    low, high = limits
+    colours = ramp_colours(ramp_name, 9)
+    stops = np.geomspace(low, high, 9) if logarithmic and 0 < 3 * low < high else np.linspace(low, high, 9)
     gradient = [QgsGradientStop(index / 8, colour) for index, colour in enumerate(colours)][1:-1]
     ramp = QgsColorRampShader(low, high, QgsGradientColorRamp(colours[0], colours[-1], False, gradient))
     ramp.setColorRampItemList(
-        [QgsColorRampShader.ColorRampItem(float(stop), colour, readable(stop)) for stop, colour in zip(spaced, colours)]
+        [QgsColorRampShader.ColorRampItem(float(stop), colour, readable(stop)) for stop, colour in zip(stops, colours)]
     )
     # The continuous legend shows only its two ends, to six decimals.
     legend = ramp.legendSettings()

@@ -34,17 +34,17 @@ from .rasters import Style, ramp_colours
 
 
 def field_style(field: str) -> Style:
-    """``point_style``, from the layer's own values."""
+    """Make a ``point_style`` that takes its classes from the values of the layer that it is applied to."""
 
     def apply(layer: Any) -> None:
         values = layer.uniqueValues(layer.fields().lookupField(field), 5000)
-        point_style(field, np.array([own for own in values if isinstance(own, (int, float))], dtype=float))(layer)
+        point_style(field, np.array([value for value in values if isinstance(value, (int, float))], dtype=float))(layer)
 
     return apply
 
 
 def point_style(field: str, values: np.ndarray, diverging: bool = False) -> Style:
-    """Classes of equal count; about zero, if ``diverging``."""
+    """Make a style that colours points or polygons in classes of equal count, about zero if ``diverging``."""
     known = values[np.isfinite(values)]
     known = np.concatenate([known, -known]) if diverging else known
     edges = np.unique(np.quantile(known, np.linspace(0, 1, 8))).tolist() if len(known) else []
@@ -52,13 +52,11 @@ def point_style(field: str, values: np.ndarray, diverging: bool = False) -> Styl
     def apply(layer: Any) -> None:
         if len(edges) < 2:
             return
+        is_polygon = layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+        kind = QgsFillSymbol if is_polygon else QgsMarkerSymbol
+        colours = ramp_colours("RdBu_r" if diverging else ESTIMATE_RAMP, len(edges) - 1)
         classes = []
-        for low, high, colour in zip(
-            edges, edges[1:], ramp_colours("RdBu_r" if diverging else ESTIMATE_RAMP, len(edges) - 1)
-        ):
-            kind = (
-                QgsFillSymbol if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry else QgsMarkerSymbol
-            )
+        for low, high, colour in zip(edges, edges[1:], colours):
             symbol = kind.createSimple(
                 {"color": colour.name(), "size": "2.2", "outline_color": SLATE, "outline_width": "0.1"}
             )
@@ -86,6 +84,8 @@ def _label(layer: Any, field: str, along_line: bool) -> None:
 
 
 def line_style(label_field: str, colour: str = INK, width: float = 0.15) -> Style:
+    """Make a style of plain lines, labelled along their length. ``width`` is in millimetres."""
+
     def apply(layer: Any) -> None:
         layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple({"color": colour, "width": str(width)})))
         _label(layer, label_field, along_line=True)
@@ -98,13 +98,17 @@ def section_line_style(layer: Any) -> None:
 
 
 def collar_style(layer: Any, label_field: str = "hole_id", colour: str = "white", size: float = 1.8) -> None:
+    """Draw a layer as labelled circles, whose ``size`` is in millimetres."""
     symbol = QgsMarkerSymbol.createSimple({"color": colour, "size": str(size), "outline_color": INK})
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
     _label(layer, label_field, along_line=False)
 
 
 def unit_style(names: Sequence[str], shown: int | None = None, label_field: str | None = None) -> Style:
-    """Features coloured by their unit, as on the plates. With ``shown``, only that unit starts out visible."""
+    """Make a style that colours features by their unit, as on the plates.
+
+    With ``shown``, only the unit of that index starts out visible.
+    """
 
     def apply(layer: Any) -> None:
         categories = []
@@ -120,7 +124,10 @@ def unit_style(names: Sequence[str], shown: int | None = None, label_field: str 
 
 
 def stack_style(names: Sequence[str], lowest: float) -> Style:
-    """Surfaces for the 3D view, shown standing on its floor, about which its camera turns. The map hides them."""
+    """Make a style that shows surfaces in the 3D view and hides them on the map.
+
+    They are shifted so that ``lowest`` stands on the view's floor, about which its camera turns.
+    """
 
     def apply(layer: Any) -> None:
         unit_style(names)(layer)
@@ -136,7 +143,7 @@ def stack_style(names: Sequence[str], lowest: float) -> Style:
             material.setAmbient(QColor(colour).darker(350))
             material.setSpecular(QColor("black"))
             (symbol.setMaterialSettings if hasattr(symbol, "setMaterialSettings") else symbol.setMaterial)(material)
-            symbol.setAltitudeClamping(_absolute(views))
+            symbol.setAltitudeClamping(_absolute_clamping(views))
             (symbol.setOffset if hasattr(symbol, "setOffset") else symbol.setHeight)(1 - lowest)
             rule = QgsExpression.createFieldEqualityExpression("unit", name)
             root.appendChild(views.QgsRuleBased3DRenderer.Rule(symbol, rule, name))
@@ -145,7 +152,7 @@ def stack_style(names: Sequence[str], lowest: float) -> Style:
     return apply
 
 
-def _absolute(views: Any) -> Any:
+def _absolute_clamping(views: Any) -> Any:
     if Qgis.QGIS_VERSION_INT >= 32600:
         return Qgis.AltitudeClamping.Absolute
     return views.Qgs3DTypes.AltitudeClamping.AltClampAbsolute

@@ -1,5 +1,7 @@
 """Results as layers and files, written aside and moved into place once a run has succeeded."""
 
+from .contours import contour_layer, contour_lines
+from .gdal_calls import gdal_errors
 from .layers import (
     LayerContent,
     estimate_columns,
@@ -15,13 +17,4 @@ from .layers import (
 from .loading import layer_title, style_on_load
 from .outputs import Outputs
 from .paraview import write_paraview
-from .rasters import (
-    RasterWriter,
-    contour_layer,
-    contour_lines,
-    gdal_errors,
-    level_names,
-    placement_of,
-    read_band,
-    shown_band,
-)
+from .rasters import RasterWriter, level_names, placement_of, read_band, shown_band

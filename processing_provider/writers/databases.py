@@ -7,8 +7,8 @@ its write-ahead log to the new file and corrupt it, and Windows would refuse the
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from osgeo import gdal, ogr
 from ...geostat.errors import InputError
 from ...geostat.monitor import Monitor
 from ...language import tr
-from .rasters import gdal_errors
+from .gdal_calls import gdal_errors, quietly, require_success
 
 _STYLES_TABLE = "layer_styles"
 # The tables that SQLite, GDAL and SpatiaLite keep for themselves.
@@ -31,31 +31,20 @@ def is_database(path: Path) -> bool:
     return path.suffix.lower() in (".gpkg", ".sqlite")
 
 
-@contextmanager
-def quietly() -> Iterator[None]:
-    """For a trial, whose failure is an answer and not something for GDAL to print."""
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
-    try:
-        with gdal_errors():
-            yield
-    finally:
-        gdal.PopErrorHandler()
-
-
 def table_shown(source: Mapping[str, Any]) -> str:
-    """The table that a layer's decoded source stands for, which in a database is the first if it names none."""
+    """Name the table that a layer's decoded source stands for. In a database that is the first, by default."""
     name, number = source.get("layerName"), source.get("layerId")
     if isinstance(name, str) and name:
         return name
     names = []
     if is_database(Path(source["path"])):
         with suppress(OSError):
-            names = _layer_names(_opened(Path(source["path"]), gdal.OF_READONLY))
+            names = _layer_names(_open_dataset(Path(source["path"]), gdal.OF_READONLY))
     index = number if isinstance(number, int) else 0
     return names[index] if index < len(names) else ""
 
 
-def _opened(path: Path, mode: int) -> Any:
+def _open_dataset(path: Path, mode: int) -> Any:
     with quietly():
         dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | mode, ["GPKG", "SQLite"])
     if dataset is None:
@@ -64,7 +53,7 @@ def _opened(path: Path, mode: int) -> Any:
 
 
 def _close(dataset: Any) -> None:
-    """An error's traceback can keep a dataset alive, and its file locked. Close came with GDAL 3.8."""
+    """Close a dataset now, since a traceback can keep it alive and its file locked. Close came with GDAL 3.8."""
     if hasattr(dataset, "Close"):
         with suppress(OSError), quietly():
             dataset.Close()
@@ -73,13 +62,14 @@ def _close(dataset: Any) -> None:
 def _layer_names(dataset: Any) -> list[str]:
     if dataset.GetDriver().ShortName == "SQLite":
         # This driver lists a table with no geometry only once it has been asked for.
-        for name in _column(dataset, "SELECT name FROM sqlite_master WHERE type = 'table'"):
+        for name in _query(dataset, "SELECT name FROM sqlite_master WHERE type = 'table'"):
             if not _BOOKKEEPING.fullmatch(name):
                 dataset.GetLayerByName(name)
     return [dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount())]
 
 
-def _column(dataset: Any, query: str) -> list[Any]:
+def _query(dataset: Any, query: str) -> list[Any]:
+    """Run an SQL statement, and give the first column of its rows."""
     with quietly():
         rows = dataset.ExecuteSQL(query)
         if rows is None:
@@ -98,14 +88,14 @@ class Database:
 
     @classmethod
     def open(cls, path: Path) -> Database | None:
-        """Gives None if ``path`` holds nothing that can be read, and refuses a database that cannot be written to."""
+        """Open a database for writing, or refuse it. Gives None if ``path`` holds nothing that can be read."""
         if not is_database(path) or not path.is_file():
             return None
         dataset = None
         try:
-            dataset = _opened(path, gdal.OF_UPDATE)
+            dataset = _open_dataset(path, gdal.OF_UPDATE)
             for statement in ("BEGIN IMMEDIATE", "ROLLBACK TRANSACTION"):
-                _column(dataset, statement)
+                _query(dataset, statement)
         except OSError as error:
             _close(dataset)
             if "is locked" in str(error):
@@ -113,17 +103,17 @@ class Database:
                     tr("{0} is being written to. Save or discard the edits to it, or choose another name.", path)
                 ) from None
             with suppress(OSError):
-                _opened(path, gdal.OF_READONLY)
+                _open_dataset(path, gdal.OF_READONLY)
                 raise InputError(tr("Cannot write to {0}: {1}. Choose another folder or name.", path, error)) from None
             return None
         return cls(path, dataset)
 
     def contents(self) -> list[str]:
-        """The names of its layers, rasters and saved projects."""
+        """List the names of its layers, rasters and saved projects."""
         names = _layer_names(self._dataset)
-        names += _column(self._dataset, "SELECT name FROM sqlite_master WHERE name = 'qgis_projects'")
+        names += _query(self._dataset, "SELECT name FROM sqlite_master WHERE name = 'qgis_projects'")
         if self._dataset.GetDriver().ShortName == "GPKG":
-            names += _column(self._dataset, "SELECT table_name FROM gpkg_contents")
+            names += _query(self._dataset, "SELECT table_name FROM gpkg_contents")
         return [name for name in dict.fromkeys(names) if name != _STYLES_TABLE]
 
     def holds_one_layer_at_most(self) -> bool:
@@ -132,7 +122,7 @@ class Database:
 
     def is_sound(self) -> bool:
         try:
-            return _column(self._dataset, "PRAGMA quick_check(1)") == ["ok"]
+            return _query(self._dataset, "PRAGMA quick_check(1)") == ["ok"]
         except OSError:
             return False
 
@@ -141,7 +131,7 @@ class Database:
 
         Each replaces the table of its name, unless that name, in lower case, is among those ``appended`` to.
         """
-        source = _opened(staged, gdal.OF_READONLY)
+        source = _open_dataset(staged, gdal.OF_READONLY)
         try:
             return self._take_from(source, appended, clear, monitor)
         finally:
@@ -150,38 +140,42 @@ class Database:
     def _take_from(self, source: Any, appended: Collection[str], clear: bool, monitor: Monitor) -> list[str]:
         names = _layer_names(source)
         replaced = {name.lower() for name in names} - set(appended)
-        self._checked(self._dataset.StartTransaction)
+        with gdal_errors():
+            require_success(self._dataset.StartTransaction())
         self._is_in_transaction = True
         for index, name in reversed(list(enumerate(_layer_names(self._dataset)))):
             if clear or name.lower() in replaced:
-                self._checked(self._dataset.DeleteLayer, index)
+                with gdal_errors():
+                    require_success(self._dataset.DeleteLayer(index))
         for name in names:
-            layer, is_new = source.GetLayerByName(name), name.lower() in replaced
+            layer = source.GetLayerByName(name)
+            is_new = name.lower() in replaced
             with gdal_errors():
                 target = self._new_table(layer) if is_new else self._dataset.GetLayerByName(name)
                 _copy_features(layer, target, is_new, monitor)
         return names
 
-    def _new_table(self, model: Any) -> Any:
-        options = [f"FID={model.GetFIDColumn()}"] if model.GetFIDColumn() else []
-        if model.GetGeometryColumn():
-            options.append(f"GEOMETRY_NAME={model.GetGeometryColumn()}")
-        if model.GetMetadataItem("DESCRIPTION"):
-            options.append(f"DESCRIPTION={model.GetMetadataItem('DESCRIPTION')}")
-        table = self._dataset.CreateLayer(model.GetName(), model.GetSpatialRef(), model.GetGeomType(), options)
-        if table is None or any(table.CreateField(field) for field in model.schema):
+    def _new_table(self, template: Any) -> Any:
+        options = [f"FID={template.GetFIDColumn()}"] if template.GetFIDColumn() else []
+        if template.GetGeometryColumn():
+            options.append(f"GEOMETRY_NAME={template.GetGeometryColumn()}")
+        if template.GetMetadataItem("DESCRIPTION"):
+            options.append(f"DESCRIPTION={template.GetMetadataItem('DESCRIPTION')}")
+        table = self._dataset.CreateLayer(template.GetName(), template.GetSpatialRef(), template.GetGeomType(), options)
+        if table is None or any(table.CreateField(field) for field in template.schema):
             raise OSError(gdal.GetLastErrorMsg())
         return table
 
     def commit(self) -> None:
-        self._checked(self._dataset.CommitTransaction)
+        with gdal_errors():
+            require_success(self._dataset.CommitTransaction())
         self._is_in_transaction = False
         # The file itself then holds the result, for anyone who copies it while QGIS has it open.
         with suppress(OSError):
-            _column(self._dataset, "PRAGMA wal_checkpoint(TRUNCATE)")
+            _query(self._dataset, "PRAGMA wal_checkpoint(TRUNCATE)")
 
     def close(self) -> None:
-        """What was not committed is dropped."""
+        """Close the database, dropping whatever was not committed."""
         if self._dataset is not None:
             if self._is_in_transaction:
                 with suppress(OSError), quietly():
@@ -193,12 +187,6 @@ class Database:
                 # An index with no log is one that a crash left behind.
                 with suppress(OSError):
                     Path(f"{self._path}-shm").unlink()
-
-    @staticmethod
-    def _checked(action: Any, *arguments: Any) -> None:
-        with gdal_errors():
-            if action(*arguments):
-                raise OSError(gdal.GetLastErrorMsg())
 
 
 def _copy_features(source: Any, target: Any, keeps_ids: bool, monitor: Monitor) -> None:
@@ -214,12 +202,10 @@ def _copy_features(source: Any, target: Any, keeps_ids: bool, monitor: Monitor) 
         copy = ogr.Feature(definition)
         copy.SetFromWithMap(feature, True, field_map)
         copy.SetFID(feature.GetFID() if keeps_ids else ogr.NullFID)
-        if target.CreateFeature(copy):
-            raise OSError(gdal.GetLastErrorMsg())
-    if target.SyncToDisk():
-        raise OSError(gdal.GetLastErrorMsg())
+        require_success(target.CreateFeature(copy))
+    require_success(target.SyncToDisk())
 
 
 def _laundered(name: str) -> str:
-    """A field's name as GDAL's SQLite driver rewrites it."""
+    """Rewrite a field's name as GDAL's SQLite driver does."""
     return re.sub("[-#']", "_", name).lower()

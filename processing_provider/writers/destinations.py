@@ -1,4 +1,4 @@
-"""Where each output goes, and the reasons to refuse it that need no writing: its format, and the inputs."""
+"""Where each output goes, and whether it can have the format that its name promises."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from qgis.core import (
     QgsDataSourceUri,
     QgsProcessing,
     QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
     QgsProperty,
     QgsProviderRegistry,
     QgsRasterFileWriter,
@@ -20,7 +19,6 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QFileInfo
 
-from ...geostat.data import file_family
 from ...geostat.errors import InputError
 from ...language import tr
 from ..framework import Run
@@ -33,7 +31,11 @@ _SERVERS_WITH_A_TEST = ("postgres", "mssql", "spatialite")
 
 @dataclass(frozen=True, eq=False)
 class Destination:
-    """``text`` is the destination as QGIS writes it. ``path`` is None unless that is a file, or a table in one."""
+    """Where one output goes.
+
+    ``name`` and ``kind`` are those of its parameter, and ``text`` is the destination as QGIS writes it. ``path`` is
+    None unless that is a file, or a table in one.
+    """
 
     name: str
     kind: str
@@ -59,25 +61,26 @@ class Destination:
 
     @property
     def source(self) -> str:
-        """What opens the output as a layer."""
+        """The text that opens the output as a layer."""
         return f"{self.path}|layername={self.table}" if self.table else self.text
 
 
 def destination_text(run: Run, value: Any) -> str:
-    """A parameter's value without its request to be loaded, so that resolving it has no effect yet."""
+    """Give a parameter's value without its request to be loaded, so that resolving it has no effect yet."""
     if isinstance(value, QgsProcessingOutputLayerDefinition):
         value = value.sink
     return value.valueAsString(run.context.expressionContext())[0] if isinstance(value, QgsProperty) else str(value)
 
 
 def read_destination(run: Run, definition: Any, value: Any) -> Destination:
+    """Resolve the value of an output parameter to a file, a table in a file, or a provider's address."""
     name, kind, text = definition.name(), definition.type(), destination_text(run, value)
     if kind == "sink" and text == QgsProcessing.TEMPORARY_OUTPUT:
         return Destination(name, kind, "memory:")
     table = column = ""
     if kind == "sink":
         text, table, column = _split_table(text)
-    if _provider(text) or text.startswith("/vsi"):
+    if provider_of(text) or text.startswith("/vsi"):
         return Destination(name, kind, text)
     if text.endswith(("/", "\\")) or QFileInfo(text).isDir():
         raise InputError(tr("{0} is a folder. Give the output a file name.", text))
@@ -100,20 +103,23 @@ def _holds_tables(path: Path) -> bool:
 
 
 def _split_table(text: str) -> tuple[str, str, str]:
-    """The file, table and geometry column, from ``ogr:dbname='a.gpkg' table="t" (geom)`` or ``a.gpkg|layername=t``."""
-    if _provider(text) == "ogr":
+    """Split a destination into its file, table and geometry column.
+
+    It may be written as ``ogr:dbname='a.gpkg' table="t" (geom)`` or as ``a.gpkg|layername=t``.
+    """
+    if provider_of(text) == "ogr":
         text = text[len("ogr:") :]
         parts = QgsDataSourceUri(text)
         if parts.database():
             return parts.database(), parts.table(), parts.geometryColumn()
-    if "|layer" in text and not _provider(text):
+    if "|layer" in text and not provider_of(text):
         decoded = QgsProviderRegistry.instance().decodeUri("ogr", text)
         return decoded["path"], table_shown(decoded), ""
     return text, "", ""
 
 
-def _provider(text: str) -> str:
-    """What a destination such as memory: or postgres: starts with. A drive has only one letter."""
+def provider_of(text: str) -> str:
+    """Give the provider that a destination starts with, such as memory or postgres. A drive letter is not one."""
     prefix, colon, _ = text.partition(":")
     return prefix.replace("postgis", "postgres") if colon and len(prefix) > 1 and prefix.isalpha() else ""
 
@@ -135,18 +141,19 @@ def require_format(run: Run, destination: Destination) -> None:
             raise unusable_format(label, ending)
     else:
         endings = re.findall(r"\*(\.\w+)", run.algorithm.parameterDefinition(destination.name).fileFilter())
-        if not _suits(ending, endings):
+        if not _is_suitable_ending(ending, endings):
             choices = tr("{0} or {1}", ", ".join(endings[:-1]), endings[-1]) if len(endings) > 1 else endings[0]
             raise InputError(tr("{0} must end in {1}. Rename it.", label, choices))
 
 
 def unusable_format(label: str, ending: str) -> InputError:
+    """Make the error for a layer that cannot be written to a file with this ending."""
     return InputError(
         tr("{0} cannot be written as a {1} file. Give it a name that ends in .gpkg, .shp or .csv.", label, ending)
     )
 
 
-def _suits(ending: str, offered: list[str]) -> bool:
+def _is_suitable_ending(ending: str, offered: list[str]) -> bool:
     if not offered or ending in offered:
         return True
     if ".json" in offered:
@@ -157,7 +164,7 @@ def _suits(ending: str, offered: list[str]) -> bool:
 
 
 def _require_provider(label: str, text: str) -> None:
-    provider = _provider(text)
+    provider = provider_of(text)
     if provider in ("", "memory"):
         return
     metadata = QgsProviderRegistry.instance().providerMetadata(provider)
@@ -165,66 +172,13 @@ def _require_provider(label: str, text: str) -> None:
         raise InputError(tr("{0} starts with '{1}:', which QGIS cannot write to. Choose a file.", label, provider))
     if provider in _SERVERS_WITH_A_TEST:
         try:
-            metadata.createConnection(_address(text), {}).executeSql("SELECT 1")
+            metadata.createConnection(address_of(text), {}).executeSql("SELECT 1")
         except Exception as error:  # QGIS 3.22 raises a class that cannot be imported.
             raise InputError(
                 tr("The database of {0} does not answer: {1}. Check the connection, or choose a file.", label, error)
             ) from None
 
 
-def _address(text: str) -> str:
+def address_of(text: str) -> str:
+    """Give what follows the provider in a destination."""
     return text.partition(":")[2].removeprefix("//")
-
-
-class Inputs:
-    """The files and tables that a run reads, none of which an output may change."""
-
-    def __init__(self, run: Run) -> None:
-        self._run = run
-        self._files: list[tuple[Path, str]] = []
-        self._server_tables: list[tuple[str, ...]] = []
-        for definition in run.algorithm.parameterDefinitions():
-            name, kind = definition.name(), definition.type()
-            if not run.given(name):
-                continue
-            if kind == "file":
-                self._files.append((Path(run.get("File", name)), ""))
-            elif kind == "multilayer":
-                self._files += [(Path(path), "") for path in run.get("FileList", name)]
-            elif kind in ("source", "vector", "raster"):
-                self._add_layer(name, kind)
-
-    def _add_layer(self, name: str, kind: str) -> None:
-        run = self._run
-        layer, value = run.get("RasterLayer" if kind == "raster" else "VectorLayer", name), run.parameters[name]
-        if layer is None and hasattr(value, "selectedFeaturesOnly"):
-            layer = QgsProcessingUtils.mapLayerFromString(str(value.source.staticValue()), run.context)
-        if layer is None:
-            return
-        self._server_tables.append(_server_table(layer.providerType(), layer.source()))
-        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-        if parts.get("path"):
-            self._files.append((Path(parts["path"]), table_shown(parts).lower()))
-
-    def require_untouched_by(self, destination: Destination) -> None:
-        overwritten = self._overwritten_by(destination)
-        if overwritten:
-            label = self._run.label(destination.name)
-            raise InputError(tr("{0} would overwrite the input {1}. Give it another name.", label, overwritten))
-
-    def _overwritten_by(self, destination: Destination) -> str:
-        if destination.path is None:
-            target = _server_table(_provider(destination.text), _address(destination.text))
-            return target[-1] if target in self._server_tables else ""
-        written = [member for member in file_family(destination.path) if QFileInfo(str(member)).isFile()]
-        for path, table in self._files:
-            is_other_table = table and destination.table and table != destination.table.lower()
-            read = filter(Path.is_file, file_family(path)) if written and path.name else ()
-            if not is_other_table and any(member.samefile(other) for member in read for other in written):
-                return str(path)
-        return ""
-
-
-def _server_table(provider: str, address: str) -> tuple[str, ...]:
-    parts = QgsDataSourceUri(address)
-    return provider, parts.service(), parts.host(), parts.database(), parts.schema(), parts.table()

@@ -48,8 +48,9 @@ class Look:
 
 
 def _keep_style(layer: Any, style: Any) -> None:
-    """The user may have worked on the old style, so it stays among the layer's named styles."""
-    name, styles = tr("Before the last run"), layer.styleManager()
+    """Save the old style among the layer's named styles, because the user may have worked on it."""
+    name = tr("Before the last run")
+    styles = layer.styleManager()
     if styles.currentStyle() != name:
         styles.removeStyle(name)
         styles.addStyle(name, style)
@@ -70,7 +71,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         _restyle(layer, self._style)
         if isinstance(layer, QgsVectorLayer) and not layer.customProperty(_GIVEN_TITLE):
-            QTimer.singleShot(0, partial(_lift, layer.id(), set(context.layersToLoadOnCompletion())))
+            QTimer.singleShot(0, partial(_lift_above_rasters, layer.id(), set(context.layersToLoadOnCompletion())))
         layer.setCustomProperty(_GIVEN_TITLE, self._title)
         layer.triggerRepaint()
         if self._is_hidden:
@@ -85,8 +86,8 @@ def _hide(identifier: str) -> None:
         node.setExpanded(False)
 
 
-def _lift(identifier: str, loaded_sources: set[str]) -> None:
-    """QGIS stacks outputs in the order of their file names, which can bury the contours under their own raster."""
+def _lift_above_rasters(identifier: str, loaded_sources: set[str]) -> None:
+    """Move a vector layer above its run's rasters. QGIS stacks outputs by file name, which can bury contours."""
     node = QgsProject.instance().layerTreeRoot().findLayer(identifier)
     if node is None:
         return
@@ -102,18 +103,19 @@ def _lift(identifier: str, loaded_sources: set[str]) -> None:
 
 
 def layer_title(name: str, words: str) -> str:
-    """Such as "qc estimate"."""
+    """Join a variable's name and a quantity in the language's order, such as "qc estimate"."""
     return tr("{0} {1}", name, words)
 
 
 def style_on_load(
     run: Run, identifier: str, output: str, title: str, style: Style | None, is_hidden: bool = False
 ) -> None:
+    """Give an output a title and a style for when QGIS loads it, if it is to be loaded."""
     if not run.context.willLoadLayerOnCompletion(identifier):
         return
     details = run.context.layerToLoadOnCompletionDetails(identifier)
     # A name given in the Model Designer stands.
-    if details.name in ("", run.algorithm.parameterDefinition(output).description()) if run.declares(output) else True:
+    if not run.declares(output) or details.name in ("", run.algorithm.parameterDefinition(output).description()):
         details.name = title
     if style is not None:
         _POST_PROCESSORS.append(_Styler(title, style, is_hidden))

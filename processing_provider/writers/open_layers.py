@@ -38,7 +38,7 @@ class _MainThread(QObject):
         return future
 
     def call(self, function: Callable[[], Any]) -> None:
-        """Waits for the function, which is never run if the main thread does not take it up in time."""
+        """Run a function and wait for it. It is never run if the main thread does not take it up in time."""
         future = self.submit(function)
         wait([future], _PATIENCE_SECONDS)
         if not future.cancel():
@@ -57,7 +57,7 @@ _MAIN_THREAD = _MainThread()
 
 
 @dataclass(eq=False)
-class _Shown:
+class _ShownLayer:
     """A layer on a file that is about to change, with what it takes to open it again."""
 
     layer: Any
@@ -70,14 +70,16 @@ class _Shown:
     style: Any = None
 
     def release(self) -> None:
-        self.source, self.provider, self.style = self.layer.source(), self.layer.providerType(), QgsMapLayerStyle()
+        """Make the layer let go of its file, remembering its source and its style."""
+        self.source, self.provider = self.layer.source(), self.layer.providerType()
+        self.style = QgsMapLayerStyle()
         self.style.readFromLayer(self.layer)
         # This closes the spare connections that QGIS keeps for drawing, which would outlive the layer's own.
         self.layer.reload()
         self._open("")
 
     def reopen(self, looks: Mapping[tuple[str, str], Look] | None) -> None:
-        """``looks`` are by output and table, and are None if the file was not changed after all."""
+        """Open the layer again. ``looks`` are by output and table, or None if the file did not change after all."""
         if sip.isdeleted(self.layer):
             return
         for source in self._sources() if looks is not None else [self.source]:
@@ -97,7 +99,7 @@ class _Shown:
         self.layer.triggerRepaint()
 
     def _sources(self) -> list[str]:
-        """Replacing a table can change the order of the tables, and replacing a file their names."""
+        """List the sources to try, since a new table can change the tables' order, and a new file their names."""
         if self.provider != "ogr" or not self.table:
             return [self.source]
         registry = QgsProviderRegistry.instance()
@@ -111,7 +113,7 @@ class _Shown:
         self.layer.setDataSource(source, self.layer.name(), self.provider, QgsDataProvider.ProviderOptions())
 
 
-def _showing(layers: Iterable[Any], destinations: Sequence[Destination]) -> Iterator[_Shown]:
+def _layers_showing(layers: Iterable[Any], destinations: Sequence[Destination]) -> Iterator[_ShownLayer]:
     for layer in layers:
         if not isinstance(layer, (QgsRasterLayer, QgsVectorLayer)):
             continue
@@ -123,9 +125,9 @@ def _showing(layers: Iterable[Any], destinations: Sequence[Destination]) -> Iter
         changing = [destination for destination in on_file if destination.table.lower() in ("", table.lower())]
         path = Path(parts["path"])
         if changing and not (isinstance(layer, QgsRasterLayer) and is_database(path)):
-            yield _Shown(layer, changing[0], table, is_changed=True)
+            yield _ShownLayer(layer, changing[0], table, is_changed=True)
         elif not is_database(path) or not (parts.get("layerName") or layer.isEditable()):
-            yield _Shown(layer, on_file[0], table, is_changed=False)
+            yield _ShownLayer(layer, on_file[0], table, is_changed=False)
 
 
 def _is_same_file(path: Path | None, other: Any) -> bool:
@@ -135,15 +137,15 @@ def _is_same_file(path: Path | None, other: Any) -> bool:
         return False
 
 
-def _require_no_edits(shown: Iterable[_Shown]) -> None:
-    for each in shown:
-        if each.layer.isEditable():
+def _require_no_edits(layers: Iterable[_ShownLayer]) -> None:
+    for shown in layers:
+        if shown.layer.isEditable():
             raise InputError(
                 tr(
                     "The layer '{0}' is being edited, and {1} would be written over it. Stop editing it, or choose "
                     "another name.",
-                    each.layer.name(),
-                    each.destination.path,
+                    shown.layer.name(),
+                    shown.destination.path,
                 )
             )
 
@@ -153,27 +155,31 @@ class OpenLayers:
 
     def __init__(self, context: Any, destinations: Iterable[Destination]) -> None:
         self._context, self._project = context, context.project()
-        self._destinations = [each for each in destinations if each.path is not None and each.path.exists()]
+        self._destinations = [output for output in destinations if output.path and output.path.exists()]
 
-    def _in_project(self) -> list[_Shown]:
-        """Only for the main thread."""
+    def _in_project(self) -> list[_ShownLayer]:
+        """Find the project's layers that show a destination. Call it only on the main thread."""
         projects = filter(None, (self._project, QgsProject.instance()))
         layers = {id(layer): layer for project in projects for layer in project.mapLayers().values()}
-        return list(_showing(layers.values(), self._destinations))
+        return list(_layers_showing(layers.values(), self._destinations))
 
     def require_no_edits(self) -> None:
+        """Refuse to write over a layer that the user is editing."""
         if self._destinations:
             _MAIN_THREAD.call(lambda: _require_no_edits(self._in_project()))
 
     @contextmanager
     def released(self, looks: Mapping[tuple[str, str], Look] | None = None) -> Iterator[None]:
-        """The layers hold no file during the block. If it completes they take the ``looks``, by output and table."""
+        """Keep the layers off their files during the block.
+
+        If the block completes, they take the ``looks``, which are keyed by output and table.
+        """
         if not self._destinations:
             yield
             return
-        in_project: list[_Shown] = []
+        in_project: list[_ShownLayer] = []
         # The context's layers belong to the run's thread.
-        in_context = list(_showing(self._context.temporaryLayerStore().mapLayers().values(), self._destinations))
+        in_context = list(_layers_showing(self._context.temporaryLayerStore().mapLayers().values(), self._destinations))
         new_looks = None
 
         def release() -> None:
@@ -202,10 +208,3 @@ class OpenLayers:
             reopening = _MAIN_THREAD.submit(reopen)
             if wait([reopening], _PATIENCE_SECONDS).done:
                 reopening.result()
-
-
-def forget_connections(source: str) -> None:
-    """QGIS shares its connections to a file among layers, so a new layer could otherwise read through an old one."""
-    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-    options.skipCrsValidation = True
-    QgsVectorLayer(source, "", "ogr", options).reload()

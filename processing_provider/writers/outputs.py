@@ -17,16 +17,20 @@ from ...language import tr
 from ..framework import WRITING, Run
 from ..styles import Style, raster_style
 from .databases import Database, is_database, table_shown
-from .destinations import Destination, Inputs, destination_text, read_destination, require_format
+from .destinations import Destination, destination_text, read_destination, require_format
+from .input_guard import InputGuard
 from .layers import LayerContent
 from .loading import Look, style_on_load
-from .open_layers import OpenLayers, forget_connections
+from .open_layers import OpenLayers
 from .rasters import write_raster
-from .sinks import require_writable_layer, write_staged, write_to_sink
+from .sinks import open_layer, require_writable_layer, write_staged, write_to_sink
 
 
 def _existing_database(destination: Destination) -> Database | None:
-    """None if the destination is to be a new file, which a table must never make of one that holds anything."""
+    """Open the destination's database, or give None if it is to be a new file.
+
+    A table is never written over a file that holds something other than a database.
+    """
     path = Path(destination.text)
     database = Database.open(path)
     is_occupied = is_database(path) and path.exists() and path.stat().st_size > 0
@@ -36,7 +40,10 @@ def _existing_database(destination: Destination) -> Database | None:
 
 
 class Outputs:
-    """``OUTPUT`` and ``OUTPUT_STD`` are always made, as temporary files if need be. The rest are made if asked for."""
+    """Collects what a run writes, and puts it all in place at ``commit``.
+
+    ``OUTPUT`` and ``OUTPUT_STD`` are always made, as temporary files if need be. The rest are made if asked for.
+    """
 
     def __init__(self, run: Run) -> None:
         self.results: dict[str, Any] = {}
@@ -50,9 +57,9 @@ class Outputs:
         self._parameters = dict(run.parameters)
 
     def check_destinations(self) -> None:
-        """Before any work: a destination that cannot be written, or that is an input, is refused."""
+        """Refuse, before any work, a destination that cannot be written or that is an input."""
         run = self._run
-        inputs = Inputs(run)
+        inputs = InputGuard(run)
         for definition in run.algorithm.destinationParameterDefinitions():
             name = definition.name()
             if not self._is_asked(name):
@@ -82,12 +89,9 @@ class Outputs:
         return destination
 
     def _stage(self, destination: Destination, path: Path) -> Path:
-        """Different tables of one file are staged together."""
-        sharing = [
-            other
-            for other in self._destinations.values()
-            if other.path is not None and other.path.resolve() == path.resolve()
-        ]
+        """Choose where a file is written until the commit. Different tables of one file are staged together."""
+        earlier = self._destinations.values()
+        sharing = [other for other in earlier if other.path and other.path.resolve() == path.resolve()]
         tables = {other.table.lower() for other in sharing}
         if sharing and destination.table and not tables & {"", destination.table.lower()}:
             return self._staged[sharing[0].name]
@@ -100,6 +104,7 @@ class Outputs:
                 require_replaceable(path)
 
     def _with_table(self, destination: Destination, path: Path, database: Database) -> Destination:
+        """Choose the table of an existing database that takes a layer, so that its other layers are kept."""
         if destination.table or not destination.is_layer:
             return destination
         chosen = destination.options.get("layerName")
@@ -119,10 +124,11 @@ class Outputs:
         return replace(destination, table=table, geometry_column="geom")
 
     def wants(self, name: str) -> bool:
+        """Tell whether the output of this name is to be made."""
         return name in self._destinations
 
     def path(self, name: str, title: str | None = None, style: Style | None = None) -> Path:
-        """Where to write a file output for now. ``title`` and ``style`` apply if QGIS loads it as a layer."""
+        """Give the staged path to write a file output to. ``title`` and ``style`` apply if QGIS loads it."""
         if name not in self._staged:
             raise InputError(tr("{0} must be a file on disk. Choose a path.", self._run.label(name)))
         self.results[name] = self._destinations[name].source
@@ -131,10 +137,11 @@ class Outputs:
         return self._staged[name]
 
     def style_tables(self, name: str, styles: Mapping[str, Style]) -> None:
-        """For a file of several tables: the styles that they take if the project shows them already."""
+        """Set the styles that the tables of a file take, if the project shows them already."""
         self._looks.update({(name, table.lower()): Look("", style) for table, style in styles.items()})
 
     def text(self, name: str, make: Callable[[], str]) -> None:
+        """Write a text file, if it is wanted. ``make`` is called only then."""
         if self.wants(name):
             self.path(name).write_text(make(), encoding="utf-8")
 
@@ -148,11 +155,13 @@ class Outputs:
         band_names: Sequence[str],
         style: Style | None = None,
     ) -> None:
+        """Write a GeoTIFF from an array of band, row and column, if it is wanted."""
         if self.wants(name):
             self._run.monitor.check()
             write_raster(self.path(name, title, style or raster_style()), values, placement, crs, band_names)
 
     def layer(self, name: str, title: str, make: Callable[[], LayerContent], style: Style | None = None) -> None:
+        """Write a vector layer, if it is wanted. ``make`` is called only then."""
         if not self.wants(name):
             return
         destination, value = self._destinations[name], self._parameters[name]
@@ -177,6 +186,7 @@ class Outputs:
         )[0]
 
     def commit(self) -> dict[str, Any]:
+        """Move everything into place, ask QGIS to load it, and give the algorithm's results."""
         self._run.monitor.progress(1)
         self._run.monitor.check()
         written = [self._destinations[name] for name in self._staged if name in self.results]
@@ -192,7 +202,7 @@ class Outputs:
         return self.results
 
     def _put_in_place(self, written: list[Destination]) -> None:
-        replaced = [each for each in written if each.is_layer and each.path is not None and each.path.exists()]
+        replaced = [output for output in written if output.is_layer and output.path and output.path.exists()]
         with ExitStack() as stack:
             databases = self._fill_databases(written, stack)
 
@@ -205,7 +215,8 @@ class Outputs:
             with OpenLayers(self._run.context, written).released(self._looks), stack.pop_all():
                 self._files.commit(finish)
         for destination in replaced:
-            forget_connections(self.results[destination.name])
+            # QGIS shares connections to a file among layers, so a new layer could otherwise read through an old one.
+            open_layer(self.results[destination.name]).reload()
 
     def _fill_databases(self, written: list[Destination], stack: ExitStack) -> list[Database]:
         """Copy the staged tables into the databases that exist already, in transactions that are left open."""
@@ -220,7 +231,7 @@ class Outputs:
             if clear and not database.is_sound():
                 database.close()
                 continue
-            appended = [each.table.lower() for each in sharing if each.remapping is not None]
+            appended = [output.table.lower() for output in sharing if output.remapping is not None]
             before = database.contents()
             tables = database.take_tables(staged, appended, clear, self._run.monitor)
             others = [name for name in before if name not in tables]
@@ -243,22 +254,22 @@ class Outputs:
         for destination in written:
             original = self._parameters[destination.name]
             if isinstance(original, QgsProcessingOutputLayerDefinition) and destination.kind != "fileDestination":
-                request = QgsProcessingOutputLayerDefinition(
-                    self.results[destination.name], original.destinationProject
-                )
+                source = self.results[destination.name]
+                request = QgsProcessingOutputLayerDefinition(source, original.destinationProject)
                 request.destinationName = original.destinationName
                 run.algorithm.parameterAsOutputLayer({destination.name: request}, destination.name, run.context)
         looks = {name: look for (name, table), look in self._looks.items() if not table}
         # Only the first raster is shown, or its standard deviation could cover it and be taken for it.
         rasters = [name for name in looks if self._destinations[name].is_raster]
         for name, look in looks.items():
-            style_on_load(run, self.results[name], name, look.title, look.style, name in rasters[1:])
+            style_on_load(run, self.results[name], name, look.title, look.style, is_hidden=name in rasters[1:])
 
     def discard(self) -> None:
+        """Delete whatever is still staged."""
         self._files.discard()
 
     def _temporary(self) -> Any:
-        """Loaded into the project if the main output is."""
+        """Make a temporary destination, which is loaded into the project if the main output is."""
         main = self._run.parameters.get("OUTPUT")
         if isinstance(main, QgsProcessingOutputLayerDefinition) and main.destinationProject is not None:
             return QgsProcessingOutputLayerDefinition(QgsProcessing.TEMPORARY_OUTPUT, main.destinationProject)

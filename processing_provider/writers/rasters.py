@@ -1,56 +1,42 @@
-"""GeoTIFFs written window by window, and contours from them."""
+"""GeoTIFFs, written window by window and read back a band at a time."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from osgeo import gdal, ogr
-from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
+from osgeo import gdal
 
-from ...geostat.errors import InputError
-from ...geostat.monitor import Monitor
-from ...geostat.rounding import readable, round_down
 from ...geostat.targets import Grid, Section, Volume
 from ...language import tr, translatable
 from ..framework import crs_text
-from .layers import LayerContent, geometry_from, shape_layer
+from .gdal_calls import gdal_errors, incomplete_file
 
 NO_DATA = float(np.finfo(np.float32).min)
-_MOST_CONTOURS = 1000
 _BAND_WORDS = ("depth", "elevation", translatable("period"), translatable("realization"), translatable("quantile"))
 
 
-@contextmanager
-def gdal_errors() -> Iterator[None]:
-    """GDAL raises or only records an error, as a global switch says; the switch is not ours to set."""
-    gdal.ErrorReset()
-    try:
-        yield
-    except RuntimeError as error:
-        raise OSError(str(error)) from None
-    if gdal.GetLastErrorType() >= gdal.CE_Failure:
-        raise OSError(gdal.GetLastErrorMsg())
-
-
 class RasterWriter:
-    """``shape`` is bands, rows, columns. Windows that match ``block`` are each compressed once."""
+    """Writes a GeoTIFF window by window, inside a ``with`` block.
+
+    ``shape`` is bands, rows and columns. Windows whose side is ``block`` cells are each compressed only once.
+    """
 
     def __init__(
         self, path: Path, shape: Sequence[int], placement: Sequence[float], crs: Any, names: Sequence[str], block: int
     ) -> None:
         options = ["COMPRESS=DEFLATE", "ZLEVEL=1", "PREDICTOR=3", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER"]
-        if shape[1] * shape[2] > 4096:
+        bands, rows, columns = shape
+        if rows * columns > 4096:
             options += ["TILED=YES", f"BLOCKXSIZE={block}", f"BLOCKYSIZE={block}"]
         self._path = path
         with gdal_errors():
             self._dataset = gdal.GetDriverByName("GTiff").Create(
-                str(path), shape[2], shape[1], shape[0], gdal.GDT_Float32, options
+                str(path), columns, rows, bands, gdal.GDT_Float32, options
             )
         self._dataset.SetGeoTransform(list(placement))
         if crs is not None:
@@ -65,7 +51,7 @@ class RasterWriter:
             self._dataset.GetRasterBand(number).SetUnitType(unit)
 
     def write(self, corner: Sequence[int], values: np.ndarray) -> None:
-        """``corner`` is the first band, row and column of ``values``."""
+        """Write one window of values, whose first band, row and column are ``corner``."""
         cells = values.astype(np.float32)
         cells[np.isnan(cells)] = NO_DATA
         bands = list(range(corner[0] + 1, corner[0] + 1 + len(cells)))
@@ -79,9 +65,9 @@ class RasterWriter:
     def __enter__(self) -> RasterWriter:
         return self
 
-    def __exit__(self, kind: Any, *_: Any) -> None:
+    def __exit__(self, error_type: Any, *_: Any) -> None:
         try:
-            if kind is None:
+            if error_type is None:
                 with gdal_errors():
                     self._dataset.FlushCache()
                     self._dataset = None
@@ -91,85 +77,50 @@ class RasterWriter:
 
 
 def placement_of(targets: Grid | Section, stretch: float = 1.0) -> tuple[float, ...]:
-    """GDAL's geotransform. A section has chainage as x, and elevation times ``stretch`` as y."""
+    """Give GDAL's geotransform for targets. A section has chainage as x, and elevation times ``stretch`` as y."""
     if isinstance(targets, Grid):
         return targets.west, targets.pixel_size, 0, targets.north, 0, -targets.pixel_size
     return 0, targets.step, 0, (targets.elevations[0] + targets.z_step / 2) * stretch, 0, -targets.z_step * stretch
 
 
 def level_names(volume: Volume) -> list[str]:
+    """Name a band for each level of a volume, such as "depth 2.5 m"."""
     return [f"{volume.vertical} {round(level, 6):.10g} m" for level in volume.levels]
 
 
 def shown_band(name: str) -> str:
-    """Bands are named in English whatever the language, because scripts and other algorithms read the names."""
+    """Translate a band's name for display. Files hold it in English, because scripts and algorithms read it."""
     word, space, rest = name.partition(" ")
     return tr(word) + space + rest if word in _BAND_WORDS else name
 
 
 def write_raster(path: Path, values: np.ndarray, placement: Sequence[float], crs: Any, names: Sequence[str]) -> None:
-    """``values`` has a first index for each name."""
+    """Write a whole GeoTIFF from an array of band, row and column, with a name for each band."""
     with RasterWriter(path, values.shape, placement, crs, names, 128) as writer:
-        for band, own in enumerate(values):
-            writer.write((band, 0, 0), own[None])
+        for band, cells in enumerate(values):
+            writer.write((band, 0, 0), cells[None])
 
 
 def _require_complete(path: Path) -> None:
-    """Some builds of GDAL only print a failed write, so every block is checked to lie within the file."""
-    dataset, length = gdal.Open(str(path)), path.stat().st_size
+    """Check that every block lies within the file, because some builds of GDAL only print a failed write."""
+    dataset = gdal.Open(str(path))
     if dataset is None:
-        raise OSError(tr("{0} is incomplete", path.name))
+        raise incomplete_file(path)
+    file_size = path.stat().st_size
     for band in map(dataset.GetRasterBand, range(1, dataset.RasterCount + 1)):
         width, height = band.GetBlockSize()
-        for block in product(range(-(-band.XSize // width)), range(-(-band.YSize // height))):
-            start, size = (
-                int(band.GetMetadataItem("BLOCK_{}_{}_{}".format(key, *block), "TIFF") or 0)
-                for key in ("OFFSET", "SIZE")
-            )
-            if not size or start + size > length:
-                raise OSError(tr("{0} is incomplete", path.name))
+        for column, row in product(range(math.ceil(band.XSize / width)), range(math.ceil(band.YSize / height))):
+            start = int(band.GetMetadataItem(f"BLOCK_OFFSET_{column}_{row}", "TIFF") or 0)
+            size = int(band.GetMetadataItem(f"BLOCK_SIZE_{column}_{row}", "TIFF") or 0)
+            if not size or start + size > file_size:
+                raise incomplete_file(path)
 
 
 def read_band(path: Path, band: int, longest_side: float = math.inf) -> np.ndarray:
-    """A band with NaN for no data, thinned if it is larger than ``longest_side``."""
+    """Read a band with NaN for no data, thinned if it has more than ``longest_side`` cells on a side."""
     dataset = gdal.Open(str(path))
     size = np.array([dataset.RasterXSize, dataset.RasterYSize])
     width, height = np.ceil(size / max(1, size.max() / longest_side)).astype(int).tolist()
     content = dataset.GetRasterBand(band).ReadRaster(0, 0, *size.tolist(), width, height)
     values = np.frombuffer(content, np.float32).reshape(height, width)
     return np.where(values == NO_DATA, np.float32("nan"), values)
-
-
-def contour_layer(path: Path, crs: Any, interval: float | None, monitor: Monitor) -> LayerContent:
-    lines, levels = contour_lines(path, 1, interval, monitor)
-    return shape_layer(lines, QgsWkbTypes.Type.LineString, crs or QgsCoordinateReferenceSystem(), {"estimate": levels})
-
-
-def contour_lines(path: Path, number: int, interval: float | None, monitor: Monitor) -> tuple[list[Any], list[float]]:
-    dataset = gdal.Open(str(path))
-    band = dataset.GetRasterBand(number)
-    low, high = band.ComputeRasterMinMax(False)
-    if interval is None:
-        interval = round_down((high - low) / 8 or 1.0)
-        monitor.note(tr("Contour interval: {0}.", readable(interval)))
-    if (high - low) / interval > _MOST_CONTOURS:
-        raise InputError(
-            tr(
-                "A contour interval of {0:g} makes {1:,.0f} levels, and the limit is {2:,}. Try {3}.",
-                interval,
-                (high - low) / interval,
-                _MOST_CONTOURS,
-                readable(round_down((high - low) / 10)),
-            )
-        )
-    store = (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("contours")
-    lines = store.CreateLayer("contours", geom_type=ogr.wkbLineString)
-    lines.CreateField(ogr.FieldDefn("estimate", ogr.OFTReal))
-    with gdal_errors():
-        gdal.ContourGenerate(band, interval, 0, [], 1, NO_DATA, lines, -1, 0)
-    shapes, levels = [], []
-    for line in lines:
-        monitor.check()
-        shapes.append(geometry_from(bytes(line.GetGeometryRef().ExportToWkb())))
-        levels.append(float(f"{line.GetField(0):.12g}"))
-    return shapes, levels

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -28,12 +29,13 @@ from ...geostat.monitor import Monitor
 from ...language import tr
 from ..framework import WRITING, Run
 from ..framework import declarations as declare
-from .databases import is_database, quietly
+from .databases import is_database
 from .destinations import Destination, unusable_format
-from .layers import LayerContent, shape_layer, table_layer, write_features
-from .rasters import gdal_errors
+from .gdal_calls import gdal_errors, incomplete_file, quietly
+from .layers import BATCH_SIZE, LayerContent, shape_layer, table_layer
 
 _READ_BACK = (".gpkg", ".shp", ".dbf", ".csv", ".geojson", ".json", ".fgb", ".sqlite", ".xlsx", ".ods")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEEDS_NO_TRIAL = (".gpkg", ".shp", ".csv")
 _TRIAL_SHAPES = {declare.LINES: "LineString (0 0, 1 1)", declare.POLYGONS: "Polygon ((0 0, 1 0, 1 1, 0 0))"}
 
@@ -43,21 +45,69 @@ def write_to_sink(
 ) -> tuple[str, int]:
     """Write to the parameter value ``value``. Gives QGIS's name for the layer, and the number of features."""
     name = destination.name
-    flags = (
-        QgsFeatureSink.SinkFlags(QgsFeatureSink.SinkFlag.RegeneratePrimaryKey)
-        if content.repeats_ids
-        else QgsFeatureSink.SinkFlags()
-    )
+    flags = QgsFeatureSink.SinkFlags()
+    if content.repeats_ids:
+        flags = QgsFeatureSink.SinkFlags(QgsFeatureSink.SinkFlag.RegeneratePrimaryKey)
     sink, identifier = run.algorithm.parameterAsSink(
         {name: value}, name, run.context, content.fields, content.shape, content.crs, flags
     )
     if sink is None:
         raise InputError(tr("{0} could not be created. Choose another file or format.", run.label(name)))
     try:
-        return identifier, write_features(sink, content, destination.text, monitor, cancellable)
+        return identifier, _write_features(sink, content, destination.text, monitor, cancellable)
     finally:
         # Dropping the last reference closes the file, which has to happen before it is moved or removed.
         del sink
+
+
+def _write_features(sink: Any, content: LayerContent, destination: str, monitor: Monitor, cancellable: bool) -> int:
+    """Write the content to a sink in batches, and give the number of features."""
+
+    def failure() -> InputError:
+        cause = sink.lastError()
+        return InputError(
+            tr("{0} could not be written: {1}. Free some disk space, or choose another format.", destination, cause)
+        )
+
+    rows = iter(content.rows)
+    done = guarded = 0
+    is_csv = destination.lower().endswith(".csv")
+    while batch := list(islice(rows, BATCH_SIZE)):
+        if cancellable:
+            monitor.progress(done / max(content.count, 1))
+        done += len(batch)
+        features = []
+        for geometry, attributes in batch:
+            for index, cell in enumerate(attributes if is_csv else ()):
+                if isinstance(cell, str) and _is_formula(cell):
+                    attributes[index] = "'" + cell
+                    guarded += 1
+            features.append(_feature(content.fields, geometry, attributes))
+        if not sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+            raise failure()
+    if not sink.flushBuffer():
+        raise failure()
+    if guarded:
+        monitor.note(
+            tr(
+                "{0:,} text values in the CSV were given a leading apostrophe, so that a spreadsheet does not run "
+                "them.",
+                guarded,
+            )
+        )
+    return done
+
+
+def _is_formula(text: str) -> bool:
+    return text.startswith(_FORMULA_STARTS) and any(character not in "0123456789+-. " for character in text)
+
+
+def _feature(fields: Any, geometry: Any, attributes: list[Any]) -> Any:
+    feature = QgsFeature(fields)
+    feature.setAttributes(attributes)
+    if geometry is not None:
+        feature.setGeometry(geometry)
+    return feature
 
 
 def write_staged(run: Run, destination: Destination, staged: Path, content: LayerContent) -> Path:
@@ -96,64 +146,63 @@ def _write_new(run: Run, destination: Destination, staged: Path, content: LayerC
 
 
 def _written_file(staged: Path) -> Path:
-    """QGIS gives some formats an ending of its own choice, as in a.json.geojson."""
+    """Find the file that QGIS wrote. It gives some formats an ending of its choice, as in a.json.geojson."""
     files = {path.name.lower(): path for path in staged.parent.iterdir()}
     for name in (staged.name, staged.with_suffix(".dbf").name):
         if name.lower() in files:
             return files[name.lower()]
     if len(files) == 1 and "json" in staged.suffix.lower():
         return files.popitem()[1].replace(staged)
-    raise OSError(tr("{0} is incomplete", staged.name))
+    raise incomplete_file(staged)
 
 
-def _opened(path: Path | None, table: str) -> Any:
+def open_layer(path: Path | str | None, table: str = "") -> Any:
+    """Open a file's layer without a style, and without asking the user for a CRS."""
     options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
     options.skipCrsValidation = True
     return QgsVectorLayer(f"{path}|layername={table}" if table else str(path), "", "ogr", options)
 
 
 def _remapped(run: Run, destination: Destination, content: LayerContent) -> LayerContent:
-    """The features with the fields, type of geometry and CRS of the layer that they will join."""
-    target, remapping = _opened(destination.path, destination.table), destination.remapping
+    """Give the features the fields, type of geometry and CRS of the layer that they will join."""
+    target = open_layer(destination.path, destination.table)
     fields, shape, crs = target.fields(), target.wkbType(), target.crs()
     if is_database(Path(destination.text)):
         # The database numbers the new features itself.
         for index in sorted(target.primaryKeyAttributes(), reverse=True):
             fields.remove(index)
+    remapping = destination.remapping
     remapping.setSourceCrs(content.crs)
     remapping.setDestinationCrs(crs)
     remapping.setDestinationFields(fields)
     remapping.setDestinationWkbType(shape)
 
     def rows() -> Iterator[tuple[Any, list[Any]]]:
-        unused_sink, expressions = QgsFeatureStore(), run.context.expressionContext()
+        unused_sink = QgsFeatureStore()
         mapper = QgsRemappingProxyFeatureSink(remapping, unused_sink)
+        expressions = run.context.expressionContext()
         expressions.setFields(content.fields)
         mapper.setExpressionContext(expressions)
         mapper.setTransformContext(run.context.transformContext())
         for geometry, attributes in content.rows:
-            feature = QgsFeature(content.fields)
-            feature.setAttributes(attributes)
-            if geometry is not None:
-                feature.setGeometry(geometry)
-            for mapped in mapper.remapFeature(feature):
+            for mapped in mapper.remapFeature(_feature(content.fields, geometry, attributes)):
                 yield mapped.geometry() if mapped.hasGeometry() else None, mapped.attributes()
 
     return LayerContent(fields, shape, crs, rows(), content.count, repeats_ids=True)
 
 
 def _append(destination: Destination, staged: Path, content: LayerContent, monitor: Monitor) -> None:
-    layer = _opened(staged, destination.table)
+    layer = open_layer(staged, destination.table)
     try:
         before = layer.featureCount()
-        count = write_features(layer.dataProvider(), content, destination.text, monitor, cancellable=True)
+        count = _write_features(layer.dataProvider(), content, destination.text, monitor, cancellable=True)
     finally:
         del layer
     _require_complete(staged, destination.table, max(before, 0) + count)
 
 
 def _require_complete(path: Path, table: str, count: int) -> None:
-    """QGIS does not report a write that fails as the file is closed, so the last feature is read back."""
+    """Read the last feature back, because QGIS does not report a write that fails as the file is closed."""
     if count and path.suffix.lower() in _READ_BACK:
         with gdal_errors():
             source = ogr.Open(str(path))
@@ -161,14 +210,14 @@ def _require_complete(path: Path, table: str, count: int) -> None:
             complete = layer is not None and layer.SetNextByIndex(count - 1) == 0 and layer.GetNextFeature() is not None
             source = layer = None
         if not complete:
-            raise OSError(tr("{0} is incomplete", path.name))
+            raise incomplete_file(path)
 
 
 def require_writable_layer(run: Run, destination: Destination, staged: Path) -> None:
-    """Before the work: refuse a layer that cannot be appended to, and a format that fails a trial of one feature."""
+    """Refuse, before the work, a layer that cannot be appended to or a format that fails a trial."""
     label = run.label(destination.name)
     if destination.remapping is not None:
-        target = _opened(destination.path, destination.table)
+        target = open_layer(destination.path, destination.table)
         if not target.isValid():
             raise InputError(
                 tr("{0} is to be appended to {1}, which does not exist. Choose a layer.", label, destination.source)
@@ -192,7 +241,8 @@ def _can_grow(layer: Any) -> bool:
 
 
 def _trial_content(run: Run, destination: Destination) -> LayerContent:
-    kind, columns = run.algorithm.parameterDefinition(destination.name).dataType(), {"hole": ["A"], "value": [1.5]}
+    kind = run.algorithm.parameterDefinition(destination.name).dataType()
+    columns = {"hole": ["A"], "value": [1.5]}
     if kind == declare.TABLE:
         return table_layer(columns)
     geometry = QgsGeometry.fromWkt(_TRIAL_SHAPES.get(kind, "Point (0 0)"))

@@ -1,5 +1,7 @@
 """Widgets that need only Qt, and not QGIS."""
 
-from .basic import Picture, delayed, plain_label
+from .basic import delayed, plain_label, signals_blocked
+from .colours import ALERT_STYLE, MARK_RED
 from .model_controls import ModelControls
+from .picture import Picture
 from .plots import StructurePlots

@@ -10,22 +10,27 @@ from qgis.PyQt.QtWidgets import QDoubleSpinBox, QGridLayout, QLabel, QSlider, QW
 
 from ...geostat.models import Adjustment
 from ...language import tr
+from .basic import signals_blocked
 
 _STEPS = 360
 
 
 class _Control:
-    """A distance slides on a log scale, from a tenth of where it started to ten times that."""
+    """A slider and a box for one number, from zero to ``highest``.
+
+    With no ``highest`` it is a distance, which slides on a log scale from a tenth of its start to ten times that.
+    """
 
     def __init__(self, label: str, help_text: str, suffix: str, highest: float | None) -> None:
         self.label, self.slider, self.box = QLabel(label), QSlider(Qt.Orientation.Horizontal), QDoubleSpinBox()
-        self._highest, self._start, self._shown = highest, 1.0, 1.0
+        self._highest = highest
+        self._start = self._rounded_start = 1.0
         self.slider.setRange(0, _STEPS)
         self.box.setSuffix(suffix)
         self.box.setKeyboardTracking(False)
         for widget in self.widgets:
             widget.setToolTip(help_text)
-        self.slider.valueChanged.connect(self._slid)
+        self.slider.valueChanged.connect(self._follow_slider)
         self.box.valueChanged.connect(self._follow_box)
 
     @property
@@ -34,40 +39,42 @@ class _Control:
 
     @property
     def value(self) -> float:
-        """Until it is changed, the value as given, and not as rounded for the box."""
-        return self._start if self.box.value() == self._shown else self.box.value()
+        """The number in the box, or the unrounded starting value until the user changes it."""
+        return self._start if self.box.value() == self._rounded_start else self.box.value()
 
     def start_at(self, value: float) -> None:
+        """Set the value and the range about it. NaN hides the control."""
         self._start = value
         for widget in self.widgets:
             widget.setVisible(not math.isnan(value))
-        self.box.blockSignals(True)
-        if self._highest is not None:
-            self.box.setDecimals(0)
-            self.box.setRange(0, self._highest)
-        elif value > 0:
-            digits = max(2 - math.floor(math.log10(value)), 0)
-            self.box.setDecimals(digits)
-            self.box.setRange(10.0**-digits, 1e3 * value)
-            self.box.setSingleStep(10.0 ** (math.floor(math.log10(value)) - 1))
-        self.box.setValue(0 if math.isnan(value) else value)
-        self.box.blockSignals(False)
-        self._shown = self.box.value()
+        with signals_blocked(self.box):
+            if self._highest is not None:
+                self.box.setDecimals(0)
+                self.box.setRange(0, self._highest)
+            elif value > 0:
+                magnitude = math.floor(math.log10(value))
+                decimals = max(2 - magnitude, 0)
+                self.box.setDecimals(decimals)
+                self.box.setRange(10.0**-decimals, 1e3 * value)
+                self.box.setSingleStep(10.0 ** (magnitude - 1))
+            self.box.setValue(0 if math.isnan(value) else value)
+        self._rounded_start = self.box.value()
         self._follow_box()
 
-    def _slid(self, step: int) -> None:
+    def _follow_slider(self, step: int) -> None:
         share = step / _STEPS
         self.box.setValue(self._highest * share if self._highest else self._start * 100 ** (share - 0.5))
 
     def _follow_box(self) -> None:
         if not math.isnan(self._start) and not self.slider.isSliderDown():
             share = self.value / self._highest if self._highest else 0.5 + math.log(self.value / self._start, 100)
-            self.slider.blockSignals(True)
-            self.slider.setValue(round(share * _STEPS))
-            self.slider.blockSignals(False)
+            with signals_blocked(self.slider):
+                self.slider.setValue(round(share * _STEPS))
 
 
 class ModelControls(QWidget):
+    """The controls with which a user adjusts a fitted model."""
+
     changed = pyqtSignal()
 
     def __init__(self) -> None:
@@ -94,7 +101,9 @@ class ModelControls(QWidget):
             control.box.valueChanged.connect(lambda value: self.changed.emit())
 
     def start_at(self, start: Adjustment) -> None:
-        shown = {**vars(start), "nugget": 100 * start.nugget, "azimuth": start.azimuth + 0 * start.major}
+        """Show a model's values, and hide the controls that do not apply to it."""
+        azimuth = start.azimuth if math.isfinite(start.major) else math.nan
+        shown = {**vars(start), "nugget": 100 * start.nugget, "azimuth": azimuth}
         for name, control in self.controls.items():
             control.start_at(shown[name])
 

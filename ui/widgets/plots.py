@@ -27,31 +27,34 @@ def _polygon(x: Iterable[float], y: Iterable[float]) -> Any:
     return QPolygonF([QPointF(float(across), float(down)) for across, down in zip(x, y)])
 
 
+def _is_plotted(curve: Curve) -> bool:
+    """Keep the primary's curves by azimuth, and its cross-correlograms for all azimuths together."""
+    first, second = curve.variables
+    left_out = "azimuth" if second > 0 else "horizontal"
+    return len(curve.lag) > 0 and first == 0 and curve.direction != left_out
+
+
 class StructurePlots(QWidget):
-    """A cell for each direction and cross-correlogram, and one for the ellipse."""
+    """Plots a model over its correlograms: a cell for each curve, and one for the ellipse."""
 
     def __init__(self) -> None:
         super().__init__()
         self.model: Model | None = None
         self.curves: list[Curve] = []
-        self._found: Correlograms | None = None
+        self._correlograms: Correlograms | None = None
 
-    def show_model(self, model: Model | None, found: Correlograms | None) -> None:
-        self.model, self._found = model, found
-        self.curves = [
-            curve
-            for curve in (found.curves if found and model and model.order is None else [])
-            if len(curve.lag)
-            and curve.variables[0] == 0
-            and (curve.direction != ("horizontal", "azimuth")[curve.variables[1] > 0])
-        ]
+    def show_model(self, model: Model | None, correlograms: Correlograms | None) -> None:
+        self.model, self._correlograms = model, correlograms
+        self.curves = (
+            list(filter(_is_plotted, correlograms.curves)) if correlograms and model and model.order is None else []
+        )
         self._fit_height()
         self.update()
 
     def _cells(self) -> tuple[int, int]:
-        """How many there are, and how many go in a row."""
-        in_plan = any(curve.direction == "azimuth" for curve in self.curves)
-        return len(self.curves) + in_plan, max(self.width() // _CELL_WIDTH, 1)
+        """Count the cells, and how many of them go in a row."""
+        has_ellipse = any(curve.direction == "azimuth" for curve in self.curves)
+        return len(self.curves) + (1 if has_ellipse else 0), max(self.width() // _CELL_WIDTH, 1)
 
     def _fit_height(self) -> None:
         count, columns = self._cells()
@@ -61,9 +64,10 @@ class StructurePlots(QWidget):
         self._fit_height()
 
     def paintEvent(self, event: Any) -> None:
-        if self.model is None or self._found is None:
+        if self.model is None or self._correlograms is None:
             return
-        painter, (count, columns) = QPainter(self), self._cells()
+        count, columns = self._cells()
+        painter = QPainter(self)
         painter.fillRect(self.rect(), QColor("white"))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         font = painter.font()
@@ -74,22 +78,22 @@ class StructurePlots(QWidget):
             cell = QRectF(index % columns * width, index // columns * _CELL_HEIGHT, width, _CELL_HEIGHT)
             if index < len(self.curves):
                 curve = self.curves[index]
-                other = f" × {shown_name(self._found.names[curve.variables[1]])}" if curve.variables[1] else ""
-                _title(painter, cell, curve_title(curve).split(",")[0] + other)
-                _correlogram(painter, cell.adjusted(26, 18, -10, -16), curve, self.model)
+                other = f" × {shown_name(self._correlograms.names[curve.variables[1]])}" if curve.variables[1] else ""
+                _paint_title(painter, cell, curve_title(curve).split(",")[0] + other)
+                _paint_correlogram(painter, cell.adjusted(26, 18, -10, -16), curve, self.model)
             else:
-                _title(painter, cell, tr("δ in plan"))
-                _ellipse(painter, cell.adjusted(6, 18, -6, -4), self._found, self.model)
+                _paint_title(painter, cell, tr("δ in plan"))
+                _paint_ellipse(painter, cell.adjusted(6, 18, -6, -4), self._correlograms, self.model)
         painter.end()
 
 
-def _title(painter: Any, cell: Any, text: str) -> None:
+def _paint_title(painter: Any, cell: Any, text: str) -> None:
     painter.setPen(QColor(INK))
     shortened = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(cell.width()) - 8)
     painter.drawText(QRectF(cell.left(), cell.top() + 2, cell.width(), 14), _MIDDLE, shortened)
 
 
-def _correlogram(painter: Any, box: Any, curve: Curve, model: Model) -> None:
+def _paint_correlogram(painter: Any, box: Any, curve: Curve, model: Model) -> None:
     points, lags, line = with_model(curve, model)
     longest = max(float(lags[-1]), 1e-3)
     low, high = (-1.0, 0.4) if line[0] < 0 else (-0.4, 1.0)
@@ -116,16 +120,16 @@ def _correlogram(painter: Any, box: Any, curve: Curve, model: Model) -> None:
     painter.drawPolyline(_polygon(x_of(lags), y_of(line)))
 
 
-def _ellipse(painter: Any, box: Any, found: Correlograms, model: Model) -> None:
+def _paint_ellipse(painter: Any, box: Any, correlograms: Correlograms, model: Model) -> None:
     azimuths = [7.5 * step for step in range(49)]
     distances = np.nan_to_num([model.correlation_distance(azimuth) for azimuth in azimuths], posinf=0)
-    measured = {curve.azimuth or 0.0: curve.distance for curve in found.find("azimuth") if curve.distance > 0}
+    measured = {curve.azimuth or 0.0: curve.distance for curve in correlograms.find("azimuth") if curve.distance > 0}
     reach = max([*distances, *measured.values(), 1e-9])
-    scale, centre = box.height() / 2 / reach * np.array([1, -1]), np.array([box.center().x(), box.center().y()])
+    scale = box.height() / 2 / reach * np.array([1, -1])
+    centre = np.array([box.center().x(), box.center().y()])
+    directions = np.array([rotation(azimuth)[0, :2] for azimuth in azimuths])
     painter.setPen(QPen(QColor(ORANGE), 1.6))
-    painter.drawPolyline(
-        _polygon(*(centre + np.array([rotation(own)[0, :2] for own in azimuths]) * distances[:, None] * scale).T)
-    )
+    painter.drawPolyline(_polygon(*(centre + directions * distances[:, None] * scale).T))
     painter.setPen(QPen(QColor(GREY), 0.7))
     painter.setBrush(QColor(BLUE))
     for azimuth, distance in measured.items():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,7 +16,10 @@ _ROWS_READ = 200
 
 
 def likely_fields(layer: Any) -> dict[str, Any]:
-    """By the names of the kriging parameters. The variable is the best filled number that is not a position."""
+    """Guess a layer's fields, keyed by the names of the kriging parameters.
+
+    The variable is the best filled numeric field that is not a position.
+    """
     names = layer.fields().names()
     roles = {role: names[position] for role, (position, _) in find_roles(names, Settings()).items()}
     numbers = [
@@ -29,22 +33,21 @@ def likely_fields(layer: Any) -> dict[str, Any]:
         "FIELD": max(numbers, key=lambda name: sum(not is_null(row[name]) for row in rows), default=""),
         "HOLE_FIELD": roles.get("hole_id", ""),
         "Z_FIELD": depth or (roles.get("elevation", "") if "hole_id" in roles else ""),
-        "Z_MODE": int(not depth and "elevation" in roles),
+        "Z_MODE": 1 if not depth and "elevation" in roles else 0,
         "GROUND_FIELD": roles.get("ground_elevation", ""),
     }
 
 
 def likely_layer(layers: Iterable[Any]) -> Any:
-    """Of the point layers with something measured, one with depths, and then the largest."""
-    points = [
-        own
-        for own in layers
-        if hasattr(own, "geometryType") and own.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
-    ]
-    found = [(own, likely_fields(own)) for own in points]
-    usable = [
-        (bool(fields["Z_FIELD"]), own.featureCount(), index)
-        for index, (own, fields) in enumerate(found)
-        if fields["FIELD"]
-    ]
-    return points[max(usable)[2]] if usable else None
+    """Guess the layer of samples: of the point layers with something measured, the largest with depths.
+
+    If none has depths it is the largest, and if nothing is measured it is None.
+    """
+    likeliest, best_rank = None, (False, -math.inf)
+    for layer in layers:
+        if hasattr(layer, "geometryType") and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
+            fields = likely_fields(layer)
+            rank = (bool(fields["Z_FIELD"]), layer.featureCount())
+            if fields["FIELD"] and rank >= best_rank:
+                likeliest, best_rank = layer, rank
+    return likeliest

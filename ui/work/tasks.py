@@ -21,12 +21,10 @@ _RUNNING: set[_Task] = set()
 class _Task(QgsTask):
     def __init__(self, title: str, work: Work, report: Callable[[_Task], None]) -> None:
         # Without these, closing QGIS would ask about the task, and its end would raise a notification.
-        quiet = [
-            getattr(QgsTask.Flag, name) for name in ("CancelWithoutPrompt", "Silent") if hasattr(QgsTask.Flag, name)
-        ]
         flags = QgsTask.Flag.CanCancel
-        for flag in quiet:
-            flags |= flag
+        for name in ("CancelWithoutPrompt", "Silent"):
+            if hasattr(QgsTask.Flag, name):
+                flags |= getattr(QgsTask.Flag, name)
         super().__init__(title, flags)
         self.title, self.feedback = title, QgsProcessingFeedback()
         self.result: Any = None
@@ -57,7 +55,10 @@ class _Task(QgsTask):
 
 
 class Tasks(QObject):
-    """A new request cancels the last of its ``kind``. A cancelled one is never heard from again."""
+    """Runs the panel's work off the window's thread.
+
+    A new request cancels the last of its ``kind``. A cancelled one is never heard from again.
+    """
 
     changed = pyqtSignal()
     failed = pyqtSignal(str)
@@ -65,51 +66,52 @@ class Tasks(QObject):
     def __init__(self) -> None:
         super().__init__()
         self._current: dict[str, tuple[_Task, Callable[[Any], None]]] = {}
-        self._watch = QTimer(self)
-        self._watch.timeout.connect(self._restart_dropped)
+        self._watchdog = QTimer(self)
+        self._watchdog.timeout.connect(self._restart_dropped)
 
     @property
     def titles(self) -> list[str]:
         return [task.title for task, _ in self._current.values()]
 
-    def start(self, kind: str, title: str, work: Work, done: Callable[[Any], None]) -> None:
+    def start(self, kind: str, title: str, work: Work, on_result: Callable[[Any], None]) -> None:
+        """Run ``work`` in a task, and pass what it returns to ``on_result`` on the window's thread."""
         self.cancel(kind)
         task = _Task(title, work, self._finished)
         _RUNNING.add(task)
-        self._current[kind] = (task, done)
+        self._current[kind] = (task, on_result)
         QgsApplication.taskManager().addTask(task)
-        if not self._watch.isActive():
-            self._watch.start(250)
+        if not self._watchdog.isActive():
+            self._watchdog.start(250)
         self.changed.emit()
 
     def cancel(self, *kinds: str) -> None:
-        """With no kinds, all of them."""
+        """Cancel the tasks of these kinds, or all tasks if no kind is given."""
         for kind in kinds or list(self._current):
             if kind in self._current:
                 self._current.pop(kind)[0].cancel()
                 self.changed.emit()
 
     def _restart_dropped(self) -> None:
-        """QGIS can drop a queued task, which then waits for ever, although a thread is free.
+        """Start again any task that QGIS dropped from its queue, where it would wait for ever beside a free thread.
 
         When a task ends, the manager takes its runnable out of the queue by address. That runnable is already freed,
         and a newer one may have the address.
         """
-        # Later releases give the manager a pool of its own.
+        # Later releases give the manager a pool of its current.
         pool = getattr(QgsApplication.taskManager(), "threadPool", QThreadPool.globalInstance)()
-        for kind, (task, done) in list(self._current.items()):
+        for kind, (task, on_result) in list(self._current.items()):
             if task.status() == QgsTask.TaskStatus.Queued and pool.activeThreadCount() < pool.maxThreadCount():
-                self.start(kind, task.title, task.work, done)
+                self.start(kind, task.title, task.work, on_result)
         if not self._current:
-            self._watch.stop()
+            self._watchdog.stop()
 
     def _finished(self, task: _Task) -> None:
-        kind = next((kind for kind, (own, _) in self._current.items() if own is task), None)
+        kind = next((kind for kind, (current, _) in self._current.items() if current is task), None)
         if kind is None:
             return
-        done = self._current.pop(kind)[1]
+        on_result = self._current.pop(kind)[1]
         if task.fault is not None:
             self.failed.emit(task.fault)
         elif not task.feedback.isCanceled():
-            done(task.result)
+            on_result(task.result)
         self.changed.emit()
