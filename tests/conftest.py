@@ -46,7 +46,7 @@ def monitor():
 
     class Listener(Monitor):
         def said(self, text, warning=None):
-            return any(text in own and warning in (None, is_warning) for own, is_warning in self.messages)
+            return any(text in message and warning in (None, is_warning) for message, is_warning in self.messages)
 
     return Listener(on_warning=lambda text: None)
 
@@ -57,5 +57,5 @@ def cluster(tmp_path):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path / "dask")}
     listeners = {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False}}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options, **listeners) as own:
-        yield own.scheduler_address
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options, **listeners) as local_cluster:
+        yield local_cluster.scheduler_address

@@ -22,23 +22,35 @@ def algorithms():
 def current():
     """Each public thing as a list, which may only grow at its end, or as a dictionary, which may only gain keys."""
     contract = {}
-    for algorithm in sorted(algorithms(), key=lambda own: own.name()):
+    for algorithm in sorted(algorithms(), key=lambda algorithm: algorithm.name()):
         parameters = algorithm.parameterDefinitions()
-        contract[algorithm.id()] = {own.name(): own.type() for own in (*algorithm.outputDefinitions(), *parameters)}
+        contract[algorithm.id()] = {
+            parameter.name(): parameter.type() for parameter in (*algorithm.outputDefinitions(), *parameters)
+        }
         required = [
-            own.name() for own in parameters if not own.checkValueIsAcceptable(None) and own.defaultValue() is None
+            parameter.name()
+            for parameter in parameters
+            if not parameter.checkValueIsAcceptable(None) and parameter.defaultValue() is None
         ]
         contract[algorithm.id()]["required"] = sorted(required)
-        contract.update({f"{algorithm.id()} {own.name()}": own.options() for own in parameters if own.type() == "enum"})
+        contract.update(
+            {
+                f"{algorithm.id()} {parameter.name()}": parameter.options()
+                for parameter in parameters
+                if parameter.type() == "enum"
+            }
+        )
     for name in geostat.__all__:
         member = getattr(geostat, name)
         is_error = isinstance(member, type) and issubclass(member, Exception)
         arguments = [] if is_error else inspect.signature(member).parameters.values()
-        contract[f"geostat.{name}"] = [own.name for own in arguments if own.kind != own.KEYWORD_ONLY]
+        contract[f"geostat.{name}"] = [
+            argument.name for argument in arguments if argument.kind != argument.KEYWORD_ONLY
+        ]
         contract[f"geostat.{name} keywords"] = {
-            own.name: "function" if callable(own.default) else repr(own.default)
-            for own in arguments
-            if own.default is not own.empty
+            argument.name: "function" if callable(argument.default) else repr(argument.default)
+            for argument in arguments
+            if argument.default is not argument.empty
         }
     return contract
 

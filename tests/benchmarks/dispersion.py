@@ -21,12 +21,12 @@ def smooth_tomography(ends, velocities, cells):
     def bumps(points):
         return np.exp(-cdist(points, NODES, "sqeuclidean") / (2 * 150**2))
 
-    design, mean = np.array([bumps(own).mean(axis=0) for own in points_along(ends)]), np.mean(1 / velocities)
+    design, mean = np.array([bumps(path).mean(axis=0) for path in points_along(ends)]), np.mean(1 / velocities)
     left, sizes, right = np.linalg.svd(design, full_matrices=False)
     turned = left.T @ (1 / velocities - mean)
     damping = min(
         np.geomspace(1e-4, 100, 60),
-        key=lambda own: np.sum((turned * own / (sizes**2 + own)) ** 2) / np.sum(own / (sizes**2 + own)) ** 2,
+        key=lambda trial: np.sum((turned * trial / (sizes**2 + trial)) ** 2) / np.sum(trial / (sizes**2 + trial)) ** 2,
     )
     return 1 / np.clip(mean + bumps(cells) @ right.T @ (turned * sizes / (sizes**2 + damping)), mean / 3, 3 * mean)
 
@@ -36,8 +36,8 @@ for reach, longest in ((400, 600), (400, np.inf), (1000, 600), (1000, np.inf)):
     for seed in range(100, 120):
         ends, velocities, cells, truth, estimate, std = mapped(seed, reach, longest)
         errors = [
-            np.sqrt(np.mean((own - truth) ** 2))
-            for own in (velocities.mean(), estimate, smooth_tomography(ends, velocities, cells))
+            np.sqrt(np.mean((mapped_velocity - truth) ** 2))
+            for mapped_velocity in (velocities.mean(), estimate, smooth_tomography(ends, velocities, cells))
         ]
         rows.append(
             [
@@ -57,7 +57,7 @@ for square in (400, 200):
     results = [run("checkerboard", INPUT=layer, SQUARE_SIZE=square) for layer in layers]
     print(
         f"squares of {square}:",
-        [np.mean([own[f"{name}_CORRELATION"] for own in results]).round(3) for name in ("TOMOGRAPHY", "KRIGING")],
+        [np.mean([result[f"{name}_CORRELATION"] for result in results]).round(3) for name in ("TOMOGRAPHY", "KRIGING")],
     )
 
 periods = np.linspace(0.5, 2, 16)

@@ -19,12 +19,12 @@ for coefficients, order in FIELDS * 15:
         Samples(points[:200], values[:200]),
         Model([Variable(trend=("constant", "linear", "quadratic")[order])], structures),
     )
-    own, best = (
+    identified, best = (
         krige(samples, model, Points(points[200:]), monitor=quiet)
         for model in (identify_irf(samples, monitor=quiet), true)
     )
-    squares = (own.estimate - values[200:]) ** 2
-    rows.append([np.mean(squares / own.variance), squares.mean() / np.mean((best.estimate - values[200:]) ** 2)])
+    squares = (identified.estimate - values[200:]) ** 2
+    rows.append([np.mean(squares / identified.variance), squares.mean() / np.mean((best.estimate - values[200:]) ** 2)])
 print(
     "MSSE, and MSE over the true model's: mean",
     np.mean(rows, axis=0).round(2),

@@ -18,6 +18,6 @@ for density in (1, 10):
         found = [scores(seed, density, design) for seed in SEEDS]
         print(
             f"{density}x {design}:",
-            *(f"{key} {np.mean([own[key] for own in found], axis=0).round(3)};" for key in found[0]),
+            *(f"{key} {np.mean([trial[key] for trial in found], axis=0).round(3)};" for key in found[0]),
             flush=True,
         )

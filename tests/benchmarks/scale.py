@@ -29,12 +29,12 @@ def stages(workload, folder):
 
 def scaling(name, workload, root):
     results = []
-    for own in (workload, tenfold(workload)):
-        folder = root / f"{name}-{own.count}"
+    for sized in (workload, tenfold(workload)):
+        folder = root / f"{name}-{sized.count}"
         folder.mkdir()
-        own.write(folder)
-        results.append({stage: run_ours(*job) for stage, job in stages(own, folder).items()})
-    for stage, job in stages(own, folder).items():
+        sized.write(folder)
+        results.append({stage: run_ours(*job) for stage, job in stages(sized, folder).items()})
+    for stage, job in stages(sized, folder).items():
         usual, large = results[0][stage], results[1][stage]
         waits = [run_ours(*job, cancel_after=share * large["seconds"])["cancel"] for share in (0.35, 0.7)]
         yield {

@@ -40,14 +40,14 @@ class Workload:
     def fields(self):
         """The dense variable and the estimated one, without their nuggets, as functions of position."""
         random = np.random.default_rng(1)
-        shared, own = (exponential_waves(random, np.array(self.ranges)) for _ in range(2))
+        shared, independent = (exponential_waves(random, np.array(self.ranges)) for _ in range(2))
         scale = np.sqrt(1 - NUGGET)
 
         def dense(points):
             return scale * shared(points)
 
         def scarce(points):
-            return scale * (R * shared(points) + np.sqrt(1 - R**2) * own(points))
+            return scale * (R * shared(points) + np.sqrt(1 - R**2) * independent(points))
 
         return dense, scarce if self.cokriging else dense
 
@@ -64,9 +64,9 @@ class Workload:
                 tables["primary"] = (points[rows], holes[rows], estimated)
         else:
             tables = {"primary": (random.random((self.count, 2)) * self.size, None, dense)}
-        for name, (own, holes, field) in tables.items():
-            table = pd.DataFrame(own + ORIGIN[: own.shape[1]], columns=list("xyz")[: own.shape[1]])
-            table["value"] = field(own) + random.normal(0, np.sqrt(NUGGET), len(own))
+        for name, (positions, holes, field) in tables.items():
+            table = pd.DataFrame(positions + ORIGIN[: positions.shape[1]], columns=list("xyz")[: positions.shape[1]])
+            table["value"] = field(positions) + random.normal(0, np.sqrt(NUGGET), len(positions))
             if holes is not None:
                 table["hole_id"] = [f"CPT-{hole}" for hole in holes]
             table.to_csv(folder / f"{name}.csv", index=False)

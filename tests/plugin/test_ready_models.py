@@ -25,8 +25,8 @@ def test_a_model_is_valid_and_makes_all_its_outputs(name, report, qgis, tmp_path
     others = {"LINE": saved(line_of((0, 0), (500, 500)), tmp_path / "line.gpkg"), "Z_LEVEL": 4, "TRANSFORM": 0}
     others.update(SECONDARY=holes["INPUT"], SECONDARY_FIELD="w")
     files = {
-        own.name(): tmp_path / f"{own.description()}.{own.defaultFileExtension()}"
-        for own in model.destinationParameterDefinitions()
+        output.name(): tmp_path / f"{output.description()}.{output.defaultFileExtension()}"
+        for output in model.destinationParameterDefinitions()
     }
     inputs = {key: value for key, value in {**holes, **others}.items() if model.parameterDefinition(key)}
     QgisProcess(tmp_path / "home", plugins_folder()).run(path, **inputs, **files)

@@ -69,7 +69,7 @@ def jobs(folder):
     yield "fracture_frequency", {"INPUT": folder / "ff.gpkg", "PIXEL_SIZE": 25}
 
 
-def observe(folder):
+def observe(folder, render):
     """For each algorithm, the text that people read and the results that scripts read."""
     start_qgis()
     from matplotlib.figure import Figure
@@ -79,16 +79,21 @@ def observe(folder):
     observed, drawn, save = {}, [], Figure.savefig
 
     def save_and_read(figure, *arguments, **options):
-        drawn.extend(own.get_text() for own in figure.findobj(Text))
-        save(figure, *arguments, **options)
+        drawn.extend(label.get_text() for label in figure.findobj(Text))
+        if render:
+            save(figure, *arguments, **options)
 
     Figure.savefig = save_and_read
     for name, parameters in jobs(folder):
         algorithm = QgsApplication.processingRegistry().algorithmById(f"sitekrige:{name}")
         results = run(name, **{"REPORT": folder / f"{name}.html", **parameters})
         texts = [algorithm.displayName(), algorithm.group(), algorithm.shortHelpString(), results.log, *drawn]
-        for own in algorithm.parameterDefinitions():
-            texts += [own.description(), own.help(), *(own.options() if own.type() == "enum" else ())]
+        for parameter in algorithm.parameterDefinitions():
+            texts += [
+                parameter.description(),
+                parameter.help(),
+                *(parameter.options() if parameter.type() == "enum" else ()),
+            ]
         if "REPORT" in results:
             texts.append(
                 html.unescape(
@@ -119,13 +124,15 @@ def observed(tmp_path_factory):
 def test_people_read_no_english_and_scripts_see_no_difference(observed):
     spanish, english = observed
     assert set(spanish) == {path.stem for path in PROJECT.glob("processing_provider/algorithms/*/[a-z]*.py")}
-    assert all(ENGLISH.search(own["text"]) for own in english.values())
-    lines = {line.strip() for own in spanish.values() for line in own["text"].splitlines()}
+    assert all(ENGLISH.search(seen["text"]) for seen in english.values())
+    lines = {line.strip() for seen in spanish.values() for line in seen["text"].splitlines()}
     assert [line for line in lines if ENGLISH.search(line)] == []
-    assert {name: own["results"] for name, own in spanish.items()} == {
-        name: own["results"] for name, own in english.items()
+    assert {name: seen["results"] for name, seen in spanish.items()} == {
+        name: seen["results"] for name, seen in english.items()
     }
 
 
 if __name__ == "__main__":
-    Path(sys.argv[1], "observed.json").write_text(json.dumps(observe(Path(sys.argv[1]))))
+    # Each algorithm's tests render its figures in English, so here their text is only read.
+    seen = observe(Path(sys.argv[1]), render=os.environ["LANGUAGE"] != "en_GB")
+    Path(sys.argv[1], "observed.json").write_text(json.dumps(seen))

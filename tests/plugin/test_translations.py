@@ -9,7 +9,13 @@ from catalogue import CATALOGUES, SOURCES, literals, messages, placeholders
 from sitekrige.language import grouped, read_catalogue, tr, use_catalogue
 
 # Their text is data, or another program's format.
-NOT_READ_BY_PEOPLE = ("headers.py", "paraview.py", "synthetic_site.py", "units.py", "__init__.py")
+NOT_READ_BY_PEOPLE = (
+    "importing/headers.py",
+    "writers/paraview.py",
+    "synthetic/site.py",
+    "data/units.py",
+    "__init__.py",
+)
 NOT_PROSE = re.compile(
     r"""
     (?s:.*(<[/!a-zS]|class=|\(\*\.(png\);;PDF\ \(|gpkg)|background:).*)  # markup, filters that are names, styles
@@ -38,22 +44,22 @@ def untranslated(path):
 
 
 def test_all_prose_goes_through_the_translator():
-    paths = [path for path in SOURCES if path.name not in NOT_READ_BY_PEOPLE]
+    paths = [path for path in SOURCES if not any(map(path.match, NOT_READ_BY_PEOPLE))]
     assert [f"{path.name}:{node.lineno}" for path in paths for node in untranslated(path)] == []
 
 
 def test_the_scan_finds_prose_that_was_left_out(tmp_path):
-    (tmp_path / "own.py").write_text('"""A docstring."""\nwarn(f"Lost {count} rows.", tr("Found."), "key")\n')
-    assert [node.lineno for node in untranslated(tmp_path / "own.py")] == [2]
+    (tmp_path / "module.py").write_text('"""A docstring."""\nwarn(f"Lost {count} rows.", tr("Found."), "key")\n')
+    assert [node.lineno for node in untranslated(tmp_path / "module.py")] == [2]
 
 
 @pytest.mark.parametrize("path", CATALOGUES, ids=lambda path: path.name)
 def test_the_catalogue_is_whole(path):
     translations, wanted = read_catalogue(path), messages()
     assert len(wanted) > 1000 and set(translations) == set(wanted), "Run make translations."
-    for text, own in translations.items():
-        assert own.strip() and placeholders(own) == placeholders(text), text
-        assert (own[0] == " ", own.count("\n")) == (text[0] == " ", text.count("\n")), text
+    for text, translation in translations.items():
+        assert translation.strip() and placeholders(translation) == placeholders(text), text
+        assert (translation[0] == " ", translation.count("\n")) == (text[0] == " ", text.count("\n")), text
 
 
 def test_spanish_sets_thousands_apart_with_a_space_and_leaves_users_text_alone():

@@ -98,8 +98,7 @@ def write_project(folder):
     from qgis.PyQt.QtGui import QFont
 
     from sitekrige.geostat.data.synthetic.site import UNITS
-    from sitekrige.processing_provider.styles import vectors as vector_styles
-    from sitekrige.processing_provider.styles.rasters import raster_style
+    from sitekrige.processing_provider import styles
 
     # Without a screen, Qt's default font is one that desktop QGIS would report as missing.
     application.setFont(QFont("DejaVu Sans"))
@@ -120,21 +119,21 @@ def write_project(folder):
         return layer
 
     def add_pair(group, name, title, visible=False):
-        add(group, f"{name}_std.tif", f"{title}, standard deviation", raster_style(True, True))
-        return add(group, f"{name}.tif", title, raster_style(False, True), visible)
+        add(
+            group, f"{name}_std.tif", f"{title}, standard deviation", styles.raster_style(spread=True, logarithmic=True)
+        )
+        return add(group, f"{name}.tif", title, styles.raster_style(logarithmic=True), visible)
 
-    add("Synthetic site", "site.gpkg|layername=collars", "Collars", vector_styles.collar_style, True)
-    add("Synthetic site", "site.gpkg|layername=section_lines", "Section lines", vector_styles.section_line_style, True)
+    add("Synthetic site", "site.gpkg|layername=collars", "Collars", styles.collar_style, True)
+    add("Synthetic site", "site.gpkg|layername=section_lines", "Section lines", styles.section_line_style, True)
     for name in ("soundings", "water_content", "oedometer", "shear_wave", "strata"):
         add("Synthetic site", f"site.gpkg|layername={name}", name.replace("_", " ").capitalize())
-    add("Maps and volume", "qc_contours.gpkg", "qc contours at 10 m", vector_styles.line_style("estimate"), True)
-    add(
-        "Site model", "suggested_holes.gpkg", "Suggested holes", partial(vector_styles.collar_style, label_field="rank")
-    )
-    add("Site model", "qc_probability.tif", "P(qc > 250 kPa) at 10 m", raster_style(probability=True))
-    add("Site model", "site_period.tif", "Site period (s)", raster_style(band=1))
-    add("Site model", "strata.tif", "Strata tops", raster_style(band=6))
-    add("Site model", "strata_3d.gpkg", "Strata in 3D (× 10)", vector_styles.stack_style(UNITS, 2175))
+    add("Maps and volume", "qc_contours.gpkg", "qc contours at 10 m", styles.line_style("estimate"), True)
+    add("Site model", "suggested_holes.gpkg", "Suggested holes", partial(styles.collar_style, label_field="rank"))
+    add("Site model", "qc_probability.tif", "P(qc > 250 kPa) at 10 m", styles.raster_style(probability=True))
+    add("Site model", "site_period.tif", "Site period (s)", styles.raster_style(band=1))
+    add("Site model", "strata.tif", "Strata tops", styles.raster_style(band=6))
+    add("Site model", "strata_3d.gpkg", "Strata in 3D (× 10)", styles.stack_style(UNITS, 2175))
     plan = add_pair("Maps and volume", "qc_map", "qc at 10 m (kPa)", True)
     add_pair("Maps and volume", "qc_volume", "qc volume (kPa)")
     for name in ("qc_section", "Cc_kriging", "Cc_cokriging", "Vs_kriging", "Vs_cokriging"):

@@ -29,7 +29,7 @@ def run_in_desktop(scenario, folder, language="en"):
         "[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true\nplugin_installer\\checkOnStart=false\n"
         "[plugin-manager]\nautomatically-check-for-updates=false\n"
     )
-    paths = [str(PROJECT / "tests" / own) for own in ("ui", "scripts", "")]
+    paths = [str(PROJECT / "tests" / name) for name in ("ui", "scripts", "")]
     (folder / "start.py").write_text(_STARTER.format(paths=paths, scenario=scenario, folder=str(folder)))
     environment = {
         key: value for key, value in os.environ.items() if not key.startswith(("PYTHON", "QT_", "QGIS_", "VIRTUAL"))

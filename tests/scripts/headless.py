@@ -67,8 +67,8 @@ class QgisProcess:
     def __init__(self, home, plugins, name="sitekrige", **variables):
         inherited = {key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "VIRTUAL_ENV")}
         # QGIS takes its Python from the first on the path, and a venv's would hide faults in the installed plugin.
-        own = {"QGIS_PLUGINPATH": str(plugins), "PATH": "/usr/bin:/bin", "PYTHONDONTWRITEBYTECODE": "1"}
-        self.environment = {**inherited, **profile_environment(home), "HOME": str(home), **own, **variables}
+        overrides = {"QGIS_PLUGINPATH": str(plugins), "PATH": "/usr/bin:/bin", "PYTHONDONTWRITEBYTECODE": "1"}
+        self.environment = {**inherited, **profile_environment(home), "HOME": str(home), **overrides, **variables}
         self.call("plugins", "enable", name)
 
     def call(self, *arguments):

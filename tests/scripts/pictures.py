@@ -22,7 +22,7 @@ FIGURES = {
 def save(name, *sources):
     """Side by side, and in 256 colours to keep the plugin small."""
     images = [Image.open(source).convert("RGB") for source in sources]
-    sheet = Image.new("RGB", (sum(own.width + 20 for own in images) - 20, images[0].height), "white")
+    sheet = Image.new("RGB", (sum(image.width + 20 for image in images) - 20, images[0].height), "white")
     for number, image in enumerate(images):
         sheet.paste(image, (number * (images[0].width + 20), 0))
     sheet.thumbnail((1400, 1400), Image.LANCZOS)

@@ -38,15 +38,19 @@ def _section(algorithm, shared, by_name):
     paragraphs, twin = algorithm.shortHelpString().split("\n"), by_name.get(algorithm.name().removeprefix("co"))
     if twin not in (None, algorithm):
         paragraphs = [f"As `{twin.name()}`, with secondary variables."]
-        parameters = [own for own in parameters if twin.parameterDefinition(own.name()) is None]
+        parameters = [parameter for parameter in parameters if twin.parameterDefinition(parameter.name()) is None]
     lines += [f"\n{_escaped(paragraph)}" for paragraph in paragraphs]
-    if common := [_name(own) for own in parameters if _row(own) in shared]:
+    if common := [_name(parameter) for parameter in parameters if _row(parameter) in shared]:
         lines.append(f"\n[Shared parameters](#shared-parameters): {', '.join(common)}.")
-    if rows := [_row(own) for own in parameters if _row(own) not in shared]:
+    if rows := [_row(parameter) for parameter in parameters if _row(parameter) not in shared]:
         lines += _TABLE + rows
-    results = [own for own in algorithm.outputDefinitions() if algorithm.parameterDefinition(own.name()) is None]
+    results = [
+        output for output in algorithm.outputDefinitions() if algorithm.parameterDefinition(output.name()) is None
+    ]
     if results:
-        lines.append("\nResults: " + "; ".join(f"`{own.name()}`: {own.description()}" for own in results) + ".")
+        lines.append(
+            "\nResults: " + "; ".join(f"`{output.name()}`: {output.description()}" for output in results) + "."
+        )
     return lines
 
 
@@ -57,16 +61,19 @@ def reference():
     from sitekrige.processing_provider.algorithms.base import GROUPS
 
     algorithms = QgsApplication.processingRegistry().providerById("sitekrige").algorithms()
-    by_name = {own.name(): own for own in sorted(algorithms, key=lambda own: own.name())}
+    by_name = {algorithm.name(): algorithm for algorithm in sorted(algorithms, key=lambda algorithm: algorithm.name())}
     forms = defaultdict(Counter)
-    for parameter in (own for algorithm in by_name.values() for own in algorithm.parameterDefinitions()):
-        forms[parameter.name()][_row(parameter)] += 1
+    for algorithm in by_name.values():
+        for parameter in algorithm.parameterDefinitions():
+            forms[parameter.name()][_row(parameter)] += 1
     # Only the commonest form of each name, so that a name in a list means one thing.
-    shared = [row for _, own in sorted(forms.items()) for row, count in own.most_common(1) if count >= _SHARED_BY]
+    shared = [row for _, counts in sorted(forms.items()) for row, count in counts.most_common(1) if count >= _SHARED_BY]
     lines = [_HEAD.rstrip()]
     for group, title in GROUPS.items():
         lines.append(f"\n## {title}")
-        lines += [line for own in by_name.values() if own.groupId() == group for line in _section(own, shared, by_name)]
+        for algorithm in by_name.values():
+            if algorithm.groupId() == group:
+                lines += _section(algorithm, shared, by_name)
     return "\n".join([*lines, "\n## Shared parameters", *_TABLE, *shared]) + "\n"
 
 

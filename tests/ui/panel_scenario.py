@@ -86,7 +86,9 @@ def the_curves_follow_a_control_at_once_and_the_score_soon_after(user):
     for name, value in (("major", 400), ("minor", 150), ("vertical", 2.5), ("azimuth", 30), ("nugget", 20)):
         tab.controls.controls[name].box.setValue(value)
     assert tab.plots.grab().toImage() != picture and "RMSE" not in tab.score.text()
-    assert np.allclose([tab.model.correlation_distance(own) for own in (30, 120, None)], [400, 150, 2.5], rtol=0.02)
+    assert np.allclose(
+        [tab.model.correlation_distance(azimuth) for azimuth in (30, 120, None)], [400, 150, 2.5], rtol=0.02
+    )
     assert np.isclose(tab.model.nugget[0, 0], 0.2 * tab.fit.model.sill[0, 0])
     QTest.keyClick(tab.controls.controls["azimuth"].slider, Qt.Key.Key_PageUp)
     assert tab.model.azimuth == 35
@@ -97,7 +99,7 @@ def the_curves_follow_a_control_at_once_and_the_score_soon_after(user):
 def the_model_is_saved_and_loaded_and_a_bad_file_changes_nothing(user):
     tab = user.panel.model_tab
     model = tab.model
-    with user.answering(user.folder / "own.json"):
+    with user.answering(user.folder / "adjusted.json"):
         user.press(tab.buttons["save"])
         user.press(tab.buttons["fit"])
         ready(user)
@@ -130,11 +132,11 @@ def a_drawn_line_gives_the_section_that_the_algorithm_gives(user):
     )
     results = processing.run(
         "sitekrige:krige_section",
-        {"INPUT": user.layer("samples"), **FIELDS, "LINE": line, "MODEL": str(user.folder / "own.json")},
+        {"INPUT": user.layer("samples"), **FIELDS, "LINE": line, "MODEL": str(user.folder / "adjusted.json")},
     )
-    for name, own in (("OUTPUT", view.result.estimates.estimate), ("OUTPUT_STD", view.result.estimates.std)):
-        written = np.frombuffer(gdal.Open(results[name]).ReadRaster(), np.float32).reshape(own.shape)
-        assert np.allclose(np.where(written < -1e30, np.nan, written), own, rtol=1e-4, equal_nan=True)
+    for name, shown in (("OUTPUT", view.result.estimates.estimate), ("OUTPUT_STD", view.result.estimates.std)):
+        written = np.frombuffer(gdal.Open(results[name]).ReadRaster(), np.float32).reshape(shown.shape)
+        assert np.allclose(np.where(written < -1e30, np.nan, written), shown, rtol=1e-4, equal_nan=True)
 
 
 def the_cursor_is_linked_both_ways(user):
@@ -186,13 +188,13 @@ def both_are_exported_and_added_to_a_layout(user):
         assert np.isclose(pd.read_csv(path)["estimate"].mean(), np.nanmean(view.result.estimates.estimate))
     manager, views = user.project.layoutManager(), user.panel.ground.views
     user.from_menu(views["section"].layout_button, "A new layout")
-    user.settle()
+    user.until(manager.printLayouts)
     (layout,) = manager.printLayouts()
     page = QgsLayoutExporter(layout).renderPageToImage(0, dpi=60)
     assert len({page.pixel(x, y) for x in range(0, page.width(), 7) for y in range(0, page.height(), 7)}) > 150
     user.from_menu(views["borehole"].layout_button, layout.name())
-    user.settle()
-    assert len(manager.printLayouts()) == 1 and layout.itemById(views["borehole"].result.title)
+    user.until(lambda: layout.itemById(views["borehole"].result.title))
+    assert len(manager.printLayouts()) == 1
     for designer in user.iface.openLayoutDesigners():
         designer.close()
 
@@ -211,7 +213,7 @@ def a_dialog_opens_filled_in_and_its_volume_steps_by_level(user):
     dialog.close()
     estimate, std = user.layer("qc estimate"), user.layer("qc standard deviation")
     user.wait(0.1)
-    assert [user.project.layerTreeRoot().findLayer(own).isVisible() for own in (estimate, std)] == [True, False]
+    assert [user.project.layerTreeRoot().findLayer(layer).isVisible() for layer in (estimate, std)] == [True, False]
     user.iface.setActiveLayer(estimate)
     user.desktop.level_bar.slider.setValue(6)
     assert estimate.renderer().usesBands() == std.renderer().usesBands() == [6]
@@ -314,9 +316,9 @@ def unloading_part_way_leaves_nothing_and_the_plugin_loads_again(user):
     user.hover(user.canvas.viewport(), user.pixel(*LINE[1]))
     user.project.removeAllMapLayers()
     assert not [
-        own for kind in (QDockWidget, QToolBar) for own in window.findChildren(kind) if "SiteKrige" in own.objectName()
+        bar for kind in (QDockWidget, QToolBar) for bar in window.findChildren(kind) if "SiteKrige" in bar.objectName()
     ]
-    assert not [own for own in user.iface.pluginMenu().actions() if "SiteKrige" in own.text()]
+    assert not [action for action in user.iface.pluginMenu().actions() if "SiteKrige" in action.text()]
     assert qgis.utils.loadPlugin("sitekrige") and qgis.utils.startPlugin("sitekrige")
 
 

@@ -41,7 +41,7 @@ def batch_mode_runs_a_row_for_each_variable(user):
     table, context = dialog.mainWidget(), processing.tools.dataobjects.createContext()
     table.addRow()
     for row, (source, field) in enumerate((("oedometer", "Cc"), ("shear_wave", "Vs"))):
-        wrappers = {own.parameterDefinition().name(): own for own in filter(None, table.wrappers[row])}
+        wrappers = {wrapper.parameterDefinition().name(): wrapper for wrapper in filter(None, table.wrappers[row])}
         for name, value in {
             "INPUT": user.layer(source).id(),
             "FIELD": field,
@@ -98,8 +98,8 @@ def every_dialog_opens(user):
         dialog = processing.createAlgorithmDialog(algorithm.id())
         dialog.show()
         dialog.resize(860, 1500)
-        user.wait(0.05)
-        dialog.grab().save(str(user.folder / f"dialog_{algorithm.name()}.png"))
+        user.wait(0)
+        assert not dialog.grab().isNull()
         assert dialog.algorithm().id() == algorithm.id() and not algorithm.icon().pixmap(16).isNull()
         dialog.close()
         user.wait(0)

@@ -88,7 +88,7 @@ def step_through_a_volume(user):
     assert not any(mark.band.numberOfVertices() for mark in user.panel.ground.marks.values())
     user.from_menu(user.panel.dialogs_button, "krige_volume")
     user.panel.dialog.runAlgorithm()
-    user.until(lambda: any(own.providerType() == "gdal" for own in user.project.mapLayers().values()))
+    user.until(lambda: any(layer.providerType() == "gdal" for layer in user.project.mapLayers().values()))
     user.panel.dialog.close()
     user.iface.setActiveLayer(user.layer("OUTPUT.tif"))
     user.until(user.desktop.level_bar.isEnabled)

@@ -24,12 +24,14 @@ def load(name):
 def every_qt_name_exists():
     # qgis.PyQt supplies these where Qt 6 has moved or dropped them.
     supplied = ("QAction", "QVariant")
-    for path in (own for top in ("plugin", "ui", "processing_provider") for own in (PROJECT / top).rglob("*.py")):
+    for path in (path for top in ("plugin", "ui", "processing_provider") for path in (PROJECT / top).rglob("*.py")):
         nodes, names = list(ast.walk(ast.parse(path.read_text(encoding="utf-8")))), {}
         for node in nodes:
             if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("qgis.PyQt."):
                 module = MODULES[node.module.split(".")[-1]]
-                names.update({own.name: getattr(module, own.name) for own in node.names if own.name not in supplied})
+                names.update(
+                    {alias.name: getattr(module, alias.name) for alias in node.names if alias.name not in supplied}
+                )
         for dotted in (ast.unparse(node).split(".") for node in nodes if isinstance(node, ast.Attribute)):
             member = names.get(dotted[0])
             for part in dotted[1:] if member and all(map(str.isidentifier, dotted)) else ():
@@ -37,15 +39,13 @@ def every_qt_name_exists():
 
 
 def the_plots_follow_the_controls():
-    geostat, adjustment = load("geostat"), load("geostat.models.adjustment")
-    samples, model = (
-        importlib.import_module("examples").scattered(),
-        importlib.import_module("examples").model_of([30, 20]),
-    )
-    controls, plots = load("ui.widgets.model_controls").ModelControls(), load("ui.widgets.plots").StructurePlots()
+    geostat, models = load("geostat"), load("geostat.models")
+    examples = importlib.import_module("examples")
+    samples, model = examples.scattered(), examples.model_of([30, 20])
+    controls, plots = load("ui.widgets").ModelControls(), load("ui.widgets").StructurePlots()
     curves = geostat.correlogram(samples)
-    controls.start_at(adjustment.adjustment_of(model, 2))
-    controls.changed.connect(lambda: plots.show_model(adjustment.adjusted(model, 2, controls.adjustment), curves))
+    controls.start_at(models.adjustment_of(model, 2))
+    controls.changed.connect(lambda: plots.show_model(models.adjusted(model, 2, controls.adjustment), curves))
     plots.show_model(model, curves)
     before = plots.grab().toImage()
     QTest.keyClick(controls.controls["major"].slider, QtCore.Qt.Key.Key_PageUp)
@@ -53,7 +53,7 @@ def the_plots_follow_the_controls():
 
 
 def the_picture_reports_the_mouse():
-    picture, pointed = load("ui.widgets.basic").Picture("Empty", 200, 200), []
+    picture, pointed = load("ui.widgets").Picture("Empty", 200, 200), []
     picture.resize(200, 200)
     picture.pointed.connect(lambda *where: pointed.append(where))
     picture.show()

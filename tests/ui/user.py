@@ -64,7 +64,9 @@ class User:
                 return
 
     def layer(self, source):
-        return next(own for own in self.project.mapLayers().values() if source in own.source() or source == own.name())
+        return next(
+            layer for layer in self.project.mapLayers().values() if source in layer.source() or source == layer.name()
+        )
 
     def press(self, button):
         QTest.mouseClick(button, Qt.MouseButton.LeftButton)

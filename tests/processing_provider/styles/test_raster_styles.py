@@ -10,7 +10,7 @@ def test_the_legend_spans_the_values_even_of_a_constant_band(band, limits, qgis,
     from sitekrige.processing_provider.styles.rasters import raster_style
     from sitekrige.processing_provider.writers.rasters import write_raster
 
-    values = np.stack([np.broadcast_to(own, (20, 20)) for own in (2200, 0, -3, np.linspace(10, 20, 20), np.nan)])
+    values = np.stack([np.broadcast_to(cells, (20, 20)) for cells in (2200, 0, -3, np.linspace(10, 20, 20), np.nan)])
     crs = QgsCoordinateReferenceSystem("EPSG:32614")
     write_raster(tmp_path / "a.tif", values, (0, 1, 0, 0, 0, -1), crs, list("abcde"))
     layer = QgsRasterLayer(str(tmp_path / "a.tif"))
