@@ -7,7 +7,9 @@ from sitekrige.geostat import Model, Samples, Structure, Variable
 
 
 def model_of(ranges, sill=1.0, nugget=0.0, shape="exponential", azimuth=0, **variable):
-    structures = [Structure(shape, sill, ranges, azimuth)] + [Structure("nugget", nugget)] * bool(nugget)
+    structures = [Structure(shape, sill, ranges, azimuth)]
+    if nugget:
+        structures.append(Structure("nugget", nugget))
     return Model([Variable(**variable)], structures)
 
 

@@ -21,9 +21,9 @@ def scaled(points, ranges, azimuth=0):
 
 def gaussian_field(random, points, ranges, shape="exponential", azimuth=0, count=None):
     """An exact draw of unit variance, or a row for each of ``count``, for up to a few thousand points."""
-    own = scaled(points, ranges, azimuth)
-    covariance = CORRELATIONS[shape](cdist(own, own)) + 1e-8 * np.eye(len(own))
-    return (np.linalg.cholesky(covariance) @ random.normal(size=(len(own), count) if count else len(own))).T
+    positions = scaled(points, ranges, azimuth)
+    covariance = CORRELATIONS[shape](cdist(positions, positions)) + 1e-8 * np.eye(len(positions))
+    return (np.linalg.cholesky(covariance) @ random.normal(size=(len(positions), count) if count else len(positions))).T
 
 
 def exponential_waves(random, ranges, waves=600):
@@ -32,10 +32,9 @@ def exponential_waves(random, ranges, waves=600):
     phases = random.uniform(0, 2 * np.pi, waves)
 
     def field(points):
-        parts = np.array_split(points, max(1, len(points) // 2000))
-        return np.concatenate([np.cos(part @ frequencies.T + phases).sum(axis=1) for part in parts]) * np.sqrt(
-            2 / waves
-        )
+        batches = np.array_split(points, max(1, len(points) // 2000))
+        sums = [np.cos(batch @ frequencies.T + phases).sum(axis=1) for batch in batches]
+        return np.concatenate(sums) * np.sqrt(2 / waves)
 
     return field
 
@@ -49,7 +48,9 @@ def soundings(random, holes, depths, size=(1000, 1000)):
 def intrinsic_field(random, points, coefficients, order):
     """An exact draw, up to a polynomial of that order, from K = C0·δ + C1·h + C2·h³ + C3·h⁵."""
     h, (x, y) = cdist(points, points), ((points - points.mean(axis=0)) / points.std()).T
-    matrix = coefficients[0] * np.eye(len(h)) + sum(own * h**power for own, power in zip(coefficients[1:], (1, 3, 5)))
+    matrix = coefficients[0] * np.eye(len(h)) + sum(
+        factor * h**power for factor, power in zip(coefficients[1:], (1, 3, 5))
+    )
     terms = (1, 3, 6)[order]
     drift = np.column_stack([x * 0 + 1, x, y, x * x, x * y, y * y])[:, :terms]
     increments = np.linalg.svd(drift)[0][:, terms:]

@@ -1,10 +1,11 @@
 """Estimates from samples and a model. A ``Kriger`` holds both with its options, and ``predict`` runs it on targets."""
 
+from ..targets import Tick, run_windows
 from .bounds import Bounds, as_measurements, bounded_kriger, slack_of
 from .cautions import sampled_levels
-from .derived import Gradient, optimal_drift
-from .execution import Tick, run_windows
-from .ground import CollarSurface, below_ground, checked_dem, dem_disagreement, ground_surface, known_collars
+from .dem import checked_dem, dem_disagreement
+from .drift_and_gradient import Gradient, optimal_drift
+from .ground import CollarSurface, below_ground, ground_surface, known_collars
 from .indicator import indicator_kriger
 from .kriger import Kriger, validation_groups
 from .options import KrigingOptions, with_keywords

@@ -14,8 +14,7 @@ from numpy.polynomial.legendre import leggauss
 
 from ..data import members, plan_spacing, vertical_spacing
 from ..numerics import product
-from ..targets import Domain
-from .execution import Tick
+from ..targets import Domain, Tick, uncounted
 from .kriger import Kriger
 from .solver import Locations, shortest_distance
 
@@ -37,10 +36,10 @@ class BlockAverages:
         self._offsets = np.array([(*plan, z * self._height / 2) for plan in self._plan_offsets for z in downward])
         self._whole_weights = np.outer(self._plan_weights, self._level_weights).ravel()
 
-    def scores(self, centres: np.ndarray, columns: int, tick: Tick) -> tuple[np.ndarray, np.ndarray]:
-        """As ``Kriger.solve_at``, for the blocks about rows of x, y, z that the domain has not yet flattened."""
+    def solve_at(self, centres: np.ndarray, columns: int, tick: Tick) -> tuple[np.ndarray, np.ndarray]:
+        """Give the mean and variance, in transformed units, of blocks about ``centres`` that are not yet flattened."""
         kriger, domain = self._kriger, self._domain
-        mean, variance = kriger.solve_at(domain.mapped(centres), columns, lambda count: tick(0))
+        mean, variance = kriger.solve_at(domain.mapped(centres), columns, uncounted(tick))
         transform, dispersion = kriger.prepared[0].transform, kriger.covariance.dispersion
         is_plain = kriger.model.variables[0].transform == "none" and domain.flatten == "none"
         estimated = np.flatnonzero(np.isfinite(mean))
@@ -75,17 +74,19 @@ class BlockAverages:
         nodes = np.empty((*lows.shape, len(self._level_shares), 3))
         nodes[..., :2] = (centres[:, None, :2] + self._plan_offsets)[:, :, None]
         nodes[..., 2] = lows[..., None] + heights[..., None] * self._level_shares
-        at_points, points = self._kriger.at_points, self._domain.mapped(nodes.reshape(-1, 3))
-        scores = at_points.solve_at(points, columns, lambda count: tick(0))
-        values, deviations = (part.reshape(len(centres), -1) for part in at_points.moments(*scores))
+        at_points = self._kriger.at_points
+        points = self._domain.mapped(nodes.reshape(-1, 3))
+        moments = at_points.moments(*at_points.solve_at(points, columns, uncounted(tick)))
+        values, deviations = (moment.reshape(len(centres), -1) for moment in moments)
         shares = heights / self._height if self._height else heights + 1
         weights = np.nan_to_num(shares[..., None] * np.outer(self._plan_weights, self._level_weights))
         weights = weights.reshape(values.shape) * np.isfinite(values)
         # A sliver at the edge of the domain can slip between the nodes. Its centre then stands for it.
         missed = weights.sum(axis=1) == 0
         if missed.any():
-            centre_scores = at_points.solve_at(self._domain.mapped(centres[missed]), columns, lambda count: tick(0))
-            values[missed, 0], deviations[missed, 0], weights[missed, 0] = *at_points.moments(*centre_scores), 1
+            at_centres = at_points.solve_at(self._domain.mapped(centres[missed]), columns, uncounted(tick))
+            values[missed, 0], deviations[missed, 0] = at_points.moments(*at_centres)
+            weights[missed, 0] = 1
         averages = np.nansum(weights * values, axis=1) / weights.sum(axis=1)
         z = np.nan_to_num(points[:, 2].reshape(nodes.shape[:-1]))
         thinning = np.ptp(z, axis=2).max(axis=1) / (np.ptp(self._offsets[:, 2]) or math.inf)
@@ -114,7 +115,7 @@ class BlockAverages:
 
 
 def _node_counts(kriger: Kriger, sides: tuple[float, float, float]) -> list[int]:
-    """Gauss points along each side: enough to follow the correlation, and the detail that the samples show."""
+    """Count the Gauss points along each side: enough to follow the correlation, and the detail in the samples."""
     samples = kriger.prepared[0].scores
     spacings = [plan_spacing(samples)] * 2 + [vertical_spacing(samples) if samples.vertical else 0.0]
     counts = []

@@ -37,7 +37,7 @@ class Bounds:
 
 
 def truncated_moments(low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Mean and variance of a standard normal between two limits."""
+    """Give the mean and variance of a standard normal between two limits."""
     sign = np.where(low + high > 0, -1, 1)
     low, high = np.clip(np.sort([sign * low, sign * high], axis=0), -300, 300)
     low = np.minimum(low, high - 1e-3)
@@ -48,13 +48,16 @@ def truncated_moments(low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np
 
 
 def slack_of(kriger: Kriger, bounds: Bounds, monitor: Monitor) -> np.ndarray:
-    """By how many standard deviations the estimate meets each bound; negative where it breaks one."""
+    """Say by how many standard deviations the estimate meets each bound; negative where it breaks one."""
     mean, variance = transformed_at(kriger, Points(bounds.positions), monitor.quiet(), threads=1)
     return np.minimum(mean - bounds.low, bounds.high - mean) / np.sqrt(np.maximum(variance, 1e-300))
 
 
 def bounded_kriger(samples: Samples, bounds: Bounds, model: Model, monitor: Monitor) -> Kriger:
-    """For a model with no transform and no nugget. No two samples or bounds may share a position."""
+    """Make a kriger that honours the bounds as well as the samples.
+
+    The model must have no transform and no nugget, and no two samples or bounds may share a position.
+    """
     kriger = Kriger([samples], model, monitor)
     if not len(bounds.low):
         return kriger
@@ -63,23 +66,23 @@ def bounded_kriger(samples: Samples, bounds: Bounds, model: Model, monitor: Moni
     telling = np.argsort(slack, kind="stable")[: np.count_nonzero(slack < 6)]
     if not len(telling):
         return kriger
-    values, errors = [samples.values], [np.zeros(len(samples))]
-    positions = [samples.coordinates[:, :2]]
-    for group in np.array_split(telling, -(-len(telling) // _MOST_BOUNDS)):
-        own = bounds.take(group)
-        value, error = as_measurements(*joint_posterior(kriger, as_coordinates(own.positions), monitor), own, monitor)
+    positions, values, errors = samples.coordinates[:, :2], samples.values, np.zeros(len(samples))
+    for rows in np.array_split(telling, -(-len(telling) // _MOST_BOUNDS)):
+        group = bounds.take(rows)
+        mean, covariance = joint_posterior(kriger, as_coordinates(group.positions), monitor)
+        value, error = as_measurements(mean, covariance, group, monitor)
         kept = np.isfinite(error)
-        for parts, part in ((positions, own.positions), (values, value), (errors, error)):
-            parts.append(part[kept])
-        joined = Samples(np.vstack(positions), np.concatenate(values), name=samples.name)
-        kriger = Kriger([joined], model, monitor, KrigingOptions(extra_variances=np.concatenate(errors)))
+        positions = np.vstack([positions, group.positions[kept]])
+        values, errors = np.append(values, value[kept]), np.append(errors, error[kept])
+        joined = Samples(positions, values, name=samples.name)
+        kriger = Kriger([joined], model, monitor, KrigingOptions(extra_variances=errors))
     return kriger
 
 
 def as_measurements(
     mean: np.ndarray, covariance: np.ndarray, bounds: Bounds, monitor: Monitor, tolerance: float = 1e-4
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A value and an error variance for each bound, infinite if it has no effect.
+    """Replace each bound by a value and an error variance, which is infinite if the bound has no effect.
 
     ``mean`` and ``covariance`` hold before the bounds are known. ``tolerance`` is in standard deviations.
     """
@@ -91,12 +94,13 @@ def as_measurements(
     centre, variance = np.zeros(len(mean)), np.ones(len(mean))
     for _ in range(_ROUNDS):
         monitor.check()
-        without = 1 / np.maximum(1 / variance - precision, 1e-6)
-        middle, spread = without * (centre / variance - pull), np.sqrt(without)
-        shift, shrink = truncated_moments((low - middle) / spread, (high - middle) / spread)
+        # The cavity is what the other bounds say about each value, without its own.
+        cavity_variance = 1 / np.maximum(1 / variance - precision, 1e-6)
+        cavity_mean, spread = cavity_variance * (centre / variance - pull), np.sqrt(cavity_variance)
+        shift, shrink = truncated_moments((low - cavity_mean) / spread, (high - cavity_mean) / spread)
         # All the bounds move at once, so each goes only part of the way.
-        precision += 0.6 * ((1 / shrink - 1) / without - precision)
-        pull += 0.6 * (((middle + spread * shift) / shrink - middle) / without - pull)
+        precision += 0.6 * ((1 / shrink - 1) / cavity_variance - precision)
+        pull += 0.6 * (((cavity_mean + spread * shift) / shrink - cavity_mean) / cavity_variance - pull)
         root = np.sqrt(precision)
         weighted = root[:, None] * correlation
         lower = cholesky(np.eye(len(mean)) + weighted * root, lower=True, check_finite=False)

@@ -16,19 +16,12 @@ from ..rounding import counted, readable
 
 
 def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> None:
-    """Before kriging: is the model one for these data, and does it reach from one hole to the next?"""
-    primary = scores[0]
-    fitted_vertical = model.details.get("vertical")
-    if fitted_vertical in ("depth", "elevation") and primary.vertical not in (None, fitted_vertical):
-        monitor.warn(
-            tr(
-                "The model was fitted with z as {0}, and is used with z as {1}.",
-                tr(fitted_vertical),
-                tr(primary.vertical or ""),
-            )
-        )
+    """Warn if the model seems made for other data, or does not reach from one hole to the next."""
+    fitted, used = model.details.get("vertical"), scores[0].vertical
+    if fitted in ("depth", "elevation") and used and used != fitted:
+        monitor.warn(tr("The model was fitted with z as {0}, and is used with z as {1}.", tr(fitted), tr(used)))
     names = [variable.name for variable in model.variables]
-    given = [part.name for part in scores]
+    given = [samples.name for samples in scores]
     if names != given:
         tell = monitor.warn if "fit" in model.details or sorted(names) == sorted(given) else monitor.note
         bindings = ", ".join(tr("'{0}' to '{1}'", *pair) for pair in zip(names, given))
@@ -49,7 +42,7 @@ def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> No
 
 
 def sampled_levels(samples: Samples) -> tuple[float, float]:
-    """The least and greatest z that the samples speak for: their own range, and a margin."""
+    """Give the least and greatest z that the samples speak for: their range, and a margin."""
     if samples.vertical is None:
         return -math.inf, math.inf
     margin = max(0.1 * float(np.ptp(samples.z)), vertical_spacing(samples), 0.5)
@@ -81,7 +74,7 @@ class Tally:
         self.estimated = self._negative = self._unreached = 0
 
     def add(self, estimates: Estimates, wanted: int) -> None:
-        """``wanted`` counts the targets that were not masked."""
+        """Count one window's estimates, and refuse any that overflow. ``wanted`` counts its unmasked targets."""
         values = estimates.estimate[~np.isnan(estimates.estimate)]
         self.estimated += len(values)
         self._unreached += wanted - len(values)
@@ -111,12 +104,8 @@ class Tally:
                 )
             )
         if self._unreached:
-            monitor.warn(
-                tr(
-                    "{0} left empty: too few samples in reach to fix the trend, or no drift there.",
-                    counted(self._unreached, "target"),
-                )
-            )
+            targets = counted(self._unreached, "target")
+            monitor.warn(tr("{0} left empty: too few samples in reach to fix the trend, or no drift there.", targets))
 
     def report_extremes(self, monitor: Monitor) -> None:
         """Warn of estimates that are negative, or far outside the samples."""

@@ -13,7 +13,7 @@ from .options import KrigingOptions
 
 
 def indicator_kriger(samples: Samples, threshold: float, options: KrigingOptions, monitor: Monitor) -> Kriger:
-    """Ordinary kriging of 1 above the threshold and 0 elsewhere, with a model of its own."""
+    """Make a kriger of 1 above the threshold and 0 elsewhere, by ordinary kriging with a model fitted to those."""
     above = samples.values > threshold
     fewest = int(min(above.sum(), (~above).sum()))
     if not fewest:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property
@@ -19,6 +20,7 @@ from ..models import TREND_LABELS, Model, TrendBasis, joint_dimension, least_squ
 from ..monitor import Monitor
 from ..numerics import single_threaded_blas
 from ..rounding import readable
+from ..targets import Tick
 from .cautions import check_model, sampled_levels
 from .options import KrigingOptions
 from .search import FEW_SAMPLES, Pool, Request, SearchPlan
@@ -51,12 +53,11 @@ class Kriger:
         # A threaded BLAS helps only one large system. Otherwise its idle threads spin, and slow the work that follows.
         large = limits.mode == "all" and sum(map(len, variables)) > FEW_SAMPLES
         with nullcontext() if large else single_threaded_blas():
-            self.prepared = [
-                prepare(part, variable.transform, monitor) for part, variable in zip(variables, model.variables)
-            ]
-            scores = [part.scores for part in self.prepared]
-            for part in scores:
-                require_samples(part, 2 if part is scores[0] else 1, tr("kriging"))
+            transforms = [variable.transform for variable in model.variables]
+            self.prepared = [prepare(samples, name, monitor) for samples, name in zip(variables, transforms)]
+            scores = [prepared.scores for prepared in self.prepared]
+            for samples in scores:
+                require_samples(samples, 2 if samples is scores[0] else 1, tr("kriging"))
             self.block = () if options.block is None else tuple(options.block[: 3 if scores[0].vertical else 2])
             self.sampled_levels = sampled_levels(scores[0])
             has_one_range = all(len(structure.ranges) <= 1 for structure in model.structures)
@@ -67,17 +68,17 @@ class Kriger:
             monitor.check()
             pool = self._detrended(scores, model, monitor)
             if options.extra_variances is not None:
-                pool.sites.error[self.prepared[0].merged_index] = options.extra_variances
+                pool.locations.error[self.prepared[0].merged_index] = options.extra_variances
             monitor.check()
-            self.model = stabilised(model, pool.sites, pool.table, monitor)
-            sills = typical_variances(self.model, pool.sites)
+            self.model = stabilised(model, pool.locations, pool.table, monitor)
+            sills = typical_variances(self.model, pool.locations)
             support = options.support or block_support(self.block, model)
             self.covariance = Covariance(self.model, support, options.filter_nugget, sills)
-            self.plan = SearchPlan(pool, scores, self.model, self.covariance, limits, screens, monitor)
-            self._coefficients[: self._free] += self.plan.shift[: self._free]
+            self.search = SearchPlan(pool, scores, self.model, self.covariance, limits, screens, monitor)
+            self._coefficients[: self._free_terms] += self.search.shift[: self._free_terms]
 
     def solve_at(
-        self, targets: np.ndarray, columns: int, tick: Callable[[int], object], hidden: np.ndarray | None = None
+        self, targets: np.ndarray, columns: int, tick: Tick, hidden: np.ndarray | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
         """Give the mean and variance in transformed units, with none of the checks of ``predict``.
 
@@ -87,19 +88,16 @@ class Kriger:
         usable = np.flatnonzero(np.isfinite(targets @ np.ones(3)))
         points = targets if len(usable) == len(targets) else targets[usable]
         trend, free = self.trend_at(points)
-        route = np.isfinite(trend) * 1
-        if self.plan.in_hole is not None and hidden is None:
-            route *= 1 + self.plan.lies_in_hole(points)
-        tick(len(targets) - np.count_nonzero(route))
-        for number, strategy in enumerate((self.plan.strategy, self.plan.in_hole), start=1):
-            chosen = route == number
+        served = np.isfinite(trend)
+        in_hole = self.search.lies_in_hole(points) if hidden is None else np.zeros(len(points), dtype=bool)
+        tick(len(targets) - np.count_nonzero(served))
+        for strategy, chosen in ((self.search.strategy, served & ~in_hole), (self.search.in_hole, served & in_hole)):
             if strategy is not None and chosen.any():
-                own = slice(None) if chosen.all() else chosen
-                request = Request(
-                    points[own], free[:, own], None if hidden is None else hidden[usable[own]], columns, tick
-                )
+                rows = slice(None) if chosen.all() else chosen
+                hidden_groups = None if hidden is None else hidden[usable[rows]]
+                request = Request(points[rows], free[:, rows], hidden_groups, columns, tick)
                 estimate, variance = strategy.predict(request)
-                result[0, usable[own]], result[1, usable[own]] = estimate + trend[own], variance
+                result[0, usable[rows]], result[1, usable[rows]] = estimate + trend[rows], variance
         sill = self.covariance.sills[0]
         # The powers of a generalized covariance leave more round-off, and a slope's variance is not used.
         tolerance = 1e-2 if self.covariance.is_intrinsic else 1e-5
@@ -114,15 +112,16 @@ class Kriger:
         return result[0], result[1]
 
     def estimates(self, mean: np.ndarray, variance: np.ndarray) -> Estimates:
+        """Turn a mean and variance in transformed units into estimates in the data's units."""
         return self.prepared[0].transform.estimates(mean, variance, self.covariance.dispersion, self.options.threshold)
 
     def moments(self, mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Just the estimate and its standard deviation, in the data's units."""
+        """Give just the estimate and its standard deviation in the data's units, from the transformed moments."""
         return self.prepared[0].transform.moments(mean, np.sqrt(variance), self.covariance.dispersion)
 
     def with_options(self, **changes: Any) -> Kriger:
-        """The same kriging with some options changed. It repeats none of the messages."""
-        variables = [part.given for part in self.prepared]
+        """Make the same kriger with some options changed. It repeats none of the messages."""
+        variables = [prepared.given for prepared in self.prepared]
         return Kriger(variables, self.model, Monitor().quiet(), replace(self.options, **changes))
 
     @cached_property
@@ -131,10 +130,10 @@ class Kriger:
         return self.with_options(block=None)
 
     def trend_at(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The trend that was taken out of the data, and the solver's f₀ with one column a point."""
+        """Give the trend that was taken out of the data, and the solver's f₀ with one column a point."""
         drift = self._drift_columns(points)
         free = np.zeros((self._free_total, len(points)))
-        free[: self._free] = drift[:, : self._free].T
+        free[: self._free_terms] = drift[:, : self._free_terms].T
         return drift @ self._coefficients, free
 
     def _drift_columns(self, points: np.ndarray) -> np.ndarray:
@@ -147,37 +146,40 @@ class Kriger:
         return total
 
     def _detrended(self, scores: list[Samples], model: Model, monitor: Monitor) -> Pool:
+        """Pool the residuals of every variable from its least-squares trend, and keep the first variable's trend."""
         method, drift = self.options.method, self.options.drift
         free, residuals, groups = [], [], []
-        for index, (part, variable) in enumerate(zip(scores, model.variables)):
+        for index, (samples, variable) in enumerate(zip(scores, model.variables)):
             # A fitted curve describes the sampled levels alone. Continued as a parabola, it soon turns back on itself.
-            levels_off = "fit" in model.details and part.vertical and variable.trend.endswith("depth_quadratic")
-            z_limits = sampled_levels(part) if levels_off else None
-            basis = TrendBasis(part, variable.trend, monitor, drift if variable.external_drift else None, z_limits)
-            columns = basis.columns(part.coordinates)
-            if model.order and len(basis.terms) < (3, 6, 4, 10)[model.order - 1 + 2 * bool(part.vertical)]:
+            levels_off = "fit" in model.details and samples.vertical and variable.trend.endswith("depth_quadratic")
+            z_limits = sampled_levels(samples) if levels_off else None
+            basis = TrendBasis(samples, variable.trend, monitor, drift if variable.external_drift else None, z_limits)
+            columns = basis.columns(samples.coordinates)
+            if model.order and len(basis.terms) < math.comb(model.order + (3 if samples.vertical else 2), model.order):
                 raise InputError(
                     tr(
                         "The positions of '{0}' cannot fix a drift of order {1}, which the model needs: they are too "
                         "few, or lie in a line. Use a model of lower order.",
-                        part.name,
+                        samples.name,
                         model.order,
                     )
                 )
             known = variable.mean is not None
-            coefficients = np.array([variable.mean]) if known else least_squares(columns, part.values)
-            free.append(columns[:, : 0 if known or method == "simple" else 1 if method == "residual" else None])
-            residuals.append(part.values - columns @ coefficients)
-            groups.append(self.groups if not index else self._groups_of(part))
-            if not index:
-                self._basis, self._coefficients, self._free = basis, coefficients, free[0].shape[1]
+            coefficients = np.array([variable.mean]) if known else least_squares(columns, samples.values)
+            free_terms = 0 if known else {"simple": 0, "residual": 1, "model": columns.shape[1]}[method]
+            free.append(columns[:, :free_terms])
+            residuals.append(samples.values - columns @ coefficients)
+            groups.append(self.groups if index == 0 else self._groups_of(samples))
+            if index == 0:
+                self._basis, self._coefficients, self._free_terms = basis, coefficients, free_terms
                 words = _method_in_words(model, method, columns.shape[1], coefficients[0])
                 self.description = words[0].upper() + words[1:]
                 monitor.note(self.description + ".")
         table = np.column_stack([block_diag(*free), np.concatenate(residuals)])
         self._free_total = table.shape[1] - 1
-        sites = Locations.joined([Locations.of_points(part.coordinates, index) for index, part in enumerate(scores)])
-        return Pool(sites, table, np.concatenate([part.hole_index for part in scores]), np.concatenate(groups))
+        locations = [Locations.of_points(samples.coordinates, index) for index, samples in enumerate(scores)]
+        holes = np.concatenate([samples.hole_index for samples in scores])
+        return Pool(Locations.joined(locations), table, holes, np.concatenate(groups))
 
     def _groups_of(self, secondary: Samples) -> np.ndarray:
         """The primary's validation group that each secondary sample leaves with, or -1 if it always stays."""
@@ -185,8 +187,8 @@ class Kriger:
         if not self.options.hide_secondary:
             return np.full(len(secondary), -1)
         if primary.dimension != 3:
-            at = dict(zip(location_keys(primary.coordinates).tolist(), self.groups.tolist()))
-            return np.array([at.get(key, -1) for key in location_keys(secondary.coordinates).tolist()])
+            group_at = dict(zip(location_keys(primary.coordinates).tolist(), self.groups.tolist()))
+            return np.array([group_at.get(key, -1) for key in location_keys(secondary.coordinates).tolist()])
         group_of_hole = np.full(primary.hole_count + 1, -1)
         group_of_hole[primary.hole_index] = self.groups
         return group_of_hole[matching_holes(secondary, primary)][secondary.hole_index]
@@ -197,16 +199,17 @@ def _require_method_and_drift(model: Model, method: str, drift: Surface | None) 
         raise InputError(
             tr("A generalized covariance needs the drift to be filtered. Leave the kind of kriging to the model.")
         )
-    if drift is None and any(variable.external_drift for variable in model.variables):
+    needs_drift = any(variable.external_drift for variable in model.variables)
+    if drift is None and needs_drift:
         raise InputError(tr("The model was made with an external drift. Give the same drift raster here."))
-    if drift is not None and not any(variable.external_drift for variable in model.variables):
+    if drift is not None and not needs_drift:
         raise InputError(
             tr("A drift was given, but no variable of the model has 'external_drift'. Fit it with the drift.")
         )
 
 
 def validation_groups(primary: PreparedSamples) -> np.ndarray:
-    """What validation leaves out together: a hole in 3D, and otherwise a point."""
+    """Number the groups of samples that validation leaves out together: holes in 3D, and otherwise points."""
     if primary.scores.dimension != 3:
         return np.arange(len(primary.scores))
     if len(primary.given) == len(primary.scores):

@@ -85,9 +85,10 @@ class KrigingOptions:
 def with_keywords(options: KrigingOptions | None, **keywords: Any) -> KrigingOptions:
     """Lay the shorthand keywords of ``krige`` or ``cross_validate`` over the options, where they are not defaults."""
     defaults = KrigingOptions()
-    given = {
-        name: value
-        for name, value in keywords.items()
-        if value is not None and not (isinstance(value, (str, float, bool, tuple)) and value == getattr(defaults, name))
-    }
+    given = {}
+    for name, value in keywords.items():
+        # Only plain values are compared with their defaults: an array would be compared item by item.
+        is_default = isinstance(value, (str, float, bool, tuple)) and value == getattr(defaults, name)
+        if value is not None and not is_default:
+            given[name] = value
     return replace(options or defaults, **given)

@@ -19,24 +19,24 @@ MOST_DATA = 2000
 def joint_posterior(
     kriger: Kriger, points: np.ndarray, monitor: Monitor, among: np.ndarray | None = None, most_data: int = MOST_DATA
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Mean and covariance of the first variable without its nugget, in transformed units.
+    """Krige the joint mean and covariance of the first variable without its nugget, in transformed units.
 
     One system serves all the points. If the data are many, it holds the ``most_data`` nearest to them. ``among`` is
-    the points' own covariance, if that is at hand, and is overwritten.
+    the covariance among the points, if that is at hand, and is overwritten.
     """
-    pool, covariance = kriger.plan.pool, kriger.covariance
+    pool, covariance = kriger.search.pool, kriger.covariance
     trend, drift = kriger.trend_at(points)
     if not np.isfinite(trend).all():
         raise InputError(tr("The drift raster does not cover the whole area. Use one that does."))
-    if isinstance(kriger.plan.strategy, AllData):
-        system = kriger.plan.strategy.system
+    if isinstance(kriger.search.strategy, AllData):
+        system = kriger.search.strategy.system
     elif len(pool) > most_data:
         pool = pool.take(_nearest(kriger, points, most_data))
-        system = factored(pool, covariance, kriger.plan.prior, monitor.check)
+        system = factored(pool, covariance, kriger.search.prior, monitor.check)
     else:
         system = factored(pool, covariance, None, monitor.check)
     monitor.check()
-    whitened = system.whiten(covariance.without_nugget(pool.sites, points))
+    whitened = system.whiten(covariance.without_nugget(pool.locations, points))
     monitor.check()
     if among is None:
         among = covariance.without_nugget(Locations.of_points(points, 0), points)
@@ -45,21 +45,20 @@ def joint_posterior(
 
 
 def _nearest(kriger: Kriger, points: np.ndarray, most_data: int) -> np.ndarray:
-    """Scarce variables come first, and leave the rest of their share to the dense ones."""
+    """Choose the data nearest the points. Scarce variables go first, and leave their spare share to dense ones."""
     axes = model_axes(kriger.model)
-    distances = cKDTree((points - points[0]) @ axes.T).query((kriger.plan.pool.sites.coordinates - points[0]) @ axes.T)[
-        0
-    ]
+    data = (kriger.search.pool.locations.coordinates - points[0]) @ axes.T
+    distances = cKDTree((points - points[0]) @ axes.T).query(data)[0]
     chosen: list[np.ndarray] = []
-    variables = sorted(kriger.plan.pool.by_variable(), key=len)
-    for index, own in enumerate(variables):
+    variables = sorted(kriger.search.pool.by_variable(), key=len)
+    for index, rows in enumerate(variables):
         share = (most_data - sum(map(len, chosen))) // (len(variables) - index)
-        chosen.append(own[np.argsort(distances[own], kind="stable")[:share]])
+        chosen.append(rows[np.argsort(distances[rows], kind="stable")[:share]])
     return np.sort(np.concatenate(chosen))
 
 
 def square_root(covariance: np.ndarray) -> np.ndarray:
-    """L with LLᵀ = ``covariance``, which may be singular."""
+    """Find L with LLᵀ = ``covariance``, which may be singular."""
     lift = 1e-10 * max(float(np.diag(covariance).max()), 1e-300)
     try:
         return cholesky(covariance + lift * np.eye(len(covariance)))

@@ -15,10 +15,9 @@ from ...language import tr
 from ..data import Estimates, Samples
 from ..errors import InputError
 from ..monitor import Monitor
-from ..targets import Targets, Window, Within
+from ..targets import Targets, Tick, Window, Within, run_windows
 from .block_averages import BlockAverages
 from .cautions import Tally, warn_beyond_levels
-from .execution import Tick, run_windows
 from .kriger import Kriger
 
 MOST_IN_MEMORY = 100_000_000
@@ -103,14 +102,14 @@ def transformed_at(
 
 
 def evaluate(
-    function: Callable[[np.ndarray, int, Callable[[int], object]], np.ndarray],
+    function: Callable[[np.ndarray, int, Tick], np.ndarray],
     targets: Targets,
     monitor: Monitor,
     threads: int | None = None,
 ) -> Generator[tuple[Window, np.ndarray], None, None]:
     """Run a function of points, such as a drift or a gradient, on each window. Its last index is the point."""
 
-    def job(window: Window, tick: Callable[[int], object]) -> np.ndarray:
+    def job(window: Window, tick: Tick) -> np.ndarray:
         cells = targets.coordinates_in(window)
         values = function(cells.reshape(-1, 3), targets.columns, tick)
         return values.reshape(*values.shape[:-1], *cells.shape[:-1])
@@ -148,17 +147,18 @@ def _predict_window(
     tick: Tick,
 ) -> Prediction:
     cells = targets.coordinates_in(window)
-    points, samples = cells.reshape(-1, 3), kriger.prepared[0].scores
-    off_the_hole = kriger.is_one_dimensional and bool((np.abs(points[:, :2] - samples.collars[0]) > 0.01).any())
+    points = cells.reshape(-1, 3)
+    collar = kriger.prepared[0].scores.collars[0] if kriger.is_one_dimensional else None
+    off_the_hole = collar is not None and bool((np.abs(points[:, :2] - collar) > 0.01).any())
     if off_the_hole:
         for structure in kriger.model.structures:
             structure.require_valid_in(2)
     if blocks is None:
-        scores = kriger.solve_at(points, targets.columns, tick, targets.hidden_groups(window))
+        mean, variance = kriger.solve_at(points, targets.columns, tick, targets.hidden_groups(window))
     else:
         centres = (targets.unbounded.coordinates_in(window) if isinstance(targets, Within) else cells).reshape(-1, 3)
-        scores = blocks.scores(centres, targets.columns, tick)
-    mean, variance = (part.reshape(cells.shape[:-1]) for part in scores)
+        mean, variance = blocks.solve_at(centres, targets.columns, tick)
+    mean, variance = mean.reshape(cells.shape[:-1]), variance.reshape(cells.shape[:-1])
     low, high = kriger.sampled_levels
     wanted = int(np.isfinite(points @ np.ones(3)).sum())
     unsampled = int(np.count_nonzero((points[:, 2] < low) | (points[:, 2] > high)))
@@ -169,6 +169,7 @@ def _predict_window(
 
 
 def require_same_space(samples: Samples, targets: Targets) -> None:
+    """Refuse targets whose z is missing, or means something other than it does for the samples."""
     if samples.vertical is None and targets.has_z:
         raise InputError(
             tr(

@@ -1,3 +1,5 @@
 """Equally likely realizations of the ground."""
 
-from .realizations import require_room, simulate, summarised
+from .memory import require_room
+from .realizations import simulate
+from .summary import summarised

@@ -9,7 +9,9 @@ import pandas as pd
 from scipy.spatial import cKDTree
 
 from ..data import Samples, Surface, hole_ends, location_keys
-from .kinds import ON_GROUND, Points, Profile, Targets
+from .base import ON_GROUND, Targets
+from .points import Points
+from .sections import Profile
 
 # Metres in plan. A sample above the surface shows that there is ground this far around it.
 _AROUND_A_SAMPLE = 0.5
@@ -22,9 +24,10 @@ class Air:
     """
 
     def __init__(self, ground: Surface | None, variables: Sequence[Samples]) -> None:
-        self._ground, self._up = ground, -1.0 if ground is None else 1.0
+        self._ground = ground
+        self._up = -1.0 if ground is None else 1.0
         self._exposed: cKDTree | None = None
-        points = np.concatenate([part.coordinates for part in variables])
+        points = np.concatenate([samples.coordinates for samples in variables])
         exposed = points[self.holds(points)]
         if len(exposed):
             heights = self._up * exposed[:, 2]
@@ -32,7 +35,7 @@ class Air:
             self._exposed, self._exposed_heights = cKDTree(exposed[highest, :2]), heights[highest]
 
     def holds(self, points: np.ndarray) -> np.ndarray:
-        """Which rows of x, y, z are in the air. One with no position, or where the ground is unknown, is not."""
+        """Say which rows of x, y, z are in the air. One with no position, or over unknown ground, is not."""
         heights = self._up * points[:, 2]
         if self._ground is None and self._exposed is None:
             return heights > ON_GROUND
@@ -46,12 +49,12 @@ class Air:
         return above
 
     def limits(self, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The least and greatest z of the ground under rows of x, y: NaN where its surface is unknown."""
+        """Give the least and greatest z of the ground under rows of x, y: NaN where its surface is unknown."""
         surface, unlimited = self.floor(plan), np.full(len(plan), np.inf)
         return (-surface, unlimited) if self._ground is None else (-unlimited, surface)
 
     def count(self, targets: Targets) -> int:
-        """How many of the targets are in the air, not counting those that a mask leaves out."""
+        """Count the targets that are in the air, apart from those that a mask leaves out."""
         if isinstance(targets, Points):
             return int(self.holds(targets.coordinates).sum())
         if isinstance(targets, Profile) and targets.grounded and targets.ground is not None:
@@ -65,7 +68,7 @@ class Air:
         return total
 
     def floor(self, plan: np.ndarray) -> np.ndarray:
-        """The height at which the air begins, at rows of x, y: the ground, raised to any sample above it."""
+        """Give the height at which the air begins, at rows of x, y: the ground, raised to any sample above it."""
         floor = np.zeros(len(plan)) if self._ground is None else self._ground(plan)
         if self._exposed is not None:
             distances, nearest = self._exposed.query(plan, distance_upper_bound=_AROUND_A_SAMPLE)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..data import Samples, Surface, location_keys
 from .air import Air
-from .kinds import Targets, Window
+from .base import Targets, Window
 
 FLATTENINGS = ("none", "top", "base", "proportional")
 
@@ -33,7 +33,7 @@ class Domain:
     air: Air | None = None
 
     def mapped(self, points: np.ndarray) -> np.ndarray:
-        """Rows of x, y, z as they are kriged, and NaN outside the domain."""
+        """Turn rows of x, y, z into the coordinates that are kriged: flattened, and NaN outside the domain."""
         result = points.copy()
         inside = np.isfinite(points).all(axis=1) & (points[:, 2] >= self.levels[0]) & (points[:, 2] <= self.levels[1])
         if self.air is not None:
@@ -55,7 +55,7 @@ class Domain:
         return result
 
     def limits(self, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The least and greatest z of the domain under rows of x, y. They cross, or are NaN, where it is absent."""
+        """Give the least and greatest z of the domain under rows of x, y. Where it is absent, they cross or are NaN."""
         _, first, column = np.unique(location_keys(plan), return_index=True, return_inverse=True)
         plan = plan[first]
         lows, highs = np.full((2, len(plan)), np.array(self.levels)[:, None])
@@ -72,28 +72,29 @@ class Domain:
         return lows[column], highs[column]
 
     def holds(self, samples: Samples) -> np.ndarray:
+        """Say which of the samples lie in the domain."""
         return np.isfinite(self.mapped(samples.coordinates)[:, 2])
 
     def flattened(self, samples: Samples) -> Samples:
-        """For samples that the domain holds."""
+        """Move samples into the flattened coordinates. All of them must lie in the domain."""
         if self.flatten == "none":
             return samples
         return samples.changed(coordinates=self.mapped(samples.coordinates), vertical="depth")
 
 
 class Within(Targets):
-    """Other targets, as a domain sees them."""
+    """Targets kept to a ``domain``, and flattened by it. ``unbounded`` are the targets as they were given."""
 
     def __init__(self, targets: Targets, domain: Domain) -> None:
-        self._targets, self._domain = targets, replace(domain, air=None) if targets.grounded else domain
-        self.grounded = True
         self.unbounded, self.domain = targets, domain
+        self._applied = replace(domain, air=None) if targets.grounded else domain
+        self.grounded = True
         self.shape, self.columns, self.has_z = targets.shape, targets.columns, targets.has_z
         self.vertical = targets.vertical if domain.flatten == "none" else "depth"
 
     def windows(self) -> Sequence[Window]:
-        return self._targets.windows()
+        return self.unbounded.windows()
 
     def coordinates_in(self, window: Window) -> np.ndarray:
-        cells = self._targets.coordinates_in(window)
-        return self._domain.mapped(cells.reshape(-1, 3)).reshape(cells.shape)
+        cells = self.unbounded.coordinates_in(window)
+        return self._applied.mapped(cells.reshape(-1, 3)).reshape(cells.shape)

@@ -15,7 +15,7 @@ from shapely.geometry import MultiPoint, Polygon
 from ...language import tr
 from ..data import evenly
 from ..errors import InputError
-from .kinds import Mask
+from .base import Mask
 
 # GEOS builds a geometry's index on first use, which is not safe from two threads.
 _GEOS = threading.Lock()
@@ -23,6 +23,8 @@ _MOST_HULL_VERTICES = 200
 
 
 class InsidePolygon:
+    """A mask that keeps the points inside a shapely polygon."""
+
     def __init__(self, polygon: Any) -> None:
         self._polygon = polygon
 
@@ -33,6 +35,7 @@ class InsidePolygon:
 
 
 def hull_of(points: np.ndarray) -> Any:
+    """Give the convex hull of the points in plan, as a shapely polygon."""
     hull = MultiPoint(np.unique(points[:, :2], axis=0).tolist()).convex_hull
     if hull.area <= 0:
         raise InputError(
@@ -42,6 +45,8 @@ def hull_of(points: np.ndarray) -> Any:
 
 
 class NearData:
+    """A mask that keeps what lies within a ``distance`` in plan of any of the ``points``."""
+
     def __init__(self, points: np.ndarray, distance: float) -> None:
         self._tree, self._distance = cKDTree(np.unique(points[:, :2], axis=0)), distance
 
@@ -50,6 +55,8 @@ class NearData:
 
 
 class AllOf:
+    """A mask that keeps only what every one of several masks keeps."""
+
     def __init__(self, masks: Sequence[Mask]) -> None:
         self._masks = masks
 
@@ -74,7 +81,7 @@ def _enclosing_rectangle(polygon: Any) -> np.ndarray:
 
 
 def area_nodes(polygon: Any, count: float) -> tuple[np.ndarray, np.ndarray]:
-    """About ``count`` points that stand for a polygon, and the share of its area that each has.
+    """Choose about ``count`` points to stand for a polygon, and give the share of its area that each has.
 
     They are the centroids of its pieces under a lattice along its own sides, so no part of it is missed.
     """
@@ -94,8 +101,8 @@ def area_nodes(polygon: Any, count: float) -> tuple[np.ndarray, np.ndarray]:
         # Shapely 1 cannot cut a mix of polygons and lines.
         strip = strip.buffer(0)
         for column in range(counts[1] if strip.area else 0):
-            own = piece(strip, corners[0] + row * along + column * across, along, across)
-            if own.area > 1e-9 * polygon.area:
-                nodes.append((own.centroid.x, own.centroid.y, own.area))
+            cell = piece(strip, corners[0] + row * along + column * across, along, across)
+            if cell.area > 1e-9 * polygon.area:
+                nodes.append((cell.centroid.x, cell.centroid.y, cell.area))
     table = np.array(nodes)
     return table[:, :2], table[:, 2] / table[:, 2].sum()

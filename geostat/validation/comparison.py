@@ -16,7 +16,7 @@ from ..models import Model
 from ..monitor import Monitor
 from ..numerics import single_threaded_blas
 from ..rounding import readable
-from .cross_validation import Validation
+from .cross_validation import Validation, root_mean_square
 from .interpolators import INTERPOLATORS
 
 _MOST_CASES = 1500
@@ -25,7 +25,10 @@ _LEVELS = 80
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """``table`` has a row for each method, best first. ``estimates`` are each method's for the ``samples``."""
+    """The errors of each method.
+
+    ``table`` has a row for each, best first. ``estimates`` holds what each predicts for the ``samples``.
+    """
 
     samples: Samples
     estimates: dict[str, np.ndarray]
@@ -33,7 +36,10 @@ class Comparison:
 
 
 def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screens, monitor: Monitor) -> Comparison:
-    """Rivals work in the model's transformed units and, in 3D, level by level, which gives them the layering."""
+    """Score the simpler interpolators on the same hidden samples as the ``kriged`` validations.
+
+    They work in the model's transformed units and, in 3D, level by level, which gives them the layering.
+    """
     given = next(iter(kriged.values())).samples
     prepared = prepare(given, model.variables[0].transform, monitor.quiet())
     scores, groups = prepared.scores, validation_groups(prepared)
@@ -48,25 +54,8 @@ def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screen
         )
     cases = group_means(case_of, np.column_stack([scores.coordinates - scores.coordinates[0], scores.values]))
     holes = group_means(case_of, groups).round().astype(np.int64)
-    rivals = np.full((len(INTERPOLATORS), len(cases)), np.nan)
-    tested = evenly(len(cases), _MOST_CASES)
-    by_hole = [cases[own] for own in members(holes)] if scores.vertical else []
-    with single_threaded_blas():
-        for done, case in enumerate(tested):
-            monitor.progress(done / len(tested))
-            if scores.vertical:
-                others = _at_level(
-                    [own for own, hole in zip(by_hole, np.unique(holes)) if hole != holes[case]],
-                    cases[case, 2],
-                    thickness,
-                )
-            else:
-                others = np.delete(cases, case, axis=0)
-            plan = scores.coordinates[0, :2] + np.vstack([cases[case, :2], others[:, :2]])
-            others = others[screens.allow(plan[:1], plan[None, 1:])[0]]
-            if len(others):
-                rivals[:, case] = _estimates(others[:, :2] - cases[case, :2], others[:, 3])
-    predicted = {name: prepared.transform.forward(own.estimates.median) for name, own in kriged.items()}
+    rivals = _rival_estimates(cases, holes, scores.coordinates[0, :2], thickness, screens, monitor)
+    predicted = {name: prepared.transform.forward(result.estimates.median) for name, result in kriged.items()}
     predicted.update(zip(INTERPOLATORS, rivals[:, case_of[prepared.merged_index]]))
     scored = np.asarray(np.isfinite(list(predicted.values())).all(axis=0))
     if not scored.any():
@@ -75,31 +64,53 @@ def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screen
         monitor.note(
             tr("Every method is scored on the same {0:,} of the {1:,} samples.", int(scored.sum()), len(given))
         )
-    estimates = {
-        name: (kriged[name].estimates.estimate if name in kriged else prepared.transform.backward(own))[scored]
-        for name, own in predicted.items()
-    }
-    samples, rows = given.take(scored), []
-    for name, own in predicted.items():
-        errors, misses = estimates[name] - samples.values, own[scored] - prepared.transform.forward(samples.values)
-        rows.append(
-            (name, np.sqrt(np.mean(errors**2)), np.abs(errors).mean(), errors.mean(), np.sqrt(np.mean(misses**2)))
-        )
+    samples, estimates, rows = given.take(scored), {}, []
+    for name, transformed in predicted.items():
+        estimate = kriged[name].estimates.estimate if name in kriged else prepared.transform.backward(transformed)
+        estimates[name] = estimate[scored]
+        errors = estimates[name] - samples.values
+        misses = transformed[scored] - prepared.transform.forward(samples.values)
+        rows.append((name, root_mean_square(errors), np.abs(errors).mean(), errors.mean(), root_mean_square(misses)))
     table = pd.DataFrame(rows, columns=["method", "rmse", "mae", "mean_error", "rmse_transformed"])
     table = table.sort_values("rmse_transformed", kind="mergesort", ignore_index=True)
     return Comparison(samples, estimates, table.assign(rank=np.arange(1, len(table) + 1), samples=len(samples)))
 
 
+def _rival_estimates(
+    cases: np.ndarray, holes: np.ndarray, origin: np.ndarray, thickness: float, screens: Screens, monitor: Monitor
+) -> np.ndarray:
+    """Estimate cases without their own holes, with one row an interpolator. Those that are not tested are NaN.
+
+    A case is a row of x and y from the ``origin``, z and value. In 3D it is a hole's mean over a level's ``thickness``.
+    """
+    rivals = np.full((len(INTERPOLATORS), len(cases)), np.nan)
+    tested = evenly(len(cases), _MOST_CASES)
+    by_hole = {holes[rows[0]]: cases[rows] for rows in members(holes)} if thickness else {}
+    with single_threaded_blas():
+        for done, case in enumerate(tested):
+            monitor.progress(done / len(tested))
+            if thickness:
+                other_holes = [log for hole, log in by_hole.items() if hole != holes[case]]
+                others = _at_level(other_holes, cases[case, 2], thickness)
+            else:
+                others = np.delete(cases, case, axis=0)
+            plan = origin + np.vstack([cases[case, :2], others[:, :2]])
+            others = others[screens.allow(plan[:1], plan[None, 1:])[0]]
+            if len(others):
+                rivals[:, case] = _estimates(others[:, :2] - cases[case, :2], others[:, 3])
+    return rivals
+
+
 def _at_level(holes: list[np.ndarray], z: float, thickness: float) -> np.ndarray:
     """Each hole's x, y and value at a level. Holes that do not reach it are left out, unless few would remain."""
-    gaps = np.array([max(own[0, 2] - z, z - own[-1, 2], 0) for own in holes])
+    gaps = np.array([max(hole[0, 2] - z, z - hole[-1, 2], 0) for hole in holes])
     reach = max(thickness, np.sort(gaps)[min(2, len(gaps) - 1)])
-    return np.array(
-        [[np.interp(z, own[:, 2], column) for column in own.T] for own, gap in zip(holes, gaps) if gap <= reach]
-    )
+    reaching = [hole for hole, gap in zip(holes, gaps) if gap <= reach]
+    return np.array([[np.interp(z, hole[:, 2], column) for column in hole.T] for hole in reaching])
 
 
 def _estimates(points: np.ndarray, values: np.ndarray) -> list[float]:
+    """Estimate the origin with each interpolator, from points about it."""
     _, first, index = np.unique(location_keys(points), return_index=True, return_inverse=True)
     points, values = points[first], group_means(index, values)
     order = np.lexsort((*points.T, np.hypot(*points.T).round(6)))
@@ -107,7 +118,7 @@ def _estimates(points: np.ndarray, values: np.ndarray) -> list[float]:
 
 
 def comparison_verdict(comparison: Comparison) -> str:
-    """Whether kriging earned its place, judged in the model's units."""
+    """Say in a sentence whether kriging earned its place, judged in the model's units."""
     errors = comparison.table.set_index("method")["rmse_transformed"]
     rival = next(name for name in errors.index if name in INTERPOLATORS)
     change = errors.drop(list(INTERPOLATORS)).min() / max(errors[rival], 1e-300) - 1

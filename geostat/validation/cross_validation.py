@@ -56,10 +56,39 @@ def cross_validate(
     threads: int | None = None,
     monitor: Monitor | None = None,
 ) -> Validation:
-    """Leave out each hole in turn (each point, for 2D data or a single hole), and predict its samples as given.
+    """Test a model by leaving out each hole in turn, and predicting its samples from the others.
 
-    The model is not refitted. Secondary samples of the hidden hole stay, unless ``hide_secondary``. Samples within
-    ``exclusion_radius`` in plan are hidden too, so that neighbours on a survey line cannot flatter the model.
+    With 2D data or a single hole, each point is left out instead. The model is not refitted.
+
+    Parameters
+    ----------
+    samples, model, secondary
+        The variable to predict, its model, and the samples of any further variables, as for ``krige``.
+    hide_secondary
+        Whether the secondary samples of the hidden hole are hidden too. By default they stay.
+    exclusion_radius
+        Samples within this many metres in plan are hidden too, so that neighbours on a survey line cannot flatter
+        the model.
+    options
+        A ``KrigingOptions``. The keywords from ``hide_secondary`` to ``exclusion_radius`` are shorthand for its fields.
+    threads
+        The work runs on so many threads, which does not change the result.
+    monitor
+        Receives the notes, warnings and progress.
+
+    Returns
+    -------
+    Validation
+        The ``estimates`` of the ``samples``, with their ``rmse`` and ``mean_error`` in the data's units. If the stated
+        uncertainty is right, ``msse`` (the mean square standardized error) is near 1 and ``coverage_90`` near 0.9.
+
+    Examples
+    --------
+    >>> from sitekrige.geostat import Structure, Variable
+    >>> model = Model([Variable()], [Structure("exponential", 4.0, [50])])
+    >>> result = cross_validate(Samples([[0, 0], [10, 5], [20, 0]], [1, 2.5, 3]), model)
+    >>> round(float(result.error[1]), 6)
+    -0.5
     """
     monitor = monitor or Monitor()
     require_samples(samples, 3, tr("validation"))
@@ -93,7 +122,7 @@ def cross_validate(
                 "of the ground between the lines. Give an exclusion radius of up to half the distance between lines."
             )
         )
-    mean, variance = (part[primary.merged_index] for part in predict_hidden(kriger, monitor, threads=threads))
+    mean, variance = (moment[primary.merged_index] for moment in predict_hidden(kriger, monitor, threads=threads))
     scored = np.isfinite(mean)
     if not scored.any():
         raise InputError(
@@ -103,12 +132,8 @@ def cross_validate(
             )
         )
     if not scored.all():
-        monitor.warn(
-            tr(
-                "{0} could not be predicted without its hole, and is not scored.",
-                counted(int((~scored).sum()), "sample"),
-            )
-        )
+        unscored = counted(int((~scored).sum()), "sample")
+        monitor.warn(tr("{0} could not be predicted without its hole, and is not scored.", unscored))
     # What is compared is a measurement, so its own error belongs in the interval.
     variance = variance + model.variables[0].measurement_error ** 2
     estimates = kriger.estimates(mean, variance)
@@ -119,18 +144,25 @@ def cross_validate(
         primary.given,
         estimates,
         standardized,
-        float(np.sqrt(np.mean(errors**2))),
-        float(errors.mean()),
-        float(np.sqrt(np.mean(misses[scored] ** 2))),
-        float(np.mean(standardized[scored] ** 2)),
-        float(np.mean(np.abs(standardized[scored]) <= Z_90)),
+        rmse=root_mean_square(errors),
+        mean_error=float(errors.mean()),
+        rmse_transformed=root_mean_square(misses[scored]),
+        msse=float(np.mean(standardized[scored] ** 2)),
+        coverage_90=float(np.mean(np.abs(standardized[scored]) <= Z_90)),
     )
+
+
+def root_mean_square(errors: np.ndarray) -> float:
+    return float(np.sqrt(np.mean(errors**2)))
 
 
 def rescaled_behind_faults(
     variables: Sequence[Samples], model: Model, faults: Sequence[Any], drift: Surface | None, monitor: Monitor
 ) -> Model:
-    """A fit takes the throws for variation. Scale its variances to the errors that remain once the faults screen."""
+    """Scale a model's variances to the errors that remain once the faults screen the samples.
+
+    A fit across faults takes their throws for variation, so its variances are too large.
+    """
     result = cross_validate(variables[0], model, variables[1:], drift=drift, faults=faults, monitor=monitor.quiet())
     factor = max(result.msse, 1e-6)
     monitor.note(
@@ -140,23 +172,23 @@ def rescaled_behind_faults(
             readable(factor, 2),
         )
     )
-    return replace(model, structures=[replace(part, sill=part.sill_matrix * factor) for part in model.structures])
+    scaled = [replace(structure, sill=structure.sill_matrix * factor) for structure in model.structures]
+    return replace(model, structures=scaled)
 
 
 def verdict(validation: Validation) -> str:
-    """What the figures mean, in a sentence."""
-    figures = tr(
-        "RMSE {0}; the 90 % interval holds {1:.0%} of the samples", readable(validation.rmse), validation.coverage_90
-    )
-    if validation.coverage_90 < 0.83:
+    """Say in a sentence whether the stated uncertainty is about right."""
+    coverage = validation.coverage_90
+    figures = tr("RMSE {0}; the 90 % interval holds {1:.0%} of the samples", readable(validation.rmse), coverage)
+    if coverage < 0.83:
         return tr("{0}, so the stated uncertainty is too small.", figures)
-    if validation.coverage_90 > 0.97:
+    if coverage > 0.97:
         return tr("{0}, so the stated uncertainty is on the cautious side.", figures)
     return tr("{0}, so the stated uncertainty is about right.", figures)
 
 
 def winner(kriging: Validation, cokriging: Validation) -> str:
-    """Which method predicted the hidden holes better, judged in the model's units."""
+    """Say in a sentence which method predicted the hidden holes better, judged in the model's units."""
     change = cokriging.rmse_transformed / max(kriging.rmse_transformed, 1e-300) - 1
     if abs(change) < 0.02:
         return tr(

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ..data import members
 from ..kriging import Kriger, transformed_at
 from ..monitor import Monitor
-from ..targets import Targets, Window
+from ..targets import Points, Window
 
 _WINDOW = 4096
 
@@ -25,22 +25,23 @@ def predict_hidden(
     return transformed_at(kriger, _HiddenSamples(kriger, rows), monitor, threads)
 
 
-class _HiddenSamples(Targets):
+class _HiddenSamples(Points):
+    """The kriger's samples as targets, each of which must not see its validation group."""
+
     def __init__(self, kriger: Kriger, rows: np.ndarray | None) -> None:
-        samples, chosen = kriger.prepared[0].scores, slice(None) if rows is None else rows
-        self._points, self._groups = samples.coordinates[chosen], kriger.groups[chosen]
-        self.shape, self.columns, self.has_z = (len(self._points),), 1, samples.vertical is not None
+        samples = kriger.prepared[0].scores
+        chosen = slice(None) if rows is None else rows
+        super().__init__(samples.coordinates[chosen])
+        self.has_z = samples.vertical is not None
+        self._groups = kriger.groups[chosen]
 
     def windows(self) -> Sequence[Window]:
-        """Levels in 3D and patches in 2D, so that few tiles are cut in two."""
+        """Group the samples by level in 3D and by patch in 2D, so that few tiles are cut in two."""
         if self.has_z:
-            ranks = np.argsort(np.argsort(self._points[:, 2], kind="stable"))
+            ranks = np.argsort(np.argsort(self.coordinates[:, 2], kind="stable"))
             return members(ranks * min(8, -(-self.size // _WINDOW)) // self.size)
-        order = cKDTree(self._points, leafsize=64).indices
+        order = cKDTree(self.coordinates, leafsize=64).indices
         return [order[start : start + _WINDOW] for start in range(0, self.size, _WINDOW)]
-
-    def coordinates_in(self, window: Window) -> np.ndarray:
-        return self._points[window]
 
     def hidden_groups(self, window: Window) -> np.ndarray:
         return self._groups[window]

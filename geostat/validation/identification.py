@@ -41,7 +41,10 @@ _MONOMIALS = (1, 3, 6)
 
 @dataclass(frozen=True, eq=False)
 class _Candidate:
-    """``coefficients`` are C0 to C3. ``terms`` has each one's share of each test sample's variance, for C = 1."""
+    """One generalized covariance, with its errors at the test samples.
+
+    ``coefficients`` are C0 to C3. ``terms`` has each one's share of each test sample's variance, for C = 1.
+    """
 
     order: int
     round: int
@@ -58,6 +61,10 @@ class _Candidate:
     def msse(self) -> float:
         return float(np.mean(self.errors**2 / self.variances))
 
+    @property
+    def is_linear(self) -> bool:
+        return np.flatnonzero(self.coefficients).tolist() == [1]
+
 
 def identify_irf(
     samples: Samples,
@@ -70,11 +77,40 @@ def identify_irf(
     faults: Sequence[Any] = (),
     monitor: Monitor | None = None,
 ) -> Model:
-    """A model for 2D data that drift: K(h) = C0·δ(h) + C1·h + C2·h³ + C3·h⁵, with a drift of ``order`` 0, 1 or 2.
+    """Find a model for 2D data that drift: an intrinsic random function (IRF) and its generalized covariance.
 
-    Every permitted set of terms is fitted to the squared errors at hidden samples, and tested on them in turn. The
-    best seen wins, and ``details["identification"]`` ranks them all. ``anisotropy`` is how many times faster the
-    variable changes across the ``azimuth``. For data on lines, ``exclusion_radius`` defaults to twice their spacing.
+    The covariance is K(h) = C0·δ(h) + C1·h + C2·h³ + C3·h⁵. Every permitted set of its terms is fitted to the squared
+    errors at hidden samples, and tested on them in turn. The best seen wins.
+
+    Parameters
+    ----------
+    samples
+        2D samples: at least 10 for order 0, 15 for order 1 and 30 for order 2.
+    transform
+        ``"none"``, ``"log"`` or ``"normal_score"``.
+    order
+        The degree of the drift: 0, 1 or 2. By default all are tried.
+    exclusion_radius
+        Samples within this many metres of a hidden one are hidden too. For data on lines, the default is about twice
+        their spacing.
+    anisotropy, azimuth
+        The variable changes ``anisotropy`` times faster across the azimuth, in degrees from north, than along it.
+    faults
+        Shapely lines, or rows of x, y in metres. No sample informs another across one.
+    monitor
+        Receives the notes, warnings and progress.
+
+    Returns
+    -------
+    Model
+        The winner. Its ``details["identification"]`` ranks all the candidates.
+
+    Examples
+    --------
+    >>> points = np.random.RandomState(0).uniform(0, 100, (40, 2))
+    >>> dipping_plane = Samples(points, 0.2 * points[:, 0] + 0.1 * points[:, 1])
+    >>> identify_irf(dipping_plane).details["identification"]["order"]
+    1
     """
     monitor = monitor or Monitor()
     if samples.vertical or order not in (None, 0, 1, 2) or not 0 < anisotropy < np.inf:
@@ -94,27 +130,27 @@ def identify_irf(
         )
     geometry: dict[str, Any] = {"ranges": [1.0] if anisotropy == 1 else [1.0, 1 / anisotropy], "azimuth": azimuth}
     screens = Screens(faults_of(faults), exclusion_radius or 0.0)
-    orders = [own for own in range(3) if len(scores) >= _FEWEST_SAMPLES[own] and order in (None, own)]
+    orders = [k for k, fewest in enumerate(_FEWEST_SAMPLES) if len(scores) >= fewest and order in (None, k)]
     with single_threaded_blas():
         tests = _Tests(scores, Structure("linear", 1.0, **geometry).scaling_axes(), screens, orders)
         ranks, seen = tests.ring_ranks(), []
-        for done, own in enumerate(tests.orders):
-            seen += _search(tests, own, monitor.part(done / len(tests.orders), (done + 1) / len(tests.orders)))
+        for done, k in enumerate(tests.orders):
+            seen += _search(tests, k, monitor.part(done / len(tests.orders), (done + 1) / len(tests.orders)))
 
         def model_of(candidate: _Candidate, factor: float = 1.0) -> Model:
             nugget, *powers = map(float, candidate.coefficients * factor / tests.unit**_POWERS)
             structures = [Structure("nugget", nugget)] if nugget else []
             structures += [Structure("polynomial", 1.0, coefficients=powers, **geometry)] if any(powers) else []
-            return Model(
-                [Variable(samples.name, transform, TRENDS_OF_ORDER[candidate.order][0], unit=samples.unit)], structures
-            )
+            variable = Variable(samples.name, transform, TRENDS_OF_ORDER[candidate.order][0], unit=samples.unit)
+            return Model([variable], structures)
 
         # So few samples are kriged all at once, where no local drift makes up for a poor model.
         with_all = len(scores) <= FEW_SAMPLES and not screens
         if with_all:
-            seen = [_with_all_data(own, model_of(own), scores, tests.tested, monitor) for own in seen]
+            seen = [_with_all_data(candidate, model_of(candidate), scores, tests.tested, monitor) for candidate in seen]
     best = _best(seen, min(tests.orders, key=ranks.__getitem__), float(scores.values.var()))
     factor = max(best.msse, 1e-20 * scores.values.var() / best.variances.mean())
+    ranked = sorted(seen, key=lambda candidate: candidate.mse)
     record = {
         "tested": len(best.errors),
         "exclusion_radius": screens.exclusion,
@@ -122,7 +158,7 @@ def identify_irf(
         "ring_ranks": ranks,
         "order": best.order,
         "scaled_by": factor,
-        "candidates": [_row(own, own is best, tests) for own in sorted(seen, key=lambda own: own.mse)],
+        "candidates": [_row(candidate, candidate is best, tests) for candidate in ranked],
     }
     details = {"dimension": 2, "crs": samples.crs, "identification": record}
     model = replace(model_of(best, factor), details=details)
@@ -135,19 +171,22 @@ def identify_irf(
 
 
 class _Tests:
-    """Well spread samples, each last in a row of its neighbours. Lengths are in a ``unit`` of their own size."""
+    """The well spread samples on which candidates are tested.
+
+    Each is last in a row of its neighbours. Lengths are in a ``unit`` of about the distance to those.
+    """
 
     def __init__(self, scores: Samples, axes: np.ndarray, screens: Screens, orders: list[int]) -> None:
-        tested, own = evenly(len(scores), _MOST_TESTED), np.arange(len(scores))
+        tested, numbers = evenly(len(scores), _MOST_TESTED), np.arange(len(scores))
         points = (scores.coordinates - scores.coordinates[0]) @ axes.T
-        pool = Pool(Locations.of_points(scores.coordinates, 0), scores.values[:, None], own, own)
+        pool = Pool(Locations.of_points(scores.coordinates, 0), scores.values[:, None], numbers, numbers)
         search = ScreenedSearch(pool, points, Neighbourhood("nearest", 24, sectors="eighths", per_sector=3), screens)
         rows = np.column_stack([search.find(points[tested], scores.coordinates[tested], tested), tested])
         present = rows >= 0
         offsets = (points[rows] - points[tested, None])[..., :2] * present[..., None]
         self.unit = float(np.abs(offsets).sum() / present.sum()) or 1.0
         x, y = offsets.transpose(2, 0, 1) / self.unit
-        columns = np.stack([x * 0 + 1, x, y, x * x, x * y, y * y], axis=-1) * present[..., None]
+        columns = np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=-1) * present[..., None]
         fixed = {k: np.linalg.matrix_rank(columns[:, :-1, : _MONOMIALS[k]], 1e-6) == _MONOMIALS[k] for k in orders}
         self.orders = [k for k in orders if fixed[k].mean() > 0.7]
         if not self.orders:
@@ -167,6 +206,7 @@ class _Tests:
         self._increments = {k: Increments(self._columns[:, :-1, : _MONOMIALS[k]]) for k in self.orders}
 
     def krige(self, order: int, round_number: int, coefficients: np.ndarray) -> _Candidate:
+        """Krige every test sample from its neighbours, with one set of coefficients."""
         matrix = np.tensordot(coefficients / np.abs(coefficients).max(), self._powers, 1)
         matrix += self._identity * ~self._present[:, None]
         drift = self._columns[:, -1, : _MONOMIALS[order], None]
@@ -177,7 +217,7 @@ class _Tests:
         return _Candidate(order, round_number, coefficients, errors, variances, terms)
 
     def ring_ranks(self) -> list[float]:
-        """Each order's mean rank, when least squares predicts the nearer neighbours from the farther, and back."""
+        """Rank the orders by how well least squares predicts the nearer neighbours from the farther, and back."""
         present, values = self._present[:, :-1], self._values[:, :-1, None]
         inner = np.arange(present.shape[1]) < present.sum(axis=1, keepdims=True) / 2
         errors = np.zeros((3, len(values)))
@@ -190,25 +230,26 @@ class _Tests:
 
 
 def _search(tests: _Tests, order: int, monitor: Monitor) -> list[_Candidate]:
-    """The best fit seen of each set of terms. Each round fits to the weights of the round before's best."""
+    """Find the best fit of each set of terms. Each round fits to the weights of the round before's best."""
     current = tests.krige(order, 0, np.array([0.0, 0, 1, 0] if order else [0.0, -1, 0, 0]))
     if not current.errors.any():
         return [current]
     # A nugget alone under a local drift is a moving least-squares surface, which a larger neighbourhood would change.
-    subsets = [own for size in range(1, 5) for own in combinations(range(order + 2), size) if own != (0,) or not order]
+    subsets = [subset for size in range(1, 5) for subset in combinations(range(order + 2), size)]
+    if order:
+        subsets.remove((0,))
     best: dict[tuple[int, ...], _Candidate] = {}
     for number in range(1, _ROUNDS + 1):
         fitted = {}
         for subset in subsets:
             monitor.progress((number - 1 + subsets.index(subset) / len(subsets)) / _ROUNDS)
             coefficients, scale = np.zeros(4), current.variances
-            coefficients[list(subset)] = least_squares(
-                current.terms[:, subset] / scale[:, None], current.errors**2 / scale
-            )
+            terms = current.terms[:, subset] / scale[:, None]
+            coefficients[list(subset)] = least_squares(terms, current.errors**2 / scale)
             if coefficients[0] >= 0 and (is_valid_polynomial(list(coefficients[1:]), 2) or subset == (0,)):
                 fitted[subset] = tests.krige(order, number, coefficients)
-        for subset, own in fitted.items():
-            best[subset] = _best([best.get(subset, own), own], order, 0.0)
+        for subset, candidate in fitted.items():
+            best[subset] = _best([best.get(subset, candidate), candidate], order, 0.0)
         previous, current = current, _best(list(fitted.values()), order, 0.0)
         if np.allclose(previous.coefficients, current.coefficients, rtol=0.02, atol=0):
             break
@@ -218,26 +259,29 @@ def _search(tests: _Tests, order: int, monitor: Monitor) -> list[_Candidate]:
 def _with_all_data(
     candidate: _Candidate, model: Model, scores: Samples, tested: np.ndarray, monitor: Monitor
 ) -> _Candidate:
+    """Test a candidate again, with all the other samples as the neighbours of each."""
     kriger = Kriger([scores], with_first_variable(model, transform="none"), monitor.quiet())
     mean, variance = predict_hidden(kriger, monitor.quiet(), tested, threads=1)
     return replace(candidate, errors=mean - scores.values[tested], variances=np.maximum(variance, 1e-300))
 
 
 def _best(candidates: list[_Candidate], favoured_order: int, variance: float) -> _Candidate:
-    """The least mean square error. Ties go to the favoured order, and then to the MSSE nearest 1."""
-    exact = [own for own in candidates if own.mse <= 1e-14 * variance]
+    """Choose the least mean square error. Ties go to the favoured order, and then to the MSSE nearest 1."""
+    exact = [candidate for candidate in candidates if candidate.mse <= 1e-14 * variance]
     if exact:
-        return min(exact, key=lambda own: (own.order, tuple(own.coefficients != 0) != (False, True, False, False)))
-    least = min(own.mse for own in candidates)
-    tied = [own for own in candidates if own.mse <= (1 + _TIE) * least]
-    return min(tied, key=lambda own: (own.order != favoured_order, abs(np.log(max(own.msse, 1e-300)))))
+        return min(exact, key=lambda candidate: (candidate.order, not candidate.is_linear))
+    least = min(candidate.mse for candidate in candidates)
+    tied = [candidate for candidate in candidates if candidate.mse <= (1 + _TIE) * least]
+    return min(
+        tied, key=lambda candidate: (candidate.order != favoured_order, abs(np.log(max(candidate.msse, 1e-300))))
+    )
 
 
 def _row(candidate: _Candidate, chosen: bool, tests: _Tests) -> dict[str, Any]:
     return {
         "order": candidate.order,
         "round": candidate.round,
-        "coefficients": [float(f"{own:.4g}") for own in candidate.coefficients / tests.unit**_POWERS],
+        "coefficients": [float(f"{value:.4g}") for value in candidate.coefficients / tests.unit**_POWERS],
         "mae": float(np.abs(candidate.errors).mean()),
         "mse": candidate.mse,
         "msse": candidate.msse,

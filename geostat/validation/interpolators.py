@@ -14,7 +14,9 @@ from ..models import least_squares
 
 Interpolator = Callable[[np.ndarray, np.ndarray], float]
 _ORIGIN = np.zeros((1, 2))
-_HALF, _SIDE, _HELD = 16, 33, 1e9
+# The relaxation's grid has this many nodes each side of the origin, and a node with a sample is held by this weight.
+_HALF, _HELD = 16, 1e9
+_SIDE = 2 * _HALF + 1
 _PROJECTED = 6
 
 
@@ -27,7 +29,7 @@ def inverse_distance(points: np.ndarray, values: np.ndarray) -> float:
 
 
 def triangulation(points: np.ndarray, values: np.ndarray) -> float:
-    """Linear on Delaunay triangles, and the nearest sample outside their hull."""
+    """Interpolate linearly on Delaunay triangles. Outside their hull, take the nearest sample."""
     estimate = np.nan if _in_line(points) else interpolate.LinearNDInterpolator(points, values)(_ORIGIN)[0]
     return float(estimate) if np.isfinite(estimate) else nearest_neighbour(points, values)
 
@@ -46,14 +48,13 @@ def trend_surface(points: np.ndarray, values: np.ndarray) -> float:
     """A least-squares plane, or with 30 points a quadratic."""
     centre = points.mean(axis=0)
     x, y = (np.vstack([points, _ORIGIN]) - centre).T / (np.abs(points - centre).max() or 1)
-    columns = np.column_stack([x * 0 + 1, x, y, x * x, x * y, y * y])[
-        :, : 1 if len(points) < 5 else 3 if len(points) < 30 else 6
-    ]
+    terms = 1 if len(points) < 5 else 3 if len(points) < 30 else 6
+    columns = np.column_stack([np.ones_like(x), x, y, x * x, x * y, y * y])[:, :terms]
     return float(columns[-1] @ least_squares(columns[:-1], values))
 
 
 def laplace_relaxation(points: np.ndarray, values: np.ndarray) -> float:
-    """Each free node of a grid is the mean of its neighbours. The state that relaxation tends to is solved directly."""
+    """Make each free node of a grid the mean of its neighbours, by solving for the state that relaxation tends to."""
     cells = np.rint(points / max(np.abs(points).max(), 1e-9) * (_HALF - 1)).astype(int) + _HALF
     nodes, size = cells[:, 0] * _SIDE + cells[:, 1], _SIDE * _SIDE
     bands = _laplacian().copy()
@@ -64,11 +65,11 @@ def laplace_relaxation(points: np.ndarray, values: np.ndarray) -> float:
 
 @cache
 def _laplacian() -> np.ndarray:
-    """In banded form, with edges that reflect."""
+    """Build the grid's Laplacian in banded form, with edges that reflect."""
     rows, columns = np.divmod(np.arange(_SIDE * _SIDE), _SIDE)
     bands = np.zeros((_SIDE + 1, _SIDE * _SIDE))
     bands[0] = 4 - np.isin(rows, (0, _SIDE - 1)) * 1 - np.isin(columns, (0, _SIDE - 1))
-    bands[1], bands[_SIDE] = (columns < _SIDE - 1) * -1, (rows < _SIDE - 1) * -1
+    bands[1], bands[_SIDE] = np.where(columns < _SIDE - 1, -1, 0), np.where(rows < _SIDE - 1, -1, 0)
     return bands
 
 

@@ -34,7 +34,7 @@ class Bias:
     shifts: list[np.ndarray]
 
     def table(self) -> pd.DataFrame:
-        """Rows to set beside the first of ``Correlograms.table``."""
+        """Give the rows to set beside the first of ``Correlograms.table``."""
         modelled, shifts = np.concatenate(self.modelled), np.concatenate(self.shifts)
         experimental = np.concatenate([curve.semivariance for curve in self.curves])
         return pd.DataFrame({"model": modelled, "expected": modelled + shifts, "corrected": experimental - shifts})
@@ -48,7 +48,10 @@ def residual_bias(
     curves_of: Callable[..., Correlograms],
     monitor: Monitor,
 ) -> Bias:
-    """``curves_of`` is ``correlogram`` with its lags set. With no ``model``, one is fitted by restricted likelihood."""
+    """Work out how far removing a least-squares ``trend`` shifts the experimental variograms.
+
+    ``curves_of`` is ``correlogram`` with its lags set. With no ``model``, one is fitted by restricted likelihood.
+    """
     quiet = monitor.quiet()
     scores = prepare(samples, transform, quiet).scores
     trend = usual_trend(scores) if trend == "auto" else trend
@@ -64,10 +67,10 @@ def residual_bias(
         )
     basis = np.linalg.qr(TrendBasis(scores, trend, quiet).columns(scores.coordinates))[0]
     covariance, summed = Covariance(model, block_support(None, model)), evenly(len(scores), _MOST_SUMMED)
-    sites, product = Locations.of_points(scores.coordinates[summed], 0), covariance.noise[0] * basis
+    locations, product = Locations.of_points(scores.coordinates[summed], 0), covariance.noise[0] * basis
     for start in range(0, len(scores), 2000):
         monitor.check()
-        among = covariance.without_nugget(sites, scores.coordinates[start : start + 2000]).T
+        among = covariance.without_nugget(locations, scores.coordinates[start : start + 2000]).T
         product[start : start + 2000] += among @ basis[summed] * (len(scores) / len(summed))
     partners = basis @ (basis.T @ product) / 2 - product
     curves = curves_of(scores, trend=trend, monitor=quiet).curves

@@ -23,8 +23,8 @@ for name, (thicknesses, velocities, ratio, periods) in MODELS.items():
     layers = (np.append(thicknesses, 1) / 1000, ratio * shear, shear, 2 + 0 * shear)
     phase, group = PhaseDispersion(*layers, dc=1e-5), GroupDispersion(*layers, dc=1e-5, dt=0.005)
     answers = {
-        key: (1000 * own(np.array(periods, float)).velocity).tolist()
-        for key, own in (("phase", phase), ("group", group))
+        key: (1000 * solver(np.array(periods, float)).velocity).tolist()
+        for key, solver in (("phase", phase), ("group", group))
     }
     cases.append(
         {

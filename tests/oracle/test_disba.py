@@ -19,8 +19,8 @@ def layers_of(case):
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_phase_and_group_velocities_equal_disbas(case):
     for kind, tolerance in (("phase", 1e-5), ("group", 1e-3)):
-        own = dispersion_curve(layers_of(case), np.array(case["periods"], float), kind == "group")[0]
-        assert own == pytest.approx(case[kind], rel=tolerance)
+        velocities = dispersion_curve(layers_of(case), np.array(case["periods"], float), kind == "group")[0]
+        assert velocities == pytest.approx(case[kind], rel=tolerance)
 
 
 def test_a_uniform_poisson_solid_has_rayleighs_velocity():
@@ -38,7 +38,7 @@ def test_sensitivities_equal_finite_differences(case, group):
     slopes = dispersion_curve(layers, periods, group, with_slopes=True)[1]
     for layer, step in enumerate(1e-4 * np.eye(len(layers.velocities))):
         up, down = (
-            dispersion_curve(replace(layers, velocities=layers.velocities * np.exp(own)), periods, group)[0]
-            for own in (step, -step)
+            dispersion_curve(replace(layers, velocities=layers.velocities * np.exp(change)), periods, group)[0]
+            for change in (step, -step)
         )
         assert slopes[:, layer] == pytest.approx(np.log(up / down) / 2e-4, abs=2e-3)

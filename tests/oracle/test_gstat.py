@@ -34,7 +34,8 @@ def test_engine(name, tmp_path):
     case = CASES[name]
     data, model = ANSWERS["data"][case["data"]], geostat.load_model(model_file(case, tmp_path))
     first, *others = (
-        geostat.Samples(own["points"], own["values"]) for own in data["variables"][: len(model.variables)]
+        geostat.Samples(variable["points"], variable["values"])
+        for variable in data["variables"][: len(model.variables)]
     )
     search = geostat.Neighbourhood("all")
     if "nearest" in case:
@@ -70,11 +71,12 @@ def test_algorithms(name, tmp_path):
     if others:
         # One secondary layer, in which each field is NULL on the other's rows.
         columns = {
-            f"v{index}": [value if own is other else None for other in others for value in other["values"]]
-            for index, own in enumerate(others, start=1)
+            f"v{index}": [value if variable is other else None for other in others for value in other["values"]]
+            for index, variable in enumerate(others, start=1)
         }
         parameters.update(
-            SECONDARY=layer(np.vstack([own["points"] for own in others]), **columns), SECONDARY_FIELD=list(columns)
+            SECONDARY=layer(np.vstack([variable["points"] for variable in others]), **columns),
+            SECONDARY_FIELD=list(columns),
         )
     if "nearest" in case:
         parameters.update(

@@ -54,7 +54,10 @@ class Barriers:
 
 
 def _meet_boxes(spans: np.ndarray, boxes: np.ndarray) -> np.ndarray:
-    """Rays and boxes are each a centre and half an extent. They meet unless x, y or the ray's normal parts them."""
+    """Say which rays meet their boxes, which they do unless x, y or the ray's normal parts them.
+
+    Rays and boxes are each a centre and half an extent.
+    """
     east, north = spans[:2] - boxes[:2]
     (run, rise), (width, height) = np.abs(spans[2:]), boxes[2:]
     overlap = (np.abs(east) <= run + width) & (np.abs(north) <= rise + height)

@@ -35,11 +35,11 @@ class NearestSearch:
     @cached_property
     def _by_hole(self) -> tuple[list[np.ndarray], list[cKDTree], np.ndarray, np.ndarray]:
         holes = members(self._holes)
-        trees = [cKDTree(self._points[own]) for own in holes]
+        trees = [cKDTree(self._points[rows]) for rows in holes]
         return holes, trees, np.array([tree.mins for tree in trees]), np.array([tree.maxes for tree in trees])
 
     def find(self, targets: np.ndarray, hidden: np.ndarray | None, most: int) -> np.ndarray:
-        """One row a target, nearest first and padded with -1. A target's ``hidden`` group is passed over."""
+        """Find each target's samples, nearest first in a row padded with -1. Its ``hidden`` group is passed over."""
         skipped = 0 if hidden is None else self._largest_group
         if skipped > _SHORT_HOLE or (self._per_hole and self._longest_hole > _SHORT_HOLE):
             return self._hole_by_hole(targets, hidden, most)
@@ -53,8 +53,7 @@ class NearestSearch:
             allowed &= self._groups[found] != hidden[:, None]
         if self._per_hole:
             allowed &= rank_in_row(self._holes[found]) < self._per_hole
-        order = np.argsort(~allowed, axis=1, kind="stable")[:, :most]
-        return np.take_along_axis(np.where(allowed, found, -1), order, axis=1)
+        return first_allowed(found, allowed, most)
 
     def _query(self, tree: cKDTree, targets: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         distance, found = tree.query(targets, k=count, distance_upper_bound=self._radius)
@@ -63,17 +62,16 @@ class NearestSearch:
     def _hole_by_hole(self, targets: np.ndarray, hidden: np.ndarray | None, most: int) -> np.ndarray:
         """Visit holes from near to far, until none can hold a nearer sample."""
         holes, trees, lows, highs = self._by_hole
-        gaps = np.linalg.norm(
-            np.maximum(np.maximum(lows - targets.max(axis=0), targets.min(axis=0) - highs), 0), axis=1
-        )
+        box_gaps = np.maximum(lows - targets.max(axis=0), targets.min(axis=0) - highs)
+        gaps = np.linalg.norm(np.maximum(box_gaps, 0), axis=1)
         distances: np.ndarray = np.full((len(targets), most), np.inf)
         found: np.ndarray = np.full(distances.shape, -1)
         for hole in np.argsort(gaps, kind="stable"):
             if gaps[hole] > min(distances[:, -1].max(), self._radius):
                 break
-            own = holes[hole]
-            distance, index = self._query(trees[hole], targets, min(self._per_hole or most, len(own)))
-            index = own.take(index, mode="clip")
+            rows = holes[hole]
+            distance, index = self._query(trees[hole], targets, min(self._per_hole or most, len(rows)))
+            index = rows.take(index, mode="clip")
             if hidden is not None:
                 distance[self._groups[index] == hidden[:, None]] = np.inf
             distances, found = np.hstack([distances, distance]), np.hstack([found, index])
@@ -82,8 +80,14 @@ class NearestSearch:
         return np.where(np.isfinite(distances), found, -1)
 
 
+def first_allowed(found: np.ndarray, allowed: np.ndarray, most: int) -> np.ndarray:
+    """Keep the first ``most`` allowed entries of each row, in order, and pad with -1."""
+    order = np.argsort(~allowed, axis=1, kind="stable")[:, :most]
+    return np.take_along_axis(np.where(allowed, found, -1), order, axis=1)
+
+
 def rank_in_row(labels: np.ndarray) -> np.ndarray:
-    """How many times each entry's label has already appeared in its row."""
+    """Count how many times each entry's label has already appeared in its row."""
     order = np.argsort(labels, axis=1, kind="stable")
     ordered = np.take_along_axis(labels, order, axis=1)
     position = np.arange(labels.shape[1])

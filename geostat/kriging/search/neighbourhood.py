@@ -16,15 +16,37 @@ MOST_FOR_ALL_DATA = 10_000
 
 @dataclass(frozen=True)
 class Neighbourhood:
-    """Which samples inform a target. Each limit applies to each variable separately.
+    """Choose which samples inform a target. Each limit applies to each variable separately. Immutable.
 
-    ``"automatic"`` uses all the data when they are few, and otherwise lets nearby targets share a neighbourhood that
-    is balanced over the holes, compositing dense soundings. ``"all"`` and ``"nearest"`` use the samples as given.
-    Distances are plain metres, as in gstat, unless ``ellipse`` measures them along the correlation ellipse.
-    A target with fewer than ``min_points`` of the first variable within ``radius`` is left empty.
+    Parameters
+    ----------
+    mode
+        ``"automatic"`` uses all the data when they are few, and otherwise lets nearby targets share a neighbourhood
+        that is balanced over the holes, compositing dense soundings. Given limits, it searches for each target.
+        ``"all"`` and ``"nearest"`` use the samples as given.
+    max_points
+        The most samples for a target. A search for the nearest takes 32 by default.
+    min_points
+        A target with fewer samples of the first variable within the radius is left empty.
+    max_per_hole
+        The most samples from any one hole.
+    radius
+        How far to search, in metres.
+    ellipse
+        Whether distances are measured along the correlation ellipse. Otherwise they are plain metres, as in gstat.
+    sectors
+        Spreads the search around the target: ``"quadrants"`` and ``"eighths"`` divide the plan, and ``"octants"``
+        are the quadrants above and below.
+    per_sector
+        The most samples from each sector.
 
-    ``sectors`` spreads the search around the target, with at most ``per_sector`` from each: ``"quadrants"`` and
-    ``"eighths"`` divide the plan, and ``"octants"`` are the quadrants above and below.
+    Examples
+    --------
+    >>> from sitekrige.geostat import Model, Points, Samples, Structure, Variable, krige
+    >>> samples, model = Samples([[0, 0], [20, 0]], [1, 3]), Model([Variable()], [Structure("exponential", 4.0, [50])])
+    >>> within_10_m = Neighbourhood("nearest", radius=10)
+    >>> krige(samples, model, Points([[5, 0], [90, 0]]), neighbourhood=within_10_m).estimate.round(6).tolist()
+    [1.0, nan]
     """
 
     mode: str = "automatic"
@@ -42,10 +64,8 @@ class Neighbourhood:
         if self.sectors not in (*SECTORS, None) or (self.per_sector is not None and self.sectors is None):
             raise InputError(tr("A sector search needs its sectors. Use one of: {0}.", ", ".join(SECTORS)))
         for name in ("max_points", "min_points", "max_per_hole", "radius", "per_sector"):
-            if getattr(self, name) is not None and not getattr(self, name) > 0:
-                raise InputError(
-                    tr("The neighbourhood's {0} is {1}. Give a value above zero, or none.", name, getattr(self, name))
-                )
+            if (limit := getattr(self, name)) is not None and not limit > 0:
+                raise InputError(tr("The neighbourhood's {0} is {1}. Give a value above zero, or none.", name, limit))
         if (self.min_points or 1) > (self.max_points or MOST_POINTS):
             raise InputError(tr("The minimum of {0} samples is above the maximum. Lower it.", self.min_points))
 

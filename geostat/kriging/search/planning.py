@@ -9,7 +9,7 @@ from typing import Union
 import numpy as np
 
 from ....language import tr
-from ...data import Samples, evenly, location_keys, plan_spacing, vertical_spacing
+from ...data import Samples, location_keys, plan_spacing, vertical_spacing
 from ...errors import InputError
 from ...models import Model
 from ...monitor import Monitor
@@ -27,7 +27,9 @@ _DRIFT_SAMPLES = 600
 
 
 class SearchPlan:
-    """``strategy`` serves the targets from ``pool``, but those that lie in a composited hole go to ``in_hole``.
+    """Chooses how the data are searched, and says so in the log.
+
+    ``strategy`` serves the targets from ``pool``, but those that lie in a composited hole go to ``in_hole``.
 
     Where a neighbourhood takes only part of the data, the drift is first fitted to the whole site. ``shift`` is what
     that adds to its coefficients, and ``prior`` is their precision.
@@ -84,11 +86,10 @@ class SearchPlan:
         per_hole = limits.max_per_hole
         if limits.mode == "automatic" and per_hole is None and scores[0].dimension == 3 and scores[0].hole_count > 1:
             per_hole = max(1, -(-most // min(6, scores[0].hole_count)))
-        if most >= max(map(len, scores)) and not (
-            per_hole or limits.radius or limits.min_points or per_sector or self._screens
-        ):
+        is_limited = per_hole or limits.radius or limits.min_points or per_sector or self._screens
+        if most >= max(map(len, scores)) and not is_limited:
             return self._choose(pool, scores, Neighbourhood("all"), monitor)
-        if sum(min(most, len(part)) for part in scores) > MOST_POINTS:
+        if sum(min(most, len(samples)) for samples in scores) > MOST_POINTS:
             raise InputError(
                 tr(
                     "A search for each target takes up to {0:,} samples in all, not {1:,} of each variable. Ask for "
@@ -116,15 +117,15 @@ class SearchPlan:
         return Nearest(pool, self._covariance, limits, model_axes(self._model), prior, False, self._screens)
 
     def _choose_automatic(self, readings: Pool, scores: list[Samples], monitor: Monitor) -> Strategy:
-        axes, pool, strings = model_axes(self._model), readings, None
+        covariance, axes = self._covariance, model_axes(self._model)
+        pool, strings = readings, None
         if scores[0].vertical:
-            self._length = composite_length(
-                self._model, min(filter(None, map(plan_spacing, scores)), default=math.inf) / axes[2, 2]
-            )
+            spacing = min(filter(None, map(plan_spacing, scores)), default=math.inf)
+            self._length = composite_length(self._model, spacing / axes[2, 2])
             strings = vertical_strings(pool, self._length * axes[2, 2] / np.linalg.norm(axes[1]))
             several_holes = scores[0].dimension == 3
-            dense = np.array([0 < 2 * vertical_spacing(part) <= self._length for part in scores])
-            dense &= [several_holes or part is not scores[0] for part in scores]
+            dense = np.array([0 < 2 * vertical_spacing(samples) <= self._length for samples in scores])
+            dense &= [several_holes or samples is not scores[0] for samples in scores]
             if dense.any():
                 pool, strings = composited(pool, strings, self._length, dense)
                 monitor.note(
@@ -137,59 +138,46 @@ class SearchPlan:
                     )
                 )
         monitor.check()
-        prior = self._site_drift(pool, list({id(part): part for part in (pool, readings)}.values()), monitor)
-        if pool.sites.count[pool.of_variable(0)].max() > 1 and self._covariance.support.is_point:
+        prior = self._site_drift(pool, [pool] if pool is readings else [pool, readings], monitor)
+        if pool.locations.count[pool.of_variable(0)].max() > 1 and self._covariance.support.is_point:
             self._readings = scores[0]
             self._hole_keys = np.unique(location_keys(scores[0].coordinates[:, :2]))
-            self.in_hole = Nearest(
-                readings, self._covariance, Neighbourhood(ellipse=True), axes, prior, trust_prior=True
-            )
+            self.in_hole = Nearest(readings, covariance, Neighbourhood(ellipse=True), axes, prior, trust_prior=True)
         self.pool = pool
         if len(pool) <= FEW_SAMPLES:
             monitor.note(tr("Neighbourhood: all {0:,} composites.", len(pool)))
             return AllData(pool, self._covariance, monitor.check)
         self.prior = prior
-        monitor.note(
-            tr("Neighbourhood: shared by nearby targets")
-            + (tr(", and balanced over the holes.") if scores[0].vertical else ".")
-        )
-        half_block = np.abs(self._covariance.support.offsets).max(axis=0)
-        return Tiled(
-            pool,
-            self._covariance,
-            TilePlanner(
-                pool,
-                strings,
-                axes,
-                half_block,
-                self._covariance.noise / self._covariance.sills,
-                self._covariance.is_intrinsic,
-            ),
-            prior,
-        )
+        ending = tr(", and balanced over the holes.") if scores[0].vertical else "."
+        monitor.note(tr("Neighbourhood: shared by nearby targets") + ending)
+        half_block = np.abs(covariance.support.offsets).max(axis=0)
+        noise_shares = covariance.noise / covariance.sills
+        planner = TilePlanner(pool, strings, axes, half_block, noise_shares, covariance.is_intrinsic)
+        return Tiled(pool, covariance, planner, prior)
 
-    def _site_drift(self, pool: Pool, tables: list[Pool], monitor: Monitor) -> np.ndarray:
-        """Refit the free terms over the whole site, shift the ``tables`` to them, and give their precision."""
+    def _site_drift(self, pool: Pool, pools: list[Pool], monitor: Monitor) -> np.ndarray:
+        """Refit the drift over the whole site, shift the values of the ``pools`` to it, and give its precision."""
         if not self._free_total or self._covariance.is_intrinsic:
             return np.zeros((self._free_total, self._free_total))
-        variables = pool.by_variable()
-        data = np.concatenate([own[evenly(len(own), _DRIFT_SAMPLES // min(len(variables), 2))] for own in variables])
+        thinned = pool.thinned(_DRIFT_SAMPLES // min(len(self._model.variables), 2))
         ridge = 1e-9 * np.eye(self._free_total) / self._covariance.sills.max()
-        drift = factored(pool.take(data), self._covariance, ridge, monitor.check).drift
-        for part in tables:
-            part.table[:, -1] -= part.table[:, :-1] @ drift.coefficients[:, 0]
+        drift = factored(thinned, self._covariance, ridge, monitor.check).drift
+        for shifted in pools:
+            shifted.table[:, -1] -= shifted.table[:, :-1] @ drift.coefficients[:, 0]
         self.shift = drift.coefficients[:, 0]
         return drift.precision
 
     def lies_in_hole(self, points: np.ndarray) -> np.ndarray:
-        """Targets among the readings of a composited hole. They use the readings, so that the data are honoured."""
+        """Say which points lie among the readings of a composited hole. Those use the readings, to honour them."""
         if self.in_hole is None:
             return np.zeros(len(points), dtype=bool)
         keys = location_keys(points[:, :2])
         inside = self._hole_keys.take(np.searchsorted(self._hole_keys, keys), mode="clip") == keys
         if inside.any():
-            readings = self._readings.coordinates
-            cells = location_keys(np.floor(readings / [1, 1, self._length]) * [0, 0, 1] + readings * [1, 1, 0])
-            own = np.floor(points[inside] / [1, 1, self._length]) * [0, 0, 1] + points[inside] * [1, 1, 0]
-            inside[inside] = np.isin(location_keys(own), cells)
+            sampled = self._interval_keys(self._readings.coordinates)
+            inside[inside] = np.isin(self._interval_keys(points[inside]), sampled)
         return inside
+
+    def _interval_keys(self, points: np.ndarray) -> np.ndarray:
+        """Give each point a key for its position in plan and the composite's interval that it lies in."""
+        return location_keys(np.column_stack([points[:, :2], np.floor(points[:, 2] / self._length)]))

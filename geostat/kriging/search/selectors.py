@@ -18,7 +18,7 @@ _PROBES = {size: np.array(list(product(np.linspace(0, 1, 4 if size == 2 else 3),
 
 
 class Scattered:
-    """Samples that are not strung along holes: those in and around the tile, and thinner rings beyond."""
+    """Selects among samples that are not strung along holes: those in and around the tile, and thinner rings beyond."""
 
     most_in_tile = 80
 
@@ -31,6 +31,7 @@ class Scattered:
         self._nearest = int(_NEAREST * (1 + 3 * min(noise, 0.5)))
 
     def select(self, low: np.ndarray, high: np.ndarray, inside: np.ndarray) -> np.ndarray:
+        """Give the pool's rows for the tile from ``low`` to ``high``, including those ``inside`` it."""
         probes = low + _PROBES[len(low)] * (high - low)
         distance, nearest = self._tree.query(probes, k=self._nearest)
         chosen = [inside, nearest.ravel()]
@@ -51,7 +52,7 @@ class Scattered:
 
 
 class Strung:
-    """Samples down holes: from each nearby hole, those in the slab and a thinning few above and below it.
+    """Selects among samples down holes: from each nearby hole, those in the slab and a thinning few above and below it.
 
     ``size`` is about how many to take, and ``stretch`` turns a vertical gap into a scaled distance.
     """
@@ -80,7 +81,7 @@ class Strung:
         self._ranks = np.maximum(np.geomspace(1, reach, self.margin).round().astype(int), np.arange(1, self.margin + 1))
 
     def nearby(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The strings that could serve a tile at some level, and their squared distances from points across it."""
+        """Find the strings that could serve a tile at some level, and their squared distances from points across it."""
         probes = low + _PROBES[2] * (high - low)
         squares = (probes[:, :1] - self.positions[:, 0]) ** 2 + (probes[:, 1:] - self.positions[:, 1]) ** 2
         # Where nearly all holes are short, the few that go deep may be far away.
@@ -91,12 +92,12 @@ class Strung:
     def select(
         self, nearby: tuple[np.ndarray, np.ndarray], inside: np.ndarray, slab: tuple[float, float]
     ) -> np.ndarray:
+        """Give the pool's rows for a ``slab`` of z, from the ``nearby`` strings and those ``inside`` the tile."""
         strings, squares = nearby
         wanted = np.ones((len(strings), 2 * self.margin), dtype=bool)
         if len(strings) > ALL_HOLES:
-            gap = (
-                np.maximum(np.maximum(self._tops[strings] - slab[1], slab[0] - self._bases[strings]), 0) * self._stretch
-            )
+            above_or_below = np.maximum(self._tops[strings] - slab[1], slab[0] - self._bases[strings])
+            gap = np.maximum(above_or_below, 0) * self._stretch
             nearest = np.argpartition(squares + gap**2, _NEAREST_HOLES, axis=1)[:, :_NEAREST_HOLES]
             strings = np.union1d(strings[nearest], inside)
             # Holes around the tile are screened by those in it, so they give only the samples next to the slab.

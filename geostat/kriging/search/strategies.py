@@ -10,6 +10,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...targets import Tick, uncounted
 from ..solver import BATCH, Covariance, System, predict_each
 from .far_field import FEWEST_CELLS, far_field, patches
 from .level_memory import LevelMemory
@@ -33,17 +34,18 @@ class Request:
     drift: np.ndarray
     hidden: np.ndarray | None
     columns: int
-    tick: Callable[[int], object]
+    tick: Tick
 
 
 def factored(pool: Pool, covariance: Covariance, prior: np.ndarray | None, check: Callable[[], object]) -> System:
+    """Build and factor the system of all the data in the pool. ``check`` is called often, and may cancel."""
     rows = max(16, 4 * BATCH // len(pool))
     if rows >= len(pool):
-        return System(covariance.among(pool.sites), pool.table, prior, check, covariance.is_intrinsic)
+        return System(covariance.among(pool.locations), pool.table, prior, check, covariance.is_intrinsic)
     matrix = np.empty((len(pool), len(pool)))
     for start in range(0, len(pool), rows):
         check()
-        matrix[start : start + rows] = covariance.among(pool.sites, slice(start, start + rows))
+        matrix[start : start + rows] = covariance.among(pool.locations, slice(start, start + rows))
     return System(matrix, pool.table, prior, check, covariance.is_intrinsic)
 
 
@@ -54,22 +56,24 @@ def _batches(targets: np.ndarray, rows: int) -> list[np.ndarray]:
 def _predict_directly(
     system: System, covariance: Covariance, pool: Pool, targets: np.ndarray, request: Request
 ) -> np.ndarray:
-    """``pool`` holds just the system's data."""
+    """Krige some of the request's targets with one system, whose data are those of the ``pool``."""
     result = np.empty((2, len(targets)))
     order = np.arange(len(targets)) if request.hidden is None else np.argsort(request.hidden[targets], kind="stable")
     for batch in _batches(order, len(pool)):
-        own = targets[batch]
-        request.tick(len(own))
-        whitened = system.whiten(covariance.to_targets(pool.sites, request.targets[own]))
-        arguments = (whitened, covariance.target_variance, request.drift[:, own])
+        chosen = targets[batch]
+        request.tick(len(chosen))
+        whitened = system.whiten(covariance.to_targets(pool.locations, request.targets[chosen]))
+        arguments = (whitened, covariance.target_variance, request.drift[:, chosen])
         if request.hidden is None:
             result[:, batch] = system.predict(*arguments)[:2]
         else:
-            result[:, batch] = system.predict_without(*arguments, pool.groups, request.hidden[own])
+            result[:, batch] = system.predict_without(*arguments, pool.groups, request.hidden[chosen])
     return result
 
 
 class AllData:
+    """The strategy in which one system of all the data serves every target."""
+
     def __init__(self, pool: Pool, covariance: Covariance, check: Callable[[], object]) -> None:
         self._pool, self._covariance = pool, covariance
         self.system = factored(pool, covariance, None, check)
@@ -77,18 +81,19 @@ class AllData:
         self._tolerance = 1e-8 * math.sqrt(covariance.sills[0]) / self.system.gain
 
     def systems(self, request: Request) -> Iterator[tuple[Tile, System]]:
+        """Yield the one system, with a tile that holds every target."""
         count = len(request.targets)
         yield Tile(np.arange(count), np.ones(count), np.arange(len(self._pool)), 0, None), self.system
 
     def predict(self, request: Request) -> np.ndarray:
-        """Two rows: estimate and variance."""
+        """Krige the targets, giving a row of estimates and a row of variances."""
         result = np.empty((2, len(request.targets)))
         pool, covariance = self._pool, self._covariance
         compress = request.hidden is None and covariance.is_analytic and len(pool) >= _FAR_FIELD_FROM
         for patch in patches(request.targets) if compress else [np.arange(len(request.targets))]:
             field = None
             if compress and len(patch) >= FEWEST_CELLS:
-                field = far_field(covariance, pool.sites, request.targets[patch], self._tolerance)
+                field = far_field(covariance, pool.locations, request.targets[patch], self._tolerance)
             if field is None:
                 result[:, patch] = _predict_directly(self.system, covariance, pool, patch, request)
                 continue
@@ -101,20 +106,24 @@ class AllData:
 
 
 class Tiled:
+    """The strategy in which nearby targets share the system of a tile, and overlapping tiles are blended."""
+
     def __init__(self, pool: Pool, covariance: Covariance, planner: TilePlanner, prior: np.ndarray) -> None:
         self._pool, self._covariance, self._planner, self._prior = pool, covariance, planner, prior
         self._systems: dict[int, tuple[Pool, System]] = {}
 
     def systems(self, request: Request) -> Iterator[tuple[Tile, System]]:
+        """Yield each tile that the targets need, with its system."""
         memory = LevelMemory(self._covariance)
         for tile in self._planner.tiles(request.targets, request.columns, blend=True):
             yield tile, self._system_of(tile, memory, request)[1]
 
     def predict(self, request: Request) -> np.ndarray:
+        """Krige the targets, giving a row of estimates and a row of variances."""
         totals = np.zeros((3, len(request.targets)))
         memory, covariance = LevelMemory(self._covariance), self._covariance
         # A target may lie in several tiles, so progress is counted here by weight, and not by the batch.
-        silent, counted = replace(request, tick=lambda count: request.tick(0)), 0
+        silent, counted = replace(request, tick=uncounted(request.tick)), 0
         for tile in self._planner.tiles(request.targets, request.columns, blend=request.hidden is None):
             pool, system = self._system_of(tile, memory, silent)
             known = None
@@ -134,7 +143,7 @@ class Tiled:
         return totals[:2] / totals[2]
 
     def _system_of(self, tile: Tile, memory: LevelMemory, request: Request) -> tuple[Pool, System]:
-        """A tile in plan that straddles several windows is factored once, as is a run of slabs that are alike."""
+        """Give a tile's data and system. One that straddles windows is factored once, as is a run of like slabs."""
         found = self._systems.get(tile.number)
         if found is not None:
             return found
@@ -150,7 +159,9 @@ class Tiled:
 
 
 class Nearest:
-    """``prior`` always informs the drift if ``trust_prior``; otherwise only where the neighbours cannot fix it.
+    """The strategy in which each target has a system of its nearest samples.
+
+    ``prior`` always informs the drift if ``trust_prior``; otherwise only where the neighbours cannot fix it.
 
     Behind a fault, or with a generalized covariance, it never does: such a target is left empty.
     """
@@ -166,28 +177,28 @@ class Nearest:
         screens: Screens | None = None,
     ) -> None:
         self._screens = screens or Screens()
-        self._on_its_own = covariance.is_intrinsic or (self._screens.faults is not None and len(prior) > 1)
+        self._never_uses_prior = covariance.is_intrinsic or (self._screens.faults is not None and len(prior) > 1)
         self._pool, self._covariance, self._limits = pool, covariance, limits
         self._axes = axes if limits.ellipse else np.eye(3)
         self._prior, self._trust_prior = prior, trust_prior
 
     def _scaled(self, coordinates: np.ndarray) -> np.ndarray:
-        return (coordinates - self._pool.sites.coordinates[0]) @ self._axes.T
+        return (coordinates - self._pool.locations.coordinates[0]) @ self._axes.T
 
     @cached_property
     def _searches(self) -> list[tuple[int, ScreenedSearch]]:
         searches = []
-        for index, own in enumerate(self._pool.by_variable()):
-            pool, screens = self._pool.take(own), self._screens
+        for index, rows in enumerate(self._pool.by_variable()):
+            pool, screens = self._pool.take(rows), self._screens
             # A secondary sample that stays when its hole is hidden is not excluded by distance either.
             if index and not (pool.groups >= 0).any():
                 screens = replace(screens, exclusion=0.0)
-            searches.append(
-                (int(own[0]), ScreenedSearch(pool, self._scaled(pool.sites.coordinates), self._limits, screens))
-            )
+            points = self._scaled(pool.locations.coordinates)
+            searches.append((int(rows[0]), ScreenedSearch(pool, points, self._limits, screens)))
         return searches
 
     def predict(self, request: Request) -> np.ndarray:
+        """Krige the targets, giving a row of estimates and a row of variances."""
         result = np.full((2, len(request.targets)), np.nan)
         points = self._scaled(request.targets)
         # A tree's own order keeps each batch compact, so its targets share most of their neighbours.
@@ -200,12 +211,13 @@ class Nearest:
             hidden = None if request.hidden is None else request.hidden[targets]
             found = [search.find(points[targets], request.targets[targets], hidden) for _, search in self._searches]
             enough = (found[0] >= 0).sum(axis=1) >= (self._limits.min_points or 1)
-            data = np.hstack([np.where(own < 0, -1, own + first) for own, (first, _) in zip(found, self._searches)])
+            data = np.hstack([np.where(rows < 0, -1, rows + first) for rows, (first, _) in zip(found, self._searches)])
             if enough.any():
                 self._solve(data[enough], targets[enough], request, result)
         return result
 
     def _solve(self, data: np.ndarray, targets: np.ndarray, request: Request, result: np.ndarray) -> None:
+        """Krige targets into ``result``, each from its row of ``data``. They share one matrix of covariances."""
         count, size = data.shape
         union, local = np.unique(data, return_inverse=True)
         if len(union) ** 2 > max(count * size**2, 40_000):
@@ -214,24 +226,20 @@ class Nearest:
             return
         padded = union[0] < 0
         union = union[1:] if padded else union
-        sites, table = self._pool.sites.take(union), self._pool.table[union]
+        locations, table = self._pool.locations.take(union), self._pool.table[union]
         # Rows of the source: the data, unit rows that stand in for missing neighbours, the table, and c₀'s place.
-        known, width = len(union), len(union) + size * padded
-        local = local.reshape(data.shape) - int(padded)
+        known, width = len(union), len(union) + (size if padded else 0)
+        local = local.reshape(data.shape)
         if padded:
-            local = np.where(local < 0, known + np.arange(size), local)
+            local = np.where(local == 0, known + np.arange(size), local - 1)
         source = np.eye(width + table.shape[1] + 1)
-        source[:known, :known] = self._covariance.among(sites)
+        source[:known, :known] = self._covariance.among(locations)
         source[width:-1, :known] = table.T
         rows = np.hstack([local, np.broadcast_to(np.arange(width, len(source)), (count, len(source) - width))])
         bordered = source.take(rows[:, :, None] * len(source) + rows[:, None, :], mode="clip")
-        own = self._covariance.to_targets(sites, request.targets[targets])
-        bordered[:, -1, :size] = own[np.minimum(local, known - 1), np.arange(count)[:, None]] * (local < known)
-        result[:, targets] = predict_each(
-            bordered,
-            size,
-            self._covariance.target_variance,
-            request.drift[:, targets],
-            self._prior if self._trust_prior else None,
-            None if self._on_its_own else self._prior,
-        )
+        to_targets = self._covariance.to_targets(locations, request.targets[targets])
+        bordered[:, -1, :size] = to_targets[np.minimum(local, known - 1), np.arange(count)[:, None]] * (local < known)
+        prior = self._prior if self._trust_prior else None
+        fallback = None if self._never_uses_prior else self._prior
+        variance, drift = self._covariance.target_variance, request.drift[:, targets]
+        result[:, targets] = predict_each(bordered, size, variance, drift, prior, fallback)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import product
 
@@ -28,7 +28,7 @@ _ANALYTIC = ("nugget", "exponential", "gaussian", "markov", "matern", "cosine_ex
 class Locations:
     """What is measured where. A composite of ``count`` readings acts as two nodes, ``spread`` above and below it.
 
-    ``error`` is a variance that a site has beyond the model's.
+    ``error`` is a variance that a location has beyond the model's.
     """
 
     coordinates: np.ndarray
@@ -46,17 +46,18 @@ class Locations:
 
     @staticmethod
     def of_points(coordinates: np.ndarray, variable: int) -> Locations:
+        """Make the locations of single readings of one variable, from rows of x, y, z."""
         size = len(coordinates)
         spread, error = np.zeros((2, size))
         return Locations(coordinates, np.full(size, variable), location_keys(coordinates), spread, np.ones(size), error)
 
     @staticmethod
     def joined(parts: Sequence[Locations]) -> Locations:
-        return Locations(
-            *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Locations))
-        )
+        columns = zip(*(vars(locations).values() for locations in parts))
+        return Locations(*map(np.concatenate, columns))
 
     def nodes(self) -> list[np.ndarray]:
+        """Give the rows of x, y, z to average over: one array for readings, and two if there are composites."""
         if not self.spread.any():
             return [self.coordinates]
         shift = self.spread[:, None] * [0, 0, 1]
@@ -76,23 +77,26 @@ class Support:
 
 
 def block_support(size: Sequence[float] | None, model: Model, nodes: int = 4) -> Support:
-    """Gauss-Legendre ``nodes`` along each side of a box, four as in gstat, and more along a side longer than δ."""
+    """Make the support of a box of a ``size`` in metres, or of a point if that is None.
+
+    Each side has so many Gauss-Legendre ``nodes`` (four, as in gstat), and more if it is longer than δ.
+    """
     sides = [*(size or ()), 0.0, 0.0, 0.0][:3]
     if not all(0 <= side < math.inf for side in sides):
         raise InputError(tr("The block size is {0}. Give lengths of zero or more, in metres.", tuple(sides)))
     distances = [model.correlation_distance(azimuth) or math.inf for azimuth in (90, 0, None)]
-    counts = [
-        1 if not side else min(max(nodes, math.ceil(nodes * side / own)), 64) for side, own in zip(sides, distances)
-    ]
+    counts = [math.ceil(nodes * side / distance) for side, distance in zip(sides, distances)]
+    counts = [min(max(nodes, count), 64) if side else 1 for side, count in zip(sides, counts)]
     while math.prod(counts) > _MOST_BLOCK_NODES:
         counts[int(np.argmax(counts))] -= 1
     rules = [np.polynomial.legendre.leggauss(count) for count in counts]
-    offsets = np.array(list(product(*(own * side / 2 for (own, _), side in zip(rules, sides)))))
-    return Support(offsets, np.prod(list(product(*(weights / 2 for _, weights in rules))), axis=1))
+    offsets = product(*(positions * side / 2 for (positions, _), side in zip(rules, sides)))
+    weight_factors = product(*(weights / 2 for _, weights in rules))
+    return Support(np.array(list(offsets)), np.prod(list(weight_factors), axis=1))
 
 
 def shortest_distance(model: Model, azimuth: float | None) -> float:
-    """The shortest δ, along an azimuth or vertically, among the structures that hold a twentieth of the variance."""
+    """Find the shortest δ, along an azimuth or vertically, among structures with a twentieth of the variance."""
     distances = [
         Model([Variable()], [replace(structure, sill=1.0)]).correlation_distance(azimuth)
         for structure in model.structures
@@ -102,18 +106,17 @@ def shortest_distance(model: Model, azimuth: float | None) -> float:
 
 
 def slope_support(direction: Sequence[float], step: float) -> Support:
-    """The slope along a unit vector, as the difference between two nodes."""
+    """Make the support of a slope along a unit vector: the difference between two nodes."""
     return Support(np.outer([-step, step], direction), np.array([-0.5, 0.5]) / step)
 
 
 def model_axes(model: Model) -> np.ndarray:
-    """Rows that scale a separation by the correlation ellipse, leaving lengths along its major axis as they are."""
+    """Give the rows that scale a separation by the correlation ellipse. Lengths along its major axis are kept."""
     distances = np.array([model.correlation_distance(azimuth) for azimuth in (model.azimuth, model.azimuth + 90, None)])
     for structure in model.structures:
         if structure.order is not None:
-            distances = 1 / np.maximum(
-                np.linalg.norm(structure.scaling_axes() @ rotation(model.azimuth).T, axis=0), 1e-300
-            )
+            scales = np.linalg.norm(structure.scaling_axes() @ rotation(model.azimuth).T, axis=0)
+            distances = 1 / np.maximum(scales, 1e-300)
             distances[distances > 1e200] = np.inf
     known = np.isfinite(distances) & (distances > 0)
     if not known.any():
@@ -122,101 +125,110 @@ def model_axes(model: Model) -> np.ndarray:
     return rotation(model.azimuth) * (distances[0] / distances)[:, None]
 
 
-def typical_variances(model: Model, sites: Locations) -> np.ndarray:
-    """Each variable's sill. A generalized covariance has none, so its size between neighbours stands in."""
+def typical_variances(model: Model, locations: Locations) -> np.ndarray:
+    """Give each variable's sill. A generalized covariance has none, so its size between neighbours stands in."""
     if model.order is None:
         return np.diag(model.sill)
-    points = sites.coordinates[sites.variable == 0]
+    points = locations.coordinates[locations.variable == 0]
     tested = points[evenly(len(points), 2000)]
     steps = points[cKDTree(points).query(tested, k=2)[1][:, 1]] - tested
-    sizes = [1.0 if part.order is None else np.median(np.abs(part.correlation(steps))) for part in model.structures]
-    return np.maximum(sizes @ np.array([np.diag(part.sill_matrix) for part in model.structures]), 1e-100)
+    sizes = [
+        1.0 if structure.order is None else np.median(np.abs(structure.correlation(steps)))
+        for structure in model.structures
+    ]
+    return np.maximum(sizes @ np.array([np.diag(structure.sill_matrix) for structure in model.structures]), 1e-100)
 
 
 class Covariance:
-    """A model's covariance between sites, and from sites to targets of the first variable."""
+    """A model's covariance between locations, and from locations to targets of the first variable.
+
+    ``target_variance`` is that of a target on the ``support``, and ``dispersion`` that of the points within one.
+    ``noise`` is each variable's nugget plus its measurement error.
+    """
 
     def __init__(
         self, model: Model, support: Support, filter_nugget: bool = False, sills: np.ndarray | None = None
     ) -> None:
         self.is_intrinsic = model.order is not None
         self.support = support
-        self._structures = [
-            (part.sill_matrix, part.shapes_with_axes()) for part in model.structures if part.type != "nugget"
-        ]
+        continuous = [structure for structure in model.structures if structure.type != "nugget"]
+        self._structures = [(structure.sill_matrix, structure.shapes_with_axes()) for structure in continuous]
         self._nugget = model.nugget
         # Smooth everywhere but at the sample itself: no kink at the range, nor along a line through the sample.
-        self.is_analytic = all(part.type in _ANALYTIC and math.inf not in part.ranges for part in model.structures)
+        self.is_analytic = all(each.type in _ANALYTIC and math.inf not in each.ranges for each in model.structures)
         self.noise = np.diag(self._nugget) + np.array([variable.measurement_error**2 for variable in model.variables])
         self.sills = np.diag(model.sill) if sills is None else sills
-        self._target_nugget = self._nugget[:, 0] * (support.is_point and not filter_nugget)
+        self._target_nugget = (
+            self._nugget[:, 0] if support.is_point and not filter_nugget else np.zeros(len(self.noise))
+        )
         nodes = Locations.of_points(support.offsets, 0)
         within = support.weights @ self._correlated(nodes, nodes.coordinates, 0) @ support.weights
         self.target_variance = float(within + self._target_nugget[0])
-        point_variance = model.covariance(np.zeros((1, 3)))[0] - self._nugget[0, 0] * filter_nugget
+        point_variance = model.covariance(np.zeros((1, 3)))[0] - (self._nugget[0, 0] if filter_nugget else 0.0)
         self.dispersion = 0.0 if support.is_point else float(point_variance - self.target_variance)
 
-    def among(self, sites: Locations, rows: slice = slice(None)) -> np.ndarray:
-        """The covariance matrix of the sites, or some of its rows, with measurement error on the diagonal."""
-        own = sites.take(rows)
-        nodes = sites.nodes()
-        matrix = self._correlated(own, nodes[0], sites.variable)
+    def among(self, locations: Locations, rows: slice = slice(None)) -> np.ndarray:
+        """Give the covariance matrix of the locations, or some of its rows, with measurement error on the diagonal."""
+        of_rows = locations.take(rows)
+        nodes = locations.nodes()
+        matrix = self._correlated(of_rows, nodes[0], locations.variable)
         if len(nodes) > 1:
-            matrix += self._correlated(own, nodes[1], sites.variable)
+            matrix += self._correlated(of_rows, nodes[1], locations.variable)
             matrix /= 2
-        position = np.arange(len(sites))[rows]
-        diagonal = self.noise[own.variable] / own.count + own.error
-        matrix[np.arange(len(own)), position] += diagonal
+        position = np.arange(len(locations))[rows]
+        diagonal = self.noise[of_rows.variable] / of_rows.count + of_rows.error
+        matrix[np.arange(len(of_rows)), position] += diagonal
         if len(self._nugget) > 1:
-            row, column = np.nonzero(own.keys[:, None] == sites.keys)
-            shared = (position[row] != column) & (own.count[row] == 1) & (sites.count[column] == 1)
+            row, column = np.nonzero(of_rows.keys[:, None] == locations.keys)
+            shared = (position[row] != column) & (of_rows.count[row] == 1) & (locations.count[column] == 1)
             row, column = row[shared], column[shared]
-            matrix[row, column] += self._nugget[own.variable[row], sites.variable[column]]
+            matrix[row, column] += self._nugget[of_rows.variable[row], locations.variable[column]]
         return matrix
 
-    def to_targets(self, sites: Locations, targets: np.ndarray) -> np.ndarray:
-        """One row a site, one column a target."""
+    def to_targets(self, locations: Locations, targets: np.ndarray) -> np.ndarray:
+        """Give the covariances with the targets, with one row a location and one column a target."""
         if self.support.is_point:
-            matrix = self._correlated(sites, targets, 0)
+            matrix = self._correlated(locations, targets, 0)
         else:
-            matrix = np.zeros((len(sites), len(targets)))
+            matrix = np.zeros((len(locations), len(targets)))
             for offset, weight in zip(self.support.offsets, self.support.weights):
-                matrix += weight * self._correlated(sites, targets + offset, 0)
+                matrix += weight * self._correlated(locations, targets + offset, 0)
         if self._target_nugget.any():
-            self._add_nugget(matrix, sites, location_keys(targets))
+            self._add_nugget(matrix, locations, location_keys(targets))
         return matrix
 
-    def without_nugget(self, sites: Locations, points: np.ndarray) -> np.ndarray:
-        """As ``to_targets``, for the continuous part of the first variable at points."""
-        step = max(1, 4 * BATCH // len(sites))
-        matrix = np.empty((len(sites), len(points)))
+    def without_nugget(self, locations: Locations, points: np.ndarray) -> np.ndarray:
+        """Give the covariances with the continuous part of the first variable at points, as ``to_targets`` does."""
+        step = max(1, 4 * BATCH // len(locations))
+        matrix = np.empty((len(locations), len(points)))
         for start in range(0, len(points), step):
-            matrix[:, start : start + step] = self._correlated(sites, points[start : start + step], 0)
+            matrix[:, start : start + step] = self._correlated(locations, points[start : start + step], 0)
         return matrix
 
-    def _add_nugget(self, matrix: np.ndarray, sites: Locations, keys: np.ndarray) -> None:
-        ordered = np.sort(sites.keys)
+    def _add_nugget(self, matrix: np.ndarray, locations: Locations, keys: np.ndarray) -> None:
+        ordered = np.sort(locations.keys)
         columns = np.flatnonzero(ordered.take(np.searchsorted(ordered, keys), mode="clip") == keys)
         if len(columns):
-            row, column = np.nonzero((sites.keys[:, None] == keys[columns]) & (sites.count == 1)[:, None])
-            matrix[row, columns[column]] += self._target_nugget[sites.variable[row]]
+            row, column = np.nonzero((locations.keys[:, None] == keys[columns]) & (locations.count == 1)[:, None])
+            matrix[row, columns[column]] += self._target_nugget[locations.variable[row]]
 
-    def _correlated(self, sites: Locations, points: np.ndarray, variable: np.ndarray | int) -> np.ndarray:
-        """Everything but the nugget, averaged over each site's nodes."""
+    def _correlated(self, locations: Locations, points: np.ndarray, variable: np.ndarray | int) -> np.ndarray:
+        """Everything but the nugget, averaged over each location's nodes."""
         # Map coordinates are in the millions; rotating them as they are would cost digits.
-        origin = sites.coordinates[0]
+        origin = locations.coordinates[0]
         points = points - origin
-        nodes = sites.nodes()
+        nodes = locations.nodes()
         total = None
-        for sill, parts in self._structures:
-            correlation = reduce(operator.iadd, (_product(parts, node - origin, points) for node in nodes))
-            weights = sill[0, 0] if len(sill) == 1 else sill[sites.variable[:, None], variable]
+        for sill, shapes in self._structures:
+            correlation = reduce(operator.iadd, (_correlation(shapes, node - origin, points) for node in nodes))
+            weights = sill[0, 0] if len(sill) == 1 else sill[locations.variable[:, None], variable]
             correlation *= weights / len(nodes)
             total = correlation if total is None else np.add(total, correlation, out=total)
-        return np.zeros((len(sites), len(points))) if total is None else total
+        return np.zeros((len(locations), len(points))) if total is None else total
 
 
-def _product(parts: Sequence[tuple[Shape, np.ndarray]], first: np.ndarray, second: np.ndarray) -> np.ndarray:
+def _correlation(shapes: Sequence[tuple[Shape, np.ndarray]], first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """One structure's correlation between two sets of points."""
-    squares = (cdist(first @ axes.T, second @ axes.T, "sqeuclidean") for _, axes in parts)
-    return reduce(operator.imul, (shape.correlation(np.sqrt(own, out=own)) for (shape, _), own in zip(parts, squares)))
+    squares = (cdist(first @ axes.T, second @ axes.T, "sqeuclidean") for _, axes in shapes)
+    distances = (np.sqrt(square, out=square) for square in squares)
+    return reduce(operator.imul, (shape.correlation(lags) for (shape, _), lags in zip(shapes, distances)))

@@ -46,7 +46,7 @@ class Drift:
         self.coefficients = self.inverse @ products[..., :-1, -1:]
 
     def combine(self, projected: np.ndarray, unexplained: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, ...]:
-        """Estimate, variance and G⁻¹g, from tableᵀv, C(0) − vᵀv and f₀, each with one column a target."""
+        """Give the estimate, variance and G⁻¹g, from tableᵀv, C(0) − vᵀv and f₀, each with one column a target."""
         gap = drift - projected[..., :-1, :]
         spread = product(self.inverse, gap)
         estimate = projected[..., -1, :] + (self.coefficients * gap).sum(axis=-2)
@@ -102,15 +102,16 @@ class System:
         return float(np.abs(np.diag(self._whitening)).max())
 
     def whiten(self, covariances: np.ndarray, first_row: int = 0) -> np.ndarray:
+        """Multiply covariances by L⁻¹, giving the rows from ``first_row`` on."""
         return lower_product(self._whitening, covariances, first_row)
 
     def for_combinations(self, basis: np.ndarray, check: Callable[[], object]) -> Callable[..., tuple[np.ndarray, ...]]:
-        """``predict`` for covariances that are ``basis @ terms``, at a cost set by the number of terms."""
-        parts = []
+        """Make a ``predict`` for covariances that are ``basis @ terms``, at a cost set by the number of terms."""
+        panels = []
         for start in range(0, basis.shape[1], _PANEL):
             check()
-            parts.append(self.whiten(basis[:, start : start + _PANEL]))
-        whitened = np.hstack(parts)
+            panels.append(self.whiten(basis[:, start : start + _PANEL]))
+        whitened = np.hstack(panels)
         projection, squares = product(self.table.T, whitened), product(whitened.T, whitened)
         folded = np.tril(squares) + np.tril(squares, -1)
 
@@ -123,7 +124,7 @@ class System:
     def predict(
         self, whitened: np.ndarray, variance: float, drift: np.ndarray, explained: np.ndarray | None = None
     ) -> tuple[np.ndarray, ...]:
-        """Estimate, variance and G⁻¹g of the targets that are the columns of ``whitened`` and ``drift``.
+        """Give the estimate, variance and G⁻¹g of the targets that are the columns of ``whitened`` and ``drift``.
 
         ``explained`` is vᵀv, if it is already known.
         """
@@ -136,7 +137,7 @@ class System:
         return self.drift.combine(product(np.ascontiguousarray(self.table.T), whitened), variance - explained, drift)
 
     def joint(self, whitened: np.ndarray, among: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The estimates, and the covariance of their errors. ``among`` is the targets' own, and is overwritten."""
+        """Give the estimates and the covariance of their errors. It overwrites ``among``, the covariance of targets."""
         whitened, drift = self._adapted(whitened, drift)
         estimate, _, spread = self._predict(whitened, drift, 0.0)
         among -= product(whitened.T, whitened)
@@ -144,7 +145,7 @@ class System:
         return estimate, among
 
     def interpolator(self, values: np.ndarray) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
-        """Estimates from c₀ and f₀ for other ``values``: one column of them for each row of the result."""
+        """Make a function of c₀ and f₀ that kriges other ``values``. Each column of them gives a row of estimates."""
         whitened, columns = self.whiten(values), self.table[:, :-1]
         coefficients = self.drift.inverse @ product(columns.T, whitened)
         dual = product(self._whitening.T, whitened - product(columns, coefficients))
@@ -159,7 +160,7 @@ class System:
         the estimate falls by λ_BᵀQ_BB⁻¹(Qz)_B and the variance rises by λ_BᵀQ_BB⁻¹λ_B.
         """
         whitened, drift = self._adapted(whitened, drift)
-        estimate, result, spread = self._predict(whitened, drift, variance)
+        estimate, variances, spread = self._predict(whitened, drift, variance)
         columns = self.table[:, :-1]
         residuals = self.table[:, -1] - columns @ self.drift.coefficients[:, 0]
         weights = whitened + product(columns, spread)
@@ -170,15 +171,15 @@ class System:
             projected = product(block.T, columns)
             plain = product(block.T, block)
             inverse = plain - projected @ self.drift.inverse @ projected.T
-            own = product(block.T, weights[:, targets])
+            hidden_weights = product(block.T, weights[:, targets])
             # If the other data cannot fix the drift, Q_BB is singular and nothing can be estimated.
             if log_determinant(inverse) - log_determinant(plain) < -23 and _loses_rank(plain, inverse):
-                estimate[targets] = result[targets] = np.nan
+                estimate[targets] = variances[targets] = np.nan
                 continue
-            solved = solve(inverse, own)
+            solved = solve(inverse, hidden_weights)
             estimate[targets] -= (residuals @ block) @ solved
-            result[targets] += (own * solved).sum(axis=0)
-        return estimate, result
+            variances[targets] += (hidden_weights * solved).sum(axis=0)
+        return estimate, variances
 
 
 def _loses_rank(plain: np.ndarray, inverse: np.ndarray) -> bool:
@@ -210,25 +211,25 @@ def predict_each(
     bordered[:, size:, size:] = 0
     bordered[:, border, border] = 1e150
     whitened = _cholesky(bordered, size)[:, size:, :size]
-    table, own = whitened[:, :-1], whitened[:, -1]
-    estimate, result, _ = Drift(table.swapaxes(1, 2), prior, fallback).combine(
-        table @ own[:, :, None], variance - np.einsum("mk,mk->m", own, own)[:, None], terms
-    )
-    return estimate[:, 0], result[:, 0]
+    table, target = whitened[:, :-1], whitened[:, -1]
+    projected, unexplained = table @ target[:, :, None], variance - np.einsum("mk,mk->m", target, target)[:, None]
+    estimate, variances, _ = Drift(table.swapaxes(1, 2), prior, fallback).combine(projected, unexplained, terms)
+    return estimate[:, 0], variances[:, 0]
 
 
-def weights_each(matrix: np.ndarray, own: np.ndarray, drift: np.ndarray, increments: Increments) -> np.ndarray:
-    """The weights of a stack of intrinsic systems, from C, which is overwritten, and the columns c₀ and f₀."""
+def weights_each(matrix: np.ndarray, to_target: np.ndarray, drift: np.ndarray, increments: Increments) -> np.ndarray:
+    """Solve a stack of intrinsic systems for their weights, from C, which is overwritten, and the columns c₀ and f₀."""
     drift = increments.in_basis(drift)
-    own = own + increments.make_definite(matrix) @ drift
+    to_target = to_target + increments.make_definite(matrix) @ drift
     whitening = inverse_of(_cholesky(matrix, matrix.shape[-1]))
-    table, own = whitening @ np.concatenate([increments.basis, np.zeros_like(own)], axis=-1), whitening @ own
-    spread = Drift(table, increments.prior).combine(table.swapaxes(1, 2) @ own, np.zeros(1), drift)[2]
-    return (whitening.swapaxes(1, 2) @ (own + table[..., :-1] @ spread))[..., 0]
+    table = whitening @ np.concatenate([increments.basis, np.zeros_like(to_target)], axis=-1)
+    to_target = whitening @ to_target
+    spread = Drift(table, increments.prior).combine(table.swapaxes(1, 2) @ to_target, np.zeros(1), drift)[2]
+    return (whitening.swapaxes(1, 2) @ (to_target + table[..., :-1] @ spread))[..., 0]
 
 
 def _cholesky(matrix: np.ndarray, size: int) -> np.ndarray:
-    """The model was stabilised beforehand, so only round-off in the last digits is made good here."""
+    """Factor a matrix. The model was stabilised beforehand, so only round-off in the last digits is made good here."""
     diagonal = np.arange(size)
     for lift in (1e-12, 1e-10, 1e-8, 0):
         try:
@@ -239,7 +240,7 @@ def _cholesky(matrix: np.ndarray, size: int) -> np.ndarray:
 
 
 def _inverse_factor(matrix: np.ndarray, check: Callable[[], object]) -> np.ndarray:
-    """L⁻¹. A large matrix is done in place, a panel at a time, so that a cancel is heard."""
+    """Compute L⁻¹. A large matrix is done in place, a panel at a time, so that a cancel is heard."""
     size = len(matrix)
     if size <= _ONE_CALL:
         return lower_inverse(_cholesky(matrix, size))
@@ -251,9 +252,8 @@ def _inverse_factor(matrix: np.ndarray, check: Callable[[], object]) -> np.ndarr
         corner = _inverse_factor(matrix[start:end, start:end] - product(beside.T, beside), check)
         scaled = product(-corner, beside.T)
         for column in range(0, start, _PANEL):
-            matrix[start:end, column : column + _PANEL] = product(
-                scaled[:, column:], done[column:, column : column + _PANEL]
-            )
+            panel = slice(column, column + _PANEL)
+            matrix[start:end, panel] = product(scaled[:, column:], done[column:, panel])
         matrix[start:end, start:end] = corner
         matrix[start:end, end:] = 0
     return matrix

@@ -15,9 +15,10 @@ _ROWS_AT_ONCE = 500
 
 
 class Increments:
-    """For drift columns with one row a sample. Leading axes, if any, are separate systems.
+    """Makes a generalized covariance positive definite, given drift columns with one row a sample.
 
-    ``basis`` is an orthonormal F. Its columns are zero for terms that the samples cannot fix, where ``prior`` is one.
+    Leading axes, if any, are separate systems. ``basis`` is an orthonormal F. Its columns are zero for terms that the
+    samples cannot fix, where ``prior`` is one.
     """
 
     def __init__(self, columns: np.ndarray) -> None:
@@ -31,7 +32,7 @@ class Increments:
         self.prior = ~self._fixed[..., None] * np.eye(terms)
 
     def in_basis(self, drift: np.ndarray) -> np.ndarray:
-        """f₀, with one column a target, for the basis. NaN for a target that needs a term that is not fixed."""
+        """Express f₀, with one column a target, in the basis. A target that needs a term that is not fixed gets NaN."""
         turned = self._turn @ drift
         missing = np.abs(turned * ~self._fixed[..., None]).max(axis=-2, keepdims=True) > 1e-8
         return np.where(missing, np.nan, turned / self._sizes[..., None])

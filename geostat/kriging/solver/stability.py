@@ -21,19 +21,19 @@ _NUGGETS = (0.0, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
 _PATCH = 300
 
 
-def stabilised(model: Model, sites: Locations, table: np.ndarray, monitor: Monitor) -> Model:
-    """The model, with a small nugget added if it makes some sample an almost exact function of the others.
+def stabilised(model: Model, locations: Locations, table: np.ndarray, monitor: Monitor) -> Model:
+    """Add a small nugget to the model, if it makes some sample an almost exact function of the others.
 
     The nugget is the one, up to 1 % of the sill, under which the most crowded samples are most likely.
     """
-    scale = np.sqrt(typical_variances(model, sites))
+    scale = np.sqrt(typical_variances(model, locations))
     noise = model.nugget + np.diag([variable.measurement_error**2 for variable in model.variables])
     if np.linalg.eigvalsh(noise / np.outer(scale, scale))[0] > 1e-8:
         return model
-    patch = _most_crowded(sites, model)
-    sites = sites.take(patch)
-    units = scale[sites.variable]
-    matrix = Covariance(model, block_support(None, model)).among(sites) / np.outer(units, units)
+    patch = _most_crowded(locations, model)
+    locations = locations.take(patch)
+    units = scale[locations.variable]
+    matrix = Covariance(model, block_support(None, model)).among(locations) / np.outer(units, units)
     standard = table[patch] / units[:, None]
     if model.order is not None:
         Increments(standard[:, :-1]).make_definite(matrix)
@@ -43,7 +43,8 @@ def stabilised(model: Model, sites: Locations, table: np.ndarray, monitor: Monit
     nugget = next(nugget for nugget, misfit in zip(_NUGGETS, misfits) if misfit <= min(misfits) + 1)
     if not nugget:
         return model
-    (monitor.warn if nugget > 1e-8 else monitor.note)(
+    tell = monitor.warn if nugget > 1e-8 else monitor.note
+    tell(
         tr(
             "The model has no nugget and treats some samples as near copies of others, which makes kriging unstable "
             "(ill-conditioned). It was stabilised with a nugget of {0:g} times the sill. To choose for yourself, give "
@@ -54,11 +55,11 @@ def stabilised(model: Model, sites: Locations, table: np.ndarray, monitor: Monit
     return replace(model, structures=[*model.structures, Structure("nugget", np.diag(nugget * scale**2))])
 
 
-def _most_crowded(sites: Locations, model: Model) -> np.ndarray:
-    """All of a few samples; of many, those around the closest pairs."""
-    if len(sites) <= 2 * _PATCH:
-        return np.arange(len(sites))
-    points = (sites.coordinates - sites.coordinates[0]) @ model_axes(model).T
+def _most_crowded(locations: Locations, model: Model) -> np.ndarray:
+    """Choose the samples to test: all of a few, and of many, those around the closest pairs."""
+    if len(locations) <= 2 * _PATCH:
+        return np.arange(len(locations))
+    points = (locations.coordinates - locations.coordinates[0]) @ model_axes(model).T
     tree = cKDTree(points)
     tested = evenly(len(points), 20_000)
     gaps = tree.query(points[tested], k=2)[0][:, 1]

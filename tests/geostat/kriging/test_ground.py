@@ -9,7 +9,7 @@ from sitekrige.geostat.applications.ground.depths import below_ground_above
 from sitekrige.geostat.applications.ground.hole_tops import surface_over_holes
 from sitekrige.geostat.data.collars import collar_positions
 from sitekrige.geostat.data.hole_tracing import are_holes, traced_holes
-from sitekrige.geostat.kriging.ground import checked_dem
+from sitekrige.geostat.kriging.dem import checked_dem
 from sitekrige.geostat.targets.air import Air
 
 COLLARS = np.array([(x, y) for x in (0.0, 30, 60, 90) for y in (0.0, 40, 80)])

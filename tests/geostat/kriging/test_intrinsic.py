@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 from sitekrige import geostat
 from sitekrige.geostat import Grid, InputError, Model, Neighbourhood, Points, Samples, Structure, Variable, krige
-from sitekrige.geostat.kriging.derived import Gradient, optimal_drift
+from sitekrige.geostat.kriging.drift_and_gradient import Gradient, optimal_drift
 from sitekrige.geostat.kriging.kriger import Kriger
 from sitekrige.geostat.validation.residual_variograms import residual_bias
 
@@ -21,7 +21,7 @@ SEARCHES = [Neighbourhood("all"), Neighbourhood("nearest", 20), Neighbourhood(se
 
 
 def polynomial_model(coefficients, order, **geometry):
-    nugget = [Structure("nugget", coefficients[0])] * bool(coefficients[0])
+    nugget = [Structure("nugget", coefficients[0])] if coefficients[0] else []
     structure = Structure("polynomial", 1.0, coefficients=coefficients[1:], **geometry)
     return Model([Variable(trend=("constant", "linear", "quadratic")[order])], [*nugget, structure])
 
@@ -35,7 +35,7 @@ def textbook(points, values, targets, coefficients, order):
     """The indefinite system, solved as it stands."""
 
     def covariance(h):
-        return coefficients[0] * (h == 0) + sum(own * h**power for own, power in zip(coefficients[1:], (1, 3, 5)))
+        return coefficients[0] * (h == 0) + sum(factor * h**power for factor, power in zip(coefficients[1:], (1, 3, 5)))
 
     drift = monomials(points, order)
     matrix = np.block([[covariance(cdist(points, points)), drift], [drift.T, np.zeros((drift.shape[1],) * 2)]])
@@ -72,8 +72,8 @@ def test_all_data_the_nearest_and_validation_equal_the_textbook_system(order):
     near = krige(samples, model, Points(targets), neighbourhood=SEARCHES[1])
     hidden = geostat.cross_validate(samples, model).estimates
     for index, target in enumerate(targets):
-        own = np.argsort(np.hypot(*(points - target).T))[:20]
-        expected = textbook(points[own], samples.values[own], target[None], coefficients, order)
+        nearest = np.argsort(np.hypot(*(points - target).T))[:20]
+        expected = textbook(points[nearest], samples.values[nearest], target[None], coefficients, order)
         assert np.allclose([near.estimate[index], near.variance[index]], np.ravel(expected), atol=1e-8)
         others = np.arange(50) != index
         expected = textbook(points[others], samples.values[others], points[[index]], coefficients, order)
@@ -98,7 +98,9 @@ def test_tiles_stay_close_to_all_data():
         Samples(points, intrinsic_field(random, points, COEFFICIENTS[1], 1)),
         polynomial_model(COEFFICIENTS[1], 1),
     )
-    tiled, whole = (krige(samples, model, Grid((0, 0, 100, 100), 4), neighbourhood=own) for own in (None, SEARCHES[0]))
+    tiled, whole = (
+        krige(samples, model, Grid((0, 0, 100, 100), 4), neighbourhood=search) for search in (None, SEARCHES[0])
+    )
     assert np.abs((tiled.estimate - whole.estimate) / whole.std).max() < 0.25
     assert np.abs(tiled.std / whole.std - 1).max() < 0.02
 
@@ -108,7 +110,7 @@ def test_a_linear_variogram_serves_a_volume_of_soundings():
     samples = samples.changed(values=samples.values + 2 * samples.z)
     model = Model([Variable(trend="linear")], [Structure("linear", 0.5, [200, 200, 1.5]), Structure("nugget", 0.04)])
     volume = geostat.Volume((0, 0, 500, 500), 50, depths=(0, 10, 1))
-    automatic, whole = (krige(samples, model, volume, neighbourhood=own) for own in (None, SEARCHES[0]))
+    automatic, whole = (krige(samples, model, volume, neighbourhood=search) for search in (None, SEARCHES[0]))
     assert np.sqrt(np.mean(((automatic.estimate - whole.estimate) / whole.std) ** 2)) < 0.15
 
 
@@ -221,13 +223,16 @@ def test_identification_gives_honest_variances_at_held_out_points():
             0, 30, (1, 3, 6)[order]
         )
         samples, targets = Samples(points[:180], values[:180]), Points(points[180:])
-        own, true = (
+        identified, true = (
             krige(samples, model, targets)
             for model in (geostat.identify_irf(samples), polynomial_model(COEFFICIENTS[order], order))
         )
-        errors = own.estimate - values[180:]
+        errors = identified.estimate - values[180:]
         found.append(
-            [np.mean(errors**2 / own.variance), np.mean(errors**2) / np.mean((true.estimate - values[180:]) ** 2)]
+            [
+                np.mean(errors**2 / identified.variance),
+                np.mean(errors**2) / np.mean((true.estimate - values[180:]) ** 2),
+            ]
         )
     msse, excess = np.array(found).T
     assert 0.8 < msse.mean() < 1.3 and msse.min() > 0.5 and msse.max() < 2 and excess.mean() < 1.15
@@ -273,7 +278,7 @@ def test_no_sample_informs_a_cell_across_a_fault(model):
         return points[..., 0] > np.interp(points[..., 1], *np.array(fault).T[::-1])
 
     thrown = samples.changed(values=samples.values + 1000 * is_east(samples.coordinates))
-    before, after = (krige(own, model, grid, faults=[fault]).estimate for own in (samples, thrown))
+    before, after = (krige(data, model, grid, faults=[fault]).estimate for data in (samples, thrown))
     assert np.abs(after - before - 1000 * is_east(grid.cells())).max() < 1e-6
 
 

@@ -7,8 +7,7 @@ import pytest
 from examples import model_of, scattered, sounded
 
 from sitekrige.geostat import Grid, InputError, Model, Points, Samples, Section, Structure, Variable, krige, simulate
-from sitekrige.geostat.simulation import realizations as simulation
-from sitekrige.geostat.simulation import waves
+from sitekrige.geostat.simulation import memory, realizations, unconditional, waves
 
 GRID = Grid((0, 0, 100, 100), 5)
 
@@ -122,13 +121,13 @@ def test_what_would_not_fit_in_memory_is_refused_before_any_large_array():
         with pytest.raises(InputError, match="25,000,000 cells at most, and this one has 100,000,000"):
             simulate(scattered(), model_of([30]), Grid((0, 0, 10_000, 10_000), 1), realizations=2)
         with pytest.raises(InputError, match="99 quantiles of 4,000,000 cells"):
-            simulation.require_room(Grid((0, 0, 2000, 2000), 1), 2, quantiles=99)
+            memory.require_room(Grid((0, 0, 2000, 2000), 1), 2, quantiles=99)
 
     assert peak_bytes(refused) < 5e6
 
 
 def test_too_many_realizations_for_the_samples_are_refused_with_the_number_that_fit(monkeypatch):
-    monkeypatch.setattr(simulation, "_MOST_DOUBLES", 600)
+    monkeypatch.setattr(memory, "_MOST_DOUBLES", 600)
     with pytest.raises(InputError, match=r"60 samples\. Ask for 10 or fewer"):
         simulate(scattered(60), model_of([30]), GRID, realizations=11)
 
@@ -143,8 +142,8 @@ def test_realizations_do_not_depend_on_the_size_of_the_batches(monkeypatch):
     grid = Grid((0, 0, 100, 100), 5, mask=lambda points: points[:, 1] < 70)
     samples = Samples([[12.5, 12.5], [62.5, 57.5], [40, 41], [90, 5]], [1, 3, 2, 2.5])
     whole = simulate(samples, model_of([30], nugget=0.2), grid, realizations=3)
-    monkeypatch.setattr(simulation, "_CELLS_AT_ONCE", 33)
-    monkeypatch.setattr(simulation, "_VALUES_AT_ONCE", 70)
+    monkeypatch.setattr(unconditional, "_CELLS_AT_ONCE", 33)
+    monkeypatch.setattr(realizations, "VALUES_AT_ONCE", 70)
     monkeypatch.setattr(waves, "_SIDE", 7)
     batched = simulate(samples, model_of([30], nugget=0.2), grid, realizations=3)
     assert np.allclose(batched, whole, atol=1e-5, equal_nan=True)

@@ -31,11 +31,15 @@ def test_validation_equals_kriging_again_without_the_hole(search, hide):
     scarce = scarce.changed(values=scarce.values**2)
     result = cross_validate(scarce, JOINT, [dense], hide_secondary=hide, neighbourhood=search)
     for name in scarce.hole_names:
-        own = scarce.holes == name
+        in_hole = scarce.holes == name
         others = dense.take((dense.holes != name) | (not hide))
-        expected = krige(scarce.take(~own), JOINT, Points(scarce.coordinates[own]), [others], neighbourhood=search)
+        expected = krige(
+            scarce.take(~in_hole), JOINT, Points(scarce.coordinates[in_hole]), [others], neighbourhood=search
+        )
         np.testing.assert_allclose(
-            [result.estimates.estimate[own], result.estimates.std[own]], [expected.estimate, expected.std], atol=1e-7
+            [result.estimates.estimate[in_hole], result.estimates.std[in_hole]],
+            [expected.estimate, expected.std],
+            atol=1e-7,
         )
 
 
@@ -45,9 +49,9 @@ def test_dense_soundings_are_scored_as_given_and_nothing_leaks_from_the_hidden_h
     result = cross_validate(samples, model)
     assert len(result.error) == 15_000
     assert (result.msse, result.coverage_90) == (pytest.approx(1, abs=0.15), pytest.approx(0.9, abs=0.03))
-    own = samples.holes == "H03"
-    spoiled = cross_validate(samples.changed(values=samples.values + 100 * own), model)
-    np.testing.assert_allclose(spoiled.estimates.estimate[own], result.estimates.estimate[own], atol=1e-6)
+    in_hole = samples.holes == "H03"
+    spoiled = cross_validate(samples.changed(values=samples.values + 100 * in_hole), model)
+    np.testing.assert_allclose(spoiled.estimates.estimate[in_hole], result.estimates.estimate[in_hole], atol=1e-6)
 
 
 def test_tiled_validation_of_points_agrees_with_all_data():

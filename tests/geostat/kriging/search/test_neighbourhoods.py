@@ -45,7 +45,7 @@ def test_tiles_leave_no_edge_and_are_no_worse_than_the_32_nearest(layout):
     samples, field = planted(layout)
     model, grid = model_of([100, 100], 0.95, 0.05), Grid((0, 0, 1000, 1000), 5)
     tiled, exact, nearest = (
-        krige(samples, model, grid, neighbourhood=own) for own in (None, ALL, Neighbourhood("nearest"))
+        krige(samples, model, grid, neighbourhood=search) for search in (None, ALL, Neighbourhood("nearest"))
     )
     truth = field(grid.coordinates_in((slice(None), slice(None))).reshape(-1, 3)[:, :2]).reshape(grid.shape)
     assert root_mean_square(tiled.estimate - truth) <= 1.001 * root_mean_square(nearest.estimate - truth)
@@ -119,7 +119,9 @@ def test_slabs_are_calibrated_and_beat_the_32_nearest(holes):
         nearest.estimate - field(points)
     )
     # The nearest readings need no approximation, so they show how rough this one realization happens to be.
-    ours, control = (root_mean_square((own.estimate - field(points)) / own.std) for own in (automatic, nearest))
+    ours, control = (
+        root_mean_square((result.estimate - field(points)) / result.std) for result in (automatic, nearest)
+    )
     assert ours == pytest.approx(control, rel=0.05)
 
 
@@ -143,7 +145,7 @@ def test_scattered_3d_samples_and_inclined_holes_come_close_to_all_data():
     targets = Points(random.random((200, 3)) * [500, 500, 18])
     for points, holes in ((random.random((1500, 3)) * [500, 500, 18], None), (inclined, np.arange(1800) // 300)):
         samples = Samples(points, field(points), holes=holes)
-        automatic, exact = (krige(samples, SOUNDING_MODEL, targets, neighbourhood=own) for own in (None, ALL))
+        automatic, exact = (krige(samples, SOUNDING_MODEL, targets, neighbourhood=search) for search in (None, ALL))
         assert root_mean_square((automatic.estimate - exact.estimate) / exact.std) < 0.2
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from ..errors import CancelledError
 from ..monitor import Monitor
 from ..numerics import single_threaded_blas, thread_pool
-from ..targets import Window
+from .base import Window
 
 # Is told how many more targets are finished, and raises ``CancelledError`` to stop the work.
 Tick = Callable[[int], object]
@@ -20,6 +20,11 @@ WindowJob = Callable[[Window, Tick], Any]
 # What the threads hold together is bounded, so that memory does not grow with the number of processors either.
 _CELLS_AT_ONCE = 1_500_000
 _REMOTE_WINDOWS = 32
+
+
+def uncounted(tick: Tick) -> Tick:
+    """Make a tick for side work, which hears a cancel but adds nothing to the progress."""
+    return lambda count: tick(0)
 
 
 class _Counter:
@@ -78,10 +83,10 @@ def run_windows(
         try:
             for finished in range(len(windows)):
                 for window in windows[submitted : finished + ahead]:
-                    future = (
-                        executor.submit(_run_remotely, job, window) if executor else pool.submit(job, window, counter)
-                    )
-                    pending.append((window, future))
+                    if executor:
+                        pending.append((window, executor.submit(_run_remotely, job, window)))
+                    else:
+                        pending.append((window, pool.submit(job, window, counter)))
                     submitted += 1
                 while True:
                     monitor.progress(finished / len(windows) if executor else counter.done / size)

@@ -10,28 +10,28 @@ from collections.abc import Callable
 import numpy as np
 
 from ...language import tr
-from ..data import evenly, plan_spacing
+from ..data import plan_spacing
 from ..monitor import Monitor
-from .execution import Tick
+from ..targets import Tick, uncounted
 from .kriger import Kriger
 from .posterior import MOST_DATA
 from .search import factored
 from .solver import slope_support
 
+# In transformed units. The back-transform is differentiated over this step each way.
+_SCORE_STEP = 0.02
+
 
 def optimal_drift(kriger: Kriger, monitor: Monitor) -> Callable[[np.ndarray, int, Tick], np.ndarray]:
-    """One drift for the whole site, by generalized least squares."""
-    terms = len(kriger.plan.prior)
+    """Fit one drift to the whole site by generalized least squares, and give it as a function for ``evaluate``."""
+    terms = len(kriger.search.prior)
     coefficients = np.zeros(terms)
     if kriger.model.order:
         monitor.note(
             tr("A model of order 1 or 2 leaves its own drift undefined, so the drift is the least-squares one.")
         )
     elif terms:
-        variables = kriger.plan.pool.by_variable()
-        pool = kriger.plan.pool.take(
-            np.concatenate([own[evenly(len(own), MOST_DATA // len(variables))] for own in variables])
-        )
+        pool = kriger.search.pool.thinned(MOST_DATA // len(kriger.prepared))
         system = factored(pool, kriger.covariance, None, monitor.check)
         coefficients = system.predict(np.zeros((len(pool), terms)), 0.0, np.eye(terms))[0]
 
@@ -47,7 +47,10 @@ def optimal_drift(kriger: Kriger, monitor: Monitor) -> Callable[[np.ndarray, int
 
 
 class Gradient:
-    """Kriges the slopes themselves, so a change of neighbourhood between cells makes no false step."""
+    """The gradient of a kriged ``surface``.
+
+    The slopes themselves are kriged, so a change of neighbourhood between cells makes no false step.
+    """
 
     def __init__(self, kriger: Kriger) -> None:
         self.surface = kriger.with_options(block=None, filter_nugget=True)
@@ -55,15 +58,16 @@ class Gradient:
         self._slopes = [kriger.with_options(support=slope_support(direction, step)) for direction in np.eye(3)[:2]]
 
     def __call__(self, points: np.ndarray, columns: int, tick: Tick) -> np.ndarray:
-        """The change for each metre east, and north."""
-        slopes = np.array([kriger.solve_at(points, columns, lambda count: tick(0))[0] for kriger in self._slopes])
+        """Give the change for each metre east, and for each metre north."""
+        slopes = np.array([kriger.solve_at(points, columns, uncounted(tick))[0] for kriger in self._slopes])
         tick(len(points))
         if self.surface.model.variables[0].transform == "none":
             return slopes
-        mean, step = self.surface.solve_at(points, columns, lambda count: tick(0))[0], 0.02
+        mean = self.surface.solve_at(points, columns, uncounted(tick))[0]
         backward = self.surface.prepared[0].transform.backward
-        return slopes * (backward(mean + step) - backward(mean - step)) / (2 * step)
+        return slopes * (backward(mean + _SCORE_STEP) - backward(mean - _SCORE_STEP)) / (2 * _SCORE_STEP)
 
     def slope_and_direction(self, points: np.ndarray, columns: int, tick: Tick) -> np.ndarray:
+        """Give the steepest change for each metre, and the azimuth in degrees toward which the surface rises."""
         east, north = self(points, columns, tick)
         return np.array([np.hypot(east, north), np.degrees(np.arctan2(east, north)) % 360])
