@@ -20,7 +20,7 @@ class _Formatter(string.Formatter):
 
 
 def tr(text: str, *values: Any) -> str:
-    """The text in the current language, with the values in its numbered braces.
+    """Translate a text into the current language, and put the values in its numbered braces.
 
     Give it a literal, or one marked ``translatable``, so that the catalogue's test can find it.
     """
@@ -30,24 +30,24 @@ def tr(text: str, *values: Any) -> str:
 
 
 def translatable(text: str) -> str:
-    """Marks a key or a stored value, which stays in English until it is given to ``tr`` to be shown."""
+    """Mark a key or a stored value, which stays in English until it is given to ``tr`` to be shown."""
     return text
 
 
 def grouped(number: float) -> str:
-    """A whole number, with its thousands set apart."""
+    """Write a whole number with its thousands set apart."""
     return _Formatter().format_field(number, ",.0f")
 
 
 def paragraphs(text: str) -> str:
-    """Text in triple quotes, as one line for each paragraph."""
+    """Rejoin text that was written in triple quotes into one line for each paragraph."""
     if not text.startswith("\n"):
         return text
     return "\n".join(" ".join(paragraph.split()) for paragraph in text.strip().split("\n\n"))
 
 
 def read_catalogue(path: Path) -> dict[str, str]:
-    """The entries of a gettext .po file."""
+    """Read a gettext .po file, as translations by their English text."""
     entries = _ENTRY.findall(path.read_text(encoding="utf-8"))
     return {_unquoted(source): _unquoted(translation) for source, translation in entries if _unquoted(source)}
 
@@ -57,7 +57,12 @@ def _unquoted(lines: str) -> str:
 
 
 def use_catalogue(path: Path) -> None:
-    """Call it before the other modules are imported, because some of their text is fixed then."""
+    """Switch to the language of a .po file, or to English if there is no such file.
+
+    Call it before the other modules are imported, because some of their text is fixed then.
+    """
     _translations.clear()
     if path.is_file():
-        _translations.update((source, own) for source, own in read_catalogue(path).items() if own)
+        _translations.update(
+            (source, translation) for source, translation in read_catalogue(path).items() if translation
+        )

@@ -4,8 +4,28 @@ from __future__ import annotations
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the remedy."""
+    """Raised for input that cannot be used. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> from sitekrige.geostat import Samples
+    >>> try:
+    ...     Samples([[0, 0]], [float("nan")], name="qc")
+    ... except InputError as error:
+    ...     print(error)
+    The coordinates and values of 'qc' must be finite. Leave out the missing ones.
+    """
 
 
 class CancelledError(Exception):
-    """The caller asked for the work to stop."""
+    """Raised when the caller has asked, through its ``Monitor``, for the work to stop.
+
+    Examples
+    --------
+    >>> from sitekrige.geostat import Monitor
+    >>> try:
+    ...     Monitor(is_cancelled=lambda: True).check()
+    ... except CancelledError:
+    ...     print("stopped")
+    stopped
+    """

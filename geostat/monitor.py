@@ -12,9 +12,28 @@ _LOGGER = logging.getLogger("sitekrige")
 
 
 class Monitor:
-    """Receives notes, warnings and progress. By default messages go to the ``sitekrige`` logger.
+    """Receives the notes, warnings and progress of a computation, and can cancel it.
 
-    ``messages`` keeps each distinct message once, as ``(text, is_warning)``, for reports.
+    Parameters
+    ----------
+    on_note, on_warning
+        Are called with the text of each distinct message. By default it goes to the ``sitekrige`` logger.
+    on_progress
+        Is called with the fraction of the work that is done, from 0 to 1.
+    is_cancelled
+        Is asked often, from any thread. Once it returns true, the computation raises ``CancelledError``.
+
+    Attributes
+    ----------
+    messages
+        Each distinct message so far, as ``(text, is_warning)``.
+
+    Examples
+    --------
+    >>> from sitekrige.geostat import Samples, composite
+    >>> samples = Samples([[0, 0, 0.2], [0, 0, 0.7]], [2, 4])
+    >>> _ = composite(samples, 1.0, monitor=Monitor(on_note=print))
+    2 samples averaged into 1 composite.
     """
 
     def __init__(
@@ -50,20 +69,20 @@ class Monitor:
         self._on_progress(min(max(fraction, 0.0), 1.0))
 
     def part(self, start: float, end: float) -> Monitor:
-        """A monitor for one step, whose progress from 0 to 1 covers ``start`` to ``end`` of this one."""
-        step = copy.copy(self)
-        step._on_progress = lambda fraction: self._on_progress(start + fraction * (end - start))
-        return step
+        """Make a monitor for one step, whose progress from 0 to 1 covers ``start`` to ``end`` of this one."""
+        monitor = copy.copy(self)
+        monitor._on_progress = lambda fraction: self._on_progress(start + fraction * (end - start))
+        return monitor
 
     def quiet(self) -> Monitor:
-        """A monitor for a side calculation: it can be cancelled, and says nothing."""
+        """Make a monitor for a side calculation: it can be cancelled, but passes on neither messages nor progress."""
         return Monitor(on_note=lambda text: None, on_warning=lambda text: None, is_cancelled=self._is_cancelled)
 
     def silent(self) -> Monitor:
-        """As ``quiet``, but its progress counts."""
-        step = self.quiet()
-        step._on_progress = self._on_progress
-        return step
+        """Make a monitor that can be cancelled and passes on progress, but no messages."""
+        monitor = self.quiet()
+        monitor._on_progress = self._on_progress
+        return monitor
 
     def _say(self, text: str, is_warning: bool) -> None:
         if (text, is_warning) not in self.messages:

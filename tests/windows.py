@@ -23,4 +23,4 @@ def forbid_renaming_open_files(monkeypatch):
         return Path(target)
 
     monkeypatch.setattr(Path, "replace", replace)
-    monkeypatch.setattr("sitekrige.geostat.data.files._RETRY_SECONDS", (0.01,))
+    monkeypatch.setattr("sitekrige.geostat.data.staged_files._RETRY_SECONDS", (0.01,))

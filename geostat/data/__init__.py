@@ -26,14 +26,15 @@ from .collars import (
     rising_holes,
 )
 from .compositing import composite, composite_index, interval_index
-from .files import StagedFiles, file_family, is_locked, read_text, require_replaceable, require_writable, staged_file
 from .hole_tracing import are_holes, traced_holes
 from .namesakes import separate_namesakes
 from .orientations import attitude_of, axis_of, direction_of, mean_pole, pole_of
-from .projection import ToDegrees, choose_metric_crs, to_metres
+from .projection import ToDegrees, choose_metric_crs, pyproj_crs, to_metres
 from .samples import Samples, as_coordinates, group_means, location_keys, members
 from .spacing import evenly, lies_on_lines, plan_extent, plan_spacing, principal_axes, vertical_spacing
+from .staged_files import StagedFiles, file_family, is_locked, require_replaceable, require_writable, staged_file
 from .surfaces import Patched, RasterSurface, Stack, Surface
+from .text_files import read_text
 from .transforms import (
     TRANSFORMS,
     Z_90,

@@ -26,7 +26,7 @@ _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def to_numbers(cells: Sequence[Any] | np.ndarray, name: str, monitor: Monitor) -> np.ndarray:
-    """A column as float64, with NaN for what is empty, not a number or a void marker such as -9999."""
+    """Read a column as float64, with NaN for what is empty, not a number or a void marker such as -9999."""
     numbers = np.asarray(cells) if isinstance(cells, np.ndarray) or not _has_text(cells) else None
     if numbers is not None and numbers.dtype.kind in "fiub":
         numbers = numbers.astype(np.float64)
@@ -81,6 +81,7 @@ def _parse(cells: Sequence[Any] | np.ndarray, name: str, monitor: Monitor) -> np
 
 
 def without_voids(numbers: np.ndarray, what: str, monitor: Monitor) -> np.ndarray:
+    """Replace the usual markers for no data with NaN, in place, and warn of them. Messages call the column ``what``."""
     suspect = np.isin(numbers, VOID_VALUES)
     if not suspect.any():
         return numbers
@@ -98,14 +99,14 @@ def without_voids(numbers: np.ndarray, what: str, monitor: Monitor) -> np.ndarra
 
 
 def as_text(cells: Sequence[Any] | np.ndarray) -> np.ndarray:
-    """Names or codes as trimmed text, empty where they are missing."""
+    """Read names or codes as trimmed text, which is empty where they are missing."""
     codes, distinct = pd.factorize(np.array(cells, dtype=object))
     names = [f"{name:.15g}" if isinstance(name, float) else str(name).strip() for name in distinct]
     return np.array([*names, ""], dtype=object)[codes]
 
 
 def hole_labels(cells: Sequence[Any] | np.ndarray, coordinates: np.ndarray, monitor: Monitor) -> np.ndarray:
-    """Hole ids as trimmed text. Holes far apart that share an id are told apart by a number.
+    """Read hole ids as trimmed text. Holes far apart that share an id are told apart by a number.
 
     A sample with no id belongs to whatever stands at its x, y. ``coordinates`` are NaN where unknown.
     """
@@ -144,17 +145,17 @@ def clean_samples(
     monitor: Monitor,
     unit: str | None = None,
 ) -> Samples:
-    """Samples from the rows that have a position and a value. ``coordinates`` has NaN where one is missing."""
+    """Make samples of the rows that have a position and a value. ``coordinates`` has NaN where one is missing."""
     numbers = to_numbers(values, name, monitor)
     usable = np.ones(len(numbers), dtype=bool)
-    for reason, tell, present in (
+    for reason, report, present in (
         (tr("no value"), monitor.note, np.isfinite(numbers)),
         (tr("no position"), monitor.warn, np.isfinite(coordinates[:, :2]).all(axis=1)),
         (tr("no {0}", tr(vertical or "")), monitor.warn, np.isfinite(coordinates[:, 2:]).all(axis=1)),
     ):
         skipped = int((usable & ~present).sum())
         if skipped:
-            tell(tr("'{0}': skipped {1} with {2}.", name, counted(skipped, "row"), reason))
+            report(tr("'{0}': skipped {1} with {2}.", name, counted(skipped, "row"), reason))
         usable &= present
     if not usable.any():
         raise InputError(
@@ -218,13 +219,13 @@ def merge_coincident(samples: Samples, monitor: Monitor) -> tuple[Samples, np.nd
                 samples.name,
             )
         )
-    by_name = np.lexsort((samples.hole_index, merged_index))
-    first = by_name[np.unique(merged_index[by_name], return_index=True)[1]]
+    by_hole = np.lexsort((samples.hole_index, merged_index))
+    first = by_hole[np.unique(merged_index[by_hole], return_index=True)[1]]
     return samples.take(first).changed(values=group_means(merged_index, samples.values)), merged_index
 
 
 def linked_holes(samples: Samples, merged_index: np.ndarray) -> np.ndarray:
-    """A group for each sample: its hole, joined with any hole with which it shares a sample location."""
+    """Number each sample's group: its hole, joined with any hole with which that shares a sample location."""
     holes = samples.hole_count
     size = holes + int(merged_index.max()) + 1
     links = coo_matrix((np.ones(len(samples)), (samples.hole_index, holes + merged_index)), shape=(size, size))
@@ -247,6 +248,7 @@ def require_samples(samples: Samples, minimum: int, purpose: str) -> None:
 
 
 def is_constant(values: np.ndarray) -> bool:
+    """Say whether values are all equal, apart from round-off."""
     return bool(np.ptp(values) <= 1e-12 * np.abs(values).max())
 
 

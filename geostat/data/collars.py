@@ -13,7 +13,7 @@ _RISE = 2.0
 
 
 def hole_ends(holes: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The positions of the sample with the least key, and of that with the greatest, in each of the holes 0, 1, 2..."""
+    """Find the sample with the least key, and that with the greatest, in each of the holes 0, 1, 2..."""
     order = np.lexsort((keys, holes))
     counts = np.bincount(holes)
     last = np.cumsum(counts) - 1
@@ -21,13 +21,13 @@ def hole_ends(holes: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def hole_ranges(holes: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The greatest value less the least, in each hole."""
+    """Compute the greatest value less the least, in each hole."""
     least, greatest = hole_ends(holes, values)
     return values[greatest] - values[least]
 
 
 def plan_reach(samples: Samples) -> np.ndarray:
-    """How far each hole runs sideways, in metres. It is zero for a vertical hole."""
+    """Measure how far each hole runs sideways, in metres. It is zero for a vertical hole."""
     offsets = samples.coordinates[:, :2] - samples.collars[samples.hole_index]
     reach = np.zeros(samples.hole_count)
     if offsets.any():
@@ -36,30 +36,32 @@ def plan_reach(samples: Samples) -> np.ndarray:
 
 
 def depths_from_collar(samples: Samples) -> np.ndarray:
-    """The depth of each sample as it was logged; NaN for one in elevation whose ground is unknown."""
+    """Give the depth of each sample as it was logged, or NaN for one in elevation whose ground is unknown."""
     if samples.vertical == "depth":
         return samples.z
     return np.full(len(samples), np.nan) if samples.ground is None else samples.ground - samples.z
 
 
 def follows_ground(samples: Samples) -> np.ndarray:
-    """Which holes are inclined, and give the ground above each sample in place of the collar's elevation."""
+    """Mark the inclined holes that give the ground above each sample in place of the collar's elevation."""
     if samples.ground is None:
         return np.zeros(samples.hole_count, dtype=bool)
-    holes, known = samples.hole_index, np.isfinite(samples.ground)
-    whole = np.bincount(holes, ~known) == 0
+    holes = samples.hole_index
+    known = np.isfinite(samples.ground)
+    all_known = np.bincount(holes, ~known) == 0
     ground = np.where(known, samples.ground, 0.0)
     change = hole_ranges(holes, ground)
     # A field that holds the sample's own elevation changes too, in step with z.
     is_sample_level = hole_ranges(holes, ground - samples.upward) <= SAME_LEVEL
-    return whole & (change > 1e-6) & (change < 2 * plan_reach(samples)) & ~is_sample_level
+    return all_known & (change > 1e-6) & (change < 2 * plan_reach(samples)) & ~is_sample_level
 
 
 def collar_positions(samples: Samples) -> np.ndarray:
-    """Easting and northing of each collar. An inclined hole is followed back from its samples to a depth of zero."""
+    """Find the x, y of each collar. An inclined hole is followed back from its samples to a depth of zero."""
     if samples.vertical is None or not plan_reach(samples).any():
         return samples.collars
-    depths, plan = depths_from_collar(samples), samples.coordinates[:, :2]
+    depths = depths_from_collar(samples)
+    plan = samples.coordinates[:, :2]
     depths = np.where(np.isfinite(depths), depths, samples.upward.max() - samples.upward)
     near, far = hole_ends(samples.hole_index, np.abs(depths))
     span = depths[far] - depths[near]
@@ -70,13 +72,13 @@ def collar_positions(samples: Samples) -> np.ndarray:
 
 
 def collar_elevations(samples: Samples, ground: np.ndarray) -> np.ndarray:
-    """The ground at each of ``collar_positions``, given the ``ground`` of every sample."""
+    """Find the ground elevation at each of ``collar_positions``, given the ``ground`` of every sample."""
     nearest = hole_ends(samples.hole_index, np.abs(depths_from_collar(samples)))[0]
     return np.where(follows_ground(samples), ground[nearest], group_means(samples.hole_index, ground))
 
 
 def rising_holes(samples: Samples) -> np.ndarray:
-    """Which holes run upward from their collars, as from a tunnel."""
+    """Mark the holes that run upward from their collars, as from a tunnel."""
     depths = np.nan_to_num(depths_from_collar(samples))
     if depths.min() > -SAME_LEVEL:
         return np.zeros(samples.hole_count, dtype=bool)

@@ -15,12 +15,12 @@ from .spacing import vertical_spacing
 
 
 def interval_index(z: np.ndarray, length: float) -> np.ndarray:
-    """The interval of each z. Intervals start at multiples of ``length``, so those of different holes line up."""
+    """Number the interval of each z. Intervals start at multiples of ``length``, so those of all holes line up."""
     return np.floor(z / length + 1e-9).astype(np.int64)
 
 
 def composite_index(holes: np.ndarray, z: np.ndarray, length: float) -> np.ndarray:
-    """The composite of each sample, numbered by hole and then by z."""
+    """Number the composite of each sample, by hole and then by z."""
     intervals = interval_index(z, length)
     intervals -= intervals.min()
     return np.unique(holes * (intervals.max() + 1) + intervals, return_inverse=True)[1]
@@ -38,7 +38,32 @@ class Composites:
 
 
 def composite(samples: Samples, length: float | None = None, *, monitor: Monitor | None = None) -> Composites:
-    """Average the samples of each hole over vertical intervals of ``length`` metres."""
+    """Average the samples of each hole over vertical intervals of equal length.
+
+    Intervals start at multiples of the length, so they line up from hole to hole.
+
+    Parameters
+    ----------
+    samples
+        Samples with a depth or an elevation.
+    length
+        The length of an interval, in metres. By default it is a round number near five times the samples' spacing.
+    monitor
+        Is told the length that was chosen, and how many composites there are.
+
+    Returns
+    -------
+    Composites
+        Its ``samples`` are the averages, each at the centroid of its readings. ``z_from`` is the least z of each
+        interval and ``length`` their length, in metres. ``count`` and ``std`` describe the readings in each.
+
+    Examples
+    --------
+    >>> readings = Samples([[0, 0, 0.25], [0, 0, 0.75], [0, 0, 1.5]], [2, 4, 7])
+    >>> composites = composite(readings, 1.0)
+    >>> composites.samples.values.tolist(), composites.count.tolist()
+    ([3.0, 7.0], [2, 1])
+    """
     monitor = monitor or Monitor()
     if samples.vertical is None:
         raise InputError(tr("Compositing averages down holes, so it needs a depth or elevation field. Choose one."))

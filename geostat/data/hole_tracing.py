@@ -16,7 +16,7 @@ _FEWEST_POSITIONS = 4
 
 
 def are_holes(samples: Samples, groups: np.ndarray) -> bool:
-    """Whether ``groups`` (a number from 0 for each sample) join the samples' verticals into lines, and split none."""
+    """Say whether ``groups`` (numbers from 0, one a sample) join the samples' verticals into lines, and split none."""
     verticals = samples.hole_index
     if groups.max() >= verticals.max() or hole_ranges(verticals, groups).any():
         return False
@@ -28,7 +28,7 @@ def are_holes(samples: Samples, groups: np.ndarray) -> bool:
 
 
 def traced_holes(samples: Samples) -> np.ndarray | None:
-    """A hole number for each sample, found by following readings downward; None if they do not lie on such lines.
+    """Number each sample's hole by following readings downward, or return None if they do not lie on such lines.
 
     ``samples`` have no ids, so their own holes are verticals: the readings at one x, y.
     """
@@ -70,7 +70,7 @@ def _joined(points: np.ndarray, pieces: np.ndarray, across_gaps: bool) -> np.nda
 
 
 def _are_straight(points: np.ndarray, groups: np.ndarray, tolerance: float) -> np.ndarray:
-    """Whether each group's spread across its length is within ``tolerance`` of that along it."""
+    """Mark the groups whose spread across their length is within ``tolerance`` of that along it."""
     offsets = points - group_means(groups, points)[groups]
     moments = group_means(groups, (offsets[:, :, None] * offsets[:, None]).reshape(-1, 9)).reshape(-1, 3, 3)
     spreads = np.sqrt(np.maximum(np.linalg.eigvalsh(moments), 0))

@@ -28,7 +28,9 @@ def separate_namesakes(labels: np.ndarray, coordinates: np.ndarray) -> tuple[np.
     is_wide = np.hypot(*(plan.max() - plan.min()).to_numpy().T) > _SAME_PLACE
     if not is_wide.any():
         return labels, []
-    labels, shared, taken = labels.copy(), [], set(names)
+    labels = labels.copy()
+    taken = set(names)
+    shared = []
     for name, wide, rows in zip(names, is_wide, members(codes)):
         holes = members(_holes_among(coordinates[placed[rows]])) if wide else []
         if len(holes) < 2:
@@ -50,14 +52,16 @@ def _holes_among(points: np.ndarray) -> np.ndarray:
         return pieces
     grouped = pd.DataFrame(points).groupby(pieces)
     low, high = grouped.min().to_numpy(), grouped.max().to_numpy()
-    widths, centres = np.hypot(*(high - low)[:, :2].T), (low + high)[:, :2] / 2
+    widths = np.hypot(*(high - low)[:, :2].T)
+    centres = (low + high)[:, :2] / 2
     both_widths = widths[:, None] + widths
     gaps = cdist(centres, centres) - both_widths / 2
     if points.shape[1] == 3:
         is_steep = high[:, 2] - low[:, 2] > 2 * widths
         drops = np.maximum(np.maximum(low[:, None, 2] - high[:, 2], low[:, 2] - high[:, None, 2]), 0)
     else:
-        is_steep, drops = (np.bincount(pieces) > 1) & (widths < 0.01), np.zeros_like(gaps)
+        is_steep = (np.bincount(pieces) > 1) & (widths < 0.01)
+        drops = np.zeros_like(gaps)
     steep_reach = _SAME_PLACE + drops / 2
     inclined_reach = np.maximum(_LONGEST_GAP + 2 * drops, both_widths)
     joined = gaps <= np.where(is_steep[:, None] & is_steep, steep_reach, inclined_reach)

@@ -19,7 +19,7 @@ ToDegrees = Callable[[float, float], "tuple[float, float]"]
 def choose_metric_crs(
     points: np.ndarray, *, crs_name: str, geographic: bool, to_degrees: ToDegrees, monitor: Monitor
 ) -> str | None:
-    """The UTM zone to work in, or None if the points' own CRS is in metres and true to scale within 1 %.
+    """Choose the UTM zone to work in, or None if the points' CRS is in metres and true to scale within 1 %.
 
     ``to_degrees`` gives WGS 84 longitude and latitude, or NaN where it cannot. It is a parameter because
     scripts use pyproj, which is not safe in QGIS's worker threads.
@@ -71,6 +71,7 @@ def choose_metric_crs(
 
 
 def _refuse_degrees(points: np.ndarray, crs_name: str, monitor: Monitor) -> None:
+    """Refuse, or warn of, coordinates that look like degrees though their CRS is projected."""
     span = np.ptp(points, axis=0).max()
     centre = np.abs(points.mean(axis=0))
     # A local grid starts near its origin; a site given in degrees is tiny and far from it.
@@ -89,7 +90,7 @@ def _refuse_degrees(points: np.ndarray, crs_name: str, monitor: Monitor) -> None
 
 
 def _ground_distance(start: tuple[float, float], end: tuple[float, float]) -> float:
-    """Metres between two nearby positions on the WGS 84 ellipsoid."""
+    """Measure the metres between two nearby positions on the WGS 84 ellipsoid."""
     if not np.isfinite([start, end]).all():
         return math.nan
     latitude = math.radians(start[1])
@@ -100,21 +101,25 @@ def _ground_distance(start: tuple[float, float], end: tuple[float, float]) -> fl
     return 6378137 * math.hypot(east, north)
 
 
-def to_metres(points: np.ndarray, crs: Any, monitor: Monitor) -> tuple[np.ndarray, str]:
-    """For scripts: x, y in a CRS that is in true metres, and that CRS."""
+def pyproj_crs(crs: Any) -> tuple[Any, ToDegrees]:
+    """Look a CRS up for a script. Return it as pyproj has it, and its way to longitude and latitude."""
     import pyproj  # noqa: PLC0415 - never loaded inside QGIS, where it can crash worker threads
 
     try:
-        source = pyproj.CRS.from_user_input(crs)
-        degrees = pyproj.Transformer.from_crs(source, "EPSG:4326", always_xy=True)
+        found = pyproj.CRS.from_user_input(crs)
+        return found, pyproj.Transformer.from_crs(found, "EPSG:4326", always_xy=True).transform
     except pyproj.exceptions.ProjError as error:
         raise InputError(tr("{0!r} is not a usable CRS. Give a code such as 'EPSG:32614', or none.", crs)) from error
+
+
+def to_metres(points: np.ndarray, crs: Any, monitor: Monitor) -> tuple[np.ndarray, str]:
+    """Reproject a script's x, y to UTM, unless they are in true metres already. Return them and their CRS."""
+    import pyproj  # noqa: PLC0415 - as above
+
+    source, to_degrees = pyproj_crs(crs)
+    placed = points[np.isfinite(points).all(axis=1)]
     target = choose_metric_crs(
-        points[np.isfinite(points).all(axis=1)],
-        crs_name=source.name,
-        geographic=source.is_geographic,
-        to_degrees=degrees.transform,
-        monitor=monitor,
+        placed, crs_name=source.name, geographic=source.is_geographic, to_degrees=to_degrees, monitor=monitor
     )
     if target is None:
         return points, source.to_string()

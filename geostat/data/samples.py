@@ -19,7 +19,7 @@ _KEY_FACTORS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0xD6E8FEB86659F
 
 
 def location_keys(coordinates: np.ndarray) -> np.ndarray:
-    """One integer for each location, equal for locations that agree to a micrometre."""
+    """Give each location an integer, which is equal for locations that agree to a micrometre."""
     micrometres = np.rint(coordinates * 1e6).astype(np.int64).view(np.uint64)
     keys = micrometres[..., 0] * _KEY_FACTORS[0]
     for axis in range(1, coordinates.shape[-1]):
@@ -28,7 +28,7 @@ def location_keys(coordinates: np.ndarray) -> np.ndarray:
 
 
 def as_coordinates(points: Any) -> np.ndarray:
-    """A float64 copy of rows of x, y or x, y, z, always with three columns."""
+    """Copy rows of x, y or x, y, z into a float64 array that always has three columns."""
     array = np.array(points, dtype=np.float64, ndmin=2)
     if array.ndim != 2 or array.shape[1] not in (2, 3):
         raise InputError(tr("Coordinates must be rows of x, y or of x, y, z, not an array of shape {0}.", array.shape))
@@ -36,7 +36,7 @@ def as_coordinates(points: Any) -> np.ndarray:
 
 
 def group_means(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The mean of ``values`` (a vector, or one column a quantity) for each of the groups 0, 1, 2..."""
+    """Average ``values`` (a vector, or one column a quantity) over each of the groups 0, 1, 2..."""
     counts = np.bincount(groups)
     if values.ndim == 1:
         return np.bincount(groups, values) / counts
@@ -47,22 +47,41 @@ def group_means(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def members(groups: np.ndarray) -> list[np.ndarray]:
-    """The positions of each distinct label, in order of label."""
+    """List the positions of the members of each group, in order of the groups' labels."""
     order = np.argsort(groups, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(groups[order])) + 1) if len(order) else []
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Samples:
-    """Measurements of one variable. Immutable.
+    """Measurements of one variable, in 1D, 2D or 3D. They are immutable, and each parameter is also an attribute.
 
-    ``coordinates`` are rows of easting, northing and, for 3D data, z, in metres; ``vertical`` says whether z is a
-    ``"depth"`` (the default) or an ``"elevation"``. Without ``holes``, samples at one x, y are one hole.
-    ``ground`` is the ground elevation at each sample, NaN where unknown. ``rows`` are the samples' positions in
-    their source. ``unit`` is that of the values; by default it is the one in the name, as in ``"qc_mpa"``.
+    Parameters
+    ----------
+    coordinates
+        Rows of easting, northing and, for 3D data, z, in metres.
+    values
+        One finite number a sample.
+    holes
+        The hole id of each sample. Without it, the samples at one x, y are one hole.
+    vertical
+        Whether z is a ``"depth"``, which is the default, or an ``"elevation"``. It is None for 2D samples.
+    ground
+        The ground elevation at each sample, in metres, and NaN where it is unknown.
+    name
+        What was measured.
+    crs
+        The CRS of the coordinates, such as ``"EPSG:32614"``. It is only recorded: nothing is reprojected.
+    rows
+        The samples' positions in their source, counted from 0.
+    unit
+        The unit of the values. By default it is the one in the name, as in ``"qc_mpa"``.
 
-    >>> Samples([[0, 0, 1], [0, 0, 2], [30, 0, 1]], [5, 6, 7], name="N").hole_count
-    2
+    Examples
+    --------
+    >>> samples = Samples([[0, 0, 1], [0, 0, 2], [30, 0, 1]], [5, 6, 7], name="qc_mpa")
+    >>> samples.hole_count, samples.label
+    (2, 'qc (MPa)')
     """
 
     coordinates: np.ndarray
@@ -148,7 +167,7 @@ class Samples:
 
     @cached_property
     def hole_names(self) -> list[str]:
-        """One name a hole. A hole with no id is named by its position."""
+        """The name of each hole. A hole with no id is named by its position."""
         first = np.unique(self.hole_index, return_index=True)[1]
         if self.holes is None:
             return [f"{x:.10g} {y:.10g}" for x, y in self.coordinates[first, :2].round(3)]
@@ -162,7 +181,7 @@ class Samples:
 
     @cached_property
     def dimension(self) -> int:
-        """1 for a single vertical hole, 2 without z, else 3."""
+        """The number of dimensions: 1 for a single vertical hole, 2 without z, and otherwise 3."""
         if self.vertical is None:
             return 2
         return 1 if len(self) and np.ptp(self.coordinates[:, :2], axis=0).max() < 1e-6 else 3
@@ -173,21 +192,16 @@ class Samples:
 
     @property
     def upward(self) -> np.ndarray:
-        """z with its sign turned, if need be, so that it grows upward."""
+        """The samples' z, with its sign turned if need be, so that it grows upward."""
         return -self.z if self.vertical == "depth" else self.z
 
     def take(self, selection: np.ndarray) -> Samples:
-        """The samples picked by an index array or a mask."""
-        return self.changed(
-            **{
-                key: getattr(self, key)[selection]
-                for key in ("coordinates", "values", "holes", "ground", "rows")
-                if getattr(self, key) is not None
-            }
-        )
+        """Pick some of the samples, by an index array or a mask."""
+        arrays = {name: getattr(self, name) for name in ("coordinates", "values", "holes", "ground", "rows")}
+        return self.changed(**{name: array[selection] for name, array in arrays.items() if array is not None})
 
     def changed(self, **changes: Any) -> Samples:
-        """A copy with some attributes replaced. A new name is a new quantity, so it does not inherit the unit."""
+        """Copy the samples with some attributes replaced. A new name is a new quantity, so it drops the unit."""
         if changes.get("name", self.name) != self.name:
             changes.setdefault("unit", None)
         if self.vertical is None:

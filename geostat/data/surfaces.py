@@ -19,13 +19,13 @@ class Stack:
     tops: Sequence[Surface]
 
     def at(self, points: np.ndarray) -> np.ndarray:
-        """One row a unit."""
+        """Give the elevation of each top at some points, with one row a unit."""
         return np.array([top(points) for top in self.tops])
 
 
 @dataclass(frozen=True, eq=False)
 class Patched:
-    """The ``main`` surface, and the ``fallback`` wherever that has no value."""
+    """A surface that is ``main`` wherever that has a value, and ``fallback`` elsewhere."""
 
     main: Surface
     fallback: Surface

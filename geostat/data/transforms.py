@@ -22,11 +22,29 @@ _SCORE_OF = "normal score of "
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """Kriging results in the data's units, NaN where nothing was estimated.
+    """The results of kriging, in the data's units. Each array has a value for each target, NaN where there is none.
 
-    ``estimate`` is the mean of the predicted distribution, and ``lower`` and ``upper`` bound its central 90 %.
-    ``median`` differs from ``estimate`` only under a transform. ``probability`` is that of exceeding a threshold,
-    if one was given.
+    Attributes
+    ----------
+    estimate
+        The mean of the predicted distribution.
+    std
+        Its standard deviation. ``variance`` is the square of it.
+    median
+        Its median, which differs from ``estimate`` only under a transform.
+    lower, upper
+        The bounds of its central 90 %.
+    probability
+        The probability of exceeding a threshold, from 0 to 1, or None if no threshold was given.
+
+    Examples
+    --------
+    >>> from sitekrige.geostat import Model, Points, Samples, Structure, Variable, krige
+    >>> samples = Samples([[0, 0], [100, 0]], [10, 20])
+    >>> model = Model([Variable()], [Structure("exponential", 4.0, [50])])
+    >>> estimates = krige(samples, model, Points([[50, 0]]))
+    >>> estimates.estimate.round(1).tolist(), bool(estimates.lower[0] < 15 < estimates.upper[0])
+    ([15.0], True)
     """
 
     estimate: np.ndarray
@@ -42,7 +60,7 @@ class Estimates:
 
 
 class Transform:
-    """No transform; the others override the two directions and the moments."""
+    """The transform that changes nothing. The others override its two directions and its moments."""
 
     def forward(self, values: np.ndarray) -> np.ndarray:
         return values
@@ -70,23 +88,23 @@ class Transform:
         return Estimates(estimate, std, median, lower, upper, probability)
 
     def mean_score(self, estimate: np.ndarray, variance: np.ndarray, dispersion: float) -> np.ndarray:
-        """The mean of the Gaussian prediction that comes back as this ``estimate``."""
+        """Find the mean of the Gaussian prediction that comes back as this ``estimate``."""
         return estimate
 
     def _score_of(self, value: float, dispersion: float) -> float:
         return value
 
     def averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
-        """The mean of the variable where its scores scatter about these, with the variance ``dispersion``."""
+        """Compute the mean of the variable where its scores scatter about these, with the variance ``dispersion``."""
         return scores
 
     def moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
-        """The mean and standard deviation, in the data's units, of a Gaussian prediction."""
+        """Compute the mean and the standard deviation, in the data's units, of a Gaussian prediction."""
         return mean, deviation
 
 
 class LogTransform(Transform):
-    """Natural logarithm. Back: mean exp(m + s²/2), variance mean²·(exp(s²) − 1)."""
+    """The natural logarithm. A prediction comes back with mean exp(m + s²/2) and variance mean²·(exp(s²) − 1)."""
 
     def forward(self, values: np.ndarray) -> np.ndarray:
         return np.log(values)
@@ -111,7 +129,7 @@ class LogTransform(Transform):
 
 
 class NormalScoreTransform(Transform):
-    """Ranks mapped to a standard normal.
+    """The transform that maps ranks to a standard normal distribution.
 
     Tied samples share a score, and every score in their share of the ranks comes back as their value. The tails
     continue in straight lines, unless samples pile up at the end, as at an RQD of 100, which is then a limit.
@@ -145,6 +163,7 @@ class NormalScoreTransform(Transform):
         return np.maximum(np.interp(scores, self._scores, self._values), self._floor)
 
     def _table(self, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
+        """Tabulate scores against the values that they come back as, averaged over a block's ``dispersion``."""
         if dispersion <= 0:
             return self._scores, self._values
         scores = np.linspace(-_SCORE_LIMIT, _SCORE_LIMIT, 961)
@@ -162,7 +181,7 @@ class NormalScoreTransform(Transform):
         return np.where(np.isnan(estimate), np.nan, (low + high) / 2)
 
     def _score_of(self, value: float, dispersion: float) -> float:
-        """The greatest score that does not come back above ``value``."""
+        """Find the greatest score that does not come back above ``value``."""
         scores, values = self._table(dispersion)
         if value < max(self._floor, values[0]):
             return -np.inf
@@ -175,16 +194,16 @@ class NormalScoreTransform(Transform):
         table = self._table(dispersion)
         # Sums about the median keep a zero variance exactly zero.
         median = np.maximum(np.interp(mean, *table), self._floor)
-        first, second = np.zeros_like(mean), np.zeros_like(mean)
+        mean_offset, mean_square = np.zeros_like(mean), np.zeros_like(mean)
         for node, weight in zip(_NODES, _WEIGHTS):
             offset = np.maximum(np.interp(mean + node * deviation, *table), self._floor) - median
-            first += weight * offset
-            second += weight * offset**2
-        return median + first, np.sqrt(np.maximum(second - first**2, 0))
+            mean_offset += weight * offset
+            mean_square += weight * offset**2
+        return median + mean_offset, np.sqrt(np.maximum(mean_square - mean_offset**2, 0))
 
 
 def _is_pile(count: int, next_count: int) -> bool:
-    """Whether so many samples share the least or greatest value that it must be a limit, and not just rounding."""
+    """Say whether so many samples share the least or greatest value that it must be a limit, and not just rounding."""
     return count >= 4 and count > 2 * next_count
 
 
@@ -237,11 +256,11 @@ def prepare(samples: Samples, transform: str, monitor: Monitor) -> PreparedSampl
 
 
 def transformed_name(name: str, transform: str) -> str:
-    """How tables name a transformed variable, in any language."""
+    """Name a transformed variable for tables, the same in every language."""
     return {"none": "", "log": "ln ", "normal_score": _SCORE_OF}[transform] + name
 
 
 def shown_name(name: str, transform: str = "none") -> str:
-    """How figures and messages name it. ``name`` may itself be a ``transformed_name``."""
+    """Name a transformed variable for figures and messages. ``name`` may itself be a ``transformed_name``."""
     name = transformed_name(name, transform)
     return tr("normal score of {0}", name[len(_SCORE_OF) :]) if name.startswith(_SCORE_OF) else name

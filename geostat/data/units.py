@@ -83,15 +83,15 @@ class _Unit(NamedTuple):
 
 
 def _key(text: str) -> str:
-    """One spelling for "kN/m²", "kN/m^2" and "kn_m2". GEF files explain a unit in brackets after it."""
+    """Reduce "kN/m²", "kN/m^2" and "kn_m2" to one spelling. GEF files explain a unit in brackets after it."""
     plain = unicodedata.normalize("NFKC", text).split("(")[0].lower().replace("^", "").replace(".", "")
     return re.sub(r"[\s/_·\-−]+", "_", plain.strip())
 
 
 def _by_spelling() -> dict[str, _Unit]:
     units = {}
-    for kind, members in _KINDS.items():
-        for symbol, size, spellings in members:
+    for kind, entries in _KINDS.items():
+        for symbol, size, spellings in entries:
             unit = _Unit(symbol, kind, size, spellings.split()[0])
             units.update(dict.fromkeys([_key(symbol), *spellings.split()], unit))
     # Spellings with nothing between their parts, such as kgcm2, where they mean nothing else.
@@ -102,7 +102,7 @@ _UNITS = _by_spelling()
 
 
 def _find(text: str) -> _Unit | None:
-    """Stray spaces, as in "k Pa", do not hide a unit."""
+    """Look a unit up by any spelling. Stray spaces, as in "k Pa", do not hide it."""
     key = _key(text)
     return _UNITS.get(key) or _UNITS.get(key.replace("_", ""))
 
@@ -169,7 +169,7 @@ def split_name(name: str) -> tuple[str, str | None]:
 
 
 def _unit_among(before: list[str], spelling: str, after: list[str]) -> str | None:
-    """The unit that some words of a name spell, unless the words around them give them another meaning."""
+    """Find the unit that some words of a name spell, unless the words around them give them another meaning."""
     if spelling not in _UNITS or spelling in ("in", "mod") or before[-1] in _NUMERATORS:
         return None
     if len(before) > 1 and before[-1] in _UNITS:

@@ -35,11 +35,13 @@ def built_with(library: str, configuration: Any = _BUILD) -> bool:
 
 @cache
 def numpy_multiplies_slowly() -> bool:
+    """Say whether numpy's matrix products lack a fast BLAS here."""
     return not built_with("blas") or _is_displaced()
 
 
 @cache
 def numpy_factors_slowly() -> bool:
+    """Say whether numpy's factorizations lack LAPACK here."""
     return not built_with("lapack")
 
 
@@ -55,7 +57,7 @@ def _is_displaced() -> bool:
 
 @cache
 def routine(name: str) -> Any:
-    """One of scipy's BLAS or LAPACK routines. It takes every argument by address, and frees the GIL while it runs."""
+    """Fetch one of scipy's BLAS or LAPACK routines. It takes its arguments by address, and frees the GIL as it runs."""
     capsule = cython_blas.__pyx_capi__.get(name) or cython_lapack.__pyx_capi__[name]
     signature = _capsule_name(capsule)
     prototype = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * (signature.count(b",") + 1))
@@ -63,7 +65,7 @@ def routine(name: str) -> Any:
 
 
 def integers(*values: int) -> list[Any]:
-    """Whole numbers to pass to a ``routine``."""
+    """Wrap whole numbers so that they can be passed to a ``routine``."""
     # On a little-endian processor, a 64-bit integer also reads correctly as a 32-bit one, so it suits any build.
     kind = ctypes.c_int64 if sys.byteorder == "little" else ctypes.c_int
     return [ctypes.pointer(kind(value)) for value in values]

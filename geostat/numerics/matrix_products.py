@@ -16,7 +16,7 @@ _ONE_AND_ZERO = {"d": (ctypes.c_double(1), ctypes.c_double(0)), "f": (ctypes.c_f
 
 
 def product(left: np.ndarray, right: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
-    """``left @ right``, for vectors, matrices or stacks of matrices. ``out`` must not overlap them."""
+    """Compute ``left @ right``, for vectors, matrices or stacks of matrices. ``out`` must not overlap them."""
     if not (blas.numpy_multiplies_slowly() and _is_worth_a_call(left, right)):
         return np.matmul(left, right, out=out)
     shape = (*left.shape[:-1], *right.shape[-1:]) if right.ndim > 1 else left.shape[:-1]
@@ -33,7 +33,7 @@ def product(left: np.ndarray, right: np.ndarray, out: np.ndarray | None = None) 
 
 
 def _is_worth_a_call(left: np.ndarray, right: np.ndarray) -> bool:
-    """numpy is left whatever is small, of mixed types, broadcast or mistaken."""
+    """Say whether a product should go to BLAS. Whatever is small, of mixed types, broadcast or mistaken should not."""
     kind = left.dtype.char
     if kind not in "df" or not left.dtype == right.dtype == np.dtype(kind) or left.shape[:-2] != right.shape[:-2]:
         return False
@@ -43,8 +43,9 @@ def _is_worth_a_call(left: np.ndarray, right: np.ndarray) -> bool:
 
 
 def _multiply(left: np.ndarray, right: np.ndarray, result: np.ndarray) -> None:
-    """BLAS reads by columns, so it sees every matrix transposed, and is asked for rightᵀ·leftᵀ."""
-    (left, left_layout, left_step), (right, right_layout, right_step) = _laid_out(left), _laid_out(right)
+    """Multiply two matrices into ``result``. BLAS reads by columns, so it is asked for rightᵀ·leftᵀ."""
+    left, left_layout, left_step = _laid_out(left)
+    right, right_layout, right_step = _laid_out(right)
     columns, rows, inner, *steps = blas.integers(right.shape[1], *left.shape, right_step, left_step)
     one, zero = map(ctypes.byref, _ONE_AND_ZERO[left.dtype.char])
     operands = right.ctypes.data, steps[0], left.ctypes.data, steps[1]
@@ -53,7 +54,7 @@ def _multiply(left: np.ndarray, right: np.ndarray, result: np.ndarray) -> None:
 
 
 def _laid_out(matrix: np.ndarray) -> tuple[np.ndarray, bytes, int]:
-    """The matrix or a copy that BLAS can read, whether it is stored transposed, and the step between its lines."""
+    """Give the matrix or a copy that BLAS can read, whether it is stored transposed, and the step between its lines."""
     for view, layout in ((matrix, b"N"), (matrix.T, b"T")):
         step, rest = divmod(view.strides[0], view.itemsize)
         if view.strides[1] == view.itemsize and step >= view.shape[1] and not rest and view.flags.aligned:
@@ -62,7 +63,7 @@ def _laid_out(matrix: np.ndarray) -> tuple[np.ndarray, bytes, int]:
 
 
 def lower_product(lower: np.ndarray, right: np.ndarray, first_row: int = 0) -> np.ndarray:
-    """``lower[first_row:] @ right``, in strips that skip the zeros."""
+    """Compute ``lower[first_row:] @ right`` for a lower triangular matrix, in strips that skip its zeros."""
     result = np.empty((len(lower) - first_row, right.shape[1]))
     step = max(_STRIP, len(lower) // 12)
     for start in range(first_row, len(lower), step):
@@ -72,7 +73,7 @@ def lower_product(lower: np.ndarray, right: np.ndarray, first_row: int = 0) -> n
 
 
 def lower_inverse(lower: np.ndarray) -> np.ndarray:
-    """The inverse, by halves and in place."""
+    """Invert a lower triangular matrix, by halves and in place."""
     if len(lower) <= _STRIP:
         lower[:] = lapack.dtrtri(lower.T, lower=0)[0].T
         return lower

@@ -19,15 +19,17 @@ from pathlib import Path
 
 import numpy as np
 
+# The functions that read and set a library's number of threads.
 _Control = tuple[Callable[[], int], Callable[[int], object]]
 _MOST_THREADS = 8
 _LOCK = threading.Lock()
+# For each user that holds BLAS to one thread, the numbers of threads to restore.
 _holders: list[list[int]] = []
 
 
 @contextmanager
 def thread_pool(threads: int | None = None, most: int = _MOST_THREADS) -> Iterator[tuple[ThreadPoolExecutor, int]]:
-    """A pool and its size. Where BLAS cannot be held to one thread, it is left to do the threading alone."""
+    """Open a pool, and give it with its size. Where BLAS cannot be held to one thread, it alone does the threading."""
     processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     # glibc hands freed memory straight back to the system until it has seen one large block freed. Without this,
     # work arrays are paged in afresh for every batch, which can double the time.

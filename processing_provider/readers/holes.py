@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...geostat.applications.fractures import Hole
 from ...geostat.data import as_text, to_numbers, to_unit
+from ...geostat.data.importing import is_negative_downward
 from ...geostat.errors import InputError
 from ...geostat.rounding import listed
 from ...language import tr
@@ -21,6 +22,7 @@ _PLUNGE_NAMES = ("plunge", "dip", "inclination_up", "inclination")
 
 
 def collar_fields() -> list[Any]:
+    """Declare the advanced parameters that say where the collars keep each quantity, and the survey table."""
     fields = (
         ("COLLAR_HOLE_FIELD", tr("Collars: hole id"), tr("By default the field called hole_id.")),
         (
@@ -56,8 +58,12 @@ def collar_fields() -> list[Any]:
 
 
 def read_holes(run: Run, deepest: pd.Series) -> tuple[list[Hole], WorkingCrs]:
-    """``deepest`` is the last fracture of each hole, which stands in for a missing length."""
-    monitor, crs = run.monitor, run.source("COLLARS").sourceCrs()
+    """Read the holes from the collars and any survey, with the CRS that they are worked in.
+
+    ``deepest`` has the depth of each hole's last fracture, which stands in for a missing length.
+    """
+    monitor = run.monitor
+    crs = run.source("COLLARS").sourceCrs()
     names = {
         "hole_id": run.needed_field("COLLAR_HOLE_FIELD", "COLLARS", "hole_id", run.text("HOLE_FIELD") or "hole_id"),
         "elevation": run.field("GROUND_FIELD", "COLLARS", "ground_elevation", "elevation"),
@@ -65,9 +71,10 @@ def read_holes(run: Run, deepest: pd.Series) -> tuple[list[Hole], WorkingCrs]:
         "azimuth": run.field("AZIMUTH_FIELD", "COLLARS", "azimuth"),
         "plunge": run.field("PLUNGE_FIELD", "COLLARS", *_PLUNGE_NAMES),
     }
-    table = read_points(run, "COLLARS", [own for own in names.values() if own], run.stage(0))
-    frame, collars = WorkingCrs(run, crs, table.coordinates[:, :2]), columns_as_table(run, table.columns, names)
-    collars[["x", "y"]] = frame.into(table.coordinates[:, :2], crs, run.label("COLLARS"))
+    table = read_points(run, "COLLARS", list(filter(None, names.values())), run.stage(0))
+    working_crs = WorkingCrs(run, crs, table.coordinates[:, :2])
+    collars = columns_as_table(run, table.columns, names)
+    collars[["x", "y"]] = working_crs.into(table.coordinates[:, :2], crs, run.label("COLLARS"))
     collars["elevation"] = collars["elevation"].where(collars["elevation"].notna(), table.coordinates[:, 2])
     if collars["hole_id"].duplicated().any():
         repeated = sorted(set(collars["hole_id"][collars["hole_id"].duplicated()]))
@@ -82,92 +89,75 @@ def read_holes(run: Run, deepest: pd.Series) -> tuple[list[Hole], WorkingCrs]:
         collars["length"] = collars["length"].fillna(collars["hole_id"].map(deepest))
     usable = collars[["x", "y", "elevation"]].notna().all(axis=1) & (collars["length"] > 0)
     if not usable.all():
-        monitor.warn(
-            tr(
-                "Skipped these collars, which have no position, elevation or length: {0}.",
-                listed(list(collars["hole_id"][~usable])),
-            )
-        )
+        skipped = listed(list(collars["hole_id"][~usable]))
+        monitor.warn(tr("Skipped these collars, which have no position, elevation or length: {0}.", skipped))
     stations = _stations(run, collars.assign(depth=0.0), names["plunge"])
     holes = []
     for row in collars[usable].sort_values("hole_id").itertuples():
         survey = stations[stations["hole_id"] == row.hole_id][["depth", "azimuth", "plunge"]].to_numpy(dtype=float)
         if not len(survey):
             monitor.warn(tr("Holes with no plunge are taken as vertical."))
-        holes.append(
-            Hole(
-                row.hole_id,
-                np.array([row.x, row.y, row.elevation]),
-                row.length,
-                survey if len(survey) else np.array([[0, 0, 90.0]]),
-            )
-        )
-    return holes, frame
+            survey = np.array([[0, 0, 90.0]])
+        holes.append(Hole(row.hole_id, np.array([row.x, row.y, row.elevation]), row.length, survey))
+    return holes, working_crs
 
 
 def columns_as_table(run: Run, columns: dict[str, Any], names: dict[str, str | None]) -> pd.DataFrame:
-    """The fields that ``names`` maps to, as numbers but for the hole and the set. Those not chosen are empty."""
+    """Make a table with a column for each role in ``names``, from the field that it maps to.
+
+    The hole and the set are text, and the rest are numbers, with lengths in metres. A role with no field is empty.
+    """
     count = len(next(iter(columns.values())))
-    return pd.DataFrame(
-        {
-            key: as_text(cells) if key in ("hole_id", "set") else _numbers(key, cells, name or key, run)
-            for key, name in names.items()
-            for cells in [columns[name] if name else [None] * count]
-        }
-    )
-
-
-def _numbers(key: str, cells: Any, name: str, run: Run) -> np.ndarray:
-    is_length = key in ("depth", "elevation", "length")
-    return to_unit(cells, name, "m", run.monitor) if is_length else to_numbers(cells, name, run.monitor)
+    table = {}
+    for role, name in names.items():
+        cells = columns[name] if name else [None] * count
+        if role in ("hole_id", "set"):
+            table[role] = as_text(cells)
+        elif role in ("depth", "elevation", "length"):
+            table[role] = to_unit(cells, name or role, "m", run.monitor)
+        else:
+            table[role] = to_numbers(cells, name or role, run.monitor)
+    return pd.DataFrame(table)
 
 
 def _stations(run: Run, collars: pd.DataFrame, plunge_name: str | None) -> pd.DataFrame:
-    parts = [(collars, plunge_name)]
-    if run.given("SURVEY"):
-        usual = {
-            "hole_id": ("hole_id", run.text("HOLE_FIELD") or "hole_id"),
-            "depth": ("depth",),
-            "azimuth": ("azimuth",),
-            "plunge": _PLUNGE_NAMES,
-        }
-        names = {key: run.field("", "SURVEY", *own) for key, own in usual.items()}
-        if None in names.values():
-            raise InputError(
-                tr("{0} needs the fields hole_id, depth, azimuth, and plunge or dip. Rename them.", run.label("SURVEY"))
-            )
-        parts.insert(
-            0,
-            (
-                columns_as_table(run, read_columns(run, "SURVEY", [own for own in names.values() if own])[1], names),
-                names["plunge"],
-            ),
+    """Gather the known directions of the holes: those of the survey, if there is one, and then those at the collars."""
+    if not run.given("SURVEY"):
+        return _plunging_down(run, collars, plunge_name)
+    names = {
+        "hole_id": run.field("", "SURVEY", "hole_id", run.text("HOLE_FIELD") or "hole_id"),
+        "depth": run.field("", "SURVEY", "depth"),
+        "azimuth": run.field("", "SURVEY", "azimuth"),
+        "plunge": run.field("", "SURVEY", *_PLUNGE_NAMES),
+    }
+    if None in names.values():
+        raise InputError(
+            tr("{0} needs the fields hole_id, depth, azimuth, and plunge or dip. Rename them.", run.label("SURVEY"))
         )
-    stations = []
-    for table, name in parts:
-        table = table.dropna(subset=["depth", "plunge"])
-        negative = run.choice(
-            "PLUNGE_SIGN", (np.sign(table["plunge"]).sum() < 0 or str(name).lower().endswith("up"), False, True)
-        )
-        if (
-            str(name).lower() == "inclination"
-            and not run.given("PLUNGE_FIELD")
-            and table["plunge"].between(0, 45).all()
-        ):
-            raise InputError(
-                tr(
-                    "'{0}' could be measured from the vertical. If it is from the horizontal, choose it as {1}.",
-                    name,
-                    run.label("PLUNGE_FIELD"),
-                )
+    survey = columns_as_table(run, read_columns(run, "SURVEY", list(filter(None, names.values())))[1], names)
+    return pd.concat([_plunging_down(run, survey, names["plunge"]), _plunging_down(run, collars, plunge_name)])
+
+
+def _plunging_down(run: Run, stations: pd.DataFrame, name: str | None) -> pd.DataFrame:
+    """Check the stations that have a plunge, which came from the field ``name``, and make it positive downward."""
+    stations = stations.dropna(subset=["depth", "plunge"])
+    plunges = stations["plunge"]
+    if str(name).lower() == "inclination" and not run.given("PLUNGE_FIELD") and plunges.between(0, 45).all():
+        field = run.label("PLUNGE_FIELD")
+        raise InputError(
+            tr(
+                "'{0}' could be measured from the vertical. If it is from the horizontal, choose it as {1}.",
+                name,
+                field,
             )
-        if (table["plunge"].abs() > 90).any() or table["azimuth"][table["plunge"].abs() < 90].isna().any():
-            raise InputError(tr("An inclined hole has no azimuth, or a plunge beyond 90°. Correct it."))
-        if (table["plunge"] < 0).any() and not negative:
-            run.monitor.note(tr("'{0}' is read as positive downward, so some holes point upward.", name))
-        if len(table) and negative:
+        )
+    if (plunges.abs() > 90).any() or stations["azimuth"][plunges.abs() < 90].isna().any():
+        raise InputError(tr("An inclined hole has no azimuth, or a plunge beyond 90°. Correct it."))
+    sign = run.choice("PLUNGE_SIGN", ("automatic", "positive", "negative"))
+    if sign == "negative" or (sign == "automatic" and is_negative_downward(name or "", plunges, if_undecided=False)):
+        plunges = -plunges
+        if len(stations):
             run.monitor.note(tr("'{0}' is read as negative downward.", name))
-        stations.append(
-            table.assign(plunge=-table["plunge"] if negative else table["plunge"], azimuth=table["azimuth"].fillna(0))
-        )
-    return pd.concat(stations)
+    elif (plunges < 0).any():
+        run.monitor.note(tr("'{0}' is read as positive downward, so some holes point upward.", name))
+    return stations.assign(plunge=plunges, azimuth=stations["azimuth"].fillna(0))

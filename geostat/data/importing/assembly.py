@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -14,25 +12,16 @@ from ....language import tr
 from ...errors import InputError
 from ...rounding import counted, listed
 from .. import USUAL_UNITS, conversion, name_with_unit, unit_field, unit_of, unit_symbol
-from .desurvey import offsets_along
+from .boreholes import Boreholes
 from .headers import key_of
-from .parts import PLACE, Findings, Part
+from .parts import Findings, Part
+from .placing import Placer
 
 _COLLAR = ["hole_id", "x", "y", "ground_elevation", "total_depth"]
 
 
-@dataclass(frozen=True, eq=False)
-class Boreholes:
-    """Each table has ``x`` and ``y``. Depths are vertical, from the collar. ``units`` lists the numeric properties."""
-
-    collars: pd.DataFrame
-    samples: pd.DataFrame
-    strata: pd.DataFrame
-    units: dict[str, str]
-
-
 def stated_crs(parts: Sequence[Part], chosen: str | None, findings: Findings) -> str | None:
-    """The CRS that the files agree on, unless the user has chosen one."""
+    """Settle the CRS: the one that the user has chosen, or else the one that the files agree on."""
     stated = {part.crs: part.file for part in reversed(parts) if part.crs}
     if len(stated) > 1 and (chosen is None or "EPSG:4326" in stated or chosen in stated):
         found = listed([tr("{0} in {1}", file, crs) for crs, file in stated.items()])
@@ -48,24 +37,20 @@ def stated_crs(parts: Sequence[Part], chosen: str | None, findings: Findings) ->
     return chosen or next(iter(stated), None)
 
 
-def assemble(parts: list[Part], findings: Findings, metres_per_unit: float | None = 1.0) -> Boreholes:
-    """``metres_per_unit`` is that of the coordinates, or None for degrees."""
+def assemble(parts: list[Part], findings: Findings, crs: str | None, metres_per_unit: float | None) -> Boreholes:
+    """Join the parts, and place every row. ``metres_per_unit`` is that of the coordinates, or None for degrees."""
     _match_ids(parts, findings)
     collar_units = _one_unit_each([part for part in parts if part.kind == "collars"], findings)
     collars = _collars(parts, findings)
-    placer = _Placer(
-        collars, _stacked(parts, "survey", ["hole_id", "depth", "azimuth", "dip"]), metres_per_unit, findings
-    )
+    survey = _stacked(parts, "survey", ["hole_id", "depth", "azimuth", "dip"])
+    placer = Placer(collars, survey, metres_per_unit, findings)
     units = _one_unit_each([part for part in parts if part.kind == "samples"], findings)
     samples = placer.samples(_joined_samples(parts, units, findings), list(units))
     strata = placer.strata(_stacked(parts, "strata", ["hole_id", "top", "base", "unit"]))
     if not len(collars):
         raise InputError(tr("No hole has a position. Add the collar table, with a hole id, x and y for each hole."))
-    if (
-        not len(samples)
-        and not len(strata)
-        and any(len(part.table) for part in parts if part.kind in ("samples", "strata"))
-    ):
+    has_rows = any(len(part.table) for part in parts if part.kind in ("samples", "strata"))
+    if has_rows and not len(samples) and not len(strata):
         raise InputError(
             tr(
                 "No sample or stratum could be placed. Check that their hole ids are those of the collars, such as "
@@ -76,7 +61,8 @@ def assemble(parts: list[Part], findings: Findings, metres_per_unit: float | Non
     collars = collars.drop(columns=["line", "file", "implied"], errors="ignore")
     keep = [name for name in collars if name in _COLLAR or collars[name].notna().any()]
     samples, units = _with_stated_units(samples, units, findings)
-    return Boreholes(_with_stated_units(collars[keep], collar_units, findings)[0], samples, strata, units)
+    collars = _with_stated_units(collars[keep], collar_units, findings)[0]
+    return Boreholes(collars, samples, strata, units, crs, tuple(findings.faults))
 
 
 def _with_stated_units(
@@ -87,13 +73,15 @@ def _with_stated_units(
     for name, unit in units.items():
         if name not in table:
             continue
-        symbol, final_name = unit_symbol(unit), name
+        symbol = unit_symbol(unit)
+        final_name = name
         if symbol and unit_of(name) != symbol:
             taken = {column.lower() for column in table}
             renamed = name_with_unit(name, symbol)
             needs_name = symbol not in USUAL_UNITS or unit_of(name) is not None
             if needs_name and renamed.lower() not in taken and unit_of(renamed) == symbol:
-                table, final_name = table.rename(columns={name: renamed}), renamed
+                table = table.rename(columns={name: renamed})
+                final_name = renamed
                 findings.note(tr("'{0}' is in {1}, so its field is named '{2}'.", name, symbol, renamed))
             elif unit_field(name).lower() not in taken:
                 table = table.assign(**{unit_field(name): symbol})
@@ -102,7 +90,7 @@ def _with_stated_units(
 
 
 def _stacked(parts: Sequence[Part], kind: str, first: list[str]) -> pd.DataFrame:
-    """Columns whose names differ only in letter case are one column."""
+    """Stack the parts of one kind, with the columns ``first`` leading. Letter case does not set columns apart."""
     spellings: dict[str, str] = {}
     tables = [
         part.table.rename(columns=lambda name: spellings.setdefault(name.lower(), name)).assign(file=part.file)
@@ -120,16 +108,18 @@ def _match_ids(parts: list[Part], findings: Findings) -> None:
     spread = collars.groupby("hole_id")[["x", "y"]].agg(np.ptp).max(axis=1) if len(collars) else pd.Series(dtype=float)
     tolerance = 1e-5 if len(collars) and collars[["x", "y"]].abs().max().max() <= 360 else 1.0
     for hole in spread.index[spread > tolerance]:
-        own = collars[collars["hole_id"] == hole]
-        users = {part.file for part in parts if (part.table["hole_id"] == hole).any()}
-        if not own["file"].is_unique or not users <= set(own["file"]):
-            places = listed([tr("{0}, line {1}", file, int(line)) for file, line in zip(own["file"], own["line"])])
+        entries = collars[collars["hole_id"] == hole]
+        files = {part.file for part in parts if (part.table["hole_id"] == hole).any()}
+        if not entries["file"].is_unique or not files <= set(entries["file"]):
+            places = listed(
+                [tr("{0}, line {1}", file, int(line)) for file, line in zip(entries["file"], entries["line"])]
+            )
             raise InputError(
                 tr("The hole '{0}' is given different positions ({1}). Correct or rename one.", hole, places)
             )
         findings.fault(
             tr("Hole ids"),
-            tr("'{0}' names holes at different places in {1}. Each got its file's name.", hole, listed(sorted(users))),
+            tr("'{0}' names holes at different places in {1}. Each got its file's name.", hole, listed(sorted(files))),
         )
         for part in parts:
             part.table = part.table.assign(
@@ -144,16 +134,12 @@ def _match_ids(parts: list[Part], findings: Findings) -> None:
         }
         if changes:
             part.table = part.table.assign(hole_id=part.table["hole_id"].replace(changes))
-            findings.note(
-                tr(
-                    "{0}: {1} matched to the collars regardless of letter case.",
-                    part.file,
-                    counted(len(changes), "hole id"),
-                )
-            )
+            count = counted(len(changes), "hole id")
+            findings.note(tr("{0}: {1} matched to the collars regardless of letter case.", part.file, count))
 
 
 def _collars(parts: list[Part], findings: Findings) -> pd.DataFrame:
+    """Merge all that is known of each collar into one row, and leave out holes with no position."""
     table = _stacked(parts, "collars", [*_COLLAR, "implied"])
     levels = table.groupby("hole_id")["ground_elevation"]
     clashing = levels.max()[levels.max() - levels.min() > 0.05].index.tolist() if len(table) else []
@@ -194,17 +180,10 @@ def _one_unit_each(parts: list[Part], findings: Findings) -> dict[str, str]:
             if factor is None:
                 target = f"{name}_{key_of(unit) or 'other'}"
                 units.setdefault(target.lower(), (target, unit))
-                findings.fault(
-                    tr("Mixed units"),
-                    tr(
-                        "{0} has '{1}' in {2}, not {3}. It was kept apart as '{4}'.",
-                        part.file,
-                        name,
-                        unit,
-                        wanted,
-                        target,
-                    ),
+                text = tr(
+                    "{0} has '{1}' in {2}, not {3}. It was kept apart as '{4}'.", part.file, name, unit, wanted, target
                 )
+                findings.fault(tr("Mixed units"), text)
             elif factor != 1:
                 findings.fault(
                     tr("Mixed units"),
@@ -215,14 +194,16 @@ def _one_unit_each(parts: list[Part], findings: Findings) -> dict[str, str]:
 
 
 def _joined_samples(parts: list[Part], units: dict[str, str], findings: Findings) -> pd.DataFrame:
-    """Different tests at one depth of a hole share a row. Repeats of one test keep their own rows."""
+    """Stack the samples, so that different tests at one depth of a hole share a row. Repeats keep their own rows."""
     table = _stacked(parts, "samples", ["hole_id", "depth", "elevation", "x", "y", *units])
     for name in units:
         if table[name].dtype.kind != "f":
             raise InputError(
                 tr("'{0}' holds numbers in one table and text in another. Rename one of the columns.", name)
             )
-    empty = table[list(units)].isna().all(axis=1) & bool(units)
+    if not units:
+        return table
+    empty = table[list(units)].isna().all(axis=1)
     if empty.any():
         findings.note(tr("{0} with no value left out.", counted(int(empty.sum()), "row")))
     table = table[~empty]
@@ -230,102 +211,9 @@ def _joined_samples(parts: list[Part], units: dict[str, str], findings: Findings
     places = table.groupby(
         ["hole_id", *(table[name].fillna(np.inf) for name in ("depth", "elevation", "x", "y"))], sort=False
     ).ngroup()
-    if not units or places.is_unique:
+    if places.is_unique:
         return table
     # A place is shared only if no property would have to give way.
     crowded = pd.DataFrame(filled).groupby(places.to_numpy()).transform("sum").max(axis=1).to_numpy() > 1
     rows = np.where(crowded, -1 - np.arange(len(table)), places)
     return table.groupby(rows, sort=False).first()
-
-
-class _Placer:
-    """Gives rows their positions, following inclined holes."""
-
-    def __init__(
-        self, collars: pd.DataFrame, survey: pd.DataFrame, metres_per_unit: float | None, findings: Findings
-    ) -> None:
-        self._collars, self._scale, self._findings = collars.set_index("hole_id"), metres_per_unit, findings
-        at_collar = collars.reindex(columns=["hole_id", "azimuth", "dip"]).assign(depth=0.0)
-        stations = pd.DataFrame([*survey.to_dict("records"), *at_collar.to_dict("records")], columns=at_collar.columns)
-        stations = stations.dropna(subset=["depth", "dip"]).astype({"azimuth": float, "dip": float, "depth": float})
-        self._paths = {}
-        for hole, own in stations.groupby("hole_id"):
-            leaning = (own["dip"] - 90).abs() > 1e-6
-            if (own["dip"].abs() > 90).any() or own.loc[leaning, "azimuth"].isna().any():
-                findings.fault(
-                    tr("Inclined holes"),
-                    tr("'{0}' has no azimuth, or a dip beyond 90°, so it was taken as vertical.", hole),
-                )
-            elif leaning.any():
-                self._paths[hole] = own[["depth", "azimuth", "dip"]].fillna(0).to_numpy().T
-        if self._paths and metres_per_unit is None:
-            raise InputError(
-                tr("Inclined holes need projected coordinates, not degrees. Convert the collars to UTM first.")
-            )
-        if self._paths:
-            findings.note(
-                tr(
-                    "{0} followed by minimum curvature. Depths are vertical.",
-                    counted(len(self._paths), "inclined hole"),
-                )
-            )
-
-    def _with_collars(self, table: pd.DataFrame, what: str, complete: pd.Series) -> pd.DataFrame:
-        known = table["hole_id"].isin(self._collars.index)
-        if not known.all():
-            holes = listed(table.loc[~known, "hole_id"].unique().tolist())
-            self._findings.fault(
-                tr("Holes with no collar"),
-                tr("{0} of {1} left out, in {2}.", counted(int((~known).sum()), "row"), what, holes),
-            )
-        for file, own in table[known & ~complete].groupby("file"):
-            self._findings.fault(
-                tr("Skipped"),
-                tr("{0}: {1} with no depth on line {2}.", file, what, listed(own["line"].astype(int).tolist())),
-            )
-        table = table[known & complete].reset_index(drop=True)
-        return table.assign(ground_elevation=table["hole_id"].map(self._collars["ground_elevation"]).astype(float))
-
-    def _along(self, table: pd.DataFrame, column: str, free: np.ndarray) -> np.ndarray:
-        """x, y and vertical depth of the ``free`` rows, whose ``column`` is a length along the hole."""
-        result = np.column_stack([*(table["hole_id"].map(self._collars[axis]) for axis in "xy"), table[column]]).astype(
-            float
-        )
-        for hole, rows in table.groupby("hole_id").indices.items():
-            rows = rows[free[rows] & np.isfinite(result[rows, 2])]
-            if hole in self._paths and len(rows):
-                stations, azimuths, dips = self._paths[hole]
-                offsets = offsets_along(stations, azimuths, dips, result[rows, 2])
-                result[rows, :2] += offsets[:, :2] / (self._scale or math.nan)
-                result[rows, 2] = offsets[:, 2]
-        return result
-
-    def samples(self, table: pd.DataFrame, properties: list[str]) -> pd.DataFrame:
-        levelled = table["depth"].notna() | table["elevation"].notna()
-        table = self._with_collars(
-            table, tr("samples"), levelled | ~levelled.groupby(table["file"]).transform("any").astype(bool)
-        )
-        # A row with its own x and y is already where it belongs, unless those are just the collar's.
-        at_collar = np.column_stack([table["hole_id"].map(self._collars[axis]) for axis in "xy"]).astype(float)
-        own = table[["x", "y"]].to_numpy(dtype=float)
-        free = ~np.isfinite(own).all(axis=1) | (own == at_collar).all(axis=1)
-        placed = self._along(table, "depth", free)
-        extra = {"along_hole": table["depth"].astype(float)} if self._paths else {}
-        depth = pd.Series(placed[:, 2]).fillna(table["ground_elevation"] - table["elevation"].astype(float))
-        elevation = table["elevation"].astype(float).fillna(table["ground_elevation"] - depth)
-        x, y = np.where(free[:, None], placed[:, :2], own).T
-        table = table.assign(x=x, y=y, depth=depth, elevation=elevation, **extra)
-        others = [name for name in table if name not in (*PLACE, *properties, "file") and table[name].notna().any()]
-        intervals = [name for name in ("top", "base") if name in table]
-        table = table[["hole_id", "depth", "ground_elevation", *properties, *others, *intervals, "elevation", "x", "y"]]
-        return table.iloc[np.lexsort((table["depth"].to_numpy(), pd.factorize(table["hole_id"])[0]))].reset_index(
-            drop=True
-        )
-
-    def strata(self, table: pd.DataFrame) -> pd.DataFrame:
-        table = self._with_collars(table, tr("strata"), table["top"].notna() & table["base"].notna())
-        top, base = (self._along(table, name, np.ones(len(table), dtype=bool)) for name in ("top", "base"))
-        extra = {"top_along": table["top"], "base_along": table["base"]} if self._paths else {}
-        table = table.assign(x=top[:, 0], y=top[:, 1], top=top[:, 2], base=base[:, 2], **extra)
-        others = [name for name in table if name not in (*PLACE, "unit", "file")]
-        return table[["hole_id", "top", "base", "unit", "ground_elevation", *others, "x", "y"]]

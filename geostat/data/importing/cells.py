@@ -31,14 +31,14 @@ _LIMIT = re.compile(r"([<>≤≥%]?)=?\s*(.*)", re.DOTALL)
 
 
 def _split(cell: str) -> tuple[str, str]:
-    """A leading sign of a limit, and the rest."""
+    """Split a cell into the sign of a limit that leads it, such as "<", and the rest."""
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-")
     match = _LIMIT.fullmatch(text.strip())
     return (match[1], match[2]) if match else ("", text)
 
 
 def _readings(text: str) -> dict[str, float]:
-    """The value under each decimal mark that fits."""
+    """Read a number under each decimal mark that fits it."""
     return {
         mark: float(re.sub(rf"[^0-9eE+\-{mark}]", "", text).replace(",", "."))
         for mark, style in _STYLES.items()
@@ -55,6 +55,7 @@ def is_blank(cell: str) -> bool:
 
 
 def is_numeric_column(cells: Iterable[str]) -> bool:
+    """Say whether at least half of a column's distinct, filled cells are numbers."""
     filled = [
         cell for cell in list(dict.fromkeys(cells))[:2000] if not is_blank(cell) and cell.lower() not in _NON_PLASTIC
     ]
@@ -62,15 +63,18 @@ def is_numeric_column(cells: Iterable[str]) -> bool:
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """The marks that some cell can only be read with."""
-    readings = (_readings(_split(cell)[1]) for cell in list(dict.fromkeys(cells))[:5000])
-    return {mark for own in readings if len(own) == 1 for mark in own}
+    """Find the decimal marks that a column proves, by having a cell that can be read with no other."""
+    by_cell = (_readings(_split(cell)[1]) for cell in list(dict.fromkeys(cells))[:5000])
+    return {next(iter(readings)) for readings in by_cell if len(readings) == 1}
 
 
 def read_numbers(
     cells: Sequence[str], lines: Sequence[int], where: str, mark: str | None, settings: Settings, findings: Findings
 ) -> np.ndarray:
-    """One column. ``where`` names file and column; ``mark`` settles a number such as 1,234, which could be either."""
+    """Read a column of text as numbers, NaN where it has none, and report the cells that were not plain numbers.
+
+    ``where`` names the file and the column. ``mark`` is the decimal mark that settles a number such as 1,234.
+    """
     codes, distinct = pd.factorize(np.array(cells, dtype=object))
     values = np.full(len(distinct), np.nan)
     kinds: dict[str, list[int]] = {}
@@ -95,8 +99,10 @@ def read_numbers(
         if math.isfinite(value):
             values[index] = _at_limit(value, sign, settings.limits)
             kind = {"": "", "%": "overflow"}.get(sign, "limit")
+        elif is_blank(cell):
+            kind = ""
         else:
-            kind = "" if is_blank(cell) else "non-plastic" if cell.strip().lower() in _NON_PLASTIC else "unreadable"
+            kind = "non-plastic" if cell.strip().lower() in _NON_PLASTIC else "unreadable"
         if kind:
             kinds.setdefault(kind, []).append(index)
     for kind, indexes in kinds.items():
@@ -108,6 +114,7 @@ def read_numbers(
 
 
 def _at_limit(value: float, sign: str, rule: str) -> float:
+    """Give the number that stands for a value such as <0.5, under the user's rule."""
     if sign in ("", "%") or rule == "limit":
         return value
     if rule == "missing":

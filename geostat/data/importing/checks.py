@@ -8,24 +8,52 @@ from scipy.spatial import cKDTree
 
 from ....language import tr
 from ...rounding import listed, readable
-from .assembly import Boreholes
-from .parts import Findings
+from .boreholes import Boreholes
+from .parts import CrsFacts, Findings
 
-_COINCIDENT = 0.1
+_COINCIDENT_METRES = 0.1
 _UNIT_JUMP = 200
+_METRES_PER_DEGREE = 111_000.0
+# A site may lie this many degrees outside the area that its CRS is meant for.
+_AREA_MARGIN = 3
 
 
-def check_boreholes(boreholes: Boreholes, findings: Findings, metres_per_unit: float | None = 1.0) -> None:
-    _positions(boreholes.collars, metres_per_unit or 111_000.0, findings)
-    _strata(boreholes.strata, findings)
-    _samples(boreholes, metres_per_unit or 111_000.0, findings)
+def check_boreholes(boreholes: Boreholes, findings: Findings, crs: CrsFacts | None) -> None:
+    """Add to the findings whatever looks wrong in the positions, the strata and the samples."""
+    metres = (crs.metres_per_unit or _METRES_PER_DEGREE) if crs else 1.0
+    _check_positions(boreholes.collars, metres, findings)
+    _check_strata(boreholes.strata, findings)
+    _check_samples(boreholes, metres, findings)
+    if crs:
+        _check_axis_order(boreholes, crs, findings)
 
 
-def _positions(collars: pd.DataFrame, metres: float, findings: Findings) -> None:
-    names, points = collars["hole_id"].to_numpy(), collars[["x", "y"]].to_numpy(dtype=float) * metres
+def _check_axis_order(boreholes: Boreholes, crs: CrsFacts, findings: Findings) -> None:
+    """Check the site against the area that its CRS is meant for, which alone shows x and y swapped throughout."""
+    if crs.area is None or crs.area[0] >= crs.area[2]:
+        return
+    low, high = np.array(crs.area[:2]) - _AREA_MARGIN, np.array(crs.area[2:]) + _AREA_MARGIN
+
+    def is_inside(x: float, y: float) -> bool:
+        degrees = np.array(crs.to_degrees(x, y))
+        return bool(((low <= degrees) & (degrees <= high)).all())
+
+    x, y = boreholes.collars[["x", "y"]].median()
+    if is_inside(x, y):
+        return
+    outside = tr("The site lies outside the area of {0}", boreholes.crs)
+    if is_inside(y, x):
+        findings.fault(tr("Swapped X and Y"), outside + tr(", but inside it if x and y change places."))
+    else:
+        findings.fault(tr("Positions"), outside + tr(". Check the CRS."))
+
+
+def _check_positions(collars: pd.DataFrame, metres: float, findings: Findings) -> None:
+    names = collars["hole_id"].to_numpy()
+    points = collars[["x", "y"]].to_numpy(dtype=float) * metres
     if len(points) > 1:
         distance, nearest = cKDTree(points).query(points, k=2)
-        close = np.flatnonzero(distance[:, 1] <= _COINCIDENT)
+        close = np.flatnonzero(distance[:, 1] <= _COINCIDENT_METRES)
         pairs = sorted({tr("{0} and {1}", *sorted(names[nearest[index]])) for index in close})
         if pairs:
             findings.fault(tr("Collars that coincide"), f"{listed(pairs)}.")
@@ -50,7 +78,7 @@ def _positions(collars: pd.DataFrame, metres: float, findings: Findings) -> None
         findings.fault(tr("Collars"), tr("No ground elevation for {0}.", listed(names[unknown].tolist())))
 
 
-def _strata(strata: pd.DataFrame, findings: Findings) -> None:
+def _check_strata(strata: pd.DataFrame, findings: Findings) -> None:
     if not len(strata):
         return
     top, base = ("top_along", "base_along") if "top_along" in strata else ("top", "base")
@@ -69,19 +97,19 @@ def _strata(strata: pd.DataFrame, findings: Findings) -> None:
             findings.fault(topic, f"{listed(places)}.")
 
 
-def _samples(boreholes: Boreholes, metres: float, findings: Findings) -> None:
+def _check_samples(boreholes: Boreholes, metres: float, findings: Findings) -> None:
     samples = boreholes.samples
     if not len(samples):
         return
     length = samples["along_hole" if "along_hole" in samples else "depth"]
-    total = samples["hole_id"].map(boreholes.collars.set_index("hole_id")["total_depth"]).astype(float)
+    collars = boreholes.collars.set_index("hole_id")
+    total = samples["hole_id"].map(collars["total_depth"]).astype(float)
     for faulty, words in ((length > total + 0.5, tr("below the end of")), (length < 0, tr("above the collar of"))):
         if faulty.any():
             findings.fault(
                 tr("Depths"),
                 tr("Samples lie {0} {1}.", words, listed(samples.loc[faulty, "hole_id"].unique().tolist())),
             )
-    collars = boreholes.collars.set_index("hole_id")
     away = np.hypot(*((samples[axis] - samples["hole_id"].map(collars[axis])).astype(float) for axis in "xy")) * metres
     astray = samples.loc[away > 2 * length.abs().fillna(0) + 5, "hole_id"].unique().tolist()
     if astray:

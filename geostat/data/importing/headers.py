@@ -8,7 +8,7 @@ import unicodedata
 from .. import is_length
 from .parts import Settings
 
-_NAMES = {
+ROLE_NAMES = {
     "hole_id": "holeid hole holename holeno borehole boreholeid boreholename bh bhid boring boringid "
     "sounding soundingid cpt cptid locaid location locationid testid well wellid sondeo idsondeo sondaje pozo "
     "perforacion barreno id name nombre point punto filename",
@@ -30,25 +30,25 @@ _NAMES = {
     "dip": "dip plunge inclination incl inclinationup buzamiento inclinacion",
 }
 # Earlier names of a role win. Single letters, which also mean void ratio or blow count, come last.
-_ROLES = {name: (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())}
+_ROLES = {name: (role, rank) for role, names in ROLE_NAMES.items() for rank, name in enumerate(names.split())}
 _FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _UNIT = re.compile(r"(.*?\S)\s*(?:[(\[]([^()\[\]]*)[)\]]|,\s*(\S+))\s*")
 
 
 def name_and_unit(cell: str) -> tuple[str, str]:
-    """From "qc (MPa)", "qc [MPa]" or "Depth, m:"."""
+    """Split a heading such as "qc (MPa)", "qc [MPa]" or "Depth, m:" into its name and its unit."""
     text = " ".join(cell.translate(_FULL_WIDTH).split()).strip("#: ")[:200]
     match = _UNIT.fullmatch(text)
     return (match[1], (match[2] or match[3] or "").strip()) if match else (text, "")
 
 
 def key_of(name: str) -> str:
-    """Without case, accents, spaces or punctuation."""
+    """Reduce a name to what is compared: no case, accents, spaces or punctuation."""
     return re.sub(r"[\W_]", "", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name)).lower())
 
 
 def find_roles(cells: list[str], settings: Settings) -> dict[str, tuple[int, str]]:
-    """For each role, the position of its column and any unit in its name."""
+    """Recognise the columns of a header. For each role, such as "depth", give its position and any unit in its name."""
     chosen = {key_of(name_and_unit(name)[0]): role for role, name in settings.columns.items()}
     found = []
     for position, cell in enumerate(cells):
@@ -56,7 +56,7 @@ def find_roles(cells: list[str], settings: Settings) -> dict[str, tuple[int, str
         stem, _, suffix = name.replace(" ", "_").rpartition("_")
         key = key_of(name)
         if key in chosen:
-            found.append((-1, position, chosen[key], unit or suffix * is_length(suffix)))
+            found.append((-1, position, chosen[key], suffix if not unit and is_length(suffix) else unit))
             continue
         if key not in _ROLES and (is_length(suffix) or suffix.lower() == "deg"):
             key, unit = key_of(stem), suffix
@@ -65,15 +65,15 @@ def find_roles(cells: list[str], settings: Settings) -> dict[str, tuple[int, str
     roles: dict[str, tuple[int, str]] = {}
     for _, position, role, unit in sorted(found):
         roles.setdefault(role, (position, unit))
-    for pair in (("x", "y"), ("top", "base")):
-        letters = [
-            role
-            for role in pair
-            if role in roles and key_of(name_and_unit(cells[roles[role][0]])[0]) in ("e", "n", "a")
-        ]
-        if not set(pair) <= roles.keys() or (
-            pair[0] == "x" and len(letters) == 1 and not settings.columns.keys() & set(pair)
-        ):
-            for role in pair:
-                roles.pop(role, None)
+    letters = [
+        role
+        for role in ("x", "y")
+        if role in roles and key_of(name_and_unit(cells[roles[role][0]])[0]) in ("e", "n", "a")
+    ]
+    # Beside a coordinate with a full name, an E or an N is a property.
+    if len(letters) == 1 and not settings.columns.keys() & {"x", "y"}:
+        del roles[letters[0]]
+    for pair in ({"x", "y"}, {"top", "base"}):
+        if not pair <= roles.keys():
+            roles = {role: column for role, column in roles.items() if role not in pair}
     return roles

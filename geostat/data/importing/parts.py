@@ -1,4 +1,4 @@
-"""What every reader gives: tables with agreed column names, and findings for the data check."""
+"""What the steps of an import hand to each other: settings, sheets, parts and findings."""
 
 from __future__ import annotations
 
@@ -8,9 +8,12 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ...monitor import Monitor
+from .. import ToDegrees
 
 # Columns with a fixed meaning. Lengths are metres, and dip is degrees down from the horizontal.
 PLACE = ("hole_id", "x", "y", "ground_elevation", "depth", "elevation", "top", "base", "line")
+# A line number, and the cells on that line.
+Row = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,32 @@ class Settings:
     z_meaning: str | None = None
     angles: str | None = None
     limits: str = "substitute"
+
+
+@dataclass(frozen=True)
+class CrsFacts:
+    """What the importer needs to know about a CRS. QGIS supplies it for the algorithm, and pyproj for scripts.
+
+    ``metres_per_unit`` is None for degrees. ``area`` is where the CRS is meant for: west, south, east and north.
+    """
+
+    metres_per_unit: float | None
+    area: tuple[float, float, float, float] | None
+    to_degrees: ToDegrees
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """The numbered rows of a text file or a worksheet, as text.
+
+    Messages call it ``where``. ``name`` is the hole's if no column gives one. A worksheet has no ``separator``.
+    """
+
+    file: str
+    where: str
+    name: str
+    rows: list[Row]
+    separator: str | None = None
 
 
 @dataclass(eq=False)
@@ -36,7 +65,7 @@ class Part:
 
 
 class Findings:
-    """The data check, by topic. Faults are also warnings in the log."""
+    """Collects the faults in the data, by topic, for the data check. Each is also a warning in the log."""
 
     def __init__(self, monitor: Monitor) -> None:
         self.monitor = monitor

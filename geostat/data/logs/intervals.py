@@ -21,7 +21,27 @@ TOUCHING = 0.011
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """One hole from the top down, in elevation. ``positions`` has the x, y of each interval."""
+    """The logged intervals of one hole, from the top down.
+
+    Attributes
+    ----------
+    name
+        The hole's id.
+    ground
+        The elevation of its collar, in metres.
+    positions
+        The easting and northing of each interval, in metres.
+    tops, bases
+        The elevations between which each interval lies, in metres.
+    units
+        The geological unit of each interval.
+
+    Examples
+    --------
+    >>> log = Log("BH1", 10.0, np.zeros((2, 2)), np.array([10.0, 6.0]), np.array([6.0, 1.0]), ["clay", "sand"])
+    >>> dict(zip(log.units, (log.tops - log.bases).tolist()))
+    {'clay': 4.0, 'sand': 5.0}
+    """
 
     name: str
     ground: float
@@ -55,19 +75,19 @@ def logs_from(
     if upside_down.any():
         monitor.warn(tr("Skipped {0} with the base above the top.", counted(int(upside_down.sum()), "interval")))
     # An interval of no length says that the unit is absent, as leaving it out does.
-    rows = np.flatnonzero(usable & ~upside_down & (bases != tops))
-    names, index = np.unique(holes[rows].astype(str), return_inverse=True)
+    usable_rows = np.flatnonzero(usable & ~upside_down & (bases != tops))
+    names, index = np.unique(holes[usable_rows].astype(str), return_inverse=True)
     logs, overlapping = [], []
-    for name, own in zip(names, members(index)):
-        own = rows[own]
-        own = own[np.lexsort((units[own].astype(str), bases[own], -tops[own]))]
-        following = np.append(tops[own][1:], -np.inf)
-        ends = np.where(np.isnan(bases[own]), np.append(following[:-1], tops[own[-1]]), bases[own])
+    for name, among_usable in zip(names, members(index)):
+        rows = usable_rows[among_usable]
+        rows = rows[np.lexsort((units[rows].astype(str), bases[rows], -tops[rows]))]
+        following = np.append(tops[rows][1:], -np.inf)
+        ends = np.where(np.isnan(bases[rows]), np.append(following[:-1], tops[rows[-1]]), bases[rows])
         if (ends < following - TOUCHING).any():
             overlapping.append(str(name))
-        known = ground[own][np.isfinite(ground[own])]
-        level = float(max(known.mean() if len(known) else -np.inf, tops[own[0]]))
-        logs.append(Log(str(name), level, positions[own], tops[own], np.maximum(ends, following), list(units[own])))
+        known = ground[rows][np.isfinite(ground[rows])]
+        level = float(max(known.mean() if len(known) else -np.inf, tops[rows[0]]))
+        logs.append(Log(str(name), level, positions[rows], tops[rows], np.maximum(ends, following), list(units[rows])))
     if overlapping:
         monitor.warn(
             tr("Intervals overlap in these holes, and each was cut at the next one's top: {0}.", listed(overlapping))
@@ -76,7 +96,7 @@ def logs_from(
 
 
 def unit_order(logs: Sequence[Log], given: Sequence[str], monitor: Monitor) -> list[str]:
-    """The ``given`` units as the logs spell them; or all of them, in the order that the logs agree on most."""
+    """Order the units from the top: the ``given`` ones, spelled as in the logs, or else all, as the logs most agree."""
     names = sorted({unit for log in logs for unit in log.units})
     if given:
         spelling = {name.casefold(): name for name in names}
@@ -94,16 +114,21 @@ def unit_order(logs: Sequence[Log], given: Sequence[str], monitor: Monitor) -> l
                 MOST_UNITS,
             )
         )
-    above, depths = np.zeros((len(names), len(names))), np.zeros((2, len(names)))
+    above = np.zeros((len(names), len(names)))
+    depth_sums, counts = np.zeros((2, len(names)))
     for log in logs:
         numbers = [names.index(unit) for unit in log.units]
         for upper, lower in combinations(dict.fromkeys(numbers), 2):
             above[upper, lower] += 1
-        np.add.at(depths.T, numbers, np.column_stack([log.ground - log.tops, np.ones(len(numbers))]))
-    lead, left, order = np.maximum(above - above.T, 0), list(range(len(names))), []
-    while left:
-        uppermost = min(left, key=lambda unit: (lead[left, unit].sum(), depths[0, unit] / depths[1, unit]))
-        left.remove(uppermost)
+        np.add.at(depth_sums, numbers, log.ground - log.tops)
+        np.add.at(counts, numbers, 1)
+    # By how many holes each unit lies above another more often than below it.
+    lead = np.maximum(above - above.T, 0)
+    unplaced = list(range(len(names)))
+    order = []
+    while unplaced:
+        uppermost = min(unplaced, key=lambda unit: (lead[unplaced, unit].sum(), depth_sums[unit] / counts[unit]))
+        unplaced.remove(uppermost)
         order.append(names[uppermost])
     monitor.note(tr("The order of the units was taken from the logs. From the top: {0}.", ", ".join(order)))
     return order

@@ -17,17 +17,20 @@ from ...monitor import Monitor
 from ...rounding import listed
 from .intervals import MOST_UNITS, TOUCHING, Log
 
+# The layer number of whatever lies above the first layer.
 COVER = -1
 # A hole that ends less than this far into a unit, in metres, may have stopped in a lens or on a boulder.
 _PROVING_LENGTH = 3.0
+# The number of deeper holes nearby that must all disagree with such a hole.
 _WITNESSES = 3
 
 
 @dataclass(frozen=True, eq=False)
 class LayeredLog:
-    """``layers`` numbers the layer that holds each interval. It is ``native`` if it is of that layer's own unit.
+    """A log whose intervals have each been given a layer.
 
-    An interval ``may_underlie`` its layer, and not be part of it, if its unit is not listed.
+    ``layers`` numbers the layer that holds each interval. An interval is ``native`` if it is of that layer's unit. It
+    ``may_underlie`` its layer, and not be part of it, if its unit is not listed.
     """
 
     log: Log
@@ -40,14 +43,16 @@ class LayeredLog:
         return self.log.tops - self.log.bases
 
     def underlying(self, layer: int) -> np.ndarray:
-        """Which intervals of a layer are unlisted, and lie below all of its listed ones."""
+        """Mark the intervals of a layer that are unlisted, and lie below all of its listed ones."""
         inside = self.layers == layer
         return inside & ~np.maximum.accumulate((inside & ~self.may_underlie)[::-1])[::-1]
 
 
 @dataclass(frozen=True, eq=False)
 class Contacts:
-    """The top of a layer lies from ``low`` to ``high`` at ``positions``: one row a layer, and one column a hole.
+    """What the holes say about the top of each layer.
+
+    The top lies from ``low`` to ``high`` at ``positions``. Each has one row a layer, and one column a hole.
 
     ``has_cover`` says that some hole has other ground above the first layer.
     """
@@ -59,7 +64,7 @@ class Contacts:
 
 
 def layer_order(logs: Sequence[Log], units: Sequence[str], monitor: Monitor) -> list[str]:
-    """The unit of each layer, from the top down: ``units``, with a further layer wherever one repeats in most holes."""
+    """List the unit of each layer from the top: ``units``, with a further layer wherever one repeats in most holes."""
     order = [unit for unit, _ in groupby(units)]
     while len(order) < MOST_UNITS and (repeat := _next_repeat(logs, order)):
         unit, between = repeat
@@ -83,7 +88,7 @@ def layer_order(logs: Sequence[Log], units: Sequence[str], monitor: Monitor) -> 
 
 
 def layer_names(order: Sequence[str]) -> list[str]:
-    """A distinct name for each layer, such as sand, clay, sand (2)."""
+    """Give each layer a distinct name, such as sand, clay, sand (2)."""
     names: list[str] = []
     for unit in order:
         name, number = unit, 1
@@ -132,7 +137,7 @@ def layered_logs(logs: Sequence[Log], order: Sequence[str], monitor: Monitor) ->
 
 
 def layers_on_unlisted(holes: Sequence[LayeredLog], count: int) -> list[int]:
-    """The layers whose own thickness is to be kriged, and not that of the unlisted ground under them.
+    """List the layers whose own thickness is to be kriged, and not that of the unlisted ground under them.
 
     They are those whose thickness varies less than the amount of unlisted ground under them, or in their place.
     Under the lowest layer the unlisted ground has no base, so it is enough that the holes prove it to be there.
@@ -149,21 +154,24 @@ def layers_on_unlisted(holes: Sequence[LayeredLog], count: int) -> list[int]:
 
 
 def contacts_of(holes: Sequence[LayeredLog], count: int) -> Contacts:
-    """A top is below all that is logged of the layers above it, and above all that is logged of the rest."""
-    positions, (low, high) = np.empty((count, len(holes), 2)), np.empty((2, count, len(holes)))
+    """Bound each layer's top in each hole: below all that is logged of the layers above it, and above the rest."""
+    positions = np.empty((count, len(holes), 2))
+    low, high = np.empty((2, count, len(holes)))
     floored = layers_on_unlisted(holes, count)
     found_under = {
         layer: {hole.log.units[row] for hole in holes for row in np.flatnonzero(hole.underlying(layer))}
         for layer in floored
     }
     for column, hole in enumerate(holes):
-        log, first = hole.log, np.searchsorted(hole.layers, np.arange(count))
+        log = hole.log
+        first = np.searchsorted(hole.layers, np.arange(count))
         positions[:, column] = log.positions[np.minimum(first, len(log.tops) - 1)]
         low[:, column] = np.append(log.tops, -np.inf)[first]
         high[:, column] = np.append(log.ground, log.bases)[first]
         # A layer that is missing from unlisted ground keeps its level through it, and does not dive to its base.
         for host in (COVER, *floored):
-            rows, layer = np.flatnonzero(hole.underlying(host)), host + 1
+            rows = np.flatnonzero(hole.underlying(host))
+            layer = host + 1
             while len(rows) and layer in floored and layer not in hole.layers:
                 if hole.layers[-1] < layer:
                     # The layer may yet lie below the hole, unless the hole is in ground that is found under it.
@@ -176,7 +184,7 @@ def contacts_of(holes: Sequence[LayeredLog], count: int) -> Contacts:
 
 
 def _next_repeat(logs: Sequence[Log], order: list[str]) -> tuple[str, str] | None:
-    """The shallowest unit that comes back more often than ``order`` allows, and the unit that it comes back under.
+    """Find the shallowest unit that comes back more often than ``order`` allows, and the unit that it comes under.
 
     It must do so in more than two thirds of the holes that have the unit and go deep enough to tell.
     """
@@ -199,7 +207,7 @@ def _next_repeat(logs: Sequence[Log], order: list[str]) -> tuple[str, str] | Non
 
 
 def _runs(log: Log, order: Sequence[str]) -> tuple[list[str], list[float]]:
-    """The listed units down a hole and their tops, with successive intervals of one unit joined."""
+    """Give the listed units down a hole and their tops, with successive intervals of one unit joined."""
     names: list[str] = []
     tops = []
     for unit, top in zip(log.units, log.tops):
@@ -210,14 +218,15 @@ def _runs(log: Log, order: Sequence[str]) -> tuple[list[str], list[float]]:
 
 
 def _in_order(log: Log, order: Sequence[str]) -> np.ndarray:
-    """The layer of each interval, such that the greatest length of log is in order; -1 for the other intervals."""
+    """Give each interval a layer, so that the greatest length of log is in order. The other intervals get -1."""
     matches = np.array(log.units, dtype=object)[:, None] == np.array(order, dtype=object)
     # Whole millimetres make ties exact, so that they fall the same way on any datum.
     lengths = np.rint(1000 * (log.tops - log.bases)) + 1
     best = np.zeros((len(lengths) + 1, len(order)))
     for row, length in enumerate(lengths):
         best[row + 1] = np.maximum.accumulate(best[row] + length * matches[row])
-    layers, layer = np.full(len(lengths), -1), len(order) - 1
+    layers = np.full(len(lengths), -1)
+    layer = len(order) - 1
     for row in reversed(range(len(lengths))):
         layer = int(best[row + 1, : layer + 1].argmax())
         if matches[row, layer]:
@@ -236,7 +245,7 @@ def _layered(log: Log, in_order: np.ndarray, order: Sequence[str]) -> LayeredLog
 
 
 def _with_unproven_end_as_lens(hole: LayeredLog, enclosed: set[tuple[int, str]]) -> LayeredLog:
-    """A hole that barely enters an unlisted unit has not left its layer, if the layer encloses that unit elsewhere."""
+    """Read a hole's short end in an unlisted unit as a lens, if its layer encloses that unit in other holes."""
     end = hole.underlying(hole.layers[-1])
     if hole.lengths[end].sum() >= _PROVING_LENGTH:
         return hole
@@ -246,7 +255,7 @@ def _with_unproven_end_as_lens(hole: LayeredLog, enclosed: set[tuple[int, str]])
 
 
 def _ends_far_too_high(hole: LayeredLog, holes: Sequence[LayeredLog], ends: np.ndarray) -> bool:
-    """Whether a hole barely enters its last layer, where the nearest deeper holes stay in higher layers far below.
+    """Say whether a hole barely enters its last layer, where the nearest deeper holes stay in higher ones far below.
 
     ``ends`` has the x, y and lowest elevation of each of the ``holes``.
     """

@@ -38,7 +38,7 @@ _TYPICAL = np.array(
 )
 # In log units: response to the stiffness that all properties share, to a field of its own, and noise.
 _RESPONSES = np.array([(0.30, 0.12, 0.05), (-0.22, 0.14, 0.06), (-0.24, 0.22, 0.15), (0.17, 0.08, 0.07)])
-_OWN_DISTANCES = ((500, 3.5), (700, 3.5), (350, 8.5), (1600, 6))
+_UNSHARED_DISTANCES = ((500, 3.5), (700, 3.5), (350, 8.5), (1600, 6))
 _LIMITS = ((14, 5000), (2, 370), (0.29, 10.3), (15.5, 436))
 PROPERTIES = ("qc", "w", "Cc", "Vs")
 
@@ -56,7 +56,7 @@ class _Field:
         return np.cos(self._angles(points)).sum(axis=1) * np.sqrt(2 / len(self._phases))
 
     def down_holes(self, positions: np.ndarray, depths: np.ndarray) -> np.ndarray:
-        """One row a position and one column a depth; cos(a + b) splits into two matrix products."""
+        """Evaluate the field with one row a position and one column a depth. cos(a + b) splits into two products."""
         plan, down = self._angles(positions), np.outer(self._frequencies[:, 2], depths)
         return (np.cos(plan) @ np.cos(down) - np.sin(plan) @ np.sin(down)) * np.sqrt(2 / len(self._phases))
 
@@ -65,7 +65,7 @@ class _Field:
 
 
 def _plan_scaling(distances: tuple[int, ...]) -> np.ndarray:
-    """The ellipse nearest to four directional δ."""
+    """Make the scaling whose ellipse is nearest to four directional correlation distances."""
     north, north_east, east, south_east = (2 / np.array(distances)) ** 2
     mean, shear = (north + north_east + east + south_east) / 4, (north_east - south_east) / 2
     return np.linalg.cholesky([[mean + (east - north) / 2, shear], [shear, mean - (east - north) / 2]]).T
@@ -78,9 +78,9 @@ class SyntheticGround:
         generator = np.random.RandomState([seed, 0])
         self._relief = _Field(generator, np.eye(2) / 400)
         self._tops = [_Field(generator, _plan_scaling(top[4])) for top in _TOPS.values()]
-        self._stiffness, self._lenses, *self._own = (
+        self._stiffness, self._lenses, *self._unshared = (
             _Field(generator, np.diag(2 / np.array([plan, plan, vertical])))
-            for plan, vertical in ((900, 4.0), (500, 0.5), *_OWN_DISTANCES)
+            for plan, vertical in ((900, 4.0), (500, 0.5), *_UNSHARED_DISTANCES)
         )
 
     def elevation(self, positions: np.ndarray) -> np.ndarray:
@@ -88,29 +88,29 @@ class SyntheticGround:
         return 2228 + 1.9 * np.tanh(0.003 * (positions[:, 1] - _CENTRE[1]) / 1.9) + 0.08 * self._relief(positions)
 
     def tops(self, positions: np.ndarray) -> np.ndarray:
-        """Depth to the top of each unit, one column a unit."""
+        """Give the depth to the top of each unit, with one column a unit."""
         depths = [np.zeros(len(positions))]
-        previous: np.ndarray = np.zeros(len(positions))
+        previous_score: np.ndarray = np.zeros(len(positions))
         for (name, (mean, deviation, east, north, _)), field in zip(_TOPS.items(), self._tops):
             # The stated deviation includes what the slopes cause over the site.
             sloping = ((east * (EAST - WEST)) ** 2 + (north * (NORTH - SOUTH)) ** 2) / 12e6
             # The hard layer is thin, so its base has to follow its top.
-            own = 0.97 * previous + 0.243 * field(positions) if name == "Lower clay" else field(positions)
-            scatter = np.sqrt(max(deviation**2 - sloping, (deviation / 2) ** 2)) * own
+            score = 0.97 * previous_score + 0.243 * field(positions) if name == "Lower clay" else field(positions)
+            scatter = np.sqrt(max(deviation**2 - sloping, (deviation / 2) ** 2)) * score
             depths.append(np.maximum(mean + (positions - _CENTRE) @ [east, north] / 1000 + scatter, depths[-1] + 0.2))
-            previous = own
+            previous_score = score
         return np.column_stack(depths)
 
     def property(self, name: str, positions: np.ndarray, depths: np.ndarray) -> np.ndarray:
-        """Without measurement noise; one row a position and one column a depth."""
+        """Give a property's true values, with no measurement noise: one row a position and one column a depth."""
         index = PROPERTIES.index(name)
         # Each contact is a transition a few decimetres thick.
         below = (1 + np.tanh((depths - self.tops(positions)[:, 1:, None]) / 0.15)) / 2
         logs = np.log(_TYPICAL[0, index]) + np.einsum("u,pud->pd", np.diff(np.log(_TYPICAL[:, index])), below)
         sand = np.clip(self._lenses.down_holes(positions, depths) - 1.6, 0, 0.8) * 4
-        shared, own, _ = _RESPONSES[index]
+        shared, unshared, _ = _RESPONSES[index]
         logs += shared * (self._stiffness.down_holes(positions, depths) + sand)
-        return np.exp(logs + own * self._own[index].down_holes(positions, depths))
+        return np.exp(logs + unshared * self._unshared[index].down_holes(positions, depths))
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,8 +123,12 @@ class SyntheticSite:
 
 
 def synthetic_site(seed: int = 1) -> SyntheticSite:
-    """39 soundings read every 2 cm, w in 24 holes, 81 Cc tests in 41 holes, 306 Vs readings in 5, and the strata."""
-    ground, generator = SyntheticGround(seed), np.random.RandomState([seed, 1])
+    """Make the site that a seed stands for.
+
+    It has 39 soundings read every 2 cm, w in 24 holes, 81 Cc tests in 41 holes, 306 Vs readings in 5, and the strata.
+    """
+    ground = SyntheticGround(seed)
+    generator = np.random.RandomState([seed, 1])
     cones, borings = _positions(generator, 39), _positions(generator, 41)
     names = [f"CPT-{number:02}" for number in range(1, 40)] + [f"BH-{number:02}" for number in range(1, 42)]
     positions = np.vstack([cones, borings])
@@ -167,7 +171,7 @@ def synthetic_site(seed: int = 1) -> SyntheticSite:
 
 
 def _positions(generator: np.random.RandomState, count: int) -> np.ndarray:
-    """Scattered about a 5 × 9 plan, as a real campaign is, and numbered from the south."""
+    """Scatter holes about a 5 × 9 plan, as a real campaign does, and order them from the south."""
     cells = np.sort(generator.permutation(45)[:count])
     shares = (np.column_stack([cells % 5, cells // 5]) + generator.uniform(0.1, 0.9, (count, 2))) / [5, 9]
     return ([WEST, SOUTH] + shares * [EAST - WEST, NORTH - SOUTH]).round(1)

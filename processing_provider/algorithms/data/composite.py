@@ -1,4 +1,4 @@
-"""Composites."""
+"""The algorithm that averages samples over equal lengths of hole."""
 
 from __future__ import annotations
 
@@ -48,9 +48,10 @@ class Composite(Algorithm):
             columns: dict[str, Any] = {
                 run.text("HOLE_FIELD") or "hole_id": np.array(samples.hole_names, dtype=object)[samples.hole_index],
                 z_field: _in_unit_of(z_field, samples.z),
-                **({} if samples.ground is None else {ground_field: _in_unit_of(ground_field, samples.ground)}),
-                samples.name: samples.values,
             }
+            if samples.ground is not None:
+                columns[ground_field] = _in_unit_of(ground_field, samples.ground)
+            columns[samples.name] = samples.values
             extras = {
                 "z_from": result.z_from,
                 "z_to": result.z_from + result.length,
@@ -62,11 +63,12 @@ class Composite(Algorithm):
             if samples.unit and not unit_of(samples.name):
                 columns[unit_field(samples.name)] = np.full(len(samples), samples.unit, dtype=object)
             plan = site.frame.back(samples.coordinates[:, :2], site.frame.source_crs)
-            return point_layer(np.column_stack([plan, *[samples.z] * from_geometry]), site.frame.source_crs, columns)
+            points = np.column_stack([plan, samples.z]) if from_geometry else plan
+            return point_layer(points, site.frame.source_crs, columns)
 
         outputs.layer("OUTPUT", layer_title(samples.label, tr("composites")), content)
 
 
 def _in_unit_of(field_name: str, metres: np.ndarray) -> np.ndarray:
-    """A field that keeps a name such as depth_ft has to keep its unit too."""
+    """Convert metres back to the unit in a field's name: a field that stays depth_ft has to stay in feet."""
     return metres / required_conversion(field_name, unit_of(field_name), "m")

@@ -1,4 +1,4 @@
-"""The synthetic site."""
+"""The algorithm that writes the synthetic lake-clay site to a GeoPackage."""
 
 from __future__ import annotations
 

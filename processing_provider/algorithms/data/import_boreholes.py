@@ -1,4 +1,4 @@
-"""Files to layers."""
+"""The algorithm that turns the files of a site into layers of samples, collars and strata."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsUnitTypes
+from qgis.core import QgsCoordinateReferenceSystem, QgsUnitTypes
 
-from ....geostat.data.importing import Findings, Settings, assemble, check_boreholes, read_files, stated_crs
+from ....geostat.data.importing import CrsFacts, Findings, Settings, read_boreholes
 from ....geostat.errors import InputError
 from ....geostat.reports.pages import data_check_report
 from ....geostat.rounding import counted
@@ -114,78 +114,60 @@ class ImportBoreholes(Algorithm):
         if not paths:
             raise InputError(tr("{0} is empty. Choose the files to import.", run.label("FILES")))
         settings = Settings(
-            {role: text for name, (role, _) in _COLUMNS.items() if (text := run.text(name))},
-            run.choice("DECIMAL_MARK", (None, ".", ",")),
-            run.choice("Z_MEANING", (None, "depth", "elevation")),
-            run.choice("INCLINATION", (None, "down", "up", "vertical")),
-            run.choice("LIMITS", ("substitute", "limit", "missing")),
+            columns={role: text for name, (role, _) in _COLUMNS.items() if (text := run.text(name))},
+            decimal=run.choice("DECIMAL_MARK", (None, ".", ",")),
+            z_meaning=run.choice("Z_MEANING", (None, "depth", "elevation")),
+            angles=run.choice("INCLINATION", (None, "down", "up", "vertical")),
+            limits=run.choice("LIMITS", ("substitute", "limit", "missing")),
         )
         rows = sum(path.stat().st_size for path in paths if path.is_file()) / 50
-        run.expect(2 * WRITING * rows + DRAWING * outputs.wants("REPORT"))
+        run.expect(2 * WRITING * rows + (DRAWING if outputs.wants("REPORT") else 0))
         findings = Findings(run.stage(WRITING * rows))
-        collars = Path(run.get("File", "COLLARS")) if run.given("COLLARS") else None
-        parts = read_files(paths, collars, settings, findings, read_workbook)
-        crs = run.get("Crs", "CRS") if run.given("CRS") else QgsCoordinateReferenceSystem()
-        name = stated_crs(parts, crs_name(crs) if crs.isValid() else None, findings)
-        crs = crs if crs.isValid() or name is None else QgsCoordinateReferenceSystem(name)
-        if name is None:
-            findings.fault(
-                tr("Positions"), tr("No CRS was chosen or stated. Import again with one: the other algorithms need it.")
-            )
-        metres = (
-            None
-            if crs.isGeographic()
-            else QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters)
+        chosen = run.get("Crs", "CRS") if run.given("CRS") else QgsCoordinateReferenceSystem()
+
+        def crs_called(name: str | None) -> Any:
+            return chosen if chosen.isValid() or name is None else QgsCoordinateReferenceSystem(name)
+
+        boreholes = read_boreholes(
+            paths,
+            Path(run.get("File", "COLLARS")) if run.given("COLLARS") else None,
+            settings,
+            findings,
+            chosen_crs=crs_name(chosen) if chosen.isValid() else None,
+            facts_of=lambda name: _facts(crs_called(name), run),
+            read_workbook=read_workbook,
         )
-        boreholes = assemble(parts, findings, metres)
-        check_boreholes(boreholes, findings, metres)
-        _check_axis_order(run, boreholes.collars, crs, findings)
-        tables = {"OUTPUT_STRATA": boreholes.strata, "OUTPUT": boreholes.samples, "OUTPUT_COLLARS": boreholes.collars}
-        for (output, table), title in zip(tables.items(), (tr("Strata"), tr("Samples"), tr("Collars"))):
-            outputs.layer(
-                output, title, partial(_layer, table, crs), collar_style if output == "OUTPUT_COLLARS" else None
-            )
+        crs = crs_called(boreholes.crs)
+        outputs.layer("OUTPUT_STRATA", tr("Strata"), partial(_layer, boreholes.strata, crs))
+        outputs.layer("OUTPUT", tr("Samples"), partial(_layer, boreholes.samples, crs))
+        outputs.layer("OUTPUT_COLLARS", tr("Collars"), partial(_layer, boreholes.collars, crs), collar_style)
         outputs.results.update(
             HOLES=len(boreholes.collars),
             SAMPLES=len(boreholes.samples),
             STRATA=len(boreholes.strata),
             FINDINGS=len(findings.faults),
         )
-        run.monitor.note(
-            tr(
-                "Imported {0} and {1}.",
-                counted(len(boreholes.collars), "hole"),
-                counted(len(boreholes.samples), "sample"),
-            )
-        )
-        outputs.text("REPORT", lambda: data_check_report(boreholes, findings, name))
+        holes, samples = counted(len(boreholes.collars), "hole"), counted(len(boreholes.samples), "sample")
+        run.monitor.note(tr("Imported {0} and {1}.", holes, samples))
+        outputs.text("REPORT", lambda: data_check_report(boreholes, findings, boreholes.crs))
 
 
-def _check_axis_order(run: Run, collars: pd.DataFrame, crs: Any, findings: Findings) -> None:
-    """A whole site with x and y swapped shows only against the area that its CRS is meant for."""
-    if not crs.isValid() or crs.bounds().isEmpty():
-        return
-    x, y, area = collars["x"].median(), collars["y"].median(), crs.bounds().buffered(3)
-    to_degrees = degrees_of(crs, run.context)
-    if not area.contains(QgsPointXY(*to_degrees(x, y))):
-        swapped = area.contains(QgsPointXY(*to_degrees(y, x)))
-        text = tr("The site lies outside the area of {0}", crs_name(crs)) + (
-            tr(", but inside it if x and y change places.") if swapped else tr(". Check the CRS.")
-        )
-        findings.fault(tr("Swapped X and Y") if swapped else tr("Positions"), text)
+def _facts(crs: Any, run: Run) -> CrsFacts:
+    metres = QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters)
+    bounds = crs.bounds()
+    area = None if bounds.isEmpty() else (bounds.xMinimum(), bounds.yMinimum(), bounds.xMaximum(), bounds.yMaximum())
+    return CrsFacts(None if crs.isGeographic() else metres, area, degrees_of(crs, run.context))
 
 
 def _layer(table: pd.DataFrame, crs: Any) -> LayerContent:
-    """Samples are 3D points if every one has an elevation."""
-    axes = [
-        "x",
-        "y",
-        *["elevation"] * ("elevation" in table and len(table) > 0 and bool(table["elevation"].notna().all())),
-    ]
-    columns = {
-        name: own.to_numpy()
-        if own.dtype.kind == "f" and name not in ("hole_id", "unit")
-        else np.array([None if pd.isna(cell) else str(cell) for cell in own], dtype=object)
-        for name, own in table.drop(columns=["x", "y"]).items()
-    }
-    return point_layer(table[axes].to_numpy(dtype=float), crs, columns)
+    """Make a point of each row, in 3D if every row has an elevation."""
+    is_3d = "elevation" in table and len(table) > 0 and table["elevation"].notna().all()
+    axes = ["x", "y", "elevation"] if is_3d else ["x", "y"]
+    fields = {name: _field(name, column) for name, column in table.drop(columns=["x", "y"]).items()}
+    return point_layer(table[axes].to_numpy(dtype=float), crs, fields)
+
+
+def _field(name: str, column: pd.Series) -> np.ndarray:
+    if column.dtype.kind == "f" and name not in ("hole_id", "unit"):
+        return column.to_numpy()
+    return np.array([None if pd.isna(cell) else str(cell) for cell in column], dtype=object)

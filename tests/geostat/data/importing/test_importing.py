@@ -5,11 +5,15 @@ import pandas as pd
 import pytest
 
 from sitekrige.geostat import InputError, Monitor
-from sitekrige.geostat.data.importing.assembly import assemble, stated_crs
-from sitekrige.geostat.data.importing.checks import check_boreholes
-from sitekrige.geostat.data.importing.desurvey import offsets_along
-from sitekrige.geostat.data.importing.parts import Findings, Settings
-from sitekrige.geostat.data.importing.reading import read_files
+from sitekrige.geostat.data.importing import (
+    CrsFacts,
+    Findings,
+    Settings,
+    import_boreholes,
+    is_negative_downward,
+    offsets_along,
+    read_boreholes,
+)
 
 FLAT = (
     "hole_id,x,y,depth,qc\n007,500000.5,2150000,1.5,1210.5\n007,500000.5,2150000,2.5,12\nPeña,500010,2150040,3,0.25\n"
@@ -70,10 +74,11 @@ def load(tmp_path):
         for path, content in zip(paths, contents):
             path.write_bytes(content if isinstance(content, bytes) else content.encode())
         findings = Findings(Monitor(on_warning=lambda text: None))
-        parts = read_files(paths, None, Settings(**settings), findings, None)
-        imported.crs = stated_crs(parts, None, findings)
-        boreholes = assemble(parts, findings)
-        check_boreholes(boreholes, findings)
+        metres = CrsFacts(1.0, None, None)
+        boreholes = read_boreholes(
+            paths, None, Settings(**settings), findings, chosen_crs=None, facts_of=lambda name: metres
+        )
+        imported.crs = boreholes.crs
         imported.found = "\n".join(f"{topic}: {text}" for topic, text in findings.faults)
         return boreholes
 
@@ -114,7 +119,7 @@ def test_only_a_file_whose_code_page_was_guessed_is_named_in_the_log(tmp_path, m
     paths = [tmp_path / "cp1251.csv", tmp_path / "utf-8.csv"]
     for path in paths:
         path.write_bytes(FLAT.replace("Peña", "Скважина").encode(path.stem))
-    read_files(paths, None, Settings(), Findings(monitor), None)
+    import_boreholes(paths, monitor=monitor)
     assert monitor.said("cp1251.csv is not UTF-8", warning=True) and not monitor.said("utf-8.csv is not")
 
 
@@ -332,7 +337,30 @@ def test_damaged_files_give_a_result_or_a_clear_error(original, load):
             start = random.integers(len(text) + 1)
             text = text[:start] + pieces[random.integers(len(pieces))] + text[start + random.choice([0, 1, 5, 40]) :]
         try:
-            outcomes.add(len(load(text, *[COLLARS] * original.startswith("id,")).collars) > 0)
+            files = [text, COLLARS] if original.startswith("id,") else [text]
+            outcomes.add(len(load(*files).collars) > 0)
         except InputError as error:
             outcomes.add(str(error).endswith("."))
     assert outcomes == {True}
+
+
+@pytest.mark.parametrize("if_undecided", [False, True])
+@pytest.mark.parametrize(
+    ("name", "angles", "expected"),
+    [
+        ("dip", [60, 90, 0, np.nan], False),
+        ("dip", [-60, -90, 20], True),
+        ("Inclination_Up", [30, 30], True),
+        ("dip", [60, 60, -20], None),
+        ("dip", [60, -60], None),
+    ],
+)
+def test_the_sign_of_a_dip_comes_from_its_name_or_most_of_its_values(name, angles, expected, if_undecided):
+    found = is_negative_downward(name, np.array(angles), if_undecided=if_undecided)
+    assert found == (if_undecided if expected is None else expected)
+
+
+def test_the_holes_of_an_underground_fan_keep_their_directions(load):
+    collars = "id,x,y,z,azimuth,dip\nA,0,0,10,90,30\nB,9,0,10,90,30\nC,20,0,10,90,-30\n"
+    samples = load(collars, "id,depth,v\nA,20,1\nB,20,1\nC,20,1\n").samples
+    assert samples["elevation"].tolist() == pytest.approx([20, 20, 0])

@@ -18,9 +18,9 @@ def site():
     ],
 )
 def test_each_property_follows_the_recipe(site, table, column, rows, holes, mean, std):
-    own = site.tables[table]
-    assert (len(own), own["hole_id"].nunique()) == (rows, holes)
-    assert (own[column].mean(), own[column].std()) == pytest.approx((mean, std), rel=0.2)
+    found = site.tables[table]
+    assert (len(found), found["hole_id"].nunique()) == (rows, holes)
+    assert (found[column].mean(), found[column].std()) == pytest.approx((mean, std), rel=0.2)
 
 
 def test_the_strata_are_stacked_at_the_recipes_depths(site):

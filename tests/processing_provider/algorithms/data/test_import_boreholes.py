@@ -109,7 +109,8 @@ def tidy(folder, name, holes):
 
 def assert_same_rows(found, expected, names, other_names=None, tolerance=1e-6):
     first, second = (
-        table[own].dropna().sort_values(own) for table, own in ((found, names), (expected, other_names or names))
+        table[columns].dropna().sort_values(columns)
+        for table, columns in ((found, names), (expected, other_names or names))
     )
     assert first["hole_id"].tolist() == second["hole_id"].tolist() != []
     np.testing.assert_allclose(first.iloc[:, 1:].astype(float), second.iloc[:, 1:].astype(float), atol=tolerance)

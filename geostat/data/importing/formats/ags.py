@@ -1,4 +1,4 @@
-"""AGS4, and AGS3 with its earlier editions."""
+"""AGS4 files, and AGS3 files with their earlier editions."""
 
 from __future__ import annotations
 
@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....language import tr
-from ...errors import InputError
-from ...rounding import listed
-from .. import conversion
-from .cells import read_numbers
-from .parts import Findings, Part, Settings
+from .....language import tr
+from ....errors import InputError
+from ....rounding import listed
+from ... import conversion
+from .. import Findings, Part, read_numbers
+from .registry import Format, InputFile
 
 _SAMPLE = "SAMP_TOP"
+# Metres below a sample's top: a specimen this near is at the top, and one beyond the longest core is a mistake.
 _SAME_SAMPLE, _LONGEST_CORE = 0.5, 3.0
 _CONE = {"RES": ("qc_mpa", "MPa"), "FRES": ("fs_kpa", "kPa"), **{f"PWP{n}": (f"u{n}_kpa", "kPa") for n in "123"}}
 _LIMITS = {"LL": ("ll_pct", "%"), "PL": ("pl_pct", "%"), "PI": ("pi_pct", "%")}
@@ -34,12 +35,14 @@ _TESTS: dict[str, tuple[str, dict[str, tuple[str, str]]]] = {
     "CLSS": (_SAMPLE, {"NMC": ("w_pct", "%"), **_LIMITS, **_LAB_VANE}),
     "CONG": (_SAMPLE, {"MCI": ("w_oed_pct", "%"), "IVR": ("e0", ""), "BDEN": ("density_mg_m3", "Mg/m3")}),
 }
-_READ = (*_TESTS, "LOCA", "HOLE", "GEOL", "HORN", "CONS")
+_GROUPS_READ = (*_TESTS, "LOCA", "HOLE", "GEOL", "HORN", "CONS")
 _GRIDS = {"OSGB": "EPSG:27700", "OSI": "EPSG:29903", "ITM": "EPSG:2157"}
 
 
 @dataclass(eq=False)
 class _Group:
+    """One table of an AGS file. ``lines`` has the line number of each row."""
+
     name: str
     headings: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
@@ -53,11 +56,12 @@ class _Group:
         return [row[position].strip() for row in self.rows]
 
 
-def is_ags(text: str) -> bool:
+def _is_ags(text: str) -> bool:
     return any(line.lstrip().upper().startswith(('"GROUP"', "GROUP,", '"**')) for line in text[:3000].split("\n"))
 
 
 def _groups(text: str, file: str, findings: Findings) -> list[_Group]:
+    """Split a file into its groups. Those that are not imported get a name and no rows."""
     groups: list[_Group] = []
     continued = None
     for number, line in enumerate(text.split("\n"), start=1):
@@ -73,7 +77,7 @@ def _groups(text: str, file: str, findings: Findings) -> list[_Group]:
         if first == "GROUP" or first.startswith("**"):
             groups.append(_Group(first.strip("*?") if first != "GROUP" else "".join(cells[1:2]).strip().upper()))
             continued = None
-        elif groups and groups[-1].name in _READ:
+        elif groups and groups[-1].name in _GROUPS_READ:
             continued = _add_line(groups[-1], first, cells, line.rstrip().endswith(","), continued, number, file)
     return groups
 
@@ -81,15 +85,19 @@ def _groups(text: str, file: str, findings: Findings) -> list[_Group]:
 def _add_line(
     group: _Group, first: str, cells: list[str], runs_on: bool, continued: list[str] | None, number: int, file: str
 ) -> list[str] | None:
-    """Gives the list that the next line continues: in AGS3, a line of headings or units that ends in a comma."""
+    """Add a line to its group, and return the list that the next line continues, if any.
+
+    In AGS3, a line of headings or units that ends in a comma runs on into the next.
+    """
     if first == "HEADING":
         group.headings = ["", *(cell.strip().upper() for cell in cells[1:])]
         return None
     is_version_4 = group.headings[:1] == [""]
     if not is_version_4 and (continued is not None or first == "<UNITS>" or (first.startswith("*") and not group.rows)):
-        target = continued if continued is not None else group.units if first == "<UNITS>" else group.headings
-        own = cells[:-1] if runs_on else cells
-        target += [cell.strip("*? ").upper() for cell in own] if target is group.headings else own
+        started = group.units if first == "<UNITS>" else group.headings
+        target = started if continued is None else continued
+        entries = cells[:-1] if runs_on else cells
+        target += [cell.strip("*? ").upper() for cell in entries] if target is group.headings else entries
         return target if runs_on and (target is group.headings or len(target) < len(group.headings)) else None
     if len(cells) < len(group.headings) or any(cells[len(group.headings) :]):
         raise InputError(
@@ -118,11 +126,15 @@ def _add_line(
 
 
 class _Reader:
-    def __init__(self, file: str, settings: Settings, findings: Findings) -> None:
-        self._file, self._settings, self._findings = file, settings, findings
+    """Turns the groups of one file into parts."""
+
+    def __init__(self, file: InputFile) -> None:
+        self._file = file.name
+        self._settings = file.settings
+        self._findings = file.findings
 
     def numbers(self, group: _Group, heading: str, unit: str = "") -> np.ndarray:
-        """A heading in the given unit."""
+        """Read the numbers under a heading, converted to the given unit."""
         where = f"{self._file}, {heading}"
         values = read_numbers(group.text(heading), group.lines, where, ".", self._settings, self._findings)
         if unit in ("", "%") or np.isnan(values).all():
@@ -147,6 +159,7 @@ class _Reader:
         return values * factor
 
     def frame(self, group: _Group, **columns: Any) -> pd.DataFrame:
+        """Make a table of the given columns, with the hole and the line of each row."""
         key = next((heading for heading in ("LOCA_ID", "HOLE_ID") if heading in group.headings), None)
         if key is None:
             raise InputError(
@@ -160,8 +173,11 @@ class _Reader:
         return pd.DataFrame({"hole_id": group.text(key), "line": group.lines, **columns})
 
     def depths(self, group: _Group, heading: str) -> np.ndarray:
-        """Laboratory tests stand at their sample's top, so that those of one sample stay together; but a specimen from
-        well down a long core stands at its own depth."""
+        """Read the depth of each test, in metres.
+
+        Laboratory tests stand at their sample's top, so that those of one sample stay together; but a specimen from
+        well down a long core stands at its own depth.
+        """
         depths = self.numbers(group, heading, "m")
         if heading != _SAMPLE:
             return depths
@@ -197,7 +213,7 @@ class _Reader:
         return Part("collars", self._file, table, crs=grids.pop() if len(grids) == 1 else None)
 
     def dips(self, dips: np.ndarray) -> np.ndarray:
-        """Down from the horizontal. Zero is what programs write for a blank, far more often than for a level hole."""
+        """Blank the dips of zero, which programs write for a blank far more often than for a level hole."""
         if (dips == 0).any():
             self._findings.fault(
                 tr("Inclined holes"), tr("{0}: an inclination of 0 was taken as not given, so as vertical.", self._file)
@@ -205,7 +221,7 @@ class _Reader:
         return np.where(dips == 0, np.nan, dips)
 
     def survey(self, group: _Group) -> Part:
-        """Each section is straight, so it is a station at either end."""
+        """Read a hole's orientations. Each section is straight, so it gives a station at either end."""
         angles = {"azimuth": self.numbers(group, "HORN_ORNT"), "dip": self.dips(self.numbers(group, "HORN_INCL"))}
         ends = (self.numbers(group, "HORN_TOP", "m"), self.numbers(group, "HORN_BASE", "m") - 1e-6)
         return Part("survey", self._file, pd.concat([self.frame(group, depth=depth, **angles) for depth in ends]))
@@ -250,21 +266,21 @@ class _Reader:
         return Part("samples", self._file, table, dict(fields.values()))
 
     def compression(self, group: _Group) -> Part:
-        """Cc = −Δe / Δlog σ over the last step of first loading. It reads low short of the virgin line."""
+        """Derive Cc = −Δe / Δlog σ from the last step of first loading. It reads low short of the virgin line."""
         numbers = {name: self.numbers(group, f"CONS_{name}") for name in ("INCN", "IVR", "INCF", "INCE")}
-        steps = self.frame(group, depth=self.depths(group, _SAMPLE), specimen=group.text("SAMP_REF"), **numbers)
+        load_steps = self.frame(group, depth=self.depths(group, _SAMPLE), specimen=group.text("SAMP_REF"), **numbers)
         if group.headings[0] == "":
-            steps["specimen"] = steps["specimen"] + " " + np.array(group.text("SPEC_REF"), dtype=object)
+            load_steps["specimen"] = load_steps["specimen"] + " " + np.array(group.text("SPEC_REF"), dtype=object)
         rows = []
-        for (hole, depth, _), test in steps.groupby(["hole_id", "depth", "specimen"]):
+        for (hole, depth, _), test in load_steps.groupby(["hole_id", "depth", "specimen"]):
             test = test.sort_values("INCN", kind="stable")
             stress, start = test["INCF"].to_numpy(), test["IVR"].to_numpy()
             # The next step's start is usually given to one more decimal than this step's end.
             end = test["IVR"].shift(-1).fillna(test["INCE"]).to_numpy()
             last = int(np.argmin(np.append(np.diff(stress) > 0, False)))
             if last and stress[last - 1] > 0 and test["INCN"].is_unique:
-                index = (start[last] - end[last]) / math.log10(stress[last] / stress[last - 1])
-                rows.append((hole, test["line"].iloc[0], depth, index))
+                compression_index = (start[last] - end[last]) / math.log10(stress[last] / stress[last - 1])
+                rows.append((hole, test["line"].iloc[0], depth, compression_index))
         self._findings.note(tr("cc_apparent is derived from the last step of first loading in each oedometer test."))
         table = pd.DataFrame(rows, columns=["hole_id", "line", "depth", "cc_apparent"]).astype(
             {"depth": float, "cc_apparent": float}
@@ -272,8 +288,9 @@ class _Reader:
         return Part("samples", self._file, table, {"cc_apparent": ""})
 
 
-def read_ags(text: str, file: str, settings: Settings, findings: Findings) -> list[Part]:
-    reader, groups = _Reader(file, settings, findings), _groups(text, file, findings)
+def _read(file: InputFile) -> list[Part]:
+    reader = _Reader(file)
+    groups = _groups(file.text, file.name, file.findings)
     makers = {
         "LOCA": reader.collars,
         "HOLE": reader.collars,
@@ -284,9 +301,14 @@ def read_ags(text: str, file: str, settings: Settings, findings: Findings) -> li
     parts = [makers.get(group.name, reader.tests)(group) for group in groups if group.rows]
     if not parts:
         raise InputError(
-            tr("{0} is an AGS file with no locations, geology or tests that can be read. Check the file.", file)
+            tr("{0} is an AGS file with no locations, geology or tests that can be read. Check the file.", file.name)
         )
-    others = sorted({group.name for group in groups} - {*_READ, "PROJ", "ABBR", "DICT", "TRAN", "TYPE", "UNIT", "CODE"})
+    others = sorted(
+        {group.name for group in groups} - {*_GROUPS_READ, "PROJ", "ABBR", "DICT", "TRAN", "TYPE", "UNIT", "CODE"}
+    )
     if others:
-        findings.note(tr("{0}: these groups were not imported: {1}.", file, listed(others, 60)))
+        file.findings.note(tr("{0}: these groups were not imported: {1}.", file.name, listed(others, 60)))
     return parts
+
+
+FORMAT = Format(_read, recognises=_is_ags)

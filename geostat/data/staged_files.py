@@ -1,10 +1,8 @@
-"""Reading text as people save it, and writing files so that a failure leaves none half-written."""
+"""Writing files so that a failure leaves none half-written."""
 
 from __future__ import annotations
 
-import codecs
 import os
-import re
 import shutil
 import time
 import unicodedata
@@ -15,17 +13,7 @@ from pathlib import Path
 
 from ...language import tr
 from ..errors import InputError
-from ..monitor import Monitor
 
-_UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")
-# Western words seldom have three accented letters in a row. Other scripts, read as Windows-1252, do.
-_GARBLED = re.compile(r"[^\x00-\x7f\s]{3,20}")
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # Endings that are added to a file's whole name, and those that take the place of its own ending.
 _ADDED_ENDINGS = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".ovr.aux.xml", ".msk", ".vat.dbf")
 _SWAPPED_ENDINGS = {
@@ -41,39 +29,8 @@ _SWAPPED_ENDINGS = {
 _RETRY_SECONDS = (0.05, 0.15, 0.3, 0.5)
 
 
-def read_text(path: str | os.PathLike[str], monitor: Monitor | None = None) -> str:
-    """A text file in UTF-8, UTF-16 or Windows-1252, with its line ends as newlines."""
-    try:
-        content = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(tr("Cannot read {0}: {1}. Check the path.", path, error.strerror)) from error
-    encodings = [name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)][:1]
-    head = content[:200]
-    if not encodings and head.count(0) > len(head) / 4:
-        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8-sig", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        # Read as Windows-1252, UTF-8 with a stray byte in it would garble every accent without a word.
-        if "\0" not in text and not (encoding == "cp1252" and _UTF8_ACCENT.search(content)):
-            if encoding == "cp1252" and monitor is not None:
-                _report_code_page(Path(path).name, text, monitor)
-            return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    raise InputError(tr("{0} is not a text file in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.", path))
-
-
-def _report_code_page(name: str, text: str, monitor: Monitor) -> None:
-    choice = tr("{0} is not UTF-8, so it was read as Windows-1252.", name)
-    if garbled := _GARBLED.search(text):
-        monitor.warn(f"{choice} " + tr("If '{0}' is garbled, save the file again as UTF-8.", garbled[0]))
-    else:
-        monitor.note(choice)
-
-
 def file_family(path: Path) -> list[Path]:
-    """A file and the companions that may belong to it, such as a shapefile's parts or a raster's statistics."""
+    """List a file and the companions that may belong to it, such as a shapefile's parts or a raster's statistics."""
     swapped = _SWAPPED_ENDINGS.get(path.suffix.lower(), ())
     if path.suffix.isupper():
         swapped += tuple(ending.upper() for ending in swapped)
@@ -82,7 +39,7 @@ def file_family(path: Path) -> list[Path]:
 
 
 def is_locked(path: Path) -> bool:
-    """Whether a file or a companion cannot be renamed, which on Windows means that a program has it open."""
+    """Say whether a file or a companion cannot be renamed, which on Windows means that a program has it open."""
     try:
         for member in filter(Path.is_file, file_family(path)):
             member.replace(member)
@@ -102,6 +59,7 @@ def require_replaceable(path: Path) -> None:
 
 
 def require_writable(path: Path) -> None:
+    """Refuse a destination that is read-only."""
     if path.exists() and not os.access(path, os.W_OK):
         raise InputError(tr("{0} is read-only. Allow writing to it, or choose another name.", path))
 
@@ -122,7 +80,7 @@ def _move(source: Path, target: Path) -> None:
 
 
 def _names_taken(path: Path) -> set[str]:
-    """Case is ignored, as it is on the disks of Windows and macOS."""
+    """List the paths that a file and its companions take up. Case is ignored, as it is on Windows and macOS."""
     return {unicodedata.normalize("NFC", os.path.realpath(member)).casefold() for member in file_family(path)}
 
 
@@ -135,7 +93,7 @@ class StagedFiles:
         self._left_out: set[Path] = set()
 
     def stage(self, destination: str | os.PathLike[str]) -> Path:
-        """Where to write for now. Companion files, such as a shapefile's, move with it."""
+        """Give the path to write to until the commit. Companion files, such as a shapefile's, move with it."""
         final = Path(destination).absolute()
         try:
             final = final.resolve() if final.is_symlink() else final
@@ -179,7 +137,7 @@ class StagedFiles:
             raise
 
     def _moves(self, final: Path) -> Iterator[tuple[Path, Path]]:
-        """The old file and all its companions step aside, and then the new ones take their place."""
+        """List the moves that put a file in place: the old one and its companions step aside for the new."""
         folder = self._folders[final]
         written = sorted(folder.iterdir())
         if not written or folder in self._left_out:
@@ -198,7 +156,8 @@ class StagedFiles:
                 _move(target, source)
         except OSError as error:
             # The folders now hold the only copy of an old file, so they must not be discarded.
-            folders, self._folders = ", ".join(map(str, self._folders.values())), {}
+            folders = ", ".join(map(str, self._folders.values()))
+            self._folders = {}
             raise InputError(
                 tr("The old files could not be put back: {0}. Take them from {1}.", error.strerror, folders)
             ) from error
@@ -218,6 +177,7 @@ class StagedFiles:
         return list(dict.fromkeys(kept))
 
     def discard(self) -> None:
+        """Remove the staging folders, and any folder that was made for a result that never came."""
         for folder in self._folders.values():
             shutil.rmtree(folder, ignore_errors=True)
         for parent in reversed(self._new_parents):
@@ -230,7 +190,7 @@ class StagedFiles:
 
 @contextmanager
 def staged_file(destination: str | os.PathLike[str]) -> Iterator[Path]:
-    """A path to write to, which becomes ``destination`` only if the block completes."""
+    """Give a path to write to, which becomes ``destination`` only if the block completes."""
     files = StagedFiles()
     try:
         staged = files.stage(destination)

@@ -8,11 +8,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from ....language import tr
-from ...errors import InputError
-from ...rounding import listed
-from .. import conversion
-from .parts import Findings, Part
+from .....language import tr
+from ....errors import InputError
+from ....rounding import listed
+from ... import conversion
+from .. import Findings, Part
+from .registry import Format, InputFile
 
 _LENGTH, _INCLINATION, _DEPTH = 1, 8, 11
 _QUANTITIES = {
@@ -32,11 +33,13 @@ _SYSTEMS = {31000: "EPSG:28992", 28992: "EPSG:28992", 32000: "EPSG:31370"}
 _PRE_EXCAVATED = "13"
 
 
-def is_gef(text: str) -> bool:
+def _is_gef(text: str) -> bool:
     return bool(re.search(r"^\s?#\s?GEFID", text[:3000], re.IGNORECASE | re.MULTILINE))
 
 
 class _Header:
+    """The lines of the form "#KEY= values" that open a file. ``end`` is the number of the last."""
+
     def __init__(self, lines: list[str], file: str) -> None:
         self._file = file
         self._entries: dict[str, list[tuple[int, str]]] = {}
@@ -55,6 +58,7 @@ class _Header:
         return self._entries.get(key, [(0, "")])[0][1]
 
     def lists(self, key: str) -> list[tuple[int, list[str]]]:
+        """Give the line number and the comma-separated values of each entry with this key."""
         return [(line, [cell.strip() for cell in value.split(",")]) for line, value in self._entries.get(key, [])]
 
     def number(self, line: int, cells: list[str], position: int) -> float:
@@ -69,8 +73,9 @@ class _Header:
         return value
 
 
-def read_gef(text: str, file: str, name: str, findings: Findings) -> list[Part]:
-    lines = text.split("\n")
+def _read(source: InputFile) -> list[Part]:
+    file, findings = source.name, source.findings
+    lines = source.text.split("\n")
     header = _Header(lines, file)
     kind = header.text("REPORTCODE") or header.text("PROCEDURECODE")
     if "CPT" not in (kind + header.text("PROCEDURECODE")).upper():
@@ -81,7 +86,8 @@ def read_gef(text: str, file: str, name: str, findings: Findings) -> list[Part]:
                 kind.split(",")[0],
             )
         )
-    table = _measurements(header, lines, file, findings).assign(hole_id=header.text("TESTID") or name)
+    hole = header.text("TESTID") or source.path.stem
+    table = _measurements(header, lines, file, findings).assign(hole_id=hole)
     for line, cells in header.lists("MEASUREMENTVAR"):
         if cells[0] == _PRE_EXCAVATED and len(cells) > 1 and cells[1] not in ("", "-"):
             dug = table["length" if "length" in table else "depth"] < header.number(line, cells, 1) - 1e-9
@@ -93,7 +99,8 @@ def read_gef(text: str, file: str, name: str, findings: Findings) -> list[Part]:
             table = table[~dug]
     if "depth" not in table:
         table = table.assign(depth=_corrected_depth(table, file, findings))
-    collar, crs = {"hole_id": header.text("TESTID") or name, "line": 1, "total_depth": table["depth"].max()}, None
+    collar = {"hole_id": hole, "line": 1, "total_depth": table["depth"].max()}
+    crs = None
     for line, cells in header.lists("XYID")[:1]:
         collar.update(x=header.number(line, cells, 1), y=header.number(line, cells, 2), line=line)
         crs = _SYSTEMS.get(int(header.number(line, cells, 0)))
@@ -101,18 +108,19 @@ def read_gef(text: str, file: str, name: str, findings: Findings) -> list[Part]:
             findings.note(tr("{0}: the coordinate code {1} is not one that is recognised.", file, cells[0]))
     for line, cells in header.lists("ZID")[:1]:
         collar["ground_elevation"] = header.number(line, cells, 1)
-    units = {own: unit for own, unit in _QUANTITIES.values() if own in table and unit != "m"}
-    samples = table.drop(columns=["length"] if "length" in table else [])
+    units = {name: unit for name, unit in _QUANTITIES.values() if name in table and unit != "m"}
+    samples = table.drop(columns="length", errors="ignore")
     return [Part("collars", file, pd.DataFrame([collar]), crs=crs), Part("samples", file, samples, units)]
 
 
 def _measurements(header: _Header, lines: list[str], file: str, findings: Findings) -> pd.DataFrame:
+    """Read the columns of known quantities, in the importer's units and with NaN for voids."""
     described = {int(header.number(line, cells, 0)): (line, cells) for line, cells in header.lists("COLUMNINFO")}
     if not described or min(described) < 1 or max(described) > 250:
         raise InputError(
             tr("{0} has no usable #COLUMNINFO lines, so its columns are unknown. Ask for the file again.", file)
         )
-    values, numbers = _records(header, lines, max(described), file)
+    values, line_numbers = _records(header, lines, max(described), file)
     if header.text("LASTSCAN").isdecimal() and float(header.text("LASTSCAN")) > len(values):
         findings.fault(
             tr("Skipped"),
@@ -126,7 +134,8 @@ def _measurements(header: _Header, lines: list[str], file: str, findings: Findin
     voids = {
         int(header.number(line, cells, 0)): header.number(line, cells, 1) for line, cells in header.lists("COLUMNVOID")
     }
-    columns, others = {"line": np.array(numbers)}, []
+    columns = {"line": np.array(line_numbers)}
+    others = []
     for column, (line, cells) in described.items():
         name, unit = _QUANTITIES.get(int(header.number(line, cells, max(len(cells) - 1, 3))), ("", ""))
         if not name or name in columns:
@@ -137,9 +146,11 @@ def _measurements(header: _Header, lines: list[str], file: str, findings: Findin
             raise InputError(
                 tr("{0}, line {1}: the unit '{2}' cannot be converted to {3}. Correct it.", file, line, cells[1], unit)
             )
-        own = np.where(values[:, column - 1] == voids.get(column, math.nan), np.nan, values[:, column - 1]) * factor
+        readings = (
+            np.where(values[:, column - 1] == voids.get(column, math.nan), np.nan, values[:, column - 1]) * factor
+        )
         # Early files count lengths downward as negative.
-        columns[name] = np.abs(own) if unit == "m" else own
+        columns[name] = np.abs(readings) if unit == "m" else readings
     if not columns.keys() & {"length", "depth"}:
         raise InputError(
             tr("{0} has no column of penetration length or depth (quantity 1 or 11). Ask for the file again.", file)
@@ -150,14 +161,15 @@ def _measurements(header: _Header, lines: list[str], file: str, findings: Findin
 
 
 def _records(header: _Header, lines: list[str], count: int, file: str) -> tuple[np.ndarray, list[int]]:
-    between, after = header.text("COLUMNSEPARATOR") or None, header.text("RECORDSEPARATOR")
-    rows, numbers = [], []
+    """Read ``count`` numbers from each record below the header, and the line that each is on."""
+    column_separator, record_separator = header.text("COLUMNSEPARATOR") or None, header.text("RECORDSEPARATOR")
+    rows, line_numbers = [], []
     for number, line in enumerate(lines[header.end :], start=header.end + 1):
-        for record in line.split(after) if after else [line]:
+        for record in line.split(record_separator) if record_separator else [line]:
             if not record.strip():
                 continue
             try:
-                row = [float(cell) for cell in record.strip().split(between)[:count]]
+                row = [float(cell) for cell in record.strip().split(column_separator)[:count]]
             except ValueError:
                 row = []
             if len(row) < count or not all(abs(value) < 1e30 for value in row):
@@ -170,10 +182,10 @@ def _records(header: _Header, lines: list[str], count: int, file: str) -> tuple[
                     )
                 )
             rows.append(row)
-            numbers.append(number)
+            line_numbers.append(number)
     if not rows:
         raise InputError(tr("{0} has no readings after its header. Ask for the file again.", file))
-    return np.array(rows), numbers
+    return np.array(rows), line_numbers
 
 
 def _corrected_depth(table: pd.DataFrame, file: str, findings: Findings) -> pd.Series:
@@ -183,3 +195,6 @@ def _corrected_depth(table: pd.DataFrame, file: str, findings: Findings) -> pd.S
     findings.note(tr("{0}: depth is the penetration length, corrected for the cone's inclination.", file))
     steps = length.ffill().diff().fillna(0) * (1 - np.cos(np.radians(table["inclination_deg"].fillna(0))))
     return length - steps.cumsum()
+
+
+FORMAT = Format(_read, recognises=_is_gef)

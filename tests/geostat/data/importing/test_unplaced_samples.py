@@ -1,9 +1,6 @@
 """An import in which no sample matches a collar. With pyarrow, pandas gives such an empty table columns of text."""
 
-from sitekrige.geostat.data.importing.assembly import assemble
-from sitekrige.geostat.data.importing.checks import check_boreholes
-from sitekrige.geostat.data.importing.parts import Findings, Settings
-from sitekrige.geostat.data.importing.reading import read_files
+from sitekrige.geostat.data.importing import import_boreholes
 
 FILES = {
     "collars.csv": "hole_id,x,y,ground_elevation\nA,1000,2000,5\nB,1010,2000,6\n",
@@ -15,8 +12,6 @@ FILES = {
 def test_the_strata_are_kept_and_the_samples_reported(tmp_path, monitor):
     for name, text in FILES.items():
         (tmp_path / name).write_text(text)
-    findings = Findings(monitor)
-    boreholes = assemble(read_files([tmp_path / name for name in FILES], None, Settings(), findings, None), findings)
-    check_boreholes(boreholes, findings)
+    boreholes = import_boreholes([tmp_path / name for name in FILES], crs="EPSG:27700", monitor=monitor)
     assert (len(boreholes.samples), len(boreholes.strata)) == (0, 2)
-    assert findings.faults == [("Holes with no collar", "2 rows of samples left out, in Z.")]
+    assert boreholes.findings == (("Holes with no collar", "2 rows of samples left out, in Z."),)
