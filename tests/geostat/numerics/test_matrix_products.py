@@ -152,7 +152,7 @@ def test_gsl_displacing_numpys_blas_is_noticed():
     exposed = hasattr(ctypes.CDLL(np.linalg._umath_linalg.__file__), "cblas_dgemm")
     if not (exposed and ctypes.util.find_library("gslcblas")):
         pytest.skip("GSL is absent, or this numpy has its BLAS under names that GSL cannot displace.")
-    code = "from sitekrige.geostat import blas; print(blas.numpy_multiplies_slowly(), blas.numpy_factors_slowly())"
+    code = "from sitekrige.geostat.numerics.blas import *; print(numpy_multiplies_slowly(), numpy_factors_slowly())"
     environment = {**os.environ, **AS_IN_QGIS, "PYTHONPATH": str(plugins_folder())}
     done = subprocess.run([sys.executable, "-B", "-c", code], env=environment, capture_output=True, text=True)
     assert done.stdout == "True False\n", done.stderr
