@@ -90,6 +90,9 @@ def test_pip_gives_an_engine_that_kriges_without_qgis(way, tmp_path):
         subprocess.run([*pip, "wheel", *options, "-w", tmp_path, tmp_path / "source"], check=True)
         (source,) = tmp_path.glob("*.whl")
     subprocess.run([*pip, "install", *options, "--target", tmp_path / "site", source], check=True)
+    installed = {path.relative_to(tmp_path / "site/sitekrige") for path in (tmp_path / "site/sitekrige").rglob("*.py")}
+    engine = [PROJECT / "__init__.py", PROJECT / "language.py", *(PROJECT / "geostat").rglob("*.py")]
+    assert installed == {path.relative_to(PROJECT) for path in engine}
     script = """
 import sys
 sys.modules.update(dict.fromkeys(["qgis", "PyQt5", "osgeo", "matplotlib"]))
@@ -97,9 +100,16 @@ from sitekrige import geostat
 samples = geostat.Samples([[x, x * x % 7] for x in range(12)], [x % 5 for x in range(12)])
 result = geostat.krige(samples, geostat.fit_model(samples), geostat.Points([[3, 2]]))
 print(geostat.__file__, result.estimate.round(6)[0])
+from sitekrige.geostat import *
+try:
+    save_section_plate(None, result, samples, "plate.png")
+except ImportError as error:
+    print("sitekrige[plates]" in str(error))
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path / "site", env={}, capture_output=True, text=True)
-    assert done.stdout.split() == [str(tmp_path / "site/sitekrige/geostat/__init__.py"), "3.0"], done.stderr
+    assert done.stdout.split() == [str(tmp_path / "site/sitekrige/geostat/__init__.py"), "3.0", "True"], done.stderr
+    script = "import sys, sitekrige.geostat; assert 'matplotlib' not in sys.modules"
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path / "site", env={}, check=True)
 
 
 def test_a_designer_model_from_trend_to_kriging_runs_in_qgis_process(qgis, samples, tmp_path):
@@ -131,10 +141,10 @@ def test_a_designer_model_from_trend_to_kriging_runs_in_qgis_process(qgis, sampl
     assert model.toFile(str(tmp_path / "chain.model3"))
     files = {"correlogram": tmp_path / "c.html", "krige_grid": tmp_path / "map.tif"}
     destinations = {
-        own.name(): path
-        for own in model.destinationParameterDefinitions()
+        definition.name(): path
+        for definition in model.destinationParameterDefinitions()
         for name, path in files.items()
-        if name in own.name()
+        if name in definition.name()
     }
     QgisProcess(tmp_path / "home", plugins_folder()).run(
         tmp_path / "chain.model3", holes=samples["INPUT"], **destinations

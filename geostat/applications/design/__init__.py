@@ -1,5 +1,6 @@
 """Averages and characteristic values under footprints, and where to drill next."""
 
-from .averages import MOST_FOOTPRINTS, DesignValue, design_values
-from .evidence import Evidence, EvidenceFinder, warn_of_doubts
+from .averages import MOST_FOOTPRINTS
+from .scripting import design_values
 from .siting import MOST_HOLES, Suggestions, suggest_boreholes
+from .table import design_table, result_columns

@@ -52,7 +52,7 @@ class DesignValue:
     is_coarse: bool
 
 
-def design_values(
+def footprint_averages(
     kriger: Kriger,
     footprints: Sequence[Any],
     levels: Sequence[Levels],
@@ -84,8 +84,8 @@ def design_values(
 
 def _work(footprint: Any, levels: Levels, kriger: Kriger) -> float:
     """The cost of a footprint, with that of a small one as 1."""
-    in_plan, count, _ = node_counts(footprint, abs(levels[1] - levels[0]) if levels else 0.0, kriger.model)
-    return 0.8 + (in_plan * count / 600) ** 2
+    verticals, level_count, _ = node_counts(footprint, abs(levels[1] - levels[0]) if levels else 0.0, kriger.model)
+    return 0.8 + (verticals * level_count / 600) ** 2
 
 
 def design_value(
@@ -97,7 +97,8 @@ def design_value(
     """
     if not 0 < probability < 1:
         raise InputError(tr("The confidence must lie between 50 and 100 %. Give one such as 95."))
-    domain, model = domain or Domain(), kriger.model
+    domain = domain or Domain()
+    model = kriger.model
     nodes = nodes_under(footprint, levels, model, domain)
     if nodes is None:
         return None
@@ -105,7 +106,8 @@ def design_value(
     prior = kriger.covariance.without_nugget(Locations.of_points(points, 0), points)
     reduction = float(weights @ prior @ weights / model.sill[0, 0]) if model.order is None else math.nan
     scores, covariance = joint_posterior(kriger, points, monitor, prior, _FEWEST_DATA + len(points) // 2)
-    transform, nugget = kriger.prepared[0].transform, float(model.nugget[0, 0])
+    transform = kriger.prepared[0].transform
+    nugget = float(model.nugget[0, 0])
     values, deviations = transform.moments(scores, np.sqrt(np.maximum(np.diag(covariance), 0)), nugget)
     mean = float(weights @ values)
     if model.variables[0].transform == "none":
@@ -127,11 +129,12 @@ def _drawn_averages(
     weights: np.ndarray,
     influences: np.ndarray,
 ) -> np.ndarray:
-    """Under a transform the average is not Gaussian, so fields are drawn, transformed back and averaged."""
+    """Draw fields, transform them back and average each, because under a transform the average is not Gaussian."""
     root = square_root(covariance)
     # One direction decides most of the average. It takes even steps, and only the rest is left to chance.
     direction = influences @ root / max(np.linalg.norm(influences @ root), 1e-300)
-    steps, normals = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS), _normals()[:, : len(scores)]
+    steps = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
+    normals = _normals()[:, : len(scores)]
     fields = product(normals, root.T.astype(np.float32)) + scores
     fields += np.outer(steps - normals @ direction.astype(np.float32), root @ direction)
     return transform.averaged(fields, nugget) @ weights
@@ -146,14 +149,16 @@ def _normals() -> np.ndarray:
 def _quantile(averages: np.ndarray, probability: float) -> float:
     """The quantile of the draws. Beyond the outer few, their tail continues as a Gaussian's would."""
     inner = float(np.clip(probability, 0.002, 0.998))
-    value, anchor = np.quantile(averages, [inner, 0.05 if inner < 0.5 else 0.95])
+    tail = 0.05 if inner < 0.5 else 0.95
+    value, anchor = np.quantile(averages, [inner, tail])
     if inner == probability:
         return float(value)
-    reach = (ndtri(probability) - ndtri(inner)) / (ndtri(inner) - ndtri(0.05 if inner < 0.5 else 0.95))
+    reach = (ndtri(probability) - ndtri(inner)) / (ndtri(inner) - ndtri(tail))
     return float(value * (value / anchor) ** reach if min(value, anchor) > 0 else value + (value - anchor) * reach)
 
 
 def _slice_averages(nodes: Nodes, values: np.ndarray) -> np.ndarray:
+    """Average the values in slices from the top to the base, to show a weak layer."""
     weights = nodes.weights.reshape(-1, nodes.levels)
     by_level = (weights * values.reshape(weights.shape)).sum(axis=0) / weights.sum(axis=0)
-    return np.array([part.mean() for part in np.array_split(by_level, min(_SLICES, nodes.levels))])
+    return np.array([levels.mean() for levels in np.array_split(by_level, min(_SLICES, nodes.levels))])

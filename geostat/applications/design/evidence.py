@@ -29,7 +29,9 @@ _MIXED_RATIO = 2.0
 
 @dataclass(frozen=True)
 class Evidence:
-    """``depth_from`` and ``depth_to`` are the least and greatest depths averaged, NaN where the ground is unknown.
+    """What one design value rests on.
+
+    ``depth_from`` and ``depth_to`` are the least and greatest depths averaged, NaN where the ground is unknown.
 
     ``nearest_hole`` has samples at those levels, if any hole has. It stands ``hole_distance`` m from the footprint.
     ``cautions`` holds those of ``BEYOND``, ``UNSAMPLED`` and ``MIXED`` that apply.
@@ -56,12 +58,14 @@ class EvidenceFinder:
         self._tree = cKDTree(self._positions)
         self._hull = MultiPoint(self._positions.tolist()).convex_hull
         self._levels = sampled_levels(samples)
-        delta, spacing = model.correlation_distance(model.azimuth), plan_spacing(samples)
+        delta = model.correlation_distance(model.azimuth)
+        spacing = plan_spacing(samples)
         self._reach_outside = min(delta or math.inf, spacing or ASSUMED_DELTA)
         self._reach_inside = max(delta if math.isfinite(delta) else 0.0, 2 * spacing)
         self._point_deviation = float(samples.values.std())
 
     def of(self, footprint: Any, value: DesignValue) -> Evidence:
+        """Gather the evidence for the design value of one footprint."""
         low, high = float(value.lows.min()), float(value.highs.max())
         nearest, distance = self._nearest(footprint, low, high)
         cautions = []
@@ -77,6 +81,7 @@ class EvidenceFinder:
         return Evidence(*self._depths(value), self._samples.hole_names[nearest], distance, tuple(cautions))
 
     def _nearest(self, footprint: Any, low: float, high: float) -> tuple[int, float]:
+        """Find the nearest hole that has samples between two levels, and its distance from the footprint."""
         margin = (high - low) / 2 + 0.5 if self._samples.vertical else 0.0
         gaps = np.maximum(self._lows - high, low - self._highs)
         reaching = np.flatnonzero(gaps <= (0 if (gaps <= 0).any() else margin))
@@ -90,6 +95,7 @@ class EvidenceFinder:
         return int(self._holes[rows[int(np.argmin(distances))]]), float(min(distances))
 
     def _depths(self, value: DesignValue) -> tuple[float, float]:
+        """Give the least and the greatest depth that were averaged, or NaN where the ground is unknown."""
         if self._samples.vertical == "depth":
             tops, bases = value.lows, value.highs
         elif self._samples.vertical and self._ground is not None:

@@ -21,8 +21,8 @@ _FEWEST_IN_PLAN, _FEWEST_LEVELS = 25, 12
 class Nodes:
     """Points on verticals: ``points`` has a row of x, y, z for each, and ``weights`` sum to 1.
 
-    Each vertical runs from its own ``lows`` to ``highs`` in z, and is cut into the same number of ``levels``.
-    ``is_coarse`` says that the limit on nodes left them far apart beside the correlation distances.
+    Each vertical runs from its entry of ``lows`` to that of ``highs`` in z, and all have the same number of
+    ``levels``. ``is_coarse`` says that the limit on nodes left them far apart beside the correlation distances.
     """
 
     points: np.ndarray
@@ -56,15 +56,17 @@ def nodes_under(footprint: Any, levels: tuple[float, float] | None, model: Model
     # Where the domain takes only part of the footprint, more verticals are needed to find and follow its edge.
     fewest = _FEWEST_IN_PLAN if shares.sum() > 1 - 1e-9 else 8 * _FEWEST_IN_PLAN
     height = float((highs - lows).max()) if len(shares) else high - low
-    in_plan, count, is_coarse = node_counts(footprint, height, model, fewest)
-    if in_plan != _FEWEST_IN_PLAN:
-        positions, shares, lows, highs = verticals(in_plan)
+    vertical_count, level_count, is_coarse = node_counts(footprint, height, model, fewest)
+    if vertical_count != _FEWEST_IN_PLAN:
+        positions, shares, lows, highs = verticals(vertical_count)
     if not len(shares):
         return None
-    z = lows[:, None] + np.outer(highs - lows, (np.arange(count) + 0.5) / count)
+    z = lows[:, None] + np.outer(highs - lows, (np.arange(level_count) + 0.5) / level_count)
     weights = shares * (highs - lows) if high > low else shares
-    points = np.column_stack([np.repeat(positions, count, axis=0), z.ravel()])
-    return Nodes(points, np.repeat(weights / weights.sum() / count, count), lows, highs, count, is_coarse)
+    points = np.column_stack([np.repeat(positions, level_count, axis=0), z.ravel()])
+    return Nodes(
+        points, np.repeat(weights / weights.sum() / level_count, level_count), lows, highs, level_count, is_coarse
+    )
 
 
 def node_counts(footprint: Any, height: float, model: Model, fewest: int = _FEWEST_IN_PLAN) -> tuple[float, int, bool]:
@@ -73,8 +75,8 @@ def node_counts(footprint: Any, height: float, model: Model, fewest: int = _FEWE
     down = (model.correlation_distance(None) or math.inf) / _NODES_IN_DISTANCE
     # A slender footprint needs its nodes along its length, whatever its area.
     around = footprint.length / across
-    in_plan = max(footprint.area / across**2, around, min(8 * around, 100) if height else 100, fewest)
+    vertical_count = max(footprint.area / across**2, around, min(8 * around, 100) if height else 100, fewest)
     levels = max(height / down, _FEWEST_LEVELS) if height else 1
-    coarsening = max(in_plan * levels / MOST_NODES, 1) ** (1 / 3 if height else 1 / 2)
-    count = min(math.ceil(levels / coarsening), MOST_NODES // 12)
-    return min(in_plan, MOST_NODES / count), count, coarsening > 3
+    coarsening = max(vertical_count * levels / MOST_NODES, 1) ** (1 / 3 if height else 1 / 2)
+    level_count = min(math.ceil(levels / coarsening), MOST_NODES // 12)
+    return min(vertical_count, MOST_NODES / level_count), level_count, coarsening > 3

@@ -22,7 +22,10 @@ _MOST_COMPOSITES = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Hole:
-    """``collar`` is x, y and elevation. ``survey`` has rows of length along the hole, azimuth and downward plunge."""
+    """The path of one hole.
+
+    ``collar`` is x, y and elevation. ``survey`` has rows of length along the hole, azimuth and downward plunge.
+    """
 
     name: str
     collar: np.ndarray
@@ -30,10 +33,12 @@ class Hole:
     survey: np.ndarray
 
     def positions(self, along: np.ndarray) -> np.ndarray:
+        """Give the x, y and elevation at lengths along the hole."""
         stations, azimuths, plunges = self.survey.T
         return self.collar + offsets_along(stations, azimuths, plunges, along) * np.array([1, 1, -1])
 
     def axes(self, along: np.ndarray) -> np.ndarray:
+        """Give the hole's direction at lengths along it, as unit vectors east, north and up."""
         stations, azimuths, plunges = self.survey.T
         ahead, behind = (offsets_along(stations, azimuths, plunges, along + step) for step in (0.01, -0.01))
         return (ahead - behind) * np.array([1, 1, -1]) / np.linalg.norm(ahead - behind, axis=1, keepdims=True)
@@ -51,7 +56,10 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class FractureComposites:
-    """``table`` has a row for each composite. ``poles`` and ``members`` are each fracture's pole and group."""
+    """The fracture frequencies of equal lengths of hole, and the groups that they were counted in.
+
+    ``table`` has a row for each composite. ``poles`` and ``members`` are each fracture's pole and group.
+    """
 
     table: pd.DataFrame
     positions: np.ndarray
@@ -62,7 +70,10 @@ class FractureComposites:
 
 
 def terzaghi_weight(cosine: np.ndarray, cap: float) -> np.ndarray:
-    """1/cos δ, where δ lies between the pole and the hole, and counts as no more than ``cap`` degrees."""
+    """Give the weight that makes up for the fractures that a hole misses by meeting them at a slant.
+
+    It is 1/cos δ, where δ lies between the pole and the hole, and counts as no more than ``cap`` degrees.
+    """
     return 1 / np.maximum(np.abs(cosine), np.cos(np.radians(cap)))
 
 
@@ -76,11 +87,14 @@ def fracture_composites(
     set_count: int | None = None,
     monitor: Monitor,
 ) -> FractureComposites:
-    """``fractures`` has hole_id and depth along the hole; dip, dip_direction and alpha, NaN if unknown; and set."""
+    """Count the fractures of each group in composites of ``length`` metres, and correct their frequencies.
+
+    ``fractures`` has hole_id and depth along the hole; dip, dip_direction and alpha, NaN if unknown; and set.
+    """
     if not 0 < cap < 90:
         raise InputError(tr("The greatest angle is {0:g}°. Give one below 90, such as 80.", cap))
-    table, positions, axes, first_of = _intervals(holes, length, monitor)
-    fractures = _placed(fractures, holes, first_of, length, monitor)
+    table, positions, axes, first_rows = _intervals(holes, length, monitor)
+    fractures = _placed(fractures, holes, first_rows, length, monitor)
     composite = fractures["composite"].to_numpy()
     poles = pole_of(fractures["dip"].to_numpy(), fractures["dip_direction"].to_numpy())
     oriented = np.isfinite(poles).all(axis=1)
@@ -96,19 +110,15 @@ def fracture_composites(
         monitor.warn(
             tr("Frequencies are uncorrected, so they hold only along the holes, and miss fractures parallel to them.")
         )
-        members, groups, weights = (
-            np.zeros(len(fractures), dtype=np.int64),
-            [Group("all", len(fractures))],
-            [np.ones(1)],
-        )
-    if (members < 0).any():
-        monitor.warn(
-            tr("{0} with no orientation: kept as a group, uncorrected.", counted(int((members < 0).sum()), "fracture"))
-        )
-        groups, weights = [*groups, Group("unoriented", int((members < 0).sum()))], [*weights, np.ones(1)]
+        members = np.zeros(len(fractures), dtype=np.int64)
+        groups, weights = [Group("all", len(fractures))], [np.ones(1)]
+    if unoriented := int((members < 0).sum()):
+        monitor.warn(tr("{0} with no orientation: kept as a group, uncorrected.", counted(unoriented, "fracture")))
+        groups.append(Group("unoriented", unoriented))
+        weights.append(np.ones(1))
         members = np.where(members < 0, len(groups) - 1, members)
     counts = np.array([np.bincount(composite[members == index], minlength=len(table)) for index in range(len(groups))])
-    corrected = [own * weight / length for own, weight in zip(counts, weights)]
+    corrected = [count * weight / length for count, weight in zip(counts, weights)]
     table = table.assign(count=counts.sum(axis=0), ff=counts.sum(axis=0) / length, ff_total=np.sum(corrected, axis=0))
     for number, (group, frequency) in enumerate(zip(groups, corrected), start=1):
         table[f"ff_{number}"], table[f"group_{number}"] = frequency, group.name
@@ -128,6 +138,7 @@ def fracture_composites(
 def _intervals(
     holes: Sequence[Hole], length: float, monitor: Monitor
 ) -> tuple[pd.DataFrame, np.ndarray, np.ndarray, np.ndarray]:
+    """Cut the holes into composites. Give their table, positions and axes, and each hole's first row."""
     counts = np.array([hole.length / length + 1e-9 for hole in holes]).astype(np.int64)
     if not 0 < counts.sum() <= _MOST_COMPOSITES:
         raise InputError(
@@ -139,35 +150,32 @@ def _intervals(
             tr("The ends of the holes, {0} m in all, are shorter than a composite and were left out.", readable(rest))
         )
     middles = [(np.arange(count) + 0.5) * length for count in counts]
-    positions = np.vstack([hole.positions(own) for hole, own in zip(holes, middles)])
-    axes = np.vstack([hole.axes(own) for hole, own in zip(holes, middles)])
-    along, (azimuths, plunges) = np.concatenate(middles), direction_of(axes.round(9) + 0.0)
+    positions = np.vstack([hole.positions(along) for hole, along in zip(holes, middles)])
+    axes = np.vstack([hole.axes(along) for hole, along in zip(holes, middles)])
+    along = np.concatenate(middles)
+    azimuths, plunges = direction_of(axes.round(9) + 0.0)
     table = pd.DataFrame({"hole_id": np.repeat([hole.name for hole in holes], counts).astype(object)})
     table = table.assign(top_along=along - length / 2, base_along=along + length / 2, elevation=positions[:, 2])
     return table.assign(azimuth=azimuths, plunge=plunges), positions, axes, np.append(0, np.cumsum(counts))
 
 
 def _placed(
-    fractures: pd.DataFrame, holes: Sequence[Hole], first_of: np.ndarray, length: float, monitor: Monitor
+    fractures: pd.DataFrame, holes: Sequence[Hole], first_rows: np.ndarray, length: float, monitor: Monitor
 ) -> pd.DataFrame:
-    """The fractures that fall in a composite, with its number."""
+    """Keep the fractures that fall in a composite, and add its number."""
     for name, limit in (("dip", 90), ("alpha", 90), ("dip_direction", 360)):
         if ((fractures[name] < 0) | (fractures[name] > limit)).any():
             raise InputError(
                 tr("Some values of {0} lie outside 0 to {1}°. Check the field, and its convention.", name, limit)
             )
-    hole = fractures["hole_id"].map({own.name: index for index, own in enumerate(holes)})
-    if hole.isna().any():
-        unknown = sorted(set(fractures["hole_id"][hole.isna()]))
-        monitor.warn(
-            tr(
-                "Skipped {0} in holes with no collar: {1}.",
-                counted(int(hole.isna().sum()), "fracture"),
-                listed(unknown),
-            )
-        )
-    fractures, hole = fractures[hole.notna()], hole.dropna().to_numpy(dtype=np.int64)
-    depth, ends = fractures["depth"].to_numpy(), np.array([own.length for own in holes])[hole]
+    hole_numbers = fractures["hole_id"].map({hole.name: number for number, hole in enumerate(holes)})
+    if strays := list(fractures["hole_id"][hole_numbers.isna()]):
+        skipped = counted(len(strays), "fracture")
+        monitor.warn(tr("Skipped {0} in holes with no collar: {1}.", skipped, listed(sorted(set(strays)))))
+    fractures = fractures[hole_numbers.notna()]
+    hole_index = hole_numbers.dropna().to_numpy(dtype=np.int64)
+    depth = fractures["depth"].to_numpy()
+    ends = np.array([hole.length for hole in holes])[hole_index]
     inside = (depth >= 0) & (depth <= ends + 1e-6)
     if not inside.all():
         monitor.warn(
@@ -175,10 +183,10 @@ def _placed(
         )
     # A fracture at the very end belongs to the last composite.
     steps = np.where(inside, np.minimum(depth, ends - 1e-6) / length + 1e-9, 0).astype(np.int64)
-    kept = inside & (first_of[hole] + steps < first_of[hole + 1])
+    kept = inside & (first_rows[hole_index] + steps < first_rows[hole_index + 1])
     if not kept.any():
         raise InputError(tr("No fracture lies in a composite. Check that the hole ids match, and the depths."))
-    unlogged = [own.name for index, own in enumerate(holes) if index not in set(hole.tolist())]
+    unlogged = [holes[index].name for index in np.setdiff1d(np.arange(len(holes)), hole_index)]
     if unlogged:
         monitor.warn(
             tr(
@@ -187,13 +195,15 @@ def _placed(
                 listed(unlogged),
             )
         )
-    return fractures[kept].assign(composite=(first_of[hole] + steps)[kept])
+    return fractures[kept].assign(composite=(first_rows[hole_index] + steps)[kept])
 
 
 def _by_set(
     fractures: pd.DataFrame, poles: np.ndarray, axes: np.ndarray, cap: float, count: int | None, monitor: Monitor
 ) -> tuple[np.ndarray, list[Group], list[np.ndarray]]:
-    oriented, labels = np.isfinite(poles).all(axis=1), fractures["set"].to_numpy(dtype=object).copy()
+    """Group the fractures into sets. Give each one's set, the sets, and each set's weight in each composite."""
+    oriented = np.isfinite(poles).all(axis=1)
+    labels = fractures["set"].to_numpy(dtype=object).copy()
     if not oriented.any():
         raise InputError(tr("Sets need each fracture's dip and dip direction. Choose those fields, or another method."))
     if (labels == "").all():
@@ -235,6 +245,7 @@ def _by_set(
 
 
 def _by_angle(cosines: np.ndarray, cap: float, monitor: Monitor) -> tuple[np.ndarray, list[Group], list[np.ndarray]]:
+    """Group the fractures by their angle to the hole. Give each one's class, the classes, and their weights."""
     known = np.isfinite(cosines)
     if not known.any():
         raise InputError(tr("Classes need each fracture's core angle, or its orientation. Choose those fields."))

@@ -27,11 +27,11 @@ def cluster_poles(poles: np.ndarray, count: int | None, monitor: Monitor) -> np.
     subset = upward[np.lexsort(upward.round(9).T)][evenly(len(poles), _MOST_POLES)]
     counts = [count] if count else range(1, int(np.clip(len(poles) // _FEWEST_IN_SET, 1, _AUTOMATIC_SETS)) + 1)
     fits = []
-    for own in counts:
+    for set_count in counts:
         monitor.check()
-        likelihood, mixture = max((_fitted(subset, own, start) for start in range(4)), key=lambda fit: fit[0])
+        likelihood, mixture = max((_fitted(subset, set_count, start) for start in range(4)), key=lambda fit: fit[0])
         # Twice the usual penalty, because real sets are not quite Watson's and would otherwise be split.
-        fits.append((likelihood - 4 * own * np.log(len(subset)), mixture))
+        fits.append((likelihood - 4 * set_count * np.log(len(subset)), mixture))
     labels = _log_densities(poles, *max(fits, key=lambda fit: fit[0])[1]).argmax(axis=1)
     return np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels] + 1
 
@@ -42,19 +42,22 @@ def _log_densities(poles: np.ndarray, axes: np.ndarray, concentrations: np.ndarr
 
 
 def _fitted(poles: np.ndarray, count: int, start: int) -> tuple[float, tuple[np.ndarray, ...]]:
+    """Fit a mixture of ``count`` sets from one random start. Give its log-likelihood, and its parameters."""
     generator = np.random.RandomState(start)
     axes = poles[[generator.randint(len(poles))]]
     while len(axes) < count:
         gaps = np.maximum(1 - ((poles @ axes.T) ** 2).max(axis=1), 1e-12)
         axes = np.vstack([axes, poles[generator.choice(len(poles), p=gaps / gaps.sum())]])
-    mixture, previous = (axes, np.full(count, 30.0), np.full(count, 1 / count)), -np.inf
+    mixture = (axes, np.full(count, 30.0), np.full(count, 1 / count))
+    previous = -np.inf
     for _ in range(100):
         densities = _log_densities(poles, *mixture)
         totals = logsumexp(densities, axis=1, keepdims=True)
         if totals.sum() < previous + 0.01:
             break
-        previous, belonging = totals.sum(), np.exp(densities - totals) + 1e-12
-        axes = np.array([mean_pole(poles, own) for own in belonging.T])
+        previous = totals.sum()
+        belonging = np.exp(densities - totals) + 1e-12
+        axes = np.array([mean_pole(poles, weights) for weights in belonging.T])
         squares = ((poles @ axes.T) ** 2 * belonging).sum(axis=0) / belonging.sum(axis=0)
         mixture = (axes, np.interp(squares, _MEAN_SQUARES, _CONCENTRATIONS), belonging.mean(axis=0))
     return float(totals.sum()), mixture

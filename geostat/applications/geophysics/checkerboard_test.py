@@ -20,7 +20,10 @@ _MOST_CROSSINGS = 20_000_000
 
 @dataclass(frozen=True, eq=False)
 class Checkerboard:
-    """Maps on the ``grid``, in percent of the background. Scores are over the cells that both methods resolve."""
+    """The planted pattern, and what each method recovered of it.
+
+    Maps on the ``grid``, in percent of the background. Scores are over the cells that both methods resolve.
+    """
 
     grid: Grid
     ends: np.ndarray
@@ -30,6 +33,7 @@ class Checkerboard:
     period: Period | None
 
     def correlation(self, recovered: np.ndarray) -> float:
+        """Correlate a recovered map with the planted one."""
         both = np.isfinite(self.tomography + self.kriging)
         if both.sum() < 3 or not (self.truth[both].std() and recovered[both].std()):
             return np.nan
@@ -37,6 +41,7 @@ class Checkerboard:
 
 
 def all_pairs(ends: np.ndarray) -> np.ndarray:
+    """Give the paths between every two of the stations at the ends of some paths."""
     stations = np.unique(ends.reshape(-1, 2).round(3), axis=0)
     if len(stations) ** 2 > 2 * _MOST_PATHS:
         raise InputError(tr("{0:,} stations make too many pairs. Test the measured paths instead.", len(stations)))
@@ -56,11 +61,11 @@ def ray_shares(ends: np.ndarray, grid: Grid) -> csr_matrix:
     ]
     cells, shares = [], []
     for start, end in ends:
-        crossings = [(own - first) / (last - first) for own, first, last in zip(edges, start, end) if last != first]
+        crossings = [(lines - first) / (last - first) for lines, first, last in zip(edges, start, end) if last != first]
         steps = np.unique(np.clip(np.concatenate([[0, 1], *crossings]), 0, 1))
         cells.append(_cells_of(start + np.outer((steps[1:] + steps[:-1]) / 2, end - start), grid))
         shares.append(np.diff(steps))
-    starts = np.append(0, np.cumsum([len(own) for own in cells]))
+    starts = np.append(0, np.cumsum([len(crossed) for crossed in cells]))
     return csr_matrix((np.concatenate(shares), np.concatenate(cells), starts), shape=(len(ends), grid.size))
 
 
@@ -68,7 +73,8 @@ def tomography(
     shares: csr_matrix, velocities: np.ndarray, damping: float, monitor: Monitor | None = None
 ) -> np.ndarray:
     """Damped least squares on slowness, about its mean. NaN in cells that no ray crosses."""
-    mean, check = np.mean(1 / velocities), (monitor or Monitor()).check
+    mean = np.mean(1 / velocities)
+    check = (monitor or Monitor()).check
 
     def along_rays(slowness: np.ndarray) -> np.ndarray:
         # The solver has no callback, and may take thousands of rounds.
@@ -90,7 +96,10 @@ def checkerboard(
     settings: Settings,
     monitor: Monitor,
 ) -> Checkerboard:
-    """``square`` is the pattern's side and ``cell`` the tomography's. ``contrast`` and ``noise`` are in percent."""
+    """Plant a checkerboard of velocity under the paths, and recover it by tomography and by kriging.
+
+    ``square`` is the pattern's side and ``cell`` the tomography's. ``contrast`` and ``noise`` are in percent.
+    """
     low, high = ends.min(axis=(0, 1)), ends.max(axis=(0, 1))
     finest = min(square, cell)
     cell_count, crossings = np.prod((high - low) / finest + 1), np.abs(ends[:, 1] - ends[:, 0]).sum() / finest
@@ -107,7 +116,8 @@ def checkerboard(
     monitor.progress(0.2)
     recovered = tomography(ray_shares(ends, cells), velocities, damping, monitor)
     periods = fit_periods(Paths(ends, np.ones(1), velocities[None]), settings, tr("velocity"), monitor)
-    kriged, points = krige_periods(periods, grid, settings.fewest, monitor.part(0.4, 1))[0, 0], grid.cells()
+    kriged = krige_periods(periods, grid, settings.fewest, monitor.part(0.4, 1))[0, 0]
+    points = grid.cells()
     return Checkerboard(
         grid, ends, pattern[_cells_of(points, board)], recovered[_cells_of(points, cells)], kriged, periods[0]
     )

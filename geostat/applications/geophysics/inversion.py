@@ -18,7 +18,10 @@ _MOST_PERIODS, _ROUNDS, _DAMPING = 40, 30, 0.01
 
 @dataclass(frozen=True, eq=False)
 class Inversion:
-    """``misfit`` is the mean absolute error of the curve, in percent."""
+    """The layers that fit a dispersion curve, with the observed and the modelled velocities.
+
+    ``misfit`` is the mean absolute error of the curve, in percent.
+    """
 
     layers: Layers
     periods: np.ndarray
@@ -35,7 +38,7 @@ class Inversion:
 
 
 def layer_thickness(wavelengths: np.ndarray, count: int, given: float | None, monitor: Monitor) -> float:
-    """By default the layers reach about half the longest wavelength."""
+    """Choose and check the layers' thickness in metres. By default they reach half the longest wavelength."""
     thickness = given or round_down(wavelengths.max() / 2 / count, (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
     monitor.note(tr("The model has {0} layers of {1} m over a half-space.", count, readable(thickness)))
     if thickness * count > 30 * wavelengths.max():
@@ -60,23 +63,20 @@ def layer_thickness(wavelengths: np.ndarray, count: int, given: float | None, mo
 def invert_dispersion(
     periods: np.ndarray, velocities: np.ndarray, start: Layers, group: bool, smoothing: float, monitor: Monitor
 ) -> Inversion:
-    """Periods ascend. ``start`` gives only the thicknesses and Vp/Vs: the better of two starting profiles is kept."""
+    """Find the layered Vs whose dispersion curve fits the group or phase velocities.
+
+    Periods ascend. ``start`` gives only the thicknesses and Vp/Vs: the better of two starting profiles is kept.
+    """
     kept = np.unique(np.linspace(0, len(periods) - 1, _MOST_PERIODS).round().astype(int))
     periods, velocities = periods[kept], velocities[kept]
-    depths, wavelengths = np.cumsum(np.append(0, start.thicknesses)) + start.thicknesses[0] / 2, periods * velocities
+    depths = np.cumsum(np.append(0, start.thicknesses)) + start.thicknesses[0] / 2
+    wavelengths = periods * velocities
     by_wavelength = 1.1 * np.maximum.accumulate(np.interp(2.5 * depths, np.maximum.accumulate(wavelengths), velocities))
-    uniform = 1.1 * velocities[0] * np.linspace(1, 1.02, len(depths))
-    fits = [
-        _refined(
-            periods,
-            velocities,
-            replace(start, velocities=own),
-            group,
-            smoothing,
-            monitor.part(index / 2, index / 2 + 0.5),
-        )
-        for index, own in enumerate((by_wavelength * np.linspace(1, 1.02, len(depths)), uniform))
-    ]
+    rise = np.linspace(1, 1.02, len(depths))
+    fits = []
+    for begun, profile in ((0.0, by_wavelength * rise), (0.5, 1.1 * velocities[0] * rise)):
+        layers = replace(start, velocities=profile)
+        fits.append(_refined(periods, velocities, layers, group, smoothing, monitor.part(begun, begun + 0.5)))
     objective, best = min(fits, key=lambda fit: fit[0])
     if not np.isfinite(objective):
         raise InputError(
@@ -88,28 +88,32 @@ def invert_dispersion(
 def _refined(
     periods: np.ndarray, observed: np.ndarray, layers: Layers, group: bool, smoothing: float, monitor: Monitor
 ) -> tuple[float, Inversion]:
+    """Improve a starting profile by Gauss-Newton steps. Give the objective that it reaches, and the fit."""
     differences = np.diff(np.eye(len(layers.velocities)), axis=0)
     roughness = smoothing * differences.T @ differences
 
     def tried(logs: np.ndarray) -> tuple[float, Layers, np.ndarray, np.ndarray]:
         # A half-space slower than a layer would leave no trapped mode.
         logs = np.append(logs[:-1], logs.max())
-        own = replace(layers, velocities=np.exp(logs))
-        modelled, slopes = dispersion_curve(own, periods, group, with_slopes=True)
+        candidate = replace(layers, velocities=np.exp(logs))
+        modelled, slopes = dispersion_curve(candidate, periods, group, with_slopes=True)
         if not ((modelled > 0).all() and np.isfinite(slopes).all()):
-            return np.inf, own, modelled, slopes
-        return float(np.sum(np.log(observed / modelled) ** 2) + logs @ roughness @ logs), own, modelled, slopes
+            return np.inf, candidate, modelled, slopes
+        return float(np.sum(np.log(observed / modelled) ** 2) + logs @ roughness @ logs), candidate, modelled, slopes
 
     objective, layers, modelled, slopes = tried(np.log(layers.velocities))
     for done in range(_ROUNDS if np.isfinite(objective) else 0):
         monitor.progress(done / _ROUNDS)
-        logs, normal = np.log(layers.velocities), slopes.T @ slopes + roughness + _DAMPING * np.eye(len(roughness))
+        logs = np.log(layers.velocities)
+        normal = slopes.T @ slopes + roughness + _DAMPING * np.eye(len(roughness))
         step = np.linalg.solve(normal, slopes.T @ np.log(observed / modelled) - roughness @ logs)
         step /= max(np.abs(step).max() / 0.4, 1)
-        trial = next((own for half in range(4) if (own := tried(logs + step / 2**half))[0] < objective), None)
+        trials = (tried(logs + step / 2**halvings) for halvings in range(4))
+        trial = next((trial for trial in trials if trial[0] < objective), None)
         if trial is None:
             break
-        previous, (objective, layers, modelled, slopes) = objective, trial
+        previous = objective
+        objective, layers, modelled, slopes = trial
         if objective > 0.99 * previous:
             break
     return objective, Inversion(layers, periods, observed, modelled)

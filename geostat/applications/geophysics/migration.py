@@ -33,6 +33,7 @@ class Migration:
 
 
 def seconds_in_unit(times: Samples, given: float | None, monitor: Monitor) -> float:
+    """Give the seconds in one unit of the times: as given, else as they state, else judged by their size."""
     if (times.values < 0).any():
         raise InputError(tr("'{0}' has negative times. Give times below the datum as positive numbers.", times.name))
     if given is not None:
@@ -40,17 +41,11 @@ def seconds_in_unit(times: Samples, given: float | None, monitor: Monitor) -> fl
     if times.unit:
         return required_conversion(times.name, times.unit, "s")
     median = float(np.median(times.values))
+    size = readable(median)
     if median > 10:
-        monitor.warn(
-            tr(
-                "With a median of {0}, the times are taken as milliseconds. Choose the unit to be sure.",
-                readable(median),
-            )
-        )
+        monitor.warn(tr("With a median of {0}, the times are taken as milliseconds. Choose the unit to be sure.", size))
         return 1e-3
-    monitor.warn(
-        tr("With a median of {0}, the times are taken as seconds. Choose the unit to be sure.", readable(median))
-    )
+    monitor.warn(tr("With a median of {0}, the times are taken as seconds. Choose the unit to be sure.", size))
     return 1.0
 
 
@@ -62,11 +57,12 @@ def migrate(
     monitor: Monitor,
 ) -> Migration:
     """Migrate the times that ``kriger`` holds, each unit of which is ``one_way_seconds``. Velocities are in m/s."""
-    gradient, targets = Gradient(kriger), Points(shots)
+    gradient = Gradient(kriger)
+    targets = Points(shots)
     times = gathered(predict(gradient.surface, targets, monitor.part(0, 0.2)), targets)
     slopes = np.empty((2, len(shots)))
-    for window, own in evaluate(gradient, targets, monitor.part(0.2, 0.8)):
-        slopes[:, window] = own * one_way_seconds
+    for window, gradients in evaluate(gradient, targets, monitor.part(0.2, 0.8)):
+        slopes[:, window] = gradients * one_way_seconds
     speed: np.ndarray = np.full(len(shots), velocity if isinstance(velocity, float) else 0.0)
     speed_std = np.zeros_like(speed)
     if isinstance(velocity, Kriger):
@@ -74,7 +70,8 @@ def migrate(
         speed, speed_std = kriged.estimate, kriged.std
     if not np.nanmedian(speed) >= 50:
         raise InputError(tr("The velocity is under 50, so it is not in m/s. Convert it first."))
-    time, sine = times.estimate * one_way_seconds, speed * np.hypot(*slopes)
+    time = times.estimate * one_way_seconds
+    sine = speed * np.hypot(*slopes)
     possible = (sine < 1) & (speed > 0) & (time >= 0)
     if not possible.any():
         raise InputError(

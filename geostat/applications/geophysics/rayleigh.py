@@ -17,7 +17,10 @@ _FREQUENCY_STEP, _MODEL_STEP = 1e-3, 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Layers:
-    """``velocities`` are Vs, with one more than the ``thicknesses`` for the half-space. ``ratio`` is Vp/Vs."""
+    """Flat layers over a half-space, in metres and m/s.
+
+    ``velocities`` are Vs, with one more than the ``thicknesses`` for the half-space. ``ratio`` is Vp/Vs.
+    """
 
     thicknesses: np.ndarray
     velocities: np.ndarray
@@ -25,7 +28,10 @@ class Layers:
 
 
 def _surface_stress(layers: Layers, shear: np.ndarray, omega: np.ndarray, phase: np.ndarray) -> np.ndarray:
-    """Y[2, 3], with Y of unit size. The last index of ``shear`` is the layer, and the rest broadcast."""
+    """Give the stress at the surface, which is zero for a mode.
+
+    It is Y[2, 3], with Y of unit size. The last index of ``shear`` is the layer, and the rest broadcast.
+    """
     rigidity = (shear / phase[..., None]) ** 2
     modulus, ratio = rigidity * layers.ratio**2, 1 - 2 / layers.ratio**2
     p_square, s_square = 1 - 1 / modulus, 1 - 1 / rigidity
@@ -44,9 +50,11 @@ def _surface_stress(layers: Layers, shear: np.ndarray, omega: np.ndarray, phase:
         height = layers.thicknesses[layer] * omega / phase
         pieces = int(np.ceil(height.max() / 4))
         square, step = system @ system, np.zeros(product.shape)
-        for own, other, sign in ((p_square, s_square, 1), (s_square, p_square, -1)):
-            cosh, sinh = _hyperbolic(own[..., layer], height / pieces)
-            step += sign * (square - other[..., layer, None, None] * np.eye(4)) @ (cosh * np.eye(4) - sinh * system)
+        for wave, other_wave, sign in ((p_square, s_square, 1), (s_square, p_square, -1)):
+            cosh, sinh = _hyperbolic(wave[..., layer], height / pieces)
+            step += (
+                sign * (square - other_wave[..., layer, None, None] * np.eye(4)) @ (cosh * np.eye(4) - sinh * system)
+            )
         for _ in range(pieces):
             product = step @ product @ step.swapaxes(-1, -2)
             product = product - product.swapaxes(-1, -2)
@@ -59,9 +67,8 @@ def _hyperbolic(square: np.ndarray, height: np.ndarray) -> tuple[np.ndarray, np.
     root = np.maximum(np.sqrt(np.abs(square)), 1e-12)
     angle = root * height
     cosh = np.where(square > 0, np.cosh(np.minimum(angle, 50)), np.cos(angle))
-    return cosh[..., None, None], (np.where(square > 0, np.sinh(np.minimum(angle, 50)), np.sin(angle)) / root)[
-        ..., None, None
-    ]
+    sinh = np.where(square > 0, np.sinh(np.minimum(angle, 50)), np.sin(angle)) / root
+    return cosh[..., None, None], sinh[..., None, None]
 
 
 def phase_velocities(layers: Layers, omega: np.ndarray) -> np.ndarray:
@@ -74,12 +81,8 @@ def phase_velocities(layers: Layers, omega: np.ndarray) -> np.ndarray:
         changes = (stresses[:, 1:] > 0) != (stresses[:, :-1] > 0)
         found &= changes.any(axis=1)
         first = changes.argmax(axis=1)
-        low, high, before, after = (
-            trials[rows, first],
-            trials[rows, first + 1],
-            stresses[rows, first],
-            stresses[rows, first + 1],
-        )
+        low, high = trials[rows, first], trials[rows, first + 1]
+        before, after = stresses[rows, first], stresses[rows, first + 1]
         trials = np.linspace(low, high, _SECTIONS, axis=1)
     return np.where(found, low + (high - low) * before / np.where(before != after, before - after, 1), np.nan)
 
@@ -90,18 +93,21 @@ def dispersion_curve(
     """Phase or group velocities and, if asked, ∂ln(velocity)/∂ln(Vs) with one row a period."""
     steps = [1 - _FREQUENCY_STEP, 1 + _FREQUENCY_STEP] if group else [1.0]
     omega = np.outer(steps, 2 * np.pi / periods).ravel()
-    phase, slopes = phase_velocities(layers, omega), np.zeros((len(omega), len(layers.velocities)))
+    phase = phase_velocities(layers, omega)
+    slopes = np.zeros((len(omega), len(layers.velocities)))
     if with_slopes:
         # At a root the stress stays zero, so the ratio of its two derivatives gives the root's.
         changes = 1 + _MODEL_STEP * np.eye(len(layers.velocities) + 1)
         stresses = [
-            _surface_stress(layers, layers.velocities * own[:, :-1], omega[:, None], phase[:, None] * own[:, -1])
-            for own in (changes, 2 - changes)
+            _surface_stress(layers, layers.velocities * scale[:, :-1], omega[:, None], phase[:, None] * scale[:, -1])
+            for scale in (changes, 2 - changes)
         ]
         derivatives = stresses[0] - stresses[1]
         slopes = -derivatives[:, :-1] / derivatives[:, -1:]
     if not group:
         return phase, slopes
-    numbers, count = omega / phase, len(periods)
-    gap, weighted = numbers[count:] - numbers[:count], numbers[:, None] * slopes
+    wavenumbers = omega / phase
+    count = len(periods)
+    gap = wavenumbers[count:] - wavenumbers[:count]
+    weighted = wavenumbers[:, None] * slopes
     return (omega[count:] - omega[:count]) / gap, (weighted[count:] - weighted[:count]) / gap[:, None]

@@ -28,13 +28,15 @@ def station_paths(generator: np.random.RandomState, longest: float = 600.0, coun
 
 
 def points_along(ends: np.ndarray, count: int = 40) -> np.ndarray:
+    """Give evenly spaced points along each path, as an array of path, point and x, y."""
     return ends[:, None, 0] + ((np.arange(count) + 0.5) / count)[:, None] * (ends[:, None, 1] - ends[:, None, 0])
 
 
 def dispersion_survey(seed: int) -> tuple[np.ndarray, pd.DataFrame]:
     """The ends and the group velocity of each path and period. Every Vs of the lake bed is scaled by one field."""
     generator = np.random.RandomState([seed, 4])
-    ends, periods = station_paths(generator), np.arange(5, 21) / 10
+    ends = station_paths(generator)
+    periods = np.arange(5, 21) / 10
     scales = np.exp(0.15 * smooth_field(generator, 900)(points_along(ends)))
     fine = np.geomspace(0.2, 5, 120)
     curve = dispersion_curve(LAKE_BED, fine, group=True)[0]
@@ -51,7 +53,7 @@ def dispersion_survey(seed: int) -> tuple[np.ndarray, pd.DataFrame]:
 def reflection_survey(seed: int) -> pd.DataFrame:
     """Two-way times in ms, on a net of lines, to a dome on a dipping plane under rock of 2,500 m/s."""
     generator = np.random.RandomState([seed, 5])
-    across, along = (own.ravel() for own in np.meshgrid(np.linspace(100, 1900, 7), np.arange(20, SIDE, 40)))
+    across, along = (axis.ravel() for axis in np.meshgrid(np.linspace(100, 1900, 7), np.arange(20, SIDE, 40)))
     shots = np.vstack([np.column_stack([across, along]), np.column_stack([along, across])])
     shots = np.unique(shots, axis=0)
     # The reflection point is the nearest on the horizon, which repeated projection finds.
@@ -68,4 +70,5 @@ def reflection_survey(seed: int) -> pd.DataFrame:
 
 
 def horizon_depth(points: np.ndarray) -> np.ndarray:
+    """Give the true depth of the synthetic reflector at rows of x, y, in metres."""
     return 650 + 0.12 * points[:, 0] - 130 * np.exp(-((points - [1100, 950]) ** 2).sum(axis=1) / (2 * 450**2))

@@ -11,9 +11,9 @@ from ...rounding import counted, readable
 
 
 def below_ground_above(samples: Samples, ground: Surface, monitor: Monitor) -> Samples:
-    """Samples whose depths were vertical from the collar, with depths from the ``ground`` above each instead.
+    """Measure each sample's depth from the ``ground`` above it, instead of vertically from its collar.
 
-    Their own ``ground`` moves by as much, so that each keeps its elevation. Vertical holes are not changed.
+    The samples' ``ground`` moves by as much, so that each keeps its elevation. Vertical holes are not changed.
     """
     holes = samples.hole_index
     inclined = ((plan_reach(samples) > 0) & ~follows_ground(samples))[holes]

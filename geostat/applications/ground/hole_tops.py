@@ -18,10 +18,10 @@ _LATE_START = 2.0
 
 def surface_over_holes(variables: Sequence[Samples], monitor: Monitor) -> Surface | None:
     """A surface just above the first sample of each hole; None if the samples are scattered points and not holes."""
-    found = [_tops(part) for part in variables if part.hole_count <= len(part) / 2]
+    found = [_tops(samples) for samples in variables if samples.hole_count <= len(samples) / 2]
     if not found:
         return None
-    positions, tops, lengths, names = (np.concatenate(column) for column in zip(*found))
+    positions, tops, lengths, names = map(np.concatenate, zip(*found))
     # Where several variables were measured in one hole, the highest sample counts.
     highest = hole_ends(np.unique(location_keys(positions), return_inverse=True)[1], tops)[1]
     positions, tops, lengths, names = positions[highest], tops[highest], lengths[highest], names[highest]
@@ -34,6 +34,7 @@ def surface_over_holes(variables: Sequence[Samples], monitor: Monitor) -> Surfac
 
 
 def _tops(samples: Samples) -> tuple[np.ndarray, ...]:
+    """Give each hole's position, the ground over it, its sampled length and its name."""
     lowest, highest = hole_ends(samples.hole_index, samples.z)
     # A sample stands for the ground halfway to the next, and so for as much above the first.
     tops = samples.z[highest] + min(vertical_spacing(samples) / 2, _LATE_START)

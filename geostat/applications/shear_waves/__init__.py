@@ -2,13 +2,6 @@
 
 from . import cone_velocity
 from .cone_velocity import QC_UNITS, SOILS, Calibration, Soil, log_errors, to_tonnes
-from .periods import (
-    SitePeriods,
-    check_periods,
-    ground_in_volume,
-    ground_of_rows,
-    layer_limits,
-    layers_about,
-    profile_layers,
-    site_periods,
-)
+from .periods import SitePeriods, periods_of_profiles
+from .profiles import ground_in_volume, layer_limits, layers_about, levels_as_depths, profile_layers
+from .scripting import site_periods

@@ -26,7 +26,10 @@ _UNIT_IN_NAME = {"MPa": "mpa|mn.?m", "kPa": "kpa|kn.?m", "kg/cm²": "kgf?.?cm", 
 
 @dataclass(frozen=True)
 class Soil:
-    """``factors`` are the low, mean and high Nkh; ``unit_weight`` is in t/m³."""
+    """The constants of the formula for one soil.
+
+    ``factors`` are the low, mean and high Nkh; ``unit_weight`` is in t/m³.
+    """
 
     label: str
     factors: tuple[float, float, float]
@@ -34,7 +37,7 @@ class Soil:
     eta: float
 
     def velocity(self, qc: np.ndarray, factor: float | np.ndarray) -> np.ndarray:
-        """In m/s, from qc in t/m². NaN where qc is not above zero."""
+        """Give Vs in m/s from qc in t/m² and Nkh. It is NaN where qc is not above zero."""
         return self.eta * np.sqrt(np.where(qc > 0, qc, np.nan) / (factor * self.unit_weight))
 
 
@@ -51,7 +54,7 @@ def to_tonnes(unit: str, name: str = "qc") -> float:
 
 
 def qc_unit(qc: Samples, given: str | None, monitor: Monitor) -> str:
-    """The unit given, else the one that the field states, else MPa or kPa by the size of the values."""
+    """Choose the unit of qc: the one given, else the field's, else MPa or kPa by the size of the values."""
     hinted = (unit for unit, words in _UNIT_IN_NAME.items() if re.search(words, qc.name.lower()))
     named = qc.unit or next(hinted, None)
     median = float(np.median(qc.values))
@@ -77,7 +80,10 @@ def qc_unit(qc: Samples, given: str | None, monitor: Monitor) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """``measured`` are the Vs that have a ``qc`` (t/m²) beside them; ``scatter`` is the deviation of ln Vs."""
+    """The Nkh ``factor`` that fits measured velocities, and the pairs that it rests on.
+
+    ``measured`` are the Vs that have a ``qc`` (t/m²) beside them; ``scatter`` is the deviation of ln Vs.
+    """
 
     measured: Samples
     qc: np.ndarray
@@ -86,36 +92,37 @@ class Calibration:
 
 
 def calibrate(qc: Samples, measured: Samples, soil: Soil, reach: float | None, monitor: Monitor) -> Calibration:
-    """The Nkh that leaves no bias in ln Vs. ``qc`` is in t/m², and is averaged over the interval of each Vs."""
+    """Find the Nkh that leaves no bias in ln Vs. ``qc`` is in t/m², and is averaged over the interval of each Vs."""
     if (measured.values <= 0).any():
         monitor.warn(tr("Skipped {0} of Vs of zero or less.", counted(int((measured.values <= 0).sum()), "value")))
     qc, measured = qc.take(qc.values > 0), measured.take(measured.values > 0)
     if len(measured) and np.median(measured.values) < 10:
         raise InputError(tr("The measured Vs is under 10, so it is not in m/s. Convert it first."))
     half = max(vertical_spacing(measured), vertical_spacing(qc), 0.1) / 2
-    own, other = np.zeros((2, 0), dtype=np.int64)
+    vs_rows, qc_rows = np.zeros((2, 0), dtype=np.int64)
     if len(qc) and len(measured):
-        own, other, reach, _ = nearest_pairs(measured, qc, reach, half)
-    if len(own) < 3:
+        vs_rows, qc_rows, reach, _ = nearest_pairs(measured, qc, reach, half)
+    if len(vs_rows) < 3:
         raise InputError(
             tr(
                 "Fewer than 3 measured velocities lie in or beside a sounding, so Nkh cannot be calibrated. Widen the "
                 "pairing distance, or leave the measurements out."
             )
         )
-    holes, beside = members(qc.hole_index), np.empty(len(own))
-    for index, (level, nearest) in enumerate(zip(measured.z[own], other)):
+    holes = members(qc.hole_index)
+    beside = np.empty(len(vs_rows))
+    for index, (level, nearest) in enumerate(zip(measured.z[vs_rows], qc_rows)):
         readings = holes[qc.hole_index[nearest]]
         readings = readings[np.abs(qc.z[readings] - level) <= half + 1e-5]
         # A wave averages slowness.
         beside[index] = np.mean(qc.values[readings] ** -0.5) ** -2
-    logs = np.log(soil.velocity(beside, 1.0) / measured.values[own])
+    logs = np.log(soil.velocity(beside, 1.0) / measured.values[vs_rows])
     factor = float(np.exp(2 * logs.mean()))
     monitor.note(
         tr(
             "Nkh = {0}, calibrated on {1} within {2} m.",
             readable(factor),
-            counted(len(own), "pair"),
+            counted(len(vs_rows), "pair"),
             readable(reach or 0),
         )
     )
@@ -130,15 +137,15 @@ def calibrate(qc: Samples, measured: Samples, soil: Soil, reach: float | None, m
                 soil.factors[2],
             )
         )
-    _check_exponent(np.log(beside), np.log(measured.values[own]), monitor)
-    return Calibration(measured.take(own), beside, factor, float(logs.std(ddof=1)))
+    _check_exponent(np.log(beside), np.log(measured.values[vs_rows]), monitor)
+    return Calibration(measured.take(vs_rows), beside, factor, float(logs.std(ddof=1)))
 
 
-def _check_exponent(qc: np.ndarray, velocity: np.ndarray, monitor: Monitor) -> None:
-    """Both are logs. Nkh only shifts the formula, and cannot correct its slope."""
-    if len(qc) < 10 or qc.std() < 0.05:
+def _check_exponent(log_qc: np.ndarray, log_velocity: np.ndarray, monitor: Monitor) -> None:
+    """Warn if Vs does not go with the root of qc, because Nkh only shifts the formula and cannot mend its slope."""
+    if len(log_qc) < 10 or log_qc.std() < 0.05:
         return
-    line = linregress(qc, velocity)
+    line = linregress(log_qc, log_velocity)
     if abs(line.slope - 0.5) > max(0.1, 3 * line.stderr):
         monitor.warn(
             tr(
@@ -152,7 +159,7 @@ def _check_exponent(qc: np.ndarray, velocity: np.ndarray, monitor: Monitor) -> N
 def compare_with_cokriging(
     qc: Samples, measured: Samples, calibration: Calibration, soil: Soil, monitor: Monitor
 ) -> dict[str, np.ndarray]:
-    """Each method's Vs at the calibration's samples, with their own hole's Vs hidden. Kriged values are medians."""
+    """Predict the calibration's Vs by each method, hiding one hole's Vs at a time. Kriged values are medians."""
     pairs = calibration.measured
     estimates = {tr("Formula, preset Nkh"): soil.velocity(calibration.qc, soil.factors[1])}
     if pairs.hole_count < 2:
@@ -162,11 +169,12 @@ def compare_with_cokriging(
     sums, counts = np.bincount(pairs.hole_index, logs), np.bincount(pairs.hole_index)
     others = ((logs.sum() - sums) / (len(logs) - counts))[pairs.hole_index]
     estimates[CALIBRATED] = soil.velocity(calibration.qc, np.exp(2 * others))
-    quiet, dense = monitor.quiet(), qc.take(qc.values > 0)
+    quiet = monitor.quiet()
+    dense = qc.take(qc.values > 0)
     if 0 < vertical_spacing(dense) < vertical_spacing(measured) / 8:
         dense = composite(dense, vertical_spacing(measured) / 4, monitor=quiet).samples
-    for step, (method, secondary) in enumerate((("Kriging", []), (COKRIGING, [dense]))):
-        monitor.progress(step / 4)
+    for number, (method, secondary) in enumerate((("Kriging", []), (COKRIGING, [dense]))):
+        monitor.progress(number / 4)
         try:
             model = fit_model(measured, secondary, transform="log", monitor=quiet)
             result = cross_validate(measured, model, secondary, monitor=quiet)
@@ -181,11 +189,12 @@ def log_errors(estimates: dict[str, np.ndarray], calibration: Calibration | None
     """The root mean square error of ln Vs, by method."""
     if calibration is None:
         return {}
-    ratios = {name: np.log(own / calibration.measured.values) for name, own in estimates.items()}
-    return {name: float(np.sqrt(np.nanmean(own**2))) for name, own in ratios.items()}
+    ratios = {name: np.log(velocities / calibration.measured.values) for name, velocities in estimates.items()}
+    return {name: float(np.sqrt(np.nanmean(logs**2))) for name, logs in ratios.items()}
 
 
 def with_overrides(soil: Soil, unit_weight: float | None, eta: float | None) -> Soil:
+    """Replace the soil's unit weight (t/m³) and η with those that the user gave."""
     if unit_weight is not None and not 0.8 <= unit_weight <= 3:
         raise InputError(tr("The unit weight is {0:g}. Give it in t/m³, such as 1.2, and not in kN/m³.", unit_weight))
     return replace(soil, unit_weight=unit_weight or soil.unit_weight, eta=eta or soil.eta)

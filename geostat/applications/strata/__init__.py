@@ -2,4 +2,5 @@
 
 from .grid import StrataGrid, strata_grid, triangles
 from .horizons import FORMS
+from .scripting import map_strata
 from .stack import Body, Strata

@@ -103,7 +103,7 @@ class _Covariance:
 def _measurements(
     matrix: np.ndarray, known: np.ndarray, limits: Bounds, monitor: Monitor
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The values and then the bounds as measurements, with their error variances."""
+    """Turn the values and then the bounds into measurements, and give their error variances."""
     count = len(known)
     if not len(limits.low):
         return known, np.zeros(count)
@@ -116,9 +116,10 @@ def _measurements(
 def _likeliest(
     covariance: _Covariance, measured: np.ndarray, errors: np.ndarray, start: np.ndarray, prior: np.ndarray
 ) -> np.ndarray:
-    """The logarithms that make the measurements likeliest, under weak priors."""
+    """Find the logarithms of the sills and the range that make the measurements likeliest, under weak priors."""
     telling = np.isfinite(errors)
-    block, measured, noise = np.ix_(telling, telling), measured[telling], np.diag(errors[telling])
+    block = np.ix_(telling, telling)
+    measured, noise = measured[telling], np.diag(errors[telling])
 
     def objective(logs: np.ndarray) -> tuple[float, np.ndarray]:
         matrix, slopes = covariance.matrix(logs)

@@ -26,7 +26,10 @@ _THINNEST = 0.005
 
 @dataclass(frozen=True, eq=False)
 class StrataGrid:
-    """``mapped_area`` is in m², and ``hull_area`` is the part of it within the convex hull of the holes."""
+    """The maps and volumes of some strata on a grid.
+
+    ``mapped_area`` is in m², and ``hull_area`` is the part of it within the convex hull of the holes.
+    """
 
     strata: Strata
     grid: Grid
@@ -35,8 +38,13 @@ class StrataGrid:
     mapped_area: float
     hull_area: float
 
+    @property
+    def units(self) -> list[str]:
+        return self.strata.units
+
 
 def strata_grid(strata: Strata, grid: Grid, monitor: Monitor) -> StrataGrid:
+    """Map the strata on a grid, and work out their volumes over it and among the holes."""
     count = len(strata.units)
     if grid.size * count > _MOST_VALUES:
         raise InputError(
@@ -56,21 +64,21 @@ def strata_grid(strata: Strata, grid: Grid, monitor: Monitor) -> StrataGrid:
         tick(len(window))
         return strata.maps(cells[window])
 
-    for window, own in run_windows(job, windows, max(len(inside), 1), monitor.part(0, 0.8), None, None):
-        values[:, :, window] = list(vars(own).values())
+    for window, maps in run_windows(job, windows, max(len(inside), 1), monitor.part(0, 0.8), None, None):
+        values[:, :, window] = list(vars(maps).values())
     mapped = np.isfinite(values[0, 0])
     if not mapped.any():
         raise InputError(tr("The output would be empty: every cell is masked or off the DEM. Check the extent."))
-    cell = grid.pixel_size**2
+    cell_area = grid.pixel_size**2
     in_hull = mapped & _in_hull(strata, cells)
-    whole = _volumes(strata, cells[mapped], values[2][:, mapped], cell)
-    hull = whole if (in_hull == mapped).all() else _volumes(strata, cells[in_hull], values[2][:, in_hull], cell)
+    mapped_area, hull_area = mapped.sum() * cell_area, in_hull.sum() * cell_area
+    thickness = values[2]
+    whole = _volumes(strata, cells[mapped], thickness[:, mapped], cell_area)
+    hull = whole if (in_hull == mapped).all() else _volumes(strata, cells[in_hull], thickness[:, in_hull], cell_area)
     volumes = pd.concat([pd.DataFrame({"unit": strata.units}), whole, hull.add_prefix("hull_")], axis=1)
-    monitor.note(tr("Volumes are in m³, over the {0} m² that were mapped.", readable(mapped.sum() * cell)))
+    monitor.note(tr("Volumes are in m³, over the {0} m² that were mapped.", readable(mapped_area)))
     if in_hull.any():
-        monitor.note(
-            tr("The fields that start with hull_ keep to the {0} m² among the holes.", readable(in_hull.sum() * cell))
-        )
+        monitor.note(tr("The fields that start with hull_ keep to the {0} m² among the holes.", readable(hull_area)))
     else:
         monitor.warn(tr("The holes enclose no mapped cell, so every volume is extrapolated."))
     patchy = volumes["unit"][volumes["expected_volume"] > 1.1 * volumes["volume"]]
@@ -82,14 +90,8 @@ def strata_grid(strata: Strata, grid: Grid, monitor: Monitor) -> StrataGrid:
                 listed(list(patchy)),
             )
         )
-    result = StrataGrid(
-        strata,
-        grid,
-        StrataMaps(*values.reshape(4, count, *grid.shape)),
-        volumes,
-        mapped.sum() * cell,
-        in_hull.sum() * cell,
-    )
+    maps = StrataMaps(*values.reshape(4, count, *grid.shape))
+    result = StrataGrid(strata, grid, maps, volumes, mapped_area, hull_area)
     _say_misfit(result, monitor)
     return result
 
@@ -104,7 +106,7 @@ def _in_hull(strata: Strata, cells: np.ndarray) -> np.ndarray:
 
 
 def _volumes(strata: Strata, cells: np.ndarray, thickness: np.ndarray, cell_area: float) -> pd.DataFrame:
-    """A row for each unit, over the given cells; all unknown if there are none."""
+    """Tabulate each unit's volume over the given cells. All are unknown if there is no cell."""
     names = ["volume", "expected_volume", "volume_std", "area", "mean_thickness"]
     if not len(cells):
         return pd.DataFrame(np.nan, index=range(len(thickness)), columns=names)
@@ -117,8 +119,9 @@ def _volumes(strata: Strata, cells: np.ndarray, thickness: np.ndarray, cell_area
 
 
 def _say_misfit(result: StrataGrid, monitor: Monitor) -> None:
-    """The surfaces pass through the contacts, but a raster has them only at the centres of its cells."""
-    grid, contacts, misses = result.grid, result.strata.contacts, []
+    """Say how far the rasters miss the logged tops, as they hold the surfaces only at the centres of cells."""
+    grid, contacts = result.grid, result.strata.contacts
+    misses = []
     for top, positions, low, high in zip(result.maps.top, contacts.positions, contacts.low, contacts.high):
         at_holes = RasterSurface(top, grid.west, grid.north, grid.pixel_size, grid.pixel_size)(positions)
         misses.append(np.maximum(np.maximum(low - at_holes, at_holes - high), 0)[np.isfinite(at_holes + low)])
@@ -142,7 +145,7 @@ def triangles(result: StrataGrid, unit: int) -> np.ndarray:
     picked = np.ix_(rows, columns)
     absent = result.maps.thickness[unit][picked] <= _THINNEST
     if unit + 1 < len(result.maps.top):
-        # Where a unit is only a lens, it has a thickness but no top of its own.
+        # Where a unit is only a lens, it has a thickness but no top of its maps.
         absent |= result.maps.top[unit][picked] - result.maps.top[unit + 1][picked] <= _THINNEST
     nodes = np.dstack(
         [*np.meshgrid(grid.eastings[columns], grid.northings[rows]), result.maps.top[unit][picked], absent]

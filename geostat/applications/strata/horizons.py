@@ -60,10 +60,11 @@ class HorizonFitter:
         self._spacing = plan_spacing(collars) or _SMALLEST_SITE
 
     def ground(self, collars: Samples) -> Horizon:
-        """The ground through the collars."""
+        """Fit the ground through the collars."""
         levels = collars.values
         limits = Bounds(collars.coordinates[:, :2], levels, levels)
-        horizon = self._horizon(tr("ground"), limits, {"elevation": 0 * levels}, np.inf + levels, _GROUND_STD)
+        nothing_above = np.full(len(levels), np.inf)
+        horizon = self._horizon(tr("ground"), limits, {"elevation": 0 * levels}, nothing_above, _GROUND_STD)
         if horizon.assumed_std:
             self._monitor.note(
                 tr(
@@ -78,7 +79,7 @@ class HorizonFitter:
     def top(
         self, name: str, limits: Bounds, ground: np.ndarray, above: np.ndarray, above_logged: np.ndarray
     ) -> Horizon:
-        """The top of a layer, from the ``limits`` of its elevation in each hole, the ground, and the top above it.
+        """Fit the top of a layer to the ``limits`` of its elevation in each hole, the ground, and the top above it.
 
         ``above_logged`` says in which holes the top above is a contact, and not an estimate.
         """
@@ -105,7 +106,7 @@ class HorizonFitter:
         return horizon
 
     def thickness(self, name: str, limits: Bounds) -> Kriger:
-        """A thickness from its ``limits`` in each hole. The estimate is negative where the ground is absent."""
+        """Fit a thickness to its ``limits`` in each hole. The estimate is negative where the ground is absent."""
         measured = (limits.low == limits.high) & (limits.low > 0)
         if not measured.any():
             measured = limits.low == limits.low.max()
@@ -118,18 +119,22 @@ class HorizonFitter:
     def _horizon(
         self, name: str, limits: Bounds, datums: dict[str, np.ndarray], above: np.ndarray, least_std: float
     ) -> Horizon:
-        """Where the unit above is absent, this top would have lain at its level or higher."""
+        """Choose a surface's form among the ``datums``, and fit it to its ``limits`` in the holes.
+
+        Where the unit above is absent, this top would have lain at the level ``above`` or higher.
+        """
         positions, low, high = limits.positions, limits.low, limits.high
-        logged, absent, exact = np.isfinite(low), low >= above - TOUCHING / 2, low == high
+        logged = np.isfinite(low)
+        absent = low >= above - TOUCHING / 2
+        exact = low == high
         # In choosing the form, a top in a gap of the log stands at the gap's middle.
         levels = (np.where(logged, low, high) + high) / 2
-        fitted = _first_with(1, logged, high == high.min())
-        fitted = _first_with(FEWEST_SAMPLES, exact | absent, fitted)
-        form, samples, rmse = self._best_form(
-            name, positions, levels, datums, fitted, _MARGIN if not logged.all() else 1
-        )
+        fitted = _preferring(1, logged, high == high.min())
+        fitted = _preferring(FEWEST_SAMPLES, exact | absent, fitted)
+        margin = 1 if logged.all() else _MARGIN
+        form, samples, rmse = self._best_form(name, positions, levels, datums, fitted, margin)
         datum = datums[form]
-        known = _first_with(1, exact & ~absent, _first_with(1, logged & ~absent, fitted))
+        known = _preferring(1, exact & ~absent, _preferring(1, logged & ~absent, fitted))
         values = _merged(positions[known], (datum - levels)[known], name)
         ceiling = np.where(high >= above - TOUCHING / 2, np.inf, high)
         bounds = _distinct(Bounds(positions, datum - ceiling, datum - low), ~known, values)
@@ -180,7 +185,8 @@ class HorizonFitter:
             model = Model([Variable(samples.name)], [Structure("exponential", 1e-6, [self._extent / 3])])
         if not len(bounds.low):
             return model
-        trend, has_many = model.variables[0].trend, len(values) >= _FEWEST_FOR_TREND
+        trend = model.variables[0].trend
+        has_many = len(values) >= _FEWEST_FOR_TREND
         if has_many or trend == "constant":
             kriger = Kriger([_at_least_two(values)], model, self._quiet)
             if slack_of(kriger, bounds, self._quiet).min() > _EASY_SLACK:
@@ -196,27 +202,28 @@ class HorizonFitter:
         return fit_censored(values, bounds, form, 0.0, self._quiet)
 
     def _continuous(self, model: Model) -> Model:
-        """A nugget would honour a log only at its very point, so it becomes variation that fades by the next hole."""
+        """Turn a nugget into variation that fades by the next hole, so that a log is honoured beyond its very point."""
         structures = [
-            Structure("spherical", part.sill, [self._spacing]) if part.type == "nugget" else part
-            for part in model.structures
+            Structure("spherical", structure.sill, [self._spacing]) if structure.type == "nugget" else structure
+            for structure in model.structures
         ]
         return replace(model, structures=structures)
 
 
-def _first_with(count: int, preferred: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
-    """The ``preferred`` choice of holes, if it has so many."""
+def _preferring(count: int, preferred: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
+    """Choose the ``preferred`` mask of holes if it holds at least ``count``, or else the other."""
     return preferred if preferred.sum() >= count else otherwise
 
 
 def _at_least_two(values: Samples) -> Samples:
-    """The kriger needs two samples, and a twin a millimetre away changes nothing."""
+    """Give a lone sample a twin a millimetre away, because the kriger needs two."""
     if len(values) > 1:
         return values
     return Samples(values.coordinates[:, :2] + [[0, 0], [1e-3, 0]], [values.values[0]] * 2, name=values.name)
 
 
 def _merged(positions: np.ndarray, values: np.ndarray, name: str) -> Samples:
+    """Make samples, averaging the values that share a position."""
     _, first, index = np.unique(location_keys(positions), return_index=True, return_inverse=True)
     return Samples(positions[first], group_means(index, values), name=name)
 
@@ -231,6 +238,7 @@ def _distinct(bounds: Bounds, wanted: np.ndarray, values: Samples) -> Bounds:
 
 
 def _hidden_error(samples: Samples, monitor: Monitor) -> float:
+    """Give the root mean square error with which each sample is predicted from the rest."""
     if len(samples) < FEWEST_SAMPLES or is_constant(samples.values):
         return float(samples.values.std())
     model = fit_model(samples, shape="exponential", structures=1, anisotropy=False, monitor=monitor)

@@ -58,14 +58,15 @@ def fit_inclusions(
     fitter: HorizonFitter,
     monitor: Monitor,
 ) -> tuple[list[Floor], list[Lens]]:
-    """``tops`` are the mapped ones at the ``contacts``."""
+    """Fit the floors over unlisted ground, and the lenses. ``tops`` are the mapped ones at the ``contacts``."""
     floored = layers_on_unlisted(holes, len(order))
     floors = [
         Floor(layer, fitter.thickness(order[layer], _floor_limits(holes, layer, contacts, tops[layer])))
         for layer in floored
     ]
     logged = _logged_lenses(holes, order, floored)
-    kinds = sorted(logged, key=lambda kind: -round(sum(length for length, _ in logged[kind].values()), 3))
+    totals = {kind: sum(length for length, _ in by_hole.values()) for kind, by_hole in logged.items()}
+    kinds = sorted(logged, key=lambda kind: -round(totals[kind], 3))
     ends = np.array([hole.log.bases[-1] for hole in holes])
     lenses = []
     for host, unit in kinds[:_MOST_LENSES]:
@@ -80,19 +81,20 @@ def fit_inclusions(
         low[found] = high[found] = lengths
         kriger = fitter.thickness(order[host], Bounds(contacts.positions[host], low, high))
         lenses.append(Lens(host, unit, kriger, contacts.positions[host, found], offsets))
-    _say_what_was_done(holes, order, monitor)
+    _warn_of_inclusions(holes, order, monitor)
     if left := kinds[_MOST_LENSES:]:
         monitor.warn(
             tr(
                 "There are too many kinds of lens to map. The smallest, {0} m of log in all, count as the unit around "
                 "them. Group the units into fewer.",
-                readable(sum(length for kind in left for length, _ in logged[kind].values())),
+                readable(sum(totals[kind] for kind in left)),
             )
         )
     return floors, lenses
 
 
 def unlisted_units(holes: Sequence[LayeredLog], order: Sequence[str]) -> list[str]:
+    """Name the logged units that have no layer in the stack."""
     return sorted({unit for hole in holes for unit in hole.log.units} - set(order))
 
 
@@ -113,7 +115,10 @@ def _floor_limits(holes: Sequence[LayeredLog], layer: int, contacts: Contacts, t
 def _logged_lenses(
     holes: Sequence[LayeredLog], order: Sequence[str], floored: Sequence[int]
 ) -> dict[tuple[int, int | None], dict[int, tuple[float, float]]]:
-    """By host and unit, and then by hole: the total length, and the elevation of the highest top."""
+    """Measure the lenses in the logs.
+
+    By host and unit, and then by hole: the total length, and the elevation of the highest top.
+    """
     logged: dict[tuple[int, int | None], dict[int, tuple[float, float]]] = defaultdict(dict)
     for index, hole in enumerate(holes):
         is_lens = ~hole.native & (hole.layers != COVER) & (hole.lengths > 0)
@@ -128,7 +133,7 @@ def _logged_lenses(
     return logged
 
 
-def _say_what_was_done(holes: Sequence[LayeredLog], order: Sequence[str], monitor: Monitor) -> None:
+def _warn_of_inclusions(holes: Sequence[LayeredLog], order: Sequence[str], monitor: Monitor) -> None:
     if unlisted := unlisted_units(holes, order):
         monitor.warn(
             tr(

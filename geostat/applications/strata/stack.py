@@ -33,7 +33,7 @@ Reading = Callable[[Kriger], np.ndarray]
 
 @dataclass(frozen=True, eq=False)
 class StrataMaps:
-    """One row a unit. The last unit has a thickness only if it has a base."""
+    """Tops and thicknesses in metres, with one row for each unit. The last has a thickness only if it has a base."""
 
     top: np.ndarray
     top_std: np.ndarray
@@ -68,7 +68,8 @@ class Strata:
         *,
         assumed_std: float | None = None,
     ) -> None:
-        self._base, self._monitor = -np.inf if base is None else base, monitor
+        self._base = -np.inf if base is None else base
+        self._monitor = monitor
         self.collars = Samples(
             [log.positions[0] for log in logs], [log.ground for log in logs], holes=[log.name for log in logs]
         )
@@ -78,14 +79,15 @@ class Strata:
         self.unlisted = unlisted_units(holes, self.order)
         self.contacts = contacts_of(holes, len(self.order))
         fitter = HorizonFitter(self.collars, assumed_std, monitor)
-        self._ground = fitter.ground(self.collars) if dem is None else self._usable(dem)
+        self._ground = fitter.ground(self.collars) if dem is None else self._checked_dem(dem)
         self.horizons: list[Horizon | None] = []
-        tops_at_holes, above_logged = [], np.ones(len(logs), dtype=bool)
+        tops_at_holes = []
+        above_logged = np.ones(len(logs), dtype=bool)
         for index, name in enumerate(self.units):
             monitor.progress((index + 1) / (len(self.units) + 2))
             limits = Bounds(self.contacts.positions[index], self.contacts.low[index], self.contacts.high[index])
             levels = self._levels(limits.positions, self._estimates(limits.positions))
-            is_ground = not index and not self.contacts.has_cover
+            is_ground = index == 0 and not self.contacts.has_cover
             self.horizons.append(None if is_ground else fitter.top(name, limits, levels[0], levels[-1], above_logged))
             above_logged = (limits.low == limits.high) | is_ground
             tops_at_holes.append(self.tops(limits.positions)[-1])
@@ -94,7 +96,7 @@ class Strata:
         )
 
     def tops(self, points: np.ndarray) -> np.ndarray:
-        """One row a unit, and one column for each row of x, y."""
+        """Give the elevations of the tops, with a row for each unit and a column for each row of x, y."""
         return self._levels(points, self._estimates(points))[1:]
 
     @property
@@ -102,19 +104,23 @@ class Strata:
         return Stack(self.units, [partial(self._top, index) for index in range(len(self.units))])
 
     def maps(self, points: np.ndarray) -> StrataMaps:
-        """Standard deviations are root mean square errors over stacks drawn at each point, cut off like the tops."""
-        scores = {kriger: self._scores(kriger, points) for kriger in self._krigers()}
-        normals = dict(zip(scores, _normals(len(scores))))
-        top, thickness = self._model(points, lambda kriger: scores[kriger][0][None])
-        drawn_top, drawn_thickness = self._model(
-            points, lambda kriger: scores[kriger][0] + normals[kriger][:, None] * scores[kriger][1]
+        """Estimate the tops and thicknesses at rows of x, y.
+
+        Standard deviations are root mean square errors over stacks drawn at each point, cut off like the tops.
+        """
+        kriged = {kriger: self._mean_and_std(kriger, points) for kriger in self._krigers()}
+        normals = dict(zip(kriged, _normals(len(kriged))))
+        top, thickness = self._tops_and_thicknesses(points, lambda kriger: kriged[kriger][0][None])
+        drawn_top, drawn_thickness = self._tops_and_thicknesses(
+            points, lambda kriger: kriged[kriger][0] + normals[kriger][:, None] * kriged[kriger][1]
         )
         top_std = np.sqrt(np.mean((drawn_top - top) ** 2, axis=1))
         return StrataMaps(top[:, 0], top_std, thickness[:, 0], np.sqrt(np.mean((drawn_thickness - thickness) ** 2, 1)))
 
     def mean_thickness_errors(self, points: np.ndarray) -> np.ndarray:
         """What each unit's mean thickness over the points may exceed the mapped one by: one column a drawn stack."""
-        points, generator = points[evenly(len(points), _VOLUME_NODES)], np.random.RandomState(0)
+        points = points[evenly(len(points), _VOLUME_NODES)]
+        generator = np.random.RandomState(0)
         estimates = self._estimates(points)
 
         def draws(kriger: Kriger) -> np.ndarray:
@@ -122,8 +128,8 @@ class Strata:
             errors = product(generator.normal(size=(_VOLUME_DRAWS // 2, len(points))), square_root(covariance).T)
             return estimates(kriger) + np.vstack([errors, -errors])
 
-        mapped = self._model(points, lambda kriger: estimates(kriger)[None])[1]
-        return (self._model(points, draws)[1] - mapped).mean(axis=2)
+        mapped = self._tops_and_thicknesses(points, lambda kriger: estimates(kriger)[None])[1]
+        return (self._tops_and_thicknesses(points, draws)[1] - mapped).mean(axis=2)
 
     def bodies(self, points: np.ndarray, bottom: float) -> list[Body]:
         """The unlisted ground and the lenses at some points, down to the elevation ``bottom``."""
@@ -142,7 +148,8 @@ class Strata:
             bodies.append(Body(lens.unit, top, top - thickness))
         return bodies
 
-    def _usable(self, dem: Surface) -> Surface:
+    def _checked_dem(self, dem: Surface) -> Surface:
+        """Check that the DEM covers the holes, and move it to pass through their collars."""
         plan = self.collars.coordinates[:, :2]
         if not np.isfinite(dem(plan)).all():
             raise InputError(tr("The DEM does not cover every hole. Use one that does, or none."))
@@ -152,16 +159,15 @@ class Strata:
         return self.tops(points)[index]
 
     def _krigers(self) -> list[Kriger]:
-        horizons = [part.kriger for part in (self._ground, *self.horizons) if isinstance(part, Horizon)]
+        horizons = [surface.kriger for surface in (self._ground, *self.horizons) if isinstance(surface, Horizon)]
         return horizons + [floor.kriger for floor in self._floors] + [lens.kriger for lens in self._lenses]
 
-    def _scores(self, kriger: Kriger, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Mean and standard deviation."""
+    def _mean_and_std(self, kriger: Kriger, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         mean, variance = transformed_at(kriger, Points(points), self._monitor.quiet(), threads=1)
         return mean, np.sqrt(variance)
 
     def _estimates(self, points: np.ndarray) -> Reading:
-        return lambda kriger: self._scores(kriger, points)[0]
+        return lambda kriger: self._mean_and_std(kriger, points)[0]
 
     def _levels(self, points: np.ndarray, read: Reading) -> np.ndarray:
         """The elevation of the ground, and of each top so far."""
@@ -181,10 +187,11 @@ class Strata:
         """
         if not self._floors:
             return []
-        room, estimates = -np.diff(self.tops(points), axis=0, append=-np.inf), self._estimates(points)
+        room = -np.diff(self.tops(points), axis=0, append=-np.inf)
+        estimates = self._estimates(points)
         return [np.maximum(estimates(floor.kriger) - room[floor.layer], 0) for floor in self._floors]
 
-    def _model(self, points: np.ndarray, read: Reading) -> tuple[np.ndarray, np.ndarray]:
+    def _tops_and_thicknesses(self, points: np.ndarray, read: Reading) -> tuple[np.ndarray, np.ndarray]:
         """Tops and thicknesses, by layer, by row of what is ``read``, and by point."""
         tops = self._levels(points, read)[1:].reshape(len(self.units), -1, len(points))
         bases = [*tops[1:], np.full(tops.shape[1:], -np.inf)]

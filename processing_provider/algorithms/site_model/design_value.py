@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....geostat.applications.design import MOST_FOOTPRINTS, Evidence, EvidenceFinder, design_values, warn_of_doubts
-from ....geostat.applications.design import DesignValue as Result
+from ....geostat.applications.design import MOST_FOOTPRINTS, design_table, result_columns
 from ....geostat.data import as_text, to_unit
 from ....geostat.errors import InputError
-from ....geostat.kriging import Kriger, warn_of_one_hole
+from ....geostat.kriging import Kriger
 from ....geostat.reports.pages.applications import design_report
-from ....geostat.rounding import counted
 from ....language import tr, translatable
 from ...framework import DRAWING, FITTING, Run
 from ...framework import declarations as declare
@@ -35,11 +33,6 @@ from ...styles import point_style
 from ...writers import Outputs, extended_layer, layer_title
 from ..base import Algorithm
 
-_COLUMNS = (
-    *("z_from", "z_to", "estimate", "std", "variance_reduction", "characteristic", "variance", "confidence"),
-    *("depth_from", "depth_to", "slice_min", "slice_max", "nearest_hole", "hole_distance", "caution"),
-)
-_VERTICAL_COLUMNS = ("z_from", "z_to", "depth_from", "depth_to", "slice_min", "slice_max")
 _TEXT_COLUMNS = ("nearest_hole", "caution")
 
 
@@ -94,31 +87,27 @@ class DesignValue(Algorithm):
         yield declare.report_output(tr("A table and a plan of the footprints."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        confidence, high = _confidence(run), run.choice("SIDE", (False, True))
-        fitting, averaging = FITTING * (not run.given("MODEL")), 0.1 * _require_few_enough(run)
-        site = read_site(run, lambda count: fitting + averaging + DRAWING * outputs.wants("REPORT"))
-        polygons, table = read_polygons(run, "FOOTPRINTS", site.frame), _footprints(run, site)
+        confidence = _confidence(run)
+        side = run.choice("SIDE", ("low", "high"))
+        fitting = 0.0 if run.given("MODEL") else FITTING
+        averaging = 0.1 * _footprint_count(run)
+        drawing = DRAWING if outputs.wants("REPORT") else 0.0
+        site = read_site(run, lambda count: fitting + averaging + drawing)
+        polygons = read_polygons(run, "FOOTPRINTS", site.frame)
+        footprints = _footprints(run, site)
         model = model_for(run, site, None, run.stage(fitting))
-        kriger = Kriger(site.flattened.variables, model, run.monitor)
-        warn_of_one_hole(kriger, run.monitor)
-        spans = table.loc[list(polygons), ["z_from", "z_to"]].itertuples(index=False, name=None)
-        values = design_values(
-            kriger,
-            list(polygons.values()),
-            [span if site.samples.vertical else None for span in spans],
-            confidence if high else 1 - confidence,
-            site.domain,
-            run.stage(averaging),
+        table = design_table(
+            Kriger(site.flattened.variables, model, run.monitor),
+            site.samples,
+            footprints,
+            polygons,
+            confidence=confidence,
+            side=side,
+            ground=site.ground,
+            domain=site.domain,
+            monitor=run.stage(averaging),
         )
-        found = {number: value for number, value in zip(polygons, values) if value is not None}
-        _require_results(run, len(found), len(table))
-        finder = EvidenceFinder(site.samples, kriger.model, site.ground)
-        evidence = [finder.of(polygons[number], value) for number, value in found.items()]
-        warn_of_doubts(list(table["name"][list(found)]), list(found.values()), evidence, run.monitor)
-        table = table.join(_results(found, evidence)).assign(confidence=100 * confidence)
-        if table["characteristic"].min() < 0 <= site.samples.values.min():
-            run.monitor.warn(tr("A characteristic value is below zero, though no sample is. Use the log transform."))
-        names = [name for name in _COLUMNS if site.samples.vertical or name not in _VERTICAL_COLUMNS]
+        names = result_columns(site.samples)
         columns = {name: table[name].to_numpy(object if name in _TEXT_COLUMNS else float) for name in names}
         outputs.layer(
             "OUTPUT",
@@ -127,32 +116,13 @@ class DesignValue(Algorithm):
             point_style("characteristic", columns["characteristic"]),
         )
         outputs.text(
-            "REPORT", lambda: design_report(table, polygons, site.samples, model, confidence, high, run.monitor)
+            "REPORT",
+            lambda: design_report(table, polygons, site.samples, model, confidence, side == "high", run.monitor),
         )
 
 
-def _results(values: dict[int, Result], evidence: list[Evidence]) -> pd.DataFrame:
-    rows = [
-        {
-            "estimate": value.mean,
-            "std": value.std,
-            "variance": value.std**2,
-            "variance_reduction": value.variance_reduction,
-            "characteristic": value.characteristic,
-            "depth_from": facts.depth_from,
-            "depth_to": facts.depth_to,
-            "slice_min": value.lowest_slice,
-            "slice_max": value.highest_slice,
-            "nearest_hole": facts.nearest_hole,
-            "hole_distance": facts.hole_distance,
-            "caution": "; ".join(facts.cautions),
-        }
-        for value, facts in zip(values.values(), evidence)
-    ]
-    return pd.DataFrame(rows, index=list(values))
-
-
 def _confidence(run: Run) -> float:
+    """Read the confidence as a probability. It may be typed as one, or in percent."""
     value = run.number("CONFIDENCE") or 95.0
     if 1 <= value < 50:
         raise InputError(
@@ -164,16 +134,16 @@ def _confidence(run: Run) -> float:
 
 
 def _footprints(run: Run, site: Site) -> pd.DataFrame:
-    """Each feature's name and levels, by id."""
+    """Read each footprint's name and levels into a table, indexed by feature id."""
     fields = {key: run.text(name) for key, name in (("z_from", "TOP_FIELD"), ("z_to", "BASE_FIELD"))}
     name = run.field("NAME_FIELD", "FOOTPRINTS", "name")
-    ids, columns = read_columns(run, "FOOTPRINTS", [own for own in (*fields.values(), name) if own])
+    ids, columns = read_columns(run, "FOOTPRINTS", [field for field in (*fields.values(), name) if field])
     table = pd.DataFrame({"name": as_text(columns[name] if name else range(1, len(ids) + 1))}, index=ids)
     if site.samples.vertical is None and any(fields.values()):
         raise InputError(tr("Levels need 3D samples. Choose {0}, or clear them.", run.label("Z_FIELD")))
     given = {
-        key: to_unit(columns[own], own, "m", run.monitor) if own else np.full(len(ids), np.nan)
-        for key, own in fields.items()
+        key: to_unit(columns[field], field, "m", run.monitor) if field else np.full(len(ids), np.nan)
+        for key, field in fields.items()
     }
     common = range_of(run, site) if np.isnan(list(given.values())).any() else None
     for (key, levels), level in zip(given.items(), common or (np.nan, np.nan)):
@@ -193,7 +163,8 @@ def _footprints(run: Run, site: Site) -> pd.DataFrame:
     return table
 
 
-def _require_few_enough(run: Run) -> int:
+def _footprint_count(run: Run) -> int:
+    """Count the footprints, and refuse too many."""
     count = max(run.source("FOOTPRINTS").featureCount(), 1)
     if count > MOST_FOOTPRINTS:
         raise InputError(
@@ -205,17 +176,3 @@ def _require_few_enough(run: Run) -> int:
             )
         )
     return count
-
-
-def _require_results(run: Run, found: int, wanted: int) -> None:
-    if not found:
-        raise InputError(
-            tr(
-                "No footprint has any ground in the part worked on. Check the polygons and the unit, and that the "
-                "levels lie below the surface."
-            )
-        )
-    if found < wanted:
-        run.monitor.warn(
-            tr("{0} with no ground in the part worked on: left empty.", counted(wanted - found, "footprint"))
-        )

@@ -37,7 +37,7 @@ class SimulateGrid(SimulationAlgorithm):
             crs, box = run.source("MASK").sourceCrs(), run.source("MASK").sourceExtent()
         else:
             raise InputError(tr("With no samples, give {0} or a mask.", run.label("EXTENT")))
-        level = [run.number("Z_LEVEL")] * run.given("Z_LEVEL")
+        level = [run.number("Z_LEVEL")] if run.given("Z_LEVEL") else []
         return crs, np.array([[box.xMinimum(), box.yMinimum(), *level], [box.xMaximum(), box.yMaximum(), *level]])
 
     def draw(self, run: Run, page: Page, targets: Any, maps: list[tuple[str, ColourField]], site: Site) -> None:

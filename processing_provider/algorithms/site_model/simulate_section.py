@@ -38,7 +38,8 @@ class SimulateSection(SimulationAlgorithm):
         return section_of(run, site)
 
     def outline(self, run: Run) -> tuple[Any, np.ndarray]:
-        top, base, box = run.number("Z_FROM"), run.number("Z_TO"), run.source("LINE").sourceExtent()
+        top, base = run.number("Z_FROM"), run.number("Z_TO")
+        box = run.source("LINE").sourceExtent()
         if top is None or base is None:
             raise InputError(tr("With no samples, give {0} and {1}.", run.label("Z_FROM"), run.label("Z_TO")))
         corners = [[box.xMinimum(), box.yMinimum(), top], [box.xMaximum(), box.yMaximum(), base]]

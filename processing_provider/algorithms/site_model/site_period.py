@@ -12,13 +12,12 @@ from osgeo import gdal
 
 from ....geostat.applications.shear_waves import (
     SitePeriods,
-    check_periods,
     ground_in_volume,
-    ground_of_rows,
     layer_limits,
     layers_about,
+    levels_as_depths,
+    periods_of_profiles,
     profile_layers,
-    site_periods,
 )
 from ....geostat.data import (
     RasterSurface,
@@ -112,22 +111,17 @@ class SitePeriod(Algorithm):
         yield declare.report_output(tr("A table of the profiles, or the two maps."))
 
     def implied_outputs(self, run: Run) -> Iterable[str]:
-        return ["OUTPUT_PERIOD", "OUTPUT_VS30"] * run.given("VOLUME")
+        return ["OUTPUT_PERIOD", "OUTPUT_VS30"] if run.given("VOLUME") else []
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         if run.given("VOLUME") == run.given("INPUT"):
             raise InputError(tr("Choose either {0} or {1}.", run.label("INPUT"), run.label("VOLUME")))
-        (_from_volume if run.given("VOLUME") else _from_profiles)(run, outputs)
+        write_periods = _from_volume if run.given("VOLUME") else _from_profiles
+        write_periods(run, outputs)
 
 
-def _periods(run: Run, parts: Iterable[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> SitePeriods:
-    depth, bedrock, found = run.length("DEPTH"), run.length("BEDROCK_VS"), []
-    for part in parts:
-        run.monitor.check()
-        found.append(vars(site_periods(*part, depth, bedrock)).values())
-    result = SitePeriods(*map(np.concatenate, zip(*found)))
-    check_periods(result, depth is not None, run.monitor)
-    return result
+def _periods(run: Run, batches: Iterable[tuple[np.ndarray, ...]]) -> SitePeriods:
+    return periods_of_profiles(batches, run.length("DEPTH"), run.length("BEDROCK_VS"), run.monitor)
 
 
 def _to_metres_per_second(run: Run, name: str, stated: str | None) -> float:
@@ -145,7 +139,7 @@ def _to_metres_per_second(run: Run, name: str, stated: str | None) -> float:
 
 
 def _profile_fields(run: Run, vertical: str) -> dict[str, str]:
-    """The name of each field in use, by its part: vs and z, and any of top, base and ground."""
+    """The name of each field in use, by its role: vs and z, and any of top, base and ground."""
     top, base = field_in_any_unit(run, "TOP_FIELD", "top"), field_in_any_unit(run, "BASE_FIELD", "base")
     velocity = field_in_any_unit(run, "FIELD", "vs") or run.needed_field("FIELD", "INPUT", "vs")
     z = field_in_any_unit(run, "Z_FIELD", vertical) or top or base or run.needed_field("Z_FIELD", "INPUT", vertical)
@@ -153,37 +147,18 @@ def _profile_fields(run: Run, vertical: str) -> dict[str, str]:
         raise InputError(tr("'{0}' would be read as a depth. Set {1} to elevation.", z, run.label("Z_MODE")))
     ground = field_in_any_unit(run, "GROUND_FIELD", "ground_elevation") if vertical == "elevation" else None
     fields = {"vs": velocity, "z": z, "top": top, "base": base, "ground": ground}
-    return {part: name for part, name in fields.items() if name}
-
-
-def _as_depths(run: Run, holes: np.ndarray, levels: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Turn elevations into depths. The importer writes tops and bases as depths, even beside an elevation."""
-    elevations = {"z": levels["z"]}
-    for part in ("top", "base"):
-        if part in levels and not _are_depths(holes, levels, part):
-            elevations[part] = levels[part]
-    highest = np.fmax.reduce(list(elevations.values()))
-    ground = ground_of_rows(holes, levels.get("ground"), highest, run.monitor)
-    return {**levels, **{part: ground - values for part, values in elevations.items()}}
-
-
-def _are_depths(holes: np.ndarray, levels: dict[str, np.ndarray], part: str) -> bool:
-    """Whether the tops or the bases grow as the elevation falls."""
-    if "top" in levels and "base" in levels and np.isfinite(levels["base"] - levels["top"]).any():
-        return bool(np.nansum(levels["base"] - levels["top"]) > 0)
-    order = np.lexsort((levels["z"], holes.astype(str)))
-    same_hole = holes[order][1:] == holes[order][:-1]
-    return bool(np.nansum(np.diff(levels[part][order])[same_hole]) < 0)
+    return {role: name for role, name in fields.items() if name}
 
 
 def _samples_in_depth(
     run: Run, holes: np.ndarray, table: PointTable, fields: dict[str, str], vertical: str
 ) -> tuple[Samples, np.ndarray | None]:
     """The velocities in m/s by depth, and their tops and bases if they are layers."""
-    monitor, velocity = run.monitor, fields["vs"]
-    levels = {part: table.metres(name, monitor) for part, name in fields.items() if part != "vs"}
+    monitor = run.monitor
+    velocity = fields["vs"]
+    levels = {role: table.metres(name, monitor) for role, name in fields.items() if role != "vs"}
     if vertical == "elevation":
-        levels = _as_depths(run, holes, levels)
+        levels = levels_as_depths(holes, levels, monitor)
     factor = _to_metres_per_second(run, velocity, table.units.get(velocity))
     samples = clean_samples(
         np.column_stack([np.zeros((len(holes), 2)), levels["z"]]),
@@ -200,6 +175,7 @@ def _samples_in_depth(
 
 
 def _from_profiles(run: Run, outputs: Outputs) -> None:
+    """Write a point with Vs30 and the period for each profile of a layer."""
     if run.given("DEM"):
         run.monitor.warn(tr("{0} is used only for a volume in elevation.", run.label("DEM")))
     vertical = run.choice("Z_MODE", ("depth", "elevation"))
@@ -248,6 +224,7 @@ def _ground_from_dem(run: Run, level: RasterSurface, lowest: float, highest: flo
 
 
 def _from_volume(run: Run, outputs: Outputs) -> None:
+    """Write maps of Vs30 and the period from a kriged volume of velocity."""
     bands = read_bands(run, "VOLUME", None)
     matches = [match for name, _ in bands if (match := _BAND.fullmatch(name))]
     if len(matches) < max(len(bands), 2):
@@ -260,34 +237,37 @@ def _from_volume(run: Run, outputs: Outputs) -> None:
     heights = np.array([float(match[2]) * required_conversion(match[0], match[3], "m") for match in matches])
     in_elevation = matches[0][1] == "elevation"
     downward = -heights if in_elevation else heights
-    order, first = np.argsort(downward), bands[0][1]
+    order = np.argsort(downward)
+    first_band = bands[0][1]
     cells = [bands[index][1].values.ravel() for index in order]
     tops, bases = layers_about(downward[order])
     factor = _to_metres_per_second(run, raster_layer(run, "VOLUME").name(), _unit_of_volume(run))
-    ground = np.zeros(first.values.size)
+    ground = np.zeros(first_band.values.size)
     if in_elevation and run.given("DEM"):
-        ground = _ground_from_dem(run, first, -bases[-1], -tops[0])
+        ground = _ground_from_dem(run, first_band, -bases[-1], -tops[0])
     elif in_elevation:
         ground = ground_in_volume(-tops, np.array([np.isfinite(level) for level in cells]), run.monitor)
     elif run.given("DEM"):
         run.monitor.warn(tr("{0} is used only for a volume in elevation.", run.label("DEM")))
 
     def columns(start: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        part = slice(start, start + _CELLS_AT_ONCE)
-        velocities = np.column_stack([level[part] for level in cells]) * factor
-        velocities[np.isnan(ground[part])] = np.nan
-        surface = np.nan_to_num(ground[part, None])
+        batch = slice(start, start + _CELLS_AT_ONCE)
+        velocities = np.column_stack([level[batch] for level in cells]) * factor
+        velocities[np.isnan(ground[batch])] = np.nan
+        surface = np.nan_to_num(ground[batch, None])
         return tops + surface, bases + surface, velocities
 
     if any((level <= 0).any() for level in cells):
         run.monitor.warn(tr("Cells with a velocity of zero or less count as gaps. Krige Vs with the log transform."))
-    result = _periods(run, map(columns, range(0, first.values.size, _CELLS_AT_ONCE)))
-    result = SitePeriods(*(own.reshape(first.values.shape) for own in vars(result).values()))
-    placement = (first.west, first.cell_width, 0, first.north, 0, -first.cell_height)
+    result = _periods(run, map(columns, range(0, first_band.values.size, _CELLS_AT_ONCE)))
+    result = SitePeriods(*(values.reshape(first_band.values.shape) for values in vars(result).values()))
+    placement = (first_band.west, first_band.cell_width, 0, first_band.north, 0, -first_band.cell_height)
     crs = raster_layer(run, "VOLUME").crs()
     for name, title, key in (("OUTPUT_PERIOD", tr("Site period (s)"), "period"), ("OUTPUT_VS30", "Vs30 (m/s)", "vs30")):
         values = np.array([getattr(result, key), getattr(result, f"{key}_gap")])
         outputs.raster(name, title, values, placement, crs, [key, f"{key}_gap"], raster_style(band=1))
-    height, width = np.array(first.values.shape) * first.cell_width
-    grid = Grid((first.west, first.north - height, first.west + width, first.north), first.cell_width)
+    height, width = np.array(first_band.values.shape) * first_band.cell_width
+    grid = Grid(
+        (first_band.west, first_band.north - height, first_band.west + width, first_band.north), first_band.cell_width
+    )
     outputs.text("REPORT", lambda: period_report(result, grid, run.monitor))

@@ -118,37 +118,34 @@ class StrataSurfaces(Algorithm):
         yield plate_output()
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        run.expect(_FITTING + _MAPPING + 1 + 2 * DRAWING * outputs.wants("REPORT"))
+        run.expect(_FITTING + _MAPPING + 1 + (2 * DRAWING if outputs.wants("REPORT") else 0))
         logs, frame = read_logs(run, "INPUT")
         names = [name.strip() for name in (run.text("UNITS") or "").split(",") if name.strip()]
         order = unit_order(logs, names, run.monitor)
-        dem, base = read_surface(run, "DEM", frame, None), run.number("BASE_ELEVATION")
+        dem = read_surface(run, "DEM", frame, None)
+        base = run.number("BASE_ELEVATION")
         strata = Strata(logs, order, dem, base, run.stage(_FITTING), assumed_std=run.length("ASSUMED_STD"))
         units = strata.units
         site = site_about(strata.collars.changed(crs=crs_name(frame.crs)), frame)
         grid = grid_of(run, site)[0]
         result = strata_grid(strata, grid, run.stage(_MAPPING))
         shown = min(2, len(units))
-        for name, title, values, style in (
-            ("OUTPUT", tr("Strata tops"), result.maps.top, raster_style(band=shown)),
-            ("OUTPUT_STD", tr("Strata tops, standard deviation"), result.maps.top_std, raster_style(True, band=shown)),
-            ("OUTPUT_THICKNESS", tr("Strata thicknesses"), result.maps.thickness, raster_style(band=1)),
-            (
-                "OUTPUT_THICKNESS_STD",
-                tr("Strata thicknesses, standard deviation"),
-                result.maps.thickness_std,
-                raster_style(True, band=1),
-            ),
+        maps = result.maps
+        for name, title, values, is_std, band in (
+            ("OUTPUT", tr("Strata tops"), maps.top, False, shown),
+            ("OUTPUT_STD", tr("Strata tops, standard deviation"), maps.top_std, True, shown),
+            ("OUTPUT_THICKNESS", tr("Strata thicknesses"), maps.thickness, False, 1),
+            ("OUTPUT_THICKNESS_STD", tr("Strata thicknesses, standard deviation"), maps.thickness_std, True, 1),
         ):
-            outputs.raster(name, title, values, placement_of(grid), frame.crs, units, style)
+            outputs.raster(name, title, values, placement_of(grid), frame.crs, units, raster_style(is_std, band=band))
         contours = partial(_contours, run, outputs, units, frame.crs)
         outputs.layer("OUTPUT_CONTOURS", tr("Strata contours"), contours, unit_style(units, shown - 1, "elevation"))
         outputs.layer("OUTPUT_VOLUMES", tr("Strata volumes"), lambda: table_layer(dict(result.volumes.items())))
-        stretch, lowest = run.number("EXAGGERATION_3D") or 1, float(np.nanmin(result.maps.top))
-        title = tr("Strata in 3D") + f" (× {stretch:g})" * (stretch != 1)
-        outputs.layer(
-            "OUTPUT_3D", title, partial(_surfaces, result, frame.crs, lowest, stretch), stack_style(units, lowest)
-        )
+        stretch = run.number("EXAGGERATION_3D") or 1
+        lowest = float(np.nanmin(maps.top))
+        title = tr("Strata in 3D") + ("" if stretch == 1 else f" (× {stretch:g})")
+        surfaces = partial(_surfaces, result, frame.crs, lowest, stretch)
+        outputs.layer("OUTPUT_3D", title, surfaces, stack_style(units, lowest))
         plate = _plate(run, site, strata, logs) if run.given("LINE") else None
         if plate is not None:
             write_plate(run, outputs, plate)
@@ -156,18 +153,20 @@ class StrataSurfaces(Algorithm):
 
 
 def _contours(run: Run, outputs: Outputs, units: list[str], crs: Any) -> LayerContent:
+    """Contour each top, from the raster that was just written."""
     lines: list[Any] = []
     columns: dict[str, list[Any]] = {"unit": [], "elevation": []}
     for number, unit in enumerate(units, start=1):
-        own, levels = contour_lines(outputs.path("OUTPUT"), number, run.length("CONTOUR_INTERVAL"), run.monitor)
-        lines += own
-        columns["unit"] += [unit] * len(own)
+        contours, levels = contour_lines(outputs.path("OUTPUT"), number, run.length("CONTOUR_INTERVAL"), run.monitor)
+        lines += contours
+        columns["unit"] += [unit] * len(contours)
         columns["elevation"] += levels
     table = {"unit": np.array(columns["unit"], dtype=object), "elevation": columns["elevation"]}
     return shape_layer(lines, QgsWkbTypes.Type.LineString, crs, table)
 
 
 def _surfaces(result: StrataGrid, crs: Any, lowest: float, stretch: float) -> LayerContent:
+    """Make the triangles of each top, stretched upward from the ``lowest`` elevation."""
     units = result.strata.units
     stretched = (
         triangles(result, index) * [1, 1, stretch] - [0, 0, lowest * (stretch - 1)] for index in range(len(units))
@@ -177,13 +176,14 @@ def _surfaces(result: StrataGrid, crs: Any, lowest: float, stretch: float) -> La
 
 
 def _plate(run: Run, site: Site, strata: Strata, logs: list[Log]) -> Plate:
+    """Describe the plate of the strata along the section line."""
     vertices = read_line(run, site.frame)
     step = step_along(run, vertices)
     maps = strata.maps(Section(vertices, step, elevations=(1, 0, 1)).positions)
-    top, base = float(np.nanmax(maps.top)), float(np.median([log.bases[-1] for log in logs]))
-    base = min(base, float(np.nanmin(maps.top)) - 0.12 * (top - float(np.nanmin(maps.top)) or 1))
+    top, lowest_top = float(np.nanmax(maps.top)), float(np.nanmin(maps.top))
+    usual_end = float(np.median([log.bases[-1] for log in logs]))
+    base = min(usual_end, lowest_top - 0.12 * (top - lowest_top or 1))
     section = Section(vertices, step, elevations=(top + 0.04 * (top - base), base, round_down((top - base) / 200)))
-    stack = strata.stack
     notes = [tr("Dotted lines are one standard deviation either side of each top.")]
-    plate = plate_of(run, section, [], site.samples, tr("strata"), notes, stack, logs)
+    plate = plate_of(run, section, [], site.samples, tr("strata"), notes, strata.stack, logs)
     return replace(plate, stack_std=maps.top_std, bodies=strata.bodies(section.positions, base))

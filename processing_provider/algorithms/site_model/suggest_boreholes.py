@@ -66,15 +66,17 @@ class SuggestBoreholes(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        fitting = FITTING * (not run.given("MODEL"))
-        site = read_site(run, lambda count: fitting + _SEARCHING + DRAWING * outputs.wants("REPORT"))
+        fitting = 0.0 if run.given("MODEL") else FITTING
+        drawing = DRAWING if outputs.wants("REPORT") else 0.0
+        site = read_site(run, lambda count: fitting + _SEARCHING + drawing)
         if run.given("AREA"):
             area = read_polygon(run, "AREA", site.frame)
             warn_if_far(run, site, np.reshape(area.bounds, (2, 2)))
         else:
             area = hull_of(site.coordinates)
             run.monitor.note(tr("The area is the hull of the samples."))
-        levels, model = range_of(run, site), model_for(run, site, None, run.stage(fitting))
+        levels = range_of(run, site)
+        model = model_for(run, site, None, run.stage(fitting))
         kriger = Kriger(site.variables, model, run.monitor)
         result = suggest_boreholes(kriger, area, run.integer("COUNT") or 1, levels, run.stage(_SEARCHING), site.domain)
         before, after = map(float, result.variances[[0, -1]])

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.applications.shear_waves import QC_UNITS, SOILS
-from ....geostat.applications.shear_waves import cone_velocity as shear_wave
+from ....geostat.applications.shear_waves import QC_UNITS, SOILS, cone_velocity
 from ....geostat.data import Z_90, split_name, unit_field
 from ....geostat.errors import InputError
 from ....geostat.reports.pages.applications import velocity_report
@@ -75,30 +74,33 @@ class VsFromCpt(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        monitor, comparing = run.monitor, 3 * FITTING * run.given("SECONDARY_FIELD")
+        monitor = run.monitor
+        comparing = 3 * FITTING if run.given("SECONDARY_FIELD") else 0.0
         site = read_site(run, lambda count: comparing + WRITING * count + DRAWING, needs_z=True)
         if len(site.secondary) > 1:
             raise InputError(tr("{0} has several fields. Choose one.", run.label("SECONDARY_FIELD")))
-        soil = shear_wave.with_overrides(run.choice("SOIL", SOILS), run.length("UNIT_WEIGHT"), run.length("ETA"))
-        unit = shear_wave.qc_unit(site.samples, run.choice("QC_UNIT", [None, *QC_UNITS]), monitor)
-        tonnes = site.samples.values * shear_wave.to_tonnes(unit)
+        soil = cone_velocity.with_overrides(run.choice("SOIL", SOILS), run.length("UNIT_WEIGHT"), run.length("ETA"))
+        unit = cone_velocity.qc_unit(site.samples, run.choice("QC_UNIT", [None, *QC_UNITS]), monitor)
+        tonnes = site.samples.values * cone_velocity.to_tonnes(unit)
         qc = site.samples.changed(values=tonnes, name=split_name(site.samples.name)[0], unit="t/m²")
         if not (qc.values > 0).any():
             raise InputError(tr("'{0}' has no value above zero. Choose the field of cone resistance.", qc.name))
         if (qc.values <= 0).any():
             monitor.warn(tr("No velocity for {0} of zero or less.", counted(int((qc.values <= 0).sum()), "reading")))
-        factor, calibration, estimates = run.length("NKH"), None, {}
+        factor = run.length("NKH")
+        calibration, estimates = None, {}
         if site.secondary:
             measured = site.secondary[0].in_unit("m/s", monitor)
-            calibration = shear_wave.calibrate(qc, measured, soil, run.number("PAIRING_DISTANCE"), monitor)
+            calibration = cone_velocity.calibrate(qc, measured, soil, run.number("PAIRING_DISTANCE"), monitor)
             if not run.flag("NO_COMPARISON"):
-                estimates = shear_wave.compare_with_cokriging(qc, measured, calibration, soil, run.stage(comparing))
+                estimates = cone_velocity.compare_with_cokriging(qc, measured, calibration, soil, run.stage(comparing))
         elif factor is None:
             monitor.warn(
                 tr("No measured Vs was given, so the result holds only if the ground is like {0}.", soil.label)
             )
         if calibration is not None and factor is None:
-            factor, ratios = calibration.factor, np.exp(np.array([-1, 1]) * Z_90 * calibration.scatter)
+            factor = calibration.factor
+            ratios = np.exp(np.array([-1, 1]) * Z_90 * calibration.scatter)
             monitor.note(tr("vs_low and vs_high hold nine in ten of the measured velocities."))
         else:
             factor = factor or soil.factors[1]
@@ -108,11 +110,11 @@ class VsFromCpt(Algorithm):
             tr("{0}: η = {1:g}, γs = {2:g} t/m³, Nkh = {3}.", soil.label, soil.eta, soil.unit_weight, readable(factor))
         )
         velocities = soil.velocity(qc.values, factor)
-        errors = shear_wave.log_errors(estimates, calibration)
+        errors = cone_velocity.log_errors(estimates, calibration)
         outputs.results.update(
             NKH_USED=factor,
-            RMSE_FORMULA=errors.get(shear_wave.CALIBRATED),
-            RMSE_COKRIGING=errors.get(shear_wave.COKRIGING),
+            RMSE_FORMULA=errors.get(cone_velocity.CALIBRATED),
+            RMSE_COKRIGING=errors.get(cone_velocity.COKRIGING),
         )
         columns = {"vs": velocities, "vs_low": velocities * ratios[0], "vs_high": velocities * ratios[1]}
         if run.source("INPUT").fields().lookupField(unit_field("vs")) >= 0:

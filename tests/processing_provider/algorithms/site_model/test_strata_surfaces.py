@@ -38,10 +38,10 @@ MORE = {
 def logs_of(tops, ends=30.0, names="ABC", ground=100.0, holes=HOLES):
     """``tops`` are depths, one row a hole."""
     rows = []
-    for hole, (own, end, level) in enumerate(
+    for hole, (contacts, end, level) in enumerate(
         zip(tops, np.broadcast_to(ends, len(tops)), np.broadcast_to(ground, len(tops)))
     ):
-        limits = np.minimum([*own, end], end)
+        limits = np.minimum([*contacts, end], end)
         rows += [
             (f"H{hole}", *holes[hole], level, top, base, unit)
             for top, base, unit in zip(limits, limits[1:], names)
@@ -187,7 +187,7 @@ def test_kowloon_never_crosses_and_honours_every_log(real_data, monitor):
     upper, lower = ground - table["top"].to_numpy(), ground - table["base"].to_numpy()
     logs = logs_from(plan, table["hole_id"].to_numpy(), upper, lower, table["unit"].to_numpy(), ground, monitor)
     rank, rows = table["unit"].map(units.index).to_numpy(), np.arange(len(table))
-    in_order = table.assign(rank=rank).groupby("hole_id")["rank"].transform(lambda own: own.is_monotonic_increasing)
+    in_order = table.assign(rank=rank).groupby("hole_id")["rank"].transform(lambda ranks: ranks.is_monotonic_increasing)
     for surfaces, share, tolerance in (
         (Strata(logs, units, None, None, monitor).tops(plan), 100, 0.012),
         (tops.at(plan), 90, 0.3),
@@ -228,8 +228,8 @@ def test_flattening_the_whole_ground_follows_a_layer_that_is_otherwise_smeared(d
     common = {**dipping[0], "MODEL": model_file(tmp_path, model_of([200, 200, 1], 20)), "PIXEL_SIZE": 10}
     errors = []
     for flattening in ({}, {"FLATTEN": 1, "FLATTEN_UNIT": "2"}):
-        own = raster_of(run("krige_grid", **common, **flattening, Z_LEVEL=10.5, MASK_HULL=True)["OUTPUT"])
-        errors.append(np.nanmax(np.abs(own.values[0] - layered(own.centres()[0] - EAST, 10.5))))
+        level_map = raster_of(run("krige_grid", **common, **flattening, Z_LEVEL=10.5, MASK_HULL=True)["OUTPUT"])
+        errors.append(np.nanmax(np.abs(level_map.values[0] - layered(level_map.centres()[0] - EAST, 10.5))))
     assert errors[1] < 1.5 and errors[0] > 8
 
 
