@@ -33,7 +33,7 @@ _USEFUL_CORRELATION = 0.5
 def nearest_pairs(
     first: Samples, second: Samples, horizontal: float | None = None, vertical: float | None = None
 ) -> tuple[np.ndarray, np.ndarray, float, float]:
-    """Each sample of ``first`` with its nearest of ``second`` within the tolerances, and the tolerances used.
+    """Pair each sample of ``first`` with its nearest of ``second``. Return the rows of both, and the tolerances.
 
     By default the vertical tolerance is half the spacing of ``second``. The horizontal one admits only shared
     holes if they give enough pairs, and else reaches a quarter of the spacing of the holes.
@@ -52,8 +52,8 @@ def nearest_pairs(
     distance, nearest = cKDTree(tails).query(heads, k=8, distance_upper_bound=1.5)
     offsets = tails[np.minimum(nearest, len(tails) - 1)] - heads[:, None]
     inside = np.isfinite(distance) & (np.hypot(offsets[..., 0], offsets[..., 1]) <= 1) & (np.abs(offsets[..., 2]) <= 1)
-    own = np.flatnonzero(inside.any(axis=1))
-    return own, nearest[own, inside[own].argmax(axis=1)], horizontal, vertical
+    first_rows = np.flatnonzero(inside.any(axis=1))
+    return first_rows, nearest[first_rows, inside[first_rows].argmax(axis=1)], horizontal, vertical
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,39 +81,69 @@ def correlate(
     vertical_tolerance: float | None = None,
     monitor: Monitor | None = None,
 ) -> Correlation:
-    """Pair each primary sample with the nearest secondary sample, and give Pearson's r and the regression line."""
+    """Pair each primary sample with the nearest secondary one, and measure how well the two variables agree.
+
+    Parameters
+    ----------
+    primary, secondary
+        The two variables, in one CRS and with the same kind of vertical coordinate.
+    transform
+        As in ``Variable``: one for both, or a list with one for each.
+    horizontal_tolerance
+        The greatest separation of a pair in plan, in metres. By default only shared holes are paired if they give
+        enough pairs, and otherwise samples within a quarter of the spacing of the holes.
+    vertical_tolerance
+        The greatest vertical separation, in metres. By default half the spacing of the secondary down its holes.
+    monitor
+        Receives the tolerances and the advice.
+
+    Returns
+    -------
+    Correlation
+        The pairs, Pearson's r and the regression line for the site and each hole, and whether cokriging will pay.
+
+    Examples
+    --------
+    >>> places = [[0, 0], [10, 0], [0, 10], [10, 10]]
+    >>> round(correlate(Samples(places, [3, 5, 7, 9]), Samples(places, [1, 2, 3, 4])).site["slope"], 9)
+    2.0
+    """
     monitor = monitor or Monitor()
     require_compatible([primary, secondary])
     transforms = each_variable(transform, 2)
-    first, second = (prepare(part, own, monitor).scores for part, own in zip((primary, secondary), transforms))
-    own, other, horizontal, vertical = nearest_pairs(first, second, horizontal_tolerance, vertical_tolerance)
-    tolerances = tr("{0} m in plan", readable(horizontal)) + (
-        tr(" and {0} m vertically", readable(vertical)) if vertical else ""
+    first, second = prepare(primary, transforms[0], monitor).scores, prepare(secondary, transforms[1], monitor).scores
+    first_rows, second_rows, horizontal, vertical = nearest_pairs(
+        first, second, horizontal_tolerance, vertical_tolerance
     )
-    monitor.note(tr("{0} within {1}.", counted(len(own), "pair"), tolerances))
+    tolerances = tr("{0} m in plan", readable(horizontal))
+    if vertical:
+        tolerances += tr(" and {0} m vertically", readable(vertical))
+    monitor.note(tr("{0} within {1}.", counted(len(first_rows), "pair"), tolerances))
     if min(len(first), len(second)) < 3:
         raise InputError(tr("Too few samples: a correlation needs at least 3 of each variable. Add data."))
-    offsets = second.coordinates[other] - first.coordinates[own]
+    offsets = second.coordinates[second_rows] - first.coordinates[first_rows]
+    heads, tails = first.values[first_rows], second.values[second_rows]
     pairs = pd.DataFrame(
         {
-            "hole_id": np.array(first.hole_names, dtype=object)[first.hole_index[own]],
-            **dict(zip("xyz", first.coordinates[own].T)),
-            "primary": first.values[own],
-            "secondary": second.values[other],
+            "hole_id": np.array(first.hole_names, dtype=object)[first.hole_index[first_rows]],
+            **dict(zip("xyz", first.coordinates[first_rows].T)),
+            "primary": heads,
+            "secondary": tails,
             "horizontal_offset": np.hypot(offsets[:, 0], offsets[:, 1]),
             "vertical_offset": offsets[:, 2],
         }
     )
-    site = _regression(first.values[own], second.values[other])
+    site = _regression(heads, tails)
     holes = [
-        {"hole_id": pairs["hole_id"].iat[part[0]], **_regression(first.values[own[part]], second.values[other[part]])}
-        for part in members(first.hole_index[own])
+        {"hole_id": pairs["hole_id"].iat[rows[0]], **_regression(heads[rows], tails[rows])}
+        for rows in members(first.hole_index[first_rows])
         if first.vertical
     ]
     sampling = _sampling(first, second, vertical)
     unshared = 1 - len(nearest_pairs(second, first, _SAME_HOLE, 0.0)[0]) / len(second)
     pays, advice = _advice(site, sampling, unshared * len(second) / len(first))
-    (monitor.note if len(own) >= 3 else monitor.warn)(tr("The sampling is {0}. {1}", tr(sampling), advice))
+    tell = monitor.note if len(pairs) >= 3 else monitor.warn
+    tell(tr("The sampling is {0}. {1}", tr(sampling), advice))
     names = (transformed_name(primary.name, transforms[0]), transformed_name(secondary.name, transforms[1]))
     return Correlation(names, pairs, site, pd.DataFrame(holes, columns=["hole_id", *site]), sampling, pays, advice)
 
@@ -123,12 +153,8 @@ def _regression(primary: np.ndarray, secondary: np.ndarray) -> dict[str, float]:
         return {"pairs": len(primary), "r": math.nan, "slope": math.nan, "intercept": math.nan}
     r = float(np.corrcoef(primary, secondary)[0, 1])
     slope = r * float(primary.std() / secondary.std())
-    return {
-        "pairs": len(primary),
-        "r": r,
-        "slope": slope,
-        "intercept": float(primary.mean() - slope * secondary.mean()),
-    }
+    intercept = float(primary.mean() - slope * secondary.mean())
+    return {"pairs": len(primary), "r": r, "slope": slope, "intercept": intercept}
 
 
 def _sampling(first: Samples, second: Samples, vertical: float) -> str:
@@ -139,13 +165,12 @@ def _sampling(first: Samples, second: Samples, vertical: float) -> str:
 
 
 def _advice(site: dict[str, float], sampling: str, extra_share: float) -> tuple[bool, str]:
+    """Tell whether cokriging will pay, and why. ``extra_share`` is the secondary's extra locations per primary one."""
     r, pairs = site["r"], site["pairs"]
     if math.isnan(r):
-        return False, (
-            tr(
-                "Too few samples lie near each other to measure r, so no cross model can be fitted and cokriging is "
-                "unlikely to pay. Widen the tolerances if samples farther apart are comparable."
-            )
+        return False, tr(
+            "Too few samples lie near each other to measure r, so no cross model can be fitted and cokriging is "
+            "unlikely to pay. Widen the tolerances if samples farther apart are comparable."
         )
     if sampling == "identical":
         return False, tr("Cokriging is unlikely to pay: the secondary is known only where the primary already is.")

@@ -17,11 +17,12 @@ _SKEWED = 1.0
 
 
 def skewness(values: np.ndarray) -> float:
+    """Compute the third standardized moment, which is NaN for constant values."""
     return math.nan if is_constant(values) else float(np.mean(((values - values.mean()) / values.std()) ** 3))
 
 
 def suited_transform(samples: Samples) -> str:
-    """ "none", unless the values are skewed enough to need one."""
+    """Name the transform that the values need, which is "none" unless they are clearly skewed."""
     skew = skewness(samples.values)
     if not abs(skew) > _SKEWED or len(samples) < 10:
         return "none"
@@ -31,7 +32,7 @@ def suited_transform(samples: Samples) -> str:
 
 
 def suggest_transform(samples: Samples) -> str | None:
-    """The same, as advice in words."""
+    """Advise a transform in words, or return None if the values need none."""
     suited = suited_transform(samples)
     if suited == "none":
         return None
@@ -41,11 +42,8 @@ def suggest_transform(samples: Samples) -> str | None:
         samples.name,
         skew,
     )
-    return (
-        fault
-        + " "
-        + (tr("Consider the log transform.") if suited == "log" else tr("Consider the normal-score transform."))
-    )
+    remedy = tr("Consider the log transform.") if suited == "log" else tr("Consider the normal-score transform.")
+    return f"{fault} {remedy}"
 
 
 def _mode(values: np.ndarray) -> float:
@@ -87,20 +85,39 @@ class Description:
 
 
 def describe(samples: Samples, *, monitor: Monitor | None = None) -> Description:
-    """Count, mean, median, mode, standard deviation (n − 1), coefficient of variation, extremes and outliers.
+    """Summarize the values of the whole site and of each hole, and flag the outliers.
 
     Outliers lie more than 1.5 interquartile ranges beyond the site's quartiles. They are flagged, never removed.
     Where no value repeats, the mode is the centre of the fullest histogram bin.
+
+    Parameters
+    ----------
+    samples
+        The values to describe.
+    monitor
+        Receives progress, and a warning if the values are constant.
+
+    Returns
+    -------
+    Description
+        Count, mean, median, mode, standard deviation (n − 1), coefficient of variation, extremes, skewness and
+        outliers, in the samples' unit where they have one.
+
+    Examples
+    --------
+    >>> site = describe(Samples([[x, 0] for x in range(5)], [1, 2, 3, 4, 40])).site
+    >>> site["median"], site["outliers"]
+    (3.0, 1)
     """
     monitor = monitor or Monitor()
     first, third = np.percentile(samples.values, [25, 75])
     fences = (float(first - 1.5 * (third - first)), float(third + 1.5 * (third - first)))
     outliers = (samples.values < fences[0]) | (samples.values > fences[1])
-    rows = []
-    for index, own in enumerate(members(samples.hole_index) if samples.hole_count < len(samples) else []):
+    summaries = []
+    for index, rows in enumerate(members(samples.hole_index) if samples.hole_count < len(samples) else []):
         if index % 200 == 0:
             monitor.progress(index / samples.hole_count)
-        rows.append({"hole_id": samples.hole_names[index], **_summary(samples.values[own], outliers[own])})
+        summaries.append({"hole_id": samples.hole_names[index], **_summary(samples.values[rows], outliers[rows])})
     if is_constant(samples.values) and len(samples) > 1:
         monitor.warn(tr("'{0}' is constant: every sample has the same value.", samples.name))
-    return Description(_summary(samples.values, outliers), pd.DataFrame(rows), fences, outliers)
+    return Description(_summary(samples.values, outliers), pd.DataFrame(summaries), fences, outliers)

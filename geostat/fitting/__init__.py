@@ -2,4 +2,4 @@
 
 from .automatic import FEWEST_SAMPLES, fit_model
 from .few_holes import ASSUMED_DELTA, stated_assumptions
-from .least_squares import Variogram, unit_curves, variogram
+from .least_squares import fit_variogram

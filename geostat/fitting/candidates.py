@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -52,8 +53,9 @@ class Term:
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """``stretch`` is the anisotropy that all terms share: (0, 0) is none, and its length is sinh(ln ratio).
+    """One form of model with values for its parameters.
 
+    ``stretch`` is the anisotropy that all terms share: (0, 0) is none, and its length is sinh(ln ratio).
     Separable and 2D zonal terms keep the fixed ``azimuth``, and a fit with them varies the ratio alone.
     ``objective`` is minus the log of the restricted likelihood times the priors.
     """
@@ -66,7 +68,7 @@ class Candidate:
     objective: float = math.inf
 
     def anisotropy(self) -> tuple[float, float]:
-        """Major over minor range, and the azimuth of the major."""
+        """Return the ratio of the major range to the minor, and the azimuth of the major."""
         first, second = self.stretch or (0.0, 0.0)
         if self.azimuth is not None:
             return math.exp(math.asinh(first)), self.azimuth
@@ -82,6 +84,7 @@ class Fitter:
         self._monitor = monitor
 
     def fit(self, start: Candidate, drift: list[np.ndarray]) -> Candidate:
+        """Find the best parameters for the form of ``start``. The objective is infinite if no trial was solvable."""
         vector, bounds = self._pack(start)
         best = replace(start, objective=math.inf)
         # L-BFGS-B's first step has unit length; scaling the objective sets the size of the later ones.
@@ -103,18 +106,16 @@ class Fitter:
 
         values: list[float] = []
         options = {"maxfun": 80, "maxcor": 30, "ftol": 0, "gtol": 0.02 / scale}
-        try:
+        with suppress(StopIteration):
             minimize(objective, vector, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-        except StopIteration:
-            return best
         return best
 
     def score(self, candidate: Candidate, drift: list[np.ndarray]) -> float:
-        """The objective of the candidate as it stands."""
+        """Compute the objective of the candidate as it stands."""
         return self._evaluate(candidate, self._pack(candidate)[0], drift)[0]
 
     def plausible(self, candidate: Candidate, drift: list[np.ndarray]) -> list[tuple[Candidate, Candidate]]:
-        """Pairs of candidates a small step either way along each independent direction of uncertainty.
+        """List pairs of candidates a small step either way along each independent direction of uncertainty.
 
         The step is 0.01 standard deviations, from the curvature of the objective.
         """
@@ -127,7 +128,7 @@ class Fitter:
         return [(self.unpack(candidate, vector - move), self.unpack(candidate, vector + move)) for move in moves]
 
     def structures(self, candidate: Candidate, deviations: np.ndarray) -> list[Structure]:
-        """The candidate as the structures of a model, with sills in the units of the data."""
+        """Convert a candidate to the structures of a model, with sills in the units of the data."""
         units = np.outer(deviations, deviations)
         ratio, azimuth = candidate.anisotropy()
         structures = [Structure("nugget", candidate.nugget * units)]
@@ -143,25 +144,30 @@ class Fitter:
             factors = [term.shape] * len(ranges) if separable else []
             turn = azimuth
             if len(ranges) > 1 and ranges[0] < ranges[1]:
-                ranges[:2], turn = ranges[1::-1], (azimuth + 90) % 180
+                ranges[:2] = ranges[1::-1]
+                turn = (azimuth + 90) % 180
             kind = "separable" if separable else term.shape
             structures.append(Structure(kind, term.sill * units, ranges, turn, term.smoothness, factors))
         return structures
 
     def unpack(self, form: Candidate, vector: np.ndarray) -> Candidate:
-        sills, log_distances, stretch = (part[0] for part in self._split(form, vector[None]))
+        """Give a form of model the parameters in a vector."""
+        sills, log_distances, stretch = (rows[0] for rows in self._split(form, vector[None]))
         terms = [
-            replace(term, sill=sill, distances=tuple(np.exp(own)))
-            for term, sill, own in zip(form.terms, sills[1:], log_distances)
+            replace(term, sill=sill, distances=tuple(np.exp(logs)))
+            for term, sill, logs in zip(form.terms, sills[1:], log_distances)
         ]
-        return replace(form, nugget=sills[0], terms=tuple(terms), stretch=form.stretch and tuple(stretch))
+        return replace(form, nugget=sills[0], terms=tuple(terms), stretch=tuple(stretch) if form.stretch else None)
 
     def _free_axes(self, term: Term) -> list[int]:
         axes = [axis for axis, scale in enumerate(self.scales) if scale]
         return axes[-1:] if term.zonal else axes
 
     def _pack(self, candidate: Candidate) -> tuple[np.ndarray, list[tuple[float, float]]]:
-        """Each sill as its Cholesky factor with a logged diagonal, so that every vector is a valid model."""
+        """Convert a candidate to a vector of free parameters, and their bounds.
+
+        Each sill becomes its Cholesky factor with a logged diagonal, so that every vector is a valid model.
+        """
         count = len(candidate.nugget)
         entries: list[tuple[float, tuple[float, float]]] = []
         for sill in [candidate.nugget - _NUGGET_FLOOR * np.eye(count), *(term.sill for term in candidate.terms)]:
@@ -179,8 +185,9 @@ class Fitter:
         return np.clip([value for value, _ in entries], *np.array(bounds).T), bounds
 
     def _split(self, form: Candidate, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Sills, log distances and stretch for each row of ``vectors``."""
-        count, columns = len(form.nugget), iter(vectors.T)
+        """Read the sills, log distances and stretch from each row of ``vectors``."""
+        count = len(form.nugget)
+        columns = iter(vectors.T)
         roots = np.zeros((len(vectors), len(form.terms) + 1, count, count))
         for index in range(len(form.terms) + 1):
             for row, column in zip(*np.tril_indices(count)):
@@ -197,8 +204,10 @@ class Fitter:
         return sills, log_distances, stretch
 
     def _metrics(self, form: Candidate, log_distances: np.ndarray, stretch: np.ndarray) -> np.ndarray:
+        """Compute the metric of each shape, as ``Likelihood`` defines it, for each row of parameters."""
         first, second = stretch.T
-        mean, zero = np.sqrt(1 + first**2 + second**2), np.zeros(len(stretch))
+        mean = np.sqrt(1 + first**2 + second**2)
+        zero = np.zeros(len(stretch))
         if form.azimuth is None:
             plan = [np.column_stack([mean + first, 2 * second, mean - first, zero])]
             across = np.zeros(4)
@@ -208,17 +217,17 @@ class Fitter:
         metrics = []
         for index, term in enumerate(form.terms):
             rates = shape_of(term.shape, term.smoothness).fluctuation ** 2 * np.exp(-2 * log_distances[:, index])
-            parts = [part * rates[:, :1] for part in plan] if self.scales[0] else []
+            by_axis = [metric * rates[:, :1] for metric in plan] if self.scales[0] else []
             if term.zonal:
-                parts = [] if self.scales[1] else [np.outer(rates[:, 0], across)]
-            parts += [np.outer(rates[:, 1], [0, 0, 0, 1])] if self.scales[1] else []
-            metrics.append(np.stack(parts if term.separable else [np.sum(parts, axis=0)], axis=1))
+                by_axis = [] if self.scales[1] else [np.outer(rates[:, 0], across)]
+            by_axis += [np.outer(rates[:, 1], [0, 0, 0, 1])] if self.scales[1] else []
+            metrics.append(np.stack(by_axis if term.separable else [np.sum(by_axis, axis=0)], axis=1))
         return np.concatenate(metrics, axis=1)
 
     def _penalty(
         self, form: Candidate, sills: np.ndarray, log_distances: np.ndarray, stretch: np.ndarray
     ) -> np.ndarray:
-        """Minus the log of the priors. They decide what few data cannot, and are swamped by many."""
+        """Compute minus the log of the priors. They decide what few data cannot, and are swamped by many."""
         variances = np.diagonal(sills, axis1=2, axis2=3)
         totals = variances.sum(axis=1)
         # A trend can take away most of the variance, so a sill below the data's is far less suspect than one above.
@@ -235,9 +244,11 @@ class Fitter:
         return penalty + (np.sqrt(1 + (stretch**2).sum(axis=1)) - 1) / _ANISOTROPY_PRIOR**2
 
     def _evaluate(self, form: Candidate, vector: np.ndarray, drift: list[np.ndarray]) -> tuple[float, np.ndarray]:
+        """Compute the objective at a vector, and its slopes."""
         self._monitor.check()
         # The cheap steps from vector to sills and metrics are differenced; the costly likelihood has exact slopes.
-        size, step = len(vector), 1e-5
+        size = len(vector)
+        step = 1e-5
         sills, log_distances, stretch = self._split(
             form, vector + np.vstack([np.zeros(size), step * np.eye(size), -step * np.eye(size)])
         )
@@ -253,4 +264,6 @@ class Fitter:
         return evaluation.value + float(penalty[0]), (linear[1 : size + 1] - linear[size + 1 :]) / (2 * step)
 
     def _factor_count(self, term: Term) -> int:
-        return 2 * bool(self.scales[0]) + bool(self.scales[1]) if term.separable and not term.zonal else 1
+        if term.zonal or not term.separable:
+            return 1
+        return (2 if self.scales[0] else 0) + (1 if self.scales[1] else 0)

@@ -22,7 +22,7 @@ from scipy.special import ndtr
 from ...language import tr
 from ..data import Z_90, Samples, evenly, group_means, members, plan_spacing, shown_name
 from ..errors import InputError
-from ..models import Model, Structure, TrendBasis, least_squares, shape_of
+from ..models import Model, Structure, TrendBasis, detrended, shape_of
 from ..monitor import Monitor
 from ..rounding import counted, readable
 
@@ -80,9 +80,8 @@ def allow_for_few_holes(
     if any(deviations):
         scale = np.array(deviations) / np.sqrt(np.diag(model.sill))
         fitted = model.structures[-1]
-        shape, smoothness = (
-            ([*fitted.factors, fitted.type][0], fitted.smoothness) if keep_shape else ("exponential", None)
-        )
+        fitted_shape = fitted.factors[0] if fitted.factors else fitted.type
+        shape, smoothness = (fitted_shape, fitted.smoothness) if keep_shape else ("exponential", None)
         offsets = _structure(shape, smoothness, model.sill * np.outer(scale, scale), delta, math.inf)
         model = replace(model, structures=[*model.structures, offsets])
     if deviations[0]:
@@ -105,7 +104,7 @@ def allow_for_few_holes(
 
 
 def stated_assumptions(model: Model) -> list[str]:
-    """The sentences in which a fitted model says what it assumed about the ground between the holes."""
+    """List the sentences in which a fitted model says what it assumed about the ground between the holes."""
     record = model.details.get("between_holes")
     sentences = record.get("assumptions") if isinstance(record, dict) else None
     return [str(sentence) for sentence in sentences] if isinstance(sentences, list) else []
@@ -126,14 +125,16 @@ def _assumption_in_words(name: str, hole_count: int, deviation: float, delta: fl
 def _with_horizontal_ranges(model: Model, delta: float) -> Model:
     """Turn the model of a single hole into a 3D one that is the same down that hole."""
     structures = [
-        _structure(part.type, part.smoothness, part.sill, delta, part.ranges[0]) if part.ranges else part
-        for part in model.structures
+        _structure(structure.type, structure.smoothness, structure.sill, delta, structure.ranges[0])
+        if structure.ranges
+        else structure
+        for structure in model.structures
     ]
     return replace(model, structures=structures)
 
 
 def _structure(name: str, smoothness: float | None, sill: Any, delta: float, vertical_range: float) -> Structure:
-    """A 3D structure with a horizontal δ. A shape that is not valid in 3D becomes a product."""
+    """Build a 3D structure with a horizontal δ. A shape that is not valid in 3D becomes a product."""
     shape = shape_of(name, smoothness)
     # Ground is never less continuous along its layers than across them.
     horizontal = max(delta / shape.fluctuation, vertical_range if math.isfinite(vertical_range) else 0)
@@ -144,7 +145,7 @@ def _structure(name: str, smoothness: float | None, sill: Any, delta: float, ver
 
 
 def _missing_deviation(model: Model, index: int, samples: Samples, delta: float) -> float:
-    """The standard deviation between holes that the model lacks for one variable; zero if it lacks none."""
+    """Compute the standard deviation between holes that the model lacks for one variable, which may be zero."""
     weight = min((_ENOUGH_HOLES - samples.hole_count) / (_ENOUGH_HOLES - _FEW_HOLES), 1)
     if weight <= 0:
         return 0.0
@@ -168,16 +169,16 @@ class _HoleAverages:
 
     def __init__(self, model: Model, index: int, samples: Samples) -> None:
         self._model, self._index = model, index
-        holes, variable = samples.hole_index, model.variables[index]
+        holes = samples.hole_index
+        variable = model.variables[index]
         columns = TrendBasis(samples, variable.trend, Monitor().quiet()).columns(samples.coordinates)
-        residuals = samples.values - columns @ least_squares(columns, samples.values)
         levels = [np.sort(samples.z[rows])[evenly(len(rows), 60)] for rows in members(holes)]
         self._typical_levels = sorted(levels, key=len)[len(levels) // 2]
-        averages = group_means(holes, residuals)
+        averages = group_means(holes, detrended(columns, samples.values))
 
         # A trend that curves with depth has taken up layers, which may lie otherwise away from the holes.
         straight = TrendBasis(samples, "depth", Monitor().quiet()).columns(samples.coordinates)
-        rough = samples.values - straight @ least_squares(straight, samples.values)
+        rough = detrended(straight, samples.values)
         within = float(np.sum((rough - group_means(holes, rough)[holes]) ** 2) / max(len(holes) - len(levels), 1))
         expected = _PRIOR_RATIO * math.sqrt(within or model.sill[index, index])
         if variable.transform == "log":
@@ -200,18 +201,20 @@ class _HoleAverages:
         turn = math.radians(self._model.azimuth)
         downward = (levels[:, None] - levels).ravel()
         separations = np.outer(downward, [0, 0, 1]) + [lag * math.sin(turn), lag * math.cos(turn), 0]
-        return float(sum(s.sill[self._index][self._index] * s.correlation(separations).mean() for s in structures))
+        terms = [term.sill[self._index][self._index] * term.correlation(separations).mean() for term in structures]
+        return float(sum(terms))
 
     def _scatter(self, levels: np.ndarray) -> float:
         """The variance of a hole's average that comes from structures much thinner than the hole is long."""
-        thin = [s for s in self._model.structures if not s.ranges or s.distances[-1] < np.ptp(levels) / 4]
+        thin = [term for term in self._model.structures if not term.ranges or term.distances[-1] < np.ptp(levels) / 4]
         return self._covariance(levels, 0.0, thin) + 1e-9 * self._model.sill[self._index, self._index]
 
     def _log_likelihoods(self, samples: Samples, trend: str, averages: np.ndarray, scatter: np.ndarray) -> np.ndarray:
         """The restricted log-likelihood of the averages at each variance (row) and δ (column)."""
         collars = Samples(samples.collars, averages)
         contrasts = null_space(TrendBasis(collars, trend, Monitor().quiet()).columns(collars.coordinates).T)
-        distances, observed = cdist(samples.collars, samples.collars), contrasts.T @ averages
+        distances = cdist(samples.collars, samples.collars)
+        observed = contrasts.T @ averages
         result = np.zeros((len(self._variances), len(self._deltas)))
         for column, delta in enumerate(self._deltas if len(observed) else ()):
             matrices = self._variances[:, None, None] * np.exp(-2 * distances / delta) + np.diag(scatter)

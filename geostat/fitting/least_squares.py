@@ -2,48 +2,45 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import pdist
+from scipy.optimize import nnls
 
-from ..data import Samples, evenly
+from ..exploration import Curve
 from ..models import shape_of
 
-_MOST_SAMPLES = 3000
+
+class VariogramTrials(NamedTuple):
+    """Every model that a fit tried. The first index is the choice of ranges, and the second the choice of sills.
+
+    ``ranges`` has one entry for each structure, and ``sills`` has the nugget and then one for each structure.
+    """
+
+    ranges: np.ndarray
+    sills: np.ndarray
+    misfits: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
-class Variogram:
-    """Lag classes with no pair are left out."""
+def fit_variogram(
+    curve: Curve, shape: str, ranges: np.ndarray, structures: int = 1, sills: np.ndarray | None = None
+) -> VariogramTrials:
+    """Compare a curve with a nugget plus ``structures`` of one shape, for every choice of their ranges.
 
-    lag: np.ndarray
-    semivariance: np.ndarray
-    pairs: np.ndarray
-
-    @property
-    def weights(self) -> np.ndarray:
-        """N/h², which favours the short lags that kriging depends on. Very short ones must not take over."""
-        return self.pairs / np.maximum(self.lag, self.lag.max(initial=0) / len(self.lag) / 2) ** 2
-
-
-def variogram(samples: Samples, width: float, count: int, weights: np.ndarray | None = None) -> Variogram:
-    """In all directions, and classes about multiples of ``width``. A pair weighs the product of its ``weights``."""
-    own = evenly(len(samples), _MOST_SAMPLES)
-    distances, squares = pdist(samples.coordinates[own]), pdist(samples.values[own, None], "sqeuclidean")
-    shares = (
-        np.ones(len(distances))
-        if weights is None
-        else np.outer(weights[own], weights[own])[np.triu_indices(len(own), 1)]
-    )
-    classes = np.minimum(np.rint(distances / width + 1e-9), count + 1).astype(np.int64)
-    pairs, total, lag, square = (
-        np.bincount(classes, part, count + 2)[:-1] for part in (None, shares, shares * distances, shares * squares)
-    )
-    filled = pairs > 0
-    return Variogram(lag[filled] / total[filled], square[filled] / total[filled] / 2, pairs[filled])
-
-
-def unit_curves(shape: str, ranges: np.ndarray, lags: np.ndarray) -> np.ndarray:
-    """The semivariance of a unit sill: one row a range, and one column a lag."""
-    return 1 - shape_of(shape).correlation(lags / ranges[:, None])
+    Each choice is tried with every row of ``sills``, or else with the non-negative sills that fit it best. All the
+    misfits are returned, so that several curves can share the model whose total is least.
+    """
+    # N/h² favours the short lags that kriging depends on. Very short ones must not take over.
+    shortest = curve.lag.max(initial=0) / max(len(curve.lag), 1) / 2
+    weights = curve.pairs / np.maximum(curve.lag, shortest) ** 2
+    choices = np.array(list(combinations(ranges, structures)))
+    # The semivariance of each term for a unit sill, by choice, term and lag.
+    terms = np.ones((len(choices), 1 + structures, len(curve.lag)))
+    terms[:, 1:] -= shape_of(shape).correlation(curve.lag / choices[:, :, None])
+    if sills is None:
+        root = np.sqrt(weights)
+        sills = np.array([[nnls((choice * root).T, curve.semivariance * root)[0]] for choice in terms])
+    else:
+        sills = np.tile(sills, (len(choices), 1, 1))
+    return VariogramTrials(choices, sills, (sills @ terms - curve.semivariance) ** 2 @ weights)

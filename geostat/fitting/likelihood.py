@@ -29,10 +29,10 @@ class _Pairs:
 
     def __init__(self, variables: Sequence[Samples], block: Block) -> None:
         self.block = block
-        self.values = np.concatenate([part.values[own] for part, own in zip(variables, block)])
-        points = np.concatenate([part.coordinates[own] for part, own in zip(variables, block)])
+        self.values = np.concatenate([samples.values[rows] for samples, rows in zip(variables, block)])
+        points = np.concatenate([samples.coordinates[rows] for samples, rows in zip(variables, block)])
         row, column = np.tril_indices(len(points))
-        variable = np.repeat(np.arange(len(variables)), [len(own) for own in block])
+        variable = np.repeat(np.arange(len(variables)), [len(rows) for rows in block])
         east, north, down = (points[row] - points[column]).T
         keys = location_keys(points)
         self._count = len(variables)
@@ -45,14 +45,14 @@ class _Pairs:
     def factor(
         self, table: np.ndarray, shapes: Sequence[Sequence[Shape]], sills: np.ndarray, metrics: np.ndarray
     ) -> tuple[float, np.ndarray] | None:
-        """Half the log-determinant of C, and tableᵀC⁻¹table; None if C is singular."""
+        """Factor the covariance C. Return half its log-determinant and tableᵀC⁻¹table, or None if it is singular."""
         covariance = np.zeros(len(self._kinds))
         covariance[self._coincident] = sills[0].ravel()[self._kinds[self._coincident]]
         distances = iter(np.sqrt(np.maximum(product(metrics, self._squares), 1e-30)))
         self._structures = []
-        for own, sill in zip(shapes, sills[1:]):
+        for factors, sill in zip(shapes, sills[1:]):
             values, rates = [], []
-            for shape, distance in zip(own, distances):
+            for shape, distance in zip(factors, distances):
                 values.append(shape.correlation(distance))
                 rates.append(shape.slope(distance, values[-1]) / distance)
             correlation = _multiplied(values)
@@ -72,7 +72,7 @@ class _Pairs:
         return half_log_determinant, product(whitened.T, whitened)
 
     def slopes(self, mixing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Slopes by sill and by metric. ``mixing`` turns C⁻¹table into the low-rank part that the drift adds."""
+        """Compute the slopes by sill and by metric. ``mixing`` turns C⁻¹table into the drift's low-rank part."""
         low_rank = self._solved @ mixing
         matrix = product(self._whitening.T, self._whitening) - product(low_rank, low_rank.T.copy())
         matrix.ravel()[:: len(matrix) + 1] /= 2
@@ -91,8 +91,9 @@ class _Pairs:
 
 
 class Likelihood:
-    """A structure is a product of shapes. Each shape has a *metric* m, with h² = m · (Δx², ΔxΔy, Δy², Δz²).
+    """The restricted likelihood of some samples, as a function of a model's sills and metrics.
 
+    A structure is a product of shapes. Each shape has a *metric* m, with h² = m · (Δx², ΔxΔy, Δy², Δz²).
     ``each`` maps a function over the blocks, in order; a thread pool's ``map`` shares them out.
     """
 
@@ -105,29 +106,33 @@ class Likelihood:
         self.block_count = len(self._blocks)
 
     def drift(self, columns: Sequence[np.ndarray]) -> list[np.ndarray]:
-        """Each variable's drift columns, laid out for ``evaluate`` with the values as a last column."""
-        return [
-            np.column_stack([block_diag(*(part[own] for part, own in zip(columns, pairs.block))), pairs.values])
-            for pairs in self._blocks
-        ]
+        """Lay out the variables' drift columns for ``evaluate``: a table a block, with the values as last column."""
+        tables = []
+        for pairs in self._blocks:
+            by_variable = [table[rows] for table, rows in zip(columns, pairs.block)]
+            tables.append(np.column_stack([block_diag(*by_variable), pairs.values]))
+        return tables
 
     def evaluate(
         self, shapes: Sequence[Sequence[Shape]], sills: np.ndarray, metrics: np.ndarray, drift: list[np.ndarray]
     ) -> Evaluation:
-        """``sills`` has the nugget first, then one matrix a structure; ``metrics`` has one row a shape."""
+        """Compute minus the restricted log-likelihood and its slopes.
+
+        ``sills`` has the nugget first, then one matrix a structure; ``metrics`` has one row a shape.
+        """
         factored = list(
             self._each(lambda pairs, table: pairs.factor(table, shapes, sills, metrics), self._blocks, drift)
         )
         if None in factored:
             raise np.linalg.LinAlgError("not positive definite")
-        half_log_determinant, products = (np.sum(part, axis=0) for part in zip(*factored))
+        half_log_determinant, products = (np.sum(by_block, axis=0) for by_block in zip(*factored))
         # The ridge covers a term that the whole site fixes but the chosen blocks do not.
         root = np.linalg.cholesky(products[:-1, :-1] + 1e-9 * np.eye(len(products) - 1))
         mixing = block_diag(np.linalg.inv(root).T, 1.0)
         mixing[:-1, -1] = -mixing[:-1, :-1] @ (mixing[:-1, :-1].T @ products[:-1, -1])
         value = half_log_determinant + np.log(np.diag(root)).sum() + products[-1] @ mixing[:, -1] / 2
         slopes = self._each(lambda pairs: pairs.slopes(mixing), self._blocks)
-        by_sill, by_metric = (np.sum(part, axis=0) for part in zip(*slopes))
+        by_sill, by_metric = (np.sum(by_block, axis=0) for by_block in zip(*slopes))
         return Evaluation(float(value), by_sill, by_metric)
 
 

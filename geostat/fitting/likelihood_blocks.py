@@ -21,72 +21,78 @@ _GOLDEN = 0.6180339887498949
 
 
 def likelihood_blocks(variables: Sequence[Samples]) -> list[Block]:
-    """Blocks that are treated as independent of each other. They depend on positions alone, never on values."""
+    """Choose blocks of samples to treat as independent of each other, from their positions and never their values."""
     if sum(map(len, variables)) <= ONE_BLOCK:
-        return [[np.arange(len(part)) for part in variables]]
-    if variables[0].vertical and any(len(part) >= 4 * part.hole_count for part in variables):
+        return [[np.arange(len(samples)) for samples in variables]]
+    if variables[0].vertical and any(len(samples) >= 4 * samples.hole_count for samples in variables):
         return _hole_blocks(variables)
     return _scattered_blocks(variables)
 
 
 def _clusters(points: np.ndarray, size: int) -> list[np.ndarray]:
-    """Compact groups of nearly equal size, by repeated cuts across the longest direction."""
-    pending, clusters = [np.arange(len(points))], []
+    """Divide points into compact groups of nearly equal size, by repeated cuts across the longest direction."""
+    pending = [np.arange(len(points))]
+    clusters = []
     while pending:
         group = pending.pop()
-        parts = -(-len(group) // size)
-        if parts == 1:
+        pieces = -(-len(group) // size)
+        if pieces == 1:
             clusters.append(group)
             continue
         along = (points[group, :2] - points[group[0], :2]) @ principal_axes(points[group])[0][0]
-        pending += np.split(group[np.argsort(along.round(6), kind="stable")], [len(group) * (parts // 2) // parts])
+        pending += np.split(group[np.argsort(along.round(6), kind="stable")], [len(group) * (pieces // 2) // pieces])
     return clusters
 
 
 def _scattered_blocks(variables: Sequence[Samples]) -> list[Block]:
-    """Compact blocks for the short distances, and one spread over the site for the long ones and scarce variables."""
+    """Make compact blocks for short distances, and one spread over the site for long ones and scarce variables."""
     scarcest = min(variables, key=len)
     anchors = scarcest.coordinates[evenly(len(scarcest), _BLOCK_SIZE)]
     spread = []
-    for part in variables:
-        near = max(1, min(_BLOCK_SIZE // len(anchors), 6, len(part))) if part is not scarcest else 1
-        spread.append(np.unique(cKDTree(part.coordinates).query(anchors, k=near)[1]))
+    for samples in variables:
+        near = max(1, min(_BLOCK_SIZE // len(anchors), 6, len(samples))) if samples is not scarcest else 1
+        spread.append(np.unique(cKDTree(samples.coordinates).query(anchors, k=near)[1]))
     # A variable that is wholly in the spread block must not be counted twice.
-    rest = [np.arange(len(part) if len(part) > len(chosen) else 0) for part, chosen in zip(variables, spread)]
-    points = np.concatenate([part.coordinates[own] for part, own in zip(variables, rest)])
+    rest = [np.arange(len(samples) if len(samples) > len(chosen) else 0) for samples, chosen in zip(variables, spread)]
+    points = np.concatenate([samples.coordinates[rows] for samples, rows in zip(variables, rest)])
     if not len(points):
         return [spread]
-    variable = np.repeat(np.arange(len(variables)), [len(own) for own in rest])
+    variable = np.repeat(np.arange(len(variables)), [len(rows) for rows in rest])
     position = np.concatenate(rest)
     clusters = _clusters(points, _BLOCK_SIZE)
     chosen = [clusters[index] for index in evenly(len(clusters), _MOST_BLOCKS)]
-    return [spread] + [[position[own[variable[own] == index]] for index in range(len(variables))] for own in chosen]
+    blocks = [spread]
+    for cluster in chosen:
+        blocks.append([position[cluster[variable[cluster] == index]] for index in range(len(variables))])
+    return blocks
 
 
 def _hole_blocks(variables: Sequence[Samples]) -> list[Block]:
-    """Groups of neighbouring holes, thinned to the same uneven levels so that pairs exist at every scale."""
-    collars = np.concatenate([part.collars for part in variables])
+    """Group neighbouring holes, and thin them to the same uneven levels so that pairs exist at every scale."""
+    collars = np.concatenate([samples.collars for samples in variables])
     _, first, site_of = np.unique(location_keys(collars), return_index=True, return_inverse=True)
     order = np.lexsort(collars[first].T)
-    sites = np.split(site_of, np.cumsum([part.hole_count for part in variables])[:-1])
+    sites = np.split(site_of, np.cumsum([samples.hole_count for samples in variables])[:-1])
     per_site = sum(map(len, variables)) / len(first)
     size = int(np.clip(_BLOCK_SIZE / per_site, _HOLES_IN_BLOCK, 50))
     clusters = [order[cluster] for cluster in _clusters(collars[first][order], size)]
     if len(clusters) > _MOST_BLOCKS:
-        scarcest = sites[int(np.argmin([part.hole_count for part in variables]))]
+        scarcest = sites[int(np.argmin([samples.hole_count for samples in variables]))]
         informed = [cluster for cluster in clusters if np.isin(cluster, scarcest).any()]
         clusters = [informed[index] for index in evenly(len(informed), _MOST_BLOCKS)]
     budget = min(_READINGS // len(clusters), 450)
-    holes = [members(part.hole_index) for part in variables]
+    holes = [members(samples.hole_index) for samples in variables]
     blocks = []
     for number, cluster in enumerate(clusters):
-        readings = [[own[hole] for hole in np.flatnonzero(np.isin(site, cluster))] for own, site in zip(holes, sites)]
+        in_cluster = [np.flatnonzero(np.isin(site, cluster)) for site in sites]
+        readings = [[by_hole[hole] for hole in chosen] for by_hole, chosen in zip(holes, in_cluster)]
         blocks.append(_thinned(variables, readings, budget, number))
     return blocks
 
 
 def _thinned(variables: Sequence[Samples], readings: list[list[np.ndarray]], budget: int, number: int) -> Block:
-    counts = [sum(map(len, own)) for own in readings]
+    """Share a budget of readings among the variables of one group of holes. ``number`` staggers the groups' levels."""
+    counts = [sum(map(len, by_hole)) for by_hole in readings]
     block: Block = [np.empty(0, dtype=np.int64)] * len(variables)
     levels: np.ndarray = np.empty(0)
     # The scarcest variable goes first, so that the denser ones can be read at its levels.
@@ -107,9 +113,12 @@ def _thinned(variables: Sequence[Samples], readings: list[list[np.ndarray]], bud
 def _at_levels(
     z: np.ndarray, holes: list[np.ndarray], share: int, wanted: np.ndarray, number: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """About ``share`` readings: at ``wanted`` levels and even ones, each with a partner from near to far below it."""
-    holes = [own[np.argsort(z[own], kind="stable")] for own in holes]
-    pooled = np.concatenate([z[own] for own in holes])
+    """Choose about ``share`` readings, at ``wanted`` levels and even ones. Return them with the levels.
+
+    Each even level has a partner below it, at a gap that varies from short to long.
+    """
+    holes = [rows[np.argsort(z[rows], kind="stable")] for rows in holes]
+    pooled = np.concatenate([z[rows] for rows in holes])
     spacing = max(float(np.median(np.abs(np.diff(pooled)))), 1e-6)
     chosen, levels = np.empty(0, dtype=np.int64), wanted
     count = max(2, share // (3 * len(holes)))
@@ -120,7 +129,7 @@ def _at_levels(
         partners = even + spacing * (gap / spacing) ** ((steps + number) * _GOLDEN % 1)
         distinct = np.unique(wanted.round(3))
         trial = np.concatenate([even, partners, distinct[evenly(len(distinct), count)]])
-        picked = np.concatenate([own[_nearest(z[own], trial, gap)] for own in holes])
+        picked = np.concatenate([rows[_nearest(z[rows], trial, gap)] for rows in holes])
         if len(picked) > share and len(chosen):
             break
         chosen, levels = picked, trial

@@ -22,7 +22,6 @@ AUTOMATIC_SHAPES = (
     ("matern", 2.5, 2.0),
     ("gaussian", None, 3.0),
 )
-MATERN_SHAPES = tuple(("matern", smoothness, 0.0) for smoothness in (0.5, 1.0, 1.5, 2.5))
 _ANISOTROPY_COST = 2.0
 _STRUCTURE_COST = 1.5
 _TERM_COST = 1.0
@@ -57,11 +56,13 @@ class ModelSearch:
         self._drift_of = drift_of
         self._monitor = monitor
         self._fits = 0
-        # Blocks are not truly independent, and real ground is not Gaussian, so large data overstate every gain.
+        # A large data set is fitted in blocks taken as independent. They are not, and real ground is not Gaussian,
+        # so each gain in likelihood looks larger than it is, and more is asked of it.
         self._caution = 1.0 if fitter.likelihood.block_count == 1 else 3.0
         self.steps: list[dict[str, object]] = []
 
     def run(self, start: Candidate) -> Candidate:
+        """Improve on a first candidate one choice at a time, and return the best."""
         best = self._plain_trends(self._fit(start))
         if all(self._fitter.scales) and self._choices.structures is None:
             best = self._anisotropy(self._layered(best))
@@ -74,13 +75,15 @@ class ModelSearch:
         return self._special_forms(self._pruned(best))
 
     def _plain_trends(self, best: Candidate) -> Candidate:
-        """A trend that is unmistakable goes in first, or the structures would be bent to imitate it."""
+        """Adopt any unmistakable trend first, or the structures would be bent to imitate it."""
         for variable, options in enumerate(self._choices.trends):
             trials = [self._with_trend(best, variable, trend) for trend in options]
             scores = [
-                self._fitter.score(own, self._drift_of(own.trends)) + self._price(own, variable) for own in trials
+                self._fitter.score(trial, self._drift_of(trial.trends)) + self._price(trial, variable)
+                for trial in trials
             ]
-            gain, trial = best.objective + self._price(best, variable) - min(scores), trials[int(np.argmin(scores))]
+            gain = best.objective + self._price(best, variable) - min(scores)
+            trial = trials[int(np.argmin(scores))]
             if gain > _PLAIN_TREND and self._keep(_trend_step(trial, variable), gain, _PLAIN_TREND):
                 best = self._fit(trial)
         return best
@@ -90,16 +93,17 @@ class ModelSearch:
         return replace(best, trends=(*best.trends[:variable], trend, *best.trends[variable + 1 :]))
 
     def _price(self, candidate: Candidate, variable: int) -> float:
+        """Compute the log-likelihood that the candidate's trends must earn."""
         # A bowl in plan extrapolates wildly toward the corners of a map, so it has to win clearly.
-        bowl = _BOWL_COST * (candidate.trends[variable] == "quadratic")
+        bowl = _BOWL_COST if candidate.trends[variable] == "quadratic" else 0.0
         return _TERM_COST * self._drift_of(candidate.trends)[0].shape[1] + bowl
 
     def _layered(self, single: Candidate) -> Candidate:
-        """In 3D the shape is chosen with two structures: one alone would pick its shape to mimic the two scales."""
+        """Choose the shape of a 3D model with two structures, since one alone would pick it to mimic two scales."""
         double = self._shape(self._split(single))
         term = double.terms[0]
         if (term.shape, term.smoothness) != (single.terms[0].shape, single.terms[0].smoothness):
-            single = min(single, self._reshaped(single, term.shape, term.smoothness), key=lambda own: own.objective)
+            single = min(single, self._reshaped(single, term.shape, term.smoothness), key=lambda trial: trial.objective)
         if self._keep(tr("structure 2"), single.objective - double.objective, _STRUCTURE_COST * self._caution):
             return self._more_structures(double)
         return single
@@ -114,6 +118,7 @@ class ModelSearch:
         return self._fitter.fit(start, self._drift_of(start.trends))
 
     def _keep(self, what: str, gain: float, cost: float, forced: bool = False) -> bool:
+        """Decide whether an addition gains more than it costs, and record the decision."""
         kept = math.isfinite(gain) and (forced or bool(gain > cost))
         self.steps.append({"step": what, "gain": round(float(gain), 2), "needed": round(cost, 2), "kept": kept})
         return kept
@@ -139,7 +144,8 @@ class ModelSearch:
 
     def _more_structures(self, best: Candidate) -> Candidate:
         wanted = self._choices.structures
-        while len(best.terms) < (wanted or 2 + all(self._fitter.scales)):
+        most = wanted or (3 if all(self._fitter.scales) else 2)
+        while len(best.terms) < most:
             trial = self._split(best)
             gain, cost = best.objective - trial.objective, _STRUCTURE_COST * self._caution
             if not self._keep(tr("structure {0}", len(trial.terms)), gain, cost, wanted is not None):
@@ -148,7 +154,7 @@ class ModelSearch:
         return best
 
     def _split(self, best: Candidate) -> Candidate:
-        """The largest structure divided into a shorter and a longer one."""
+        """Divide the largest structure into a shorter and a longer one, and fit again."""
         *others, term = sorted(best.terms, key=lambda term: np.trace(term.sill))
         # In 3D the second may be longer both ways, or be thin layers that run far beside an offset of each hole.
         splits = [(3.0, 3.0), (0.3, 4.0)] if all(self._fitter.scales) and not others else [(3.0, 3.0)]
@@ -161,8 +167,11 @@ class ModelSearch:
         return min(trials, key=lambda trial: trial.objective)
 
     def _trend(self, best: Candidate, variable: int) -> Candidate:
-        """Values and drift columns both have unit scale, so the restricted likelihood is the evidence for a trend
-        whose terms could each be as large as the data's own scatter."""
+        """Try each other trend for one variable, and keep any that pays for its terms.
+
+        Values and drift columns both have unit scale, so the restricted likelihood is the evidence for a trend whose
+        terms could each be as large as the data's own scatter.
+        """
         for trend in self._choices.trends[variable]:
             if trend == best.trends[variable]:
                 continue
@@ -178,7 +187,7 @@ class ModelSearch:
         return best
 
     def _pruned(self, best: Candidate) -> Candidate:
-        """A trend or anisotropy found later can do the work of a structure that an earlier step paid for."""
+        """Drop small structures whose work is now done by a trend or an anisotropy that was found after them."""
         while len(best.terms) > 1 and not self._choices.structures:
             total = np.diag(best.nugget + sum(term.sill for term in best.terms))
             smallest, *others = sorted(best.terms, key=lambda term: np.max(np.diag(term.sill) / total))
@@ -192,22 +201,22 @@ class ModelSearch:
         return best
 
     def _special_forms(self, best: Candidate) -> Candidate:
-        """Separable and zonal forms are made only on request, along the axes already found."""
+        """Make the model separable or zonal if that was asked for, along the axes already found."""
         if not (self._choices.separable or self._choices.zonal):
             return best
         ratio, azimuth = best.anisotropy()
         terms = [replace(term, separable=self._choices.separable) for term in best.terms]
         if self._choices.zonal:
             terms.append(replace(terms[-1], sill=terms[-1].sill / 2, zonal=True, separable=False))
-        stretch = best.stretch and (math.sinh(math.log(ratio)), 0.0)
+        stretch = (math.sinh(math.log(ratio)), 0.0) if best.stretch else None
         return self._fit(replace(best, terms=tuple(terms), stretch=stretch, azimuth=azimuth))
 
 
 def _trend_step(candidate: Candidate, variable: int) -> str:
-    which = tr(" of variable {0}", variable + 1) * (len(candidate.trends) > 1)
+    which = tr(" of variable {0}", variable + 1) if len(candidate.trends) > 1 else ""
     return tr("trend{0}: {1}", which, TREND_LABELS[candidate.trends[variable]])
 
 
 def _lifted(nugget: np.ndarray) -> np.ndarray:
-    """A nugget near zero has almost no slope, so a new search starts from a little above it."""
+    """Raise a nugget that is near zero, where the likelihood has almost no slope for a new search to follow."""
     return nugget + np.diag(np.maximum(0.01 - np.diag(nugget), 0))

@@ -3,9 +3,10 @@
 from .adjustment import Adjustment, adjusted, adjustment_of
 from .compatibility import each_variable, joint_dimension, require_compatible, require_fit_for
 from .definition import TypedPair, joint_model, structure_from_distances
-from .model import TRENDS_OF_ORDER, Model, Structure, Variable, first_variable_only, rotation, with_first_variable
+from .model import TRENDS_OF_ORDER, Model, Variable, first_variable_only, with_first_variable
 from .model_file import load_model, model_text, save_model
-from .shapes import SHAPE_NAMES, SMOOTHNESS_LIMITS, Shape, is_valid_polynomial, shape_of
+from .shapes import COVARIANCE_SHAPES, SMOOTHNESS_LIMITS, Shape, is_valid_polynomial, shape_of, shape_titles
+from .structure import Structure, rotation
 from .summary import distance_entries, model_in_words, structure_distances, terms_in_words, transformed_label
-from .trend import TREND_LABELS, Trend, TrendBasis, fit_trend, least_squares
+from .trend import TREND_LABELS, Trend, TrendBasis, detrended, fit_trend, least_squares
 from .unit_conversion import in_units_of, suited_to, with_scales_of

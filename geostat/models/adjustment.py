@@ -1,4 +1,4 @@
-"""A fitted model, bent by hand: five numbers that keep its nesting and its cross-correlation valid."""
+"""Adjusting a fitted model by hand, through five numbers that keep its nesting and its cross-correlation valid."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .model import Model, Structure
+from .model import Model
+from .structure import Structure
 
 
 @dataclass(frozen=True)
@@ -22,45 +23,40 @@ class Adjustment:
 
 
 def adjustment_of(model: Model, dimension: int) -> Adjustment:
+    """Read the five adjustable numbers from a model of data with so many dimensions."""
     distances = [model.correlation_distance(azimuth) for azimuth in (model.azimuth, model.azimuth + 90, None)]
     present = (dimension > 1, dimension > 1, dimension != 2)
     major, minor, vertical = (
-        own if exists and 0 < own < math.inf else math.nan for own, exists in zip(distances, present)
+        distance if exists and 0 < distance < math.inf else math.nan for distance, exists in zip(distances, present)
     )
     return Adjustment(major, minor, vertical, model.azimuth % 180, float(model.nugget[0, 0] / model.sill[0, 0]))
 
 
 def adjusted(model: Model, dimension: int, wanted: Adjustment) -> Model:
-    """Every structure is stretched and turned alike, and the first variable keeps its sill."""
-    now = adjustment_of(model, dimension)
+    """Give a model the wanted numbers. Every structure is stretched and turned alike, and the total sill is kept."""
+    current = adjustment_of(model, dimension)
     stretches = np.nan_to_num(
-        [wanted.major / now.major, wanted.minor / now.minor, wanted.vertical / now.vertical], nan=1
+        [wanted.major / current.major, wanted.minor / current.minor, wanted.vertical / current.vertical], nan=1
     )
-    correlated = [part for part in model.structures if part.type != "nugget"]
+    correlated = [structure for structure in model.structures if structure.type != "nugget"]
     share = wanted.nugget if correlated else 1.0
-    nugget = _with_variance(model.nugget, share / now.nugget if now.nugget else 0)
+    nugget = _with_variance(model.nugget, share / current.nugget if current.nugget else 0)
     nugget[0, 0] = share * model.sill[0, 0]
     structures = [Structure("nugget", nugget)] if nugget.any() else []
-    for part in correlated:
-        ranges = (
-            np.array(part.ranges) * stretches[2]
-            if dimension == 1
-            else np.resize(part.ranges, dimension) * stretches[:dimension]
-        )
-        sill = _with_variance(part.sill_matrix, (1 - share) / max(1 - now.nugget, 1e-12))
-        structures.append(
-            replace(
-                part, sill=sill, ranges=ranges.tolist(), azimuth=(part.azimuth + wanted.azimuth - now.azimuth) % 180
-            )
-        )
+    for structure in correlated:
+        if dimension == 1:
+            ranges = np.array(structure.ranges) * stretches[2]
+        else:
+            ranges = np.resize(structure.ranges, dimension) * stretches[:dimension]
+        azimuth = (structure.azimuth + wanted.azimuth - current.azimuth) % 180
+        sill = _with_variance(structure.sill_matrix, (1 - share) / max(1 - current.nugget, 1e-12))
+        structures.append(replace(structure, sill=sill, ranges=ranges.tolist(), azimuth=azimuth))
     # What the fit recorded of its distances and steps no longer holds.
-    details = {
-        key: value for key, value in model.details.items() if key in ("dimension", "vertical", "crs", "units", "scales")
-    }
-    return Model(model.variables, structures, details)
+    kept = ("dimension", "vertical", "crs", "units", "scales")
+    return Model(model.variables, structures, {key: value for key, value in model.details.items() if key in kept})
 
 
 def _with_variance(sill: np.ndarray, factor: float) -> np.ndarray:
-    """Scaling a row and its column together keeps the matrix a covariance."""
+    """Multiply the first variable's variance. Its row and column scale together, so the matrix stays a covariance."""
     scale = np.append(math.sqrt(factor), np.ones(len(sill) - 1))
     return sill * np.outer(scale, scale)

@@ -1,4 +1,4 @@
-"""Whether variables suit each other, and a model suits them."""
+"""Checks that variables share one space, and that a model was made for such variables."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from .model import Model
 
 
 def each_variable(choice: str | Sequence[str], count: int) -> list[str]:
-    """One choice for all the variables, or one for each."""
+    """Expand one choice to all the variables, or check that a list has one for each."""
     choices = [choice] * count if isinstance(choice, str) else list(choice)
     if len(choices) != count:
         raise InputError(
@@ -43,9 +43,9 @@ def require_compatible(samples: Sequence[Samples]) -> None:
 
 
 def joint_dimension(samples: Sequence[Samples]) -> int:
-    """1 if all the variables lie in one vertical hole, 2 without z, else 3."""
-    if all(part.dimension == 1 for part in samples):
-        return 1 if np.ptp([part.coordinates[0, :2] for part in samples], axis=0).max() < 1e-6 else 3
+    """Count the dimensions of the variables together: 1 if all lie in one vertical hole, 2 without z, else 3."""
+    if all(variable.dimension == 1 for variable in samples):
+        return 1 if np.ptp([variable.coordinates[0, :2] for variable in samples], axis=0).max() < 1e-6 else 3
     return 2 if samples[0].vertical is None else 3
 
 

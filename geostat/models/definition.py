@@ -12,8 +12,12 @@ from scipy.optimize import least_squares
 from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
-from .model import Model, Structure, Variable, rotation
-from .shapes import SHAPE_NAMES, shape_of
+from .model import Model, Variable
+from .shapes import COVARIANCE_SHAPES, shape_of
+from .structure import Structure, rotation
+
+# The primary's correlogram, the secondary's and the cross-correlogram, as entries of a matrix of sills.
+_ENTRIES = ((0, 0), (1, 1), (0, 1))
 
 
 def structure_from_distances(
@@ -24,12 +28,12 @@ def structure_from_distances(
     smoothness: float | None = None,
     separable: bool = False,
 ) -> Structure:
-    """A structure with the given δ (major, minor, vertical). An infinite δ makes it zonal."""
-    if shape not in SHAPE_NAMES:
-        raise InputError(tr("Unknown model type {0!r}. Use one of: {1}.", shape, ", ".join(SHAPE_NAMES)))
+    """Build a structure that has the given δ in metres (major, minor, vertical). An infinite δ makes it zonal."""
+    if shape not in COVARIANCE_SHAPES:
+        raise InputError(tr("Unknown model type {0!r}. Use one of: {1}.", shape, ", ".join(COVARIANCE_SHAPES)))
     if not all(distance > 0 for distance in distances):
         raise InputError(tr("The correlation distances are {0}. Give lengths above zero, in metres.", list(distances)))
-    smoothness = (1.0 if smoothness is None else smoothness) if shape == "matern" else None
+    smoothness = (1.0 if smoothness is None else smoothness) if shape_of(shape).with_smoothness else None
     ranges = [distance / shape_of(shape, smoothness).fluctuation for distance in distances]
     if separable and len(ranges) > 1:
         return Structure("separable", sill, ranges, azimuth, smoothness, [shape] * len(ranges))
@@ -50,14 +54,14 @@ class TypedPair:
     nuggets: tuple[float, float] = (0.0, 0.0)
 
     def correlation(self, separations: np.ndarray, first: int, second: int) -> np.ndarray:
-        """As typed, away from lag zero."""
+        """Compute ρ of two variables as it was typed, away from lag zero."""
         if first != second:
             return self.r * self.cross.correlation(separations)
         return (1 - self.nuggets[first]) * (self.primary, self.secondary)[first].correlation(separations)
 
 
 def joint_model(typed: TypedPair, variables: Sequence[Variable], variances: Sequence[float], monitor: Monitor) -> Model:
-    """The typed correlograms if they are a linear model of coregionalization, and else the nearest that is."""
+    """Build the model of the typed correlograms, or the nearest linear model of coregionalization if they are none."""
     if not -1 <= typed.r <= 1:
         raise InputError(tr("The correlation r is {0:g}. Give a value from -1 to 1.", typed.r))
     units = np.sqrt(np.outer(variances, variances))
@@ -65,35 +69,46 @@ def joint_model(typed: TypedPair, variables: Sequence[Variable], variances: Sequ
     reachable = math.sqrt(shares.prod())
     nugget = np.diag(typed.nuggets)
     if typed.r == 0:
-        parts = [(typed.primary, np.diag([shares[0], 0])), (typed.secondary, np.diag([0, shares[1]]))]
+        terms = [(typed.primary, np.diag([shares[0], 0])), (typed.secondary, np.diag([0, shares[1]]))]
     elif typed.primary == typed.secondary == typed.cross and abs(typed.r) <= reachable:
-        parts = [(typed.primary, np.array([[shares[0], typed.r], [typed.r, shares[1]]]))]
+        terms = [(typed.primary, np.array([[shares[0], typed.r], [typed.r, shares[1]]]))]
     else:
-        parts, nugget = _nearest_valid(typed)
-    structures = [replace(structure, sill=sill * units) for structure, sill in parts]
-    model = Model(variables, [Structure("nugget", nugget * units)] * bool(nugget.any()) + structures)
-    if typed.r != 0 and (len(parts) > 1 or typed.primary != typed.cross or abs(typed.r) > reachable):
+        terms, nugget = _nearest_valid(typed)
+    structures = [replace(structure, sill=sill * units) for structure, sill in terms]
+    model = Model(variables, [Structure("nugget", nugget * units), *structures] if nugget.any() else structures)
+    if typed.r != 0 and (len(terms) > 1 or typed.primary != typed.cross or abs(typed.r) > reachable):
         model = replace(model, details={"typed": _record(typed)})
         monitor.warn(_repair_in_words(typed, model))
     return model
 
 
-def _lags(typed: TypedPair) -> np.ndarray:
-    """Separations along each axis, from a twentieth of each typed δ to twice it."""
+def _axes(structure: Structure) -> np.ndarray:
+    """Return a unit vector for each range. A single range is vertical."""
+    axes = rotation(structure.azimuth)
+    return axes[2:] if len(structure.ranges) == 1 else axes[: len(structure.ranges)]
+
+
+def _test_separations(typed: TypedPair) -> np.ndarray:
+    """List where curves are compared: along each axis, from a twentieth of each typed δ to twice it."""
     steps = np.linspace(0.05, 2, 14)
     rows = []
     for structure in (typed.primary, typed.secondary, typed.cross):
-        axes = rotation(structure.azimuth)[[2] if len(structure.ranges) == 1 else slice(len(structure.ranges))]
-        rows += [np.outer(steps * own, axis) for own, axis in zip(structure.distances, axes) if math.isfinite(own)]
+        rows += [
+            np.outer(steps * distance, axis)
+            for distance, axis in zip(structure.distances, _axes(structure))
+            if math.isfinite(distance)
+        ]
     return np.concatenate(rows)
 
 
 def _nearest_valid(typed: TypedPair) -> tuple[list[tuple[Structure, np.ndarray]], np.ndarray]:
-    """Least squares on the three curves, with free ranges. Sills are built as LLᵀ, so every trial is valid."""
+    """Find the structures, sills and nugget of the valid model whose three curves are nearest to the typed ones.
+
+    No samples are involved. The ranges are free, and sills are built as LLᵀ, so that every trial is valid.
+    """
     starts = list(dict.fromkeys([typed.primary, typed.secondary, typed.cross]))
-    lags = _lags(typed)
-    entries = [(0, 0), (1, 1), (0, 1)]
-    wanted = np.array([typed.correlation(lags, *entry) for entry in entries])
+    separations = _test_separations(typed)
+    wanted = np.array([typed.correlation(separations, *entry) for entry in _ENTRIES])
     shares = 1 - np.array(typed.nuggets)
     nugget_limit = math.sqrt(typed.nuggets[0] * typed.nuggets[1])
 
@@ -103,23 +118,23 @@ def _nearest_valid(typed: TypedPair) -> tuple[list[tuple[Structure, np.ndarray]]
         sills = roots @ roots.swapaxes(1, 2)
         # Each variable keeps exactly the variance that was typed.
         scale = np.sqrt(shares / np.maximum(np.diagonal(sills.sum(axis=0)), 1e-12))
-        parts = []
+        terms = []
         for start, row, sill in zip(starts, rows, sills * np.outer(scale, scale)):
             factors = np.exp(row[[3, 3, 4][: len(start.ranges)]])
-            parts.append((replace(start, ranges=np.array(start.ranges) * factors), sill))
+            terms.append((replace(start, ranges=np.array(start.ranges) * factors), sill))
         cross = nugget_limit * math.tanh(vector[-1])
-        return parts, np.array([[typed.nuggets[0], cross], [cross, typed.nuggets[1]]])
+        return terms, np.array([[typed.nuggets[0], cross], [cross, typed.nuggets[1]]])
 
     def misfit(vector: np.ndarray) -> np.ndarray:
-        parts, nugget = unpack(vector)
-        curves = [structure.correlation(lags) for structure, _ in parts]
-        fitted = [sum(sill[entry] * curve for (_, sill), curve in zip(parts, curves)) for entry in entries]
-        r = nugget[0, 1] + sum(sill[0, 1] for _, sill in parts)
+        terms, nugget = unpack(vector)
+        curves = [structure.correlation(separations) for structure, _ in terms]
+        fitted = [sum(sill[entry] * curve for (_, sill), curve in zip(terms, curves)) for entry in _ENTRIES]
+        r = nugget[0, 1] + sum(sill[0, 1] for _, sill in terms)
         return np.concatenate([(fitted - wanted).ravel(), [30 * (r - typed.r)], 0.05 * vector])
 
     start = np.append(np.tile([0.6, 0.6 * typed.r, 0.4, 0, 0], len(starts)), 0)
-    parts, nugget = unpack(least_squares(misfit, start, bounds=(-5, 5), max_nfev=60).x)
-    return [(structure, sill) for structure, sill in parts if np.diag(sill).max() > 1e-6], nugget
+    terms, nugget = unpack(least_squares(misfit, start, bounds=(-5, 5), max_nfev=60).x)
+    return [(structure, sill) for structure, sill in terms if np.diag(sill).max() > 1e-6], nugget
 
 
 def _record(typed: TypedPair) -> dict[str, object]:
@@ -128,11 +143,11 @@ def _record(typed: TypedPair) -> dict[str, object]:
 
 
 def _repair_in_words(typed: TypedPair, model: Model) -> str:
-    lags = _lags(typed)
+    separations = _test_separations(typed)
     units = np.sqrt(np.outer(np.diag(model.sill), np.diag(model.sill)))
     worst = max(
-        np.abs(model.covariance(lags, *entry) / units[entry] - typed.correlation(lags, *entry)).max()
-        for entry in ((0, 0), (1, 1), (0, 1))
+        np.abs(model.covariance(separations, *entry) / units[entry] - typed.correlation(separations, *entry)).max()
+        for entry in _ENTRIES
     )
     if is_covariance(typed):
         fault = tr("are not a linear model of coregionalization, which cokriging needs")
@@ -148,16 +163,15 @@ def _repair_in_words(typed: TypedPair, model: Model) -> str:
 
 
 def is_covariance(typed: TypedPair) -> bool:
-    """Whether the joint matrix has no negative eigenvalue on lattices from much finer than δ to about δ."""
+    """Tell whether the joint matrix has no negative eigenvalue, on lattices from much finer than δ to about δ."""
     size = len(typed.cross.ranges)
     distances = np.nan_to_num(np.array(typed.cross.distances), posinf=1.0)
     nodes = np.indices([{1: 200, 2: 14, 3: 6}[size]] * size).reshape(size, -1).T * distances
-    points = nodes @ rotation(typed.cross.azimuth)[[2] if size == 1 else slice(size)]
+    points = nodes @ _axes(typed.cross)
     separations = (points[:, None] - points).reshape(-1, 3)
     for spacing in (0.02, 0.1, 0.3, 1.0):
         first, second, cross = (
-            typed.correlation(separations * spacing, *entry).reshape(len(points), -1)
-            for entry in ((0, 0), (1, 1), (0, 1))
+            typed.correlation(separations * spacing, *entry).reshape(len(points), -1) for entry in _ENTRIES
         )
         matrix = np.block([[first, cross], [cross, second]]) + np.diag(np.repeat(typed.nuggets, len(points)))
         if np.linalg.eigvalsh(matrix)[0] < -1e-8:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,46 +13,40 @@ from ...language import tr
 from ..data import TRANSFORMS, label, unit_of, unit_symbol
 from ..errors import InputError
 from ..rounding import counted
-from .shapes import (
-    INTRINSIC_NAMES,
-    SHAPE_NAMES,
-    SMOOTHNESS_LIMITS,
-    Shape,
-    intrinsic_shape,
-    is_valid_polynomial,
-    shape_of,
-)
+from .checks import checked_number, require_choice
+from .structure import Structure, rotation
 from .trend import TRENDS
 
-STRUCTURE_TYPES = ("nugget", *SHAPE_NAMES, "separable", *INTRINSIC_NAMES)
 # The trends that filter each order of drift. The first is the simplest.
 TRENDS_OF_ORDER = (tuple(TRENDS), ("linear", "quadratic", "linear_depth_quadratic"), ("quadratic",))
 
 
-def _choice(key: str, value: Any, choices: Sequence[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(tr("'{0}' is {1!r}. Use one of: {2}.", key, value, ", ".join(choices)))
-
-
-def _number(key: str, value: Any, low: float = -1e100, high: float = 1e100) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
-        limits = tr(" from {0:g}", low) * (low > -1e100) + tr(" up to {0:g}", high) * (high < 1e100)
-        raise InputError(tr("'{0}' holds {1!r}. Give a finite number{2}.", key, value, limits))
-    return float(value)
-
-
-def _items(key: str, value: Any) -> Sequence[Any]:
-    if not isinstance(value, (list, tuple, np.ndarray)):
-        raise InputError(tr("'{0}' holds {1!r}. Give a list in square brackets.", key, value))
-    return list(value)
-
-
 @dataclass(frozen=True)
 class Variable:
-    """One variable of a model. ``mean`` and ``measurement_error`` (a standard deviation) are in transformed units.
+    """Describe one variable of a model: its transform, its trend and its errors. Immutable.
 
-    A ``mean`` makes it simple kriging, a constant trend ordinary kriging, and any other trend universal kriging.
-    ``unit`` is that of the data before any transform. The model is converted when it is used on data in another.
+    Parameters
+    ----------
+    name
+        What the variable is called in logs and figures.
+    transform
+        ``"none"``, ``"log"`` or ``"normal_score"``.
+    trend
+        ``"constant"`` for ordinary kriging. For universal kriging ``"linear"``, ``"quadratic"``, ``"depth"``,
+        ``"depth_quadratic"`` or ``"linear_depth_quadratic"``.
+    mean
+        A known mean in transformed units, which makes it simple kriging.
+    measurement_error
+        The standard deviation of a reading, in transformed units.
+    external_drift
+        Whether the mean also follows a surface, which is given when kriging.
+    unit
+        That of the data before any transform. The model is converted when it is used on data in another.
+
+    Examples
+    --------
+    >>> Variable("qc", transform="log", trend="depth", unit="MPa").label
+    'qc (MPa)'
     """
 
     name: str = "value"
@@ -69,13 +62,13 @@ class Variable:
             raise InputError(tr("'name' holds {0!r}. Give text in quotation marks.", self.name))
         if not isinstance(self.unit, (str, type(None))):
             raise InputError(tr("'unit' holds {0!r}. Give text in quotation marks.", self.unit))
-        _choice("transform", self.transform, TRANSFORMS)
-        _choice("trend", self.trend, tuple(TRENDS))
-        self.__dict__["measurement_error"] = _number("measurement_error", self.measurement_error, low=0)
+        require_choice("transform", self.transform, TRANSFORMS)
+        require_choice("trend", self.trend, TRENDS)
+        self.__dict__["measurement_error"] = checked_number("measurement_error", self.measurement_error, low=0)
         if not isinstance(self.external_drift, bool):
             raise InputError(tr("'external_drift' holds {0!r}. Give true or false.", self.external_drift))
         if self.mean is not None:
-            self.__dict__["mean"] = _number("mean", self.mean)
+            self.__dict__["mean"] = checked_number("mean", self.mean)
             if self.trend != "constant" or self.external_drift:
                 raise InputError(tr("'mean' fixes a constant mean, so it cannot go with a trend or drift. Remove one."))
 
@@ -91,186 +84,23 @@ class Variable:
 
 
 @dataclass(frozen=True)
-class Structure:
-    """One term of the covariance: ``sill`` × ρ(h).
-
-    ``sill`` is a number, or a positive semi-definite matrix with a row for each variable. ``ranges`` are the *a* of
-    the formula along the major, minor and vertical axes; a single range serves every direction, and an infinite
-    one (``None``) makes the structure zonal. ``azimuth`` is the major axis, in degrees clockwise from north.
-    A ``"separable"`` structure is the product of its ``factors``, one for each range.
-
-    Three types have no true sill. With r the scaled distance, and a range of 1 m by default, the semivariance of
-    ``"linear"`` is sill·r, and that of ``"power"`` is sill·r^``exponent``. A ``"polynomial"`` is the generalized
-    covariance sill·(C1·r + C2·r³ + C3·r⁵), with those three ``coefficients``.
-
-    >>> float(Structure("exponential", 1.0, [100, 50], azimuth=90).correlation(np.array([[100.0, 0, 0]]))[0].round(4))
-    0.3679
-    """
-
-    type: str
-    sill: Any
-    ranges: Sequence[Any] = ()
-    azimuth: float = 0.0
-    smoothness: float | None = None
-    factors: Sequence[str] = ()
-    exponent: float | None = None
-    coefficients: Sequence[float] = ()
-
-    def __post_init__(self) -> None:
-        _choice("type", self.type, STRUCTURE_TYPES)
-        ranges = [self.ranges] if isinstance(self.ranges, Real) else _items("ranges", self.ranges)
-        self.__dict__.update(
-            sill=_checked_sill(self.sill),
-            azimuth=_number("azimuth", self.azimuth),
-            factors=tuple(_items("factors", self.factors)),
-            ranges=tuple(math.inf if a is None or a == math.inf else _number("ranges", a, low=1e-9) for a in ranges),
-        )
-        self._check_intrinsic()
-        if self.type == "nugget":
-            self.__dict__.update(ranges=(), factors=())
-            return
-        if not 1 <= len(self.ranges) <= 3 or min(self.ranges) == math.inf:
-            raise InputError(tr("'ranges' must list major, minor and (in 3D) vertical ranges, at least one finite."))
-        for factor in self.factors:
-            _choice("factors", factor, SHAPE_NAMES)
-        if len(self.factors) != (len(self.ranges) if self.type == "separable" else 0) or len(self.factors) == 1:
-            raise InputError(
-                tr("'factors' belongs to a separable structure, and names a model for each of 2 or 3 ranges.")
-            )
-        if "matern" in (self.type, *self.factors):
-            self.__dict__["smoothness"] = _number("smoothness", self.smoothness, *SMOOTHNESS_LIMITS)
-        if len(self.ranges) > 1:
-            self.require_valid_in(len(self.ranges))
-
-    def _check_intrinsic(self) -> None:
-        coefficients = tuple(_number("coefficients", own) for own in _items("coefficients", self.coefficients))
-        self.__dict__["coefficients"] = coefficients
-        if (self.exponent is not None) != (self.type == "power"):
-            raise InputError(
-                tr("'exponent' belongs to the type 'power', which needs one. Correct the type or the key.")
-            )
-        if len(coefficients) != (3 if self.type == "polynomial" else 0):
-            raise InputError(tr("'coefficients' belongs to the type 'polynomial', which needs three: C1, C2 and C3."))
-        if self.exponent is not None and not 0 < _number("exponent", self.exponent) < 2:
-            raise InputError(
-                tr("'exponent' holds {0!r}. A power variogram is valid only between 0 and 2.", self.exponent)
-            )
-        if self.type in INTRINSIC_NAMES:
-            self.__dict__["ranges"] = self.ranges or (1.0,)
-            self.require_valid_in(2)
-
-    @property
-    def order(self) -> int | None:
-        """The order of drift that has to be filtered; None for a true covariance."""
-        if self.type != "polynomial":
-            return 0 if self.type in INTRINSIC_NAMES else None
-        return 2 if self.coefficients[2] else 1 if self.coefficients[1] else 0
-
-    @property
-    def sill_matrix(self) -> np.ndarray:
-        return np.array(self.sill)
-
-    @property
-    def label(self) -> str:
-        """The type in words."""
-        if self.type == "nugget":
-            return tr("nugget")
-        labels = dict.fromkeys(shape.label for shape, _ in self.shapes_with_axes())
-        label = tr("zonal {0}", " × ".join(labels)) if math.inf in self.ranges else " × ".join(labels)
-        return tr("separable {0}", label) if self.type == "separable" else label
-
-    @property
-    def distances(self) -> tuple[float, ...]:
-        """The correlation distance δ that goes with each range."""
-        if self.order is not None:
-            return (math.inf,) * len(self.ranges)
-        names = self.factors or [self.type] * len(self.ranges)
-        return tuple(a * shape_of(name, self.smoothness).fluctuation for a, name in zip(self.ranges, names))
-
-    def correlation(self, separations: np.ndarray) -> np.ndarray:
-        """ρ for rows of easting, northing and vertical separation."""
-        if self.type == "nugget":
-            return (np.abs(separations).max(axis=1) == 0).astype(float)
-        return np.prod(
-            [
-                shape.correlation(np.linalg.norm(separations @ axes.T, axis=1))
-                for shape, axes in self.shapes_with_axes()
-            ],
-            axis=0,
-        )
-
-    def require_valid_in(self, dimension: int) -> None:
-        """Refuse a shape that is not a covariance in so many dimensions."""
-        if self.type == "polynomial" and not is_valid_polynomial(self.coefficients, dimension):
-            raise InputError(
-                tr(
-                    "'coefficients' {0} are not a generalized covariance in {1}D. C1 and C3 cannot be positive, nor "
-                    "all three zero, and C2 cannot be below −(10/3)·√(C1·C3), or −√10·√(C1·C3) in 3D.",
-                    list(self.coefficients),
-                    dimension,
-                )
-            )
-        if self.type in SHAPE_NAMES:
-            shape = shape_of(self.type, self.smoothness)
-            if dimension - self.ranges.count(math.inf) > shape.dimensions:
-                raise InputError(
-                    tr(
-                        "The {0} model is a valid covariance only up to {1}D, not in {2}D. Make it separable, or "
-                        "choose another 'type'.",
-                        shape.label,
-                        shape.dimensions,
-                        dimension,
-                    )
-                )
-
-    def scaling_axes(self) -> np.ndarray:
-        """Rows that turn a separation into scaled distances along the major, minor and vertical axes."""
-        ranges = [self.ranges[0]] * 3 if len(self.ranges) == 1 else [*self.ranges, math.inf][:3]
-        return rotation(self.azimuth) / np.array(ranges)[:, None]
-
-    def shapes_with_axes(self) -> list[tuple[Shape, np.ndarray]]:
-        """The shapes to multiply, each with the rows of ``scaling_axes`` that it uses."""
-        axes = self.scaling_axes()
-        if self.type == "separable":
-            return [(shape_of(name, self.smoothness), axes[[axis]]) for axis, name in enumerate(self.factors)]
-        if self.type in INTRINSIC_NAMES:
-            return [(intrinsic_shape(self.type, self.exponent, self.coefficients), axes[axes.any(axis=1)])]
-        return [(shape_of(self.type, self.smoothness), axes[axes.any(axis=1)])]
-
-
-def rotation(azimuth: float) -> np.ndarray:
-    """Unit vectors along an azimuth, across it and vertical, as rows."""
-    sine, cosine = math.sin(math.radians(azimuth)), math.cos(math.radians(azimuth))
-    return np.array([[sine, cosine, 0], [cosine, -sine, 0], [0, 0, 1]])
-
-
-def _checked_sill(sill: Any) -> tuple[tuple[float, ...], ...]:
-    rows = [[sill]] if isinstance(sill, Real) else [_items("sill", row) for row in _items("sill", sill)]
-    if not rows or any(len(row) != len(rows) for row in rows):
-        raise InputError(tr("'sill' must be a square matrix with a row for each variable, such as [[2.5]]."))
-    matrix = np.array([[_number("sill", entry) for entry in row] for row in rows])
-    scale = np.sqrt(np.maximum(np.abs(np.diag(matrix)), 1e-200))
-    scaled = np.clip(matrix / scale[:, None], -1e100, 1e100) / scale
-    if np.abs(scaled - scaled.T).max() > 1e-8:
-        raise InputError(
-            tr("'sill' {0} is not symmetric. Give each cross-sill twice, the same both times.", matrix.tolist())
-        )
-    if np.linalg.eigvalsh(scaled)[0] < -1e-8:
-        raise InputError(
-            tr(
-                "'sill' {0} is not positive semi-definite, so it is not a covariance. Sills cannot be negative, and a "
-                "cross-sill cannot exceed the square root of the product of its two sills.",
-                matrix.tolist(),
-            )
-        )
-    return tuple(map(tuple, ((matrix + matrix.T) / 2).tolist()))
-
-
-@dataclass(frozen=True)
 class Model:
-    """Variables, the first of which is estimated, and the structures whose sum is their covariance. Immutable.
+    """Describe how one or more variables vary in the ground, for kriging and simulation. Immutable.
 
-    ``details`` holds what a fit recorded, and any other keys of a model file. It does not change an estimate.
+    Parameters
+    ----------
+    variables
+        The variable to estimate, and then any secondary ones.
+    structures
+        The terms whose sum is the covariance.
+    details
+        What a fit recorded, and any other keys of a model file. It does not change an estimate.
+
+    Examples
+    --------
+    >>> model = Model([Variable("qc")], [Structure("nugget", 1.0), Structure("exponential", 3.0, [50])])
+    >>> model.sill.tolist(), round(model.correlation_distance(azimuth=0))
+    ([[4.0]], 100)
     """
 
     variables: Sequence[Variable]
@@ -313,8 +143,8 @@ class Model:
 
     @property
     def order(self) -> int | None:
-        """0, 1 or 2 for a generalized covariance, whose ``sill`` is only a scale; None for a true covariance."""
-        return max((part.order for part in self.structures if part.order is not None), default=None)
+        """The order of drift to filter: 0, 1 or 2 if ``sill`` is only a scale, and None for a true covariance."""
+        return max((structure.order for structure in self.structures if structure.order is not None), default=None)
 
     @property
     def sill(self) -> np.ndarray:
@@ -323,14 +153,19 @@ class Model:
 
     @property
     def nugget(self) -> np.ndarray:
-        return np.sum([part.sill_matrix * (part.type == "nugget") for part in self.structures], axis=0)
+        """The part of the sill that belongs to nugget structures."""
+        nuggets = [structure.sill_matrix for structure in self.structures if structure.type == "nugget"]
+        return sum(nuggets, np.zeros((len(self.variables), len(self.variables))))
 
     def covariance(self, separations: np.ndarray, first: int = 0, second: int = 0) -> np.ndarray:
-        """The covariance of two variables, for rows of easting, northing and vertical separation."""
-        return np.sum([part.sill[first][second] * part.correlation(separations) for part in self.structures], axis=0)
+        """Compute the covariance of two variables, for rows of easting, northing and vertical separation."""
+        return np.sum(
+            [structure.sill[first][second] * structure.correlation(separations) for structure in self.structures],
+            axis=0,
+        )
 
     def correlation_distance(self, azimuth: float | None, first: int = 0, second: int = 0) -> float:
-        """δ along an azimuth, or vertically for ``None``: the mean over the structures, weighted by sill.
+        """Compute δ along an azimuth, or vertically for ``None``, as the structures' mean weighted by sill.
 
         The nugget, and structures that do not vary in that direction, are left out.
         """
@@ -340,7 +175,8 @@ class Model:
             weight = structure.sill[first][second]
             distance = _distance_along(structure, direction) if structure.type != "nugget" else math.inf
             if weight and math.isfinite(distance):
-                total, weights = total + weight * distance, weights + weight
+                total += weight * distance
+                weights += weight
         if weights:
             return total / weights
         return math.inf if (self.sill - self.nugget)[first, second] else 0.0
@@ -353,6 +189,7 @@ class Model:
 
 
 def _distance_along(structure: Structure, direction: np.ndarray) -> float:
+    """Compute a structure's δ along a unit vector. A product of several shapes is integrated numerically."""
     rates = [(shape, float(np.linalg.norm(axes @ direction))) for shape, axes in structure.shapes_with_axes()]
     varying = [(shape, rate) for shape, rate in rates if rate * min(structure.ranges) > 1e-12]
     if not varying:
@@ -365,9 +202,10 @@ def _distance_along(structure: Structure, direction: np.ndarray) -> float:
 
 
 def first_variable_only(model: Model) -> Model:
-    """The model of the estimated variable alone."""
-    return Model(model.variables[:1], [replace(part, sill=part.sill[0][0]) for part in model.structures])
+    """Reduce a joint model to that of the estimated variable alone."""
+    return Model(model.variables[:1], [replace(structure, sill=structure.sill[0][0]) for structure in model.structures])
 
 
 def with_first_variable(model: Model, **changes: Any) -> Model:
+    """Copy a model, with some fields of the estimated variable changed."""
     return replace(model, variables=[replace(model.variables[0], **changes), *model.variables[1:]])

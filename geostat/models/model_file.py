@@ -12,24 +12,62 @@ from typing import Any
 from ...language import tr
 from ..data import read_text, staged_file
 from ..errors import InputError
-from .model import Model, Structure, Variable
+from .model import Model, Variable
+from .structure import Structure
 
 FORMAT = "sitekrige-model"
 VERSION = 1
-_OWN_KEYS = ("format", "version", "variables", "structures")
+_REQUIRED_KEYS = ("format", "version", "variables", "structures")
 # People may annotate an entry. Any other unknown key is refused, because a mistyped one would be silently ignored.
 _FREE_KEYS = ("comment", "description", "label", "note", "unit", "units")
 _UNIT_KEYS = ("unit", "units")
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write a model file. An existing file is replaced only once the new one is complete."""
+    """Write a model file. An existing file is replaced only once the new one is complete.
+
+    Parameters
+    ----------
+    model
+        The model to save, with its details.
+    path
+        Where to write it, usually ending in ``.json``.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "model.json")
+    ...     save_model(Model([Variable("qc")], [Structure("spherical", 2.0, [80])]), path)
+    ...     json.loads(path.read_text())["structures"]
+    [{'type': 'spherical', 'sill': [[2.0]], 'ranges': [80.0]}]
+    """
     with staged_file(path) as staged:
         staged.write_text(model_text(model), encoding="utf-8")
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
-    """Read a model file. A fault in it raises ``InputError``, naming the key."""
+    """Read a model file. A fault in it raises ``InputError``, naming the key.
+
+    Parameters
+    ----------
+    path
+        A file made by ``save_model``, Fit model or Define model, or written by hand.
+
+    Returns
+    -------
+    Model
+        The model, with the file's other keys in its ``details``.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "model.json")
+    ...     save_model(Model([Variable("qc")], [Structure("spherical", 2.0, [80])]), path)
+    ...     load_model(path).structures[0].ranges
+    (80.0,)
+    """
     text = read_text(path)
     try:
         return _from_document(json.loads(text, object_pairs_hook=_without_repeats))
@@ -42,13 +80,16 @@ def load_model(path: str | os.PathLike[str]) -> Model:
 
 
 def model_text(model: Model) -> str:
-    """JSON with one line for each variable and structure, so that it is easy to edit."""
+    """Write a model as JSON, with one line for each variable and structure so that it is easy to edit."""
     document = {
         "format": FORMAT,
         "version": VERSION,
         "variables": [_entry(variable, always=("name", "transform", "trend")) for variable in model.variables],
-        "structures": [_entry(part, always=("azimuth",) if len(part.ranges) > 1 else ()) for part in model.structures],
-        **{key: value for key, value in model.details.items() if key not in _OWN_KEYS},
+        "structures": [
+            _entry(structure, always=("azimuth",) if len(structure.ranges) > 1 else ())
+            for structure in model.structures
+        ],
+        **{key: value for key, value in model.details.items() if key not in _REQUIRED_KEYS},
     }
     lines = []
     for key, value in _finite(document).items():
@@ -60,13 +101,14 @@ def model_text(model: Model) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _entry(part: Variable | Structure, always: tuple[str, ...]) -> dict[str, Any]:
-    values = {field: getattr(part, field.name) for field in fields(part)}
+def _entry(item: Variable | Structure, always: tuple[str, ...]) -> dict[str, Any]:
+    """List the fields that differ from their defaults, and those that are always written."""
+    values = {field: getattr(item, field.name) for field in fields(item)}
     return {field.name: value for field, value in values.items() if field.name in always or value != field.default}
 
 
 def _finite(value: Any) -> Any:
-    """JSON has no infinity, so it is written as null."""
+    """Replace infinities with None, because JSON has no way to write them."""
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, (list, tuple)):
@@ -94,18 +136,19 @@ def _from_document(document: Any) -> Model:
             tr("'version' is {0}, newer than this SiteKrige reads ({1}). Update the plugin.", version, VERSION)
         )
     return Model(
-        _parts(document, "variables", Variable),
-        _parts(document, "structures", Structure),
-        {key: value for key, value in document.items() if key not in _OWN_KEYS},
+        _read_entries(document, "variables", Variable),
+        _read_entries(document, "structures", Structure),
+        {key: value for key, value in document.items() if key not in _REQUIRED_KEYS},
     )
 
 
-def _parts(document: dict[str, Any], key: str, kind: Any) -> list[Any]:
+def _read_entries(document: dict[str, Any], key: str, kind: Any) -> list[Any]:
+    """Build the variables or the structures that a document lists under a key."""
     entries = document.get(key)
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise InputError(tr("'{0}' must be a list of entries in braces.", key))
     known = [field.name for field in fields(kind)]
-    parts = []
+    built = []
     for index, entry in enumerate(entries):
         try:
             for name in entry:
@@ -119,7 +162,7 @@ def _parts(document: dict[str, Any], key: str, kind: Any) -> list[Any]:
             if kind is Variable:
                 # Both keys began as free annotations, so they may hold anything.
                 values["unit"] = next((entry[name] for name in _UNIT_KEYS if isinstance(entry.get(name), str)), None)
-            parts.append(kind(**values))
+            built.append(kind(**values))
         except InputError as error:
             raise InputError(f"{key}[{index}]: {error}") from error
-    return parts
+    return built

@@ -11,15 +11,17 @@ import numpy as np
 from ...language import tr, translatable
 from ..data import Z_90, shown_name, split_name
 from ..rounding import readable
-from .model import Model, Structure
+from .model import Model
+from .structure import Structure
 from .trend import TREND_LABELS
 
 
 def _directions(model: Model, dimension: int) -> dict[str, float | None]:
+    """Name the directions in which δ is quoted, each with its azimuth, or None for the vertical."""
     directions: dict[str, float | None] = {}
     if dimension > 1:
         major, minor = model.azimuth, (model.azimuth + 90) % 180
-        isotropic = all(len(set(part.ranges[:2])) <= 1 and not part.factors for part in model.structures)
+        isotropic = all(len(set(structure.ranges[:2])) <= 1 and not structure.factors for structure in model.structures)
         directions = {translatable("horizontal"): major}
         if not isotropic:
             directions = {translatable("major"): major, translatable("minor"): minor}
@@ -27,14 +29,17 @@ def _directions(model: Model, dimension: int) -> dict[str, float | None]:
 
 
 def distance_entries(model: Model, dimension: int, nearby: Sequence[tuple[Model, Model]] = ()) -> list[dict[str, Any]]:
-    """δ of each variable in each direction. ``nearby`` models, 0.01 standard deviations off, give a 90 % interval."""
+    """List δ of each variable in each direction, as a model file records it.
+
+    Pairs of ``nearby`` models, 0.01 standard deviations either side of the fit, give each δ a 90 % interval.
+    """
     entries = []
     for index, variable in enumerate(model.variables):
         for direction, azimuth in _directions(model, dimension).items():
             distance = model.correlation_distance(azimuth, index, index)
             entry = {"variable": variable.name, "direction": direction, "azimuth": azimuth, "delta": distance}
             if nearby and 0 < distance < math.inf:
-                logs = np.log([[part.correlation_distance(azimuth, index, index) for part in pair] for pair in nearby])
+                logs = np.log([[end.correlation_distance(azimuth, index, index) for end in pair] for pair in nearby])
                 factor = math.exp(min(Z_90 * float(np.linalg.norm(np.diff(logs))) / 0.02, 7))
                 entry.update(lower_90=distance / factor, upper_90=distance * factor)
             entries.append(entry)
@@ -42,7 +47,7 @@ def distance_entries(model: Model, dimension: int, nearby: Sequence[tuple[Model,
 
 
 def structure_distances(structure: Structure) -> str:
-    """Such as "700 × 500 m at 30°, 3.5 m vertically"."""
+    """Write a structure's δ in words, such as "700 × 500 m at 30°, 3.5 m vertically"."""
     distances = [readable(distance) for distance in structure.distances]
     if len(distances) < 2:
         return "".join(f"{distance} m" for distance in distances)
@@ -53,59 +58,57 @@ def structure_distances(structure: Structure) -> str:
 
 
 def terms_in_words(model: Model, index: int = 0) -> list[str]:
-    """Each structure by its formula, for a model that has no sill to take shares of."""
-    terms = []
-    for part in model.structures:
-        sill, unit = part.sill[index][index], part.ranges[0] if part.ranges else 1.0
-        if part.order is None:
-            terms.append(
-                f"{part.label} {readable(sill, 4)}" + (f" (δ {structure_distances(part)})" if part.ranges else "")
-            )
-            continue
-        r = "h" if unit == 1 else f"(h/{readable(unit)})"
-        if part.type == "polynomial":
-            powers = [f"{sill * own:+.4g}·{r}{power}" for own, power in zip(part.coefficients, ("", "³", "⁵")) if own]
-            formula = "K(h) = " + " ".join(powers).lstrip("+").replace(" +", " + ").replace(" -", " − ")
-        else:
-            formula = f"γ(h) = {sill:.4g}·{r}" + (f"^{part.exponent:g}" if part.exponent else "")
-        if len(set(part.ranges)) > 1:
-            formula += f" ({' : '.join(readable(own / unit) for own in part.ranges)}, {part.azimuth:.0f}°)"
-        terms.append(f"{part.label} {formula}")
-    return terms
+    """Write each structure as a formula, for a model that has no sill to take shares of."""
+    return [_formula(structure, structure.sill[index][index]) for structure in model.structures]
+
+
+def _formula(structure: Structure, sill: float) -> str:
+    if structure.order is None:
+        return f"{structure.label} {readable(sill, 4)}{_distances_in_brackets(structure)}"
+    major = structure.ranges[0]
+    lag = "h" if major == 1 else f"(h/{readable(major)})"
+    if structure.type == "polynomial":
+        terms = zip(structure.coefficients, ("", "³", "⁵"))
+        powers = [f"{sill * coefficient:+.4g}·{lag}{power}" for coefficient, power in terms if coefficient]
+        formula = "K(h) = " + " ".join(powers).lstrip("+").replace(" +", " + ").replace(" -", " − ")
+    else:
+        formula = f"γ(h) = {sill:.4g}·{lag}" + (f"^{structure.exponent:g}" if structure.exponent else "")
+    if len(set(structure.ranges)) > 1:
+        ratios = " : ".join(readable(length / major) for length in structure.ranges)
+        formula += f" ({ratios}, {structure.azimuth:.0f}°)"
+    return f"{structure.label} {formula}"
+
+
+def _distances_in_brackets(structure: Structure) -> str:
+    return f" (δ {structure_distances(structure)})" if structure.ranges else ""
 
 
 def transformed_label(label: str, transform: str) -> str:
-    """Such as "ln qc (MPa)". Normal scores have no unit."""
+    """Label a transformed variable, such as "ln qc (MPa)". Normal scores have no unit."""
     return shown_name(split_name(label)[0] if transform == "normal_score" else label, transform)
 
 
 def model_in_words(model: Model) -> list[str]:
-    """A line for each variable, for the log and for captions."""
+    """Describe a model in one sentence for each variable, for the log and for captions."""
     lines = []
     for index, variable in enumerate(model.variables):
+        name = transformed_label(variable.label, variable.transform)
+        trend = TREND_LABELS[variable.trend]
         if model.order is not None:
-            name, terms = transformed_label(variable.label, variable.transform), terms_in_words(model, index)
-            lines.append(tr("Model of {0}: trend {1}; {2}.", name, TREND_LABELS[variable.trend], "; ".join(terms)))
+            lines.append(tr("Model of {0}: trend {1}; {2}.", name, trend, "; ".join(terms_in_words(model, index))))
             continue
         total = model.sill[index, index]
-        parts = [
-            f"{part.sill[index][index] / total:.0%} {part.label}"
-            + (f" (δ {structure_distances(part)})" if part.ranges else "")
-            for part in model.structures
+        shares = [
+            f"{structure.sill[index][index] / total:.0%} {structure.label}{_distances_in_brackets(structure)}"
+            for structure in model.structures
         ]
-        mean = (
-            tr("trend {0}", TREND_LABELS[variable.trend])
-            if variable.mean is None
-            else tr("mean {0}", readable(variable.mean))
-        )
-        line = tr("Model of {0}: {1}", transformed_label(variable.label, variable.transform), mean)
-        line += tr(" with an external drift") * variable.external_drift
-        line += tr("; variance {0}: {1}", readable(total), ", ".join(parts))
+        mean = tr("trend {0}", trend) if variable.mean is None else tr("mean {0}", readable(variable.mean))
+        line = tr("Model of {0}: {1}", name, mean)
+        if variable.external_drift:
+            line += tr(" with an external drift")
+        line += tr("; variance {0}: {1}", readable(total), ", ".join(shares))
         if index:
-            line += tr(
-                "; r with {0} {1:.2f}",
-                model.variables[0].name,
-                model.sill[0, index] / math.sqrt(total * model.sill[0, 0]),
-            )
+            r = model.sill[0, index] / math.sqrt(total * model.sill[0, 0])
+            line += tr("; r with {0} {1:.2f}", model.variables[0].name, r)
         lines.append(line + ".")
     return lines

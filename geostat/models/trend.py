@@ -61,19 +61,15 @@ class TrendBasis:
         dropped = [term for term, keep in zip(self.terms, kept) if not keep]
         self.terms = [term for term in self.terms if term not in dropped]
         if dropped or (trend != "constant" and len(self.terms) == 1):
-            monitor.note(
-                tr(
-                    "'{0}': trend terms that the data cannot fix were dropped ({1}).",
-                    samples.name,
-                    self._why(samples, dropped),
-                )
-            )
+            reason = self._why_dropped(samples, dropped)
+            monitor.note(tr("'{0}': trend terms that the data cannot fix were dropped ({1}).", samples.name, reason))
         if drift is not None:
             self._add_drift(samples, drift)
 
     def columns(self, coordinates: np.ndarray) -> np.ndarray:
-        """One row a location. A row is NaN where the external drift is unknown."""
-        columns = np.ones((len(coordinates), len(self.terms) + (self._drift is not None)))
+        """Evaluate the drift columns, one row a location. A row has NaN where the external drift is unknown."""
+        count = len(self.terms) if self._drift is None else len(self.terms) + 1
+        columns = np.ones((len(coordinates), count))
         if len(self.terms) > 1:
             if self._z_limits is not None:
                 coordinates = np.column_stack([coordinates[:, :2], np.clip(coordinates[:, 2], *self._z_limits)])
@@ -86,7 +82,7 @@ class TrendBasis:
         return columns
 
     def in_map_coordinates(self, coefficients: np.ndarray) -> dict[str, float]:
-        """The same polynomial in plain x, y and z."""
+        """Rewrite the polynomial that has these coefficients in plain x, y and z."""
         factors = np.vstack([[1, 0, 0, 0], np.column_stack([-self._axes @ self._origin, self._axes])])
         form: np.ndarray = np.zeros((4, 4))
         for (first, second), coefficient in zip(self.terms, coefficients):
@@ -117,7 +113,7 @@ class TrendBasis:
                 )
             )
 
-    def _why(self, samples: Samples, dropped: list[tuple[int, int]]) -> str:
+    def _why_dropped(self, samples: Samples, dropped: list[tuple[int, int]]) -> str:
         if not dropped:
             return tr("2D data have no depth")
         if not self._axes[0].any():
@@ -130,6 +126,7 @@ class TrendBasis:
 
 
 def _scaled_axes(samples: Samples) -> np.ndarray:
+    """Build the rows that turn an offset into u, v and z of unit spread. A missing axis has a row of zeros."""
     directions, spreads = principal_axes(samples.coordinates)
     axes = np.zeros((3, 3))
     for index in range(2):
@@ -141,7 +138,7 @@ def _scaled_axes(samples: Samples) -> np.ndarray:
 
 
 def _independent(columns: np.ndarray) -> list[bool]:
-    """For each column, whether it adds anything to those before it."""
+    """Tell for each column whether it adds anything to those before it."""
     basis = np.empty((len(columns), 0))
     kept = []
     for column in columns.T:
@@ -153,7 +150,13 @@ def _independent(columns: np.ndarray) -> list[bool]:
 
 
 def least_squares(columns: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Find the coefficients by which the columns best fit the values."""
     return np.linalg.lstsq(columns, values, rcond=None)[0]
+
+
+def detrended(columns: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Subtract from the values their least-squares fit by the columns."""
+    return values - columns @ least_squares(columns, values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,15 +172,29 @@ class Trend:
     _weights: np.ndarray
 
     def at(self, coordinates: np.ndarray) -> np.ndarray:
-        """The trend at rows of x, y or x, y, z."""
+        """Evaluate the trend at rows of x, y or x, y, z."""
         return self._basis.columns(as_coordinates(coordinates)) @ self._weights
 
 
 def fit_trend(samples: Samples, trend: str = "auto", *, monitor: Monitor | None = None) -> Trend:
     """Fit V = ax + by + cz + d, or another polynomial, by least squares.
 
-    ``"auto"`` is linear in every coordinate that varies.
+    Parameters
+    ----------
+    samples
+        At least three, with coordinates in metres.
+    trend
+        One of the trends of ``Variable``. ``"auto"`` is linear in every coordinate that varies.
+    monitor
+        Is told of terms that the samples cannot fix, which are dropped.
 
+    Returns
+    -------
+    Trend
+        The coefficients, R², and the fitted value and residual of each sample.
+
+    Examples
+    --------
     >>> plane = Samples([[0, 0], [10, 0], [0, 10], [10, 10]], [1, 21, 1, 21])
     >>> round(fit_trend(plane).coefficients["x"], 9)
     2.0

@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..monitor import Monitor
 from ..rounding import readable
 from .model import Model, Variable
-from .trend import TrendBasis, least_squares
+from .trend import TrendBasis, detrended
 
 # A foot is 3.28 times smaller than a metre, which is the least step between two units in common use.
 _FAR_SIZE, _FAR_SPREAD = 2.8, 2.0
@@ -24,18 +24,18 @@ _FAR_VARIANCE = 50.0
 _FEWEST_TO_JUDGE, _MOST_TO_JUDGE, _MOST_IN_MATRIX = 5, 20_000, 60
 
 
-def with_scales_of(model: Model, samples: Sequence[Samples]) -> Model:
+def with_scales_of(model: Model, variables: Sequence[Samples]) -> Model:
     """Record in a new model the unit and the scale of the samples that it was made from."""
-    variables = [replace(variable, unit=part.unit) for variable, part in zip(model.variables, samples)]
-    details = {**model.details, "scales": [_scale_of(part) for part in samples]}
-    return replace(model, variables=variables, details=details)
+    with_units = [replace(variable, unit=samples.unit) for variable, samples in zip(model.variables, variables)]
+    details = {**model.details, "scales": [_scale_of(samples) for samples in variables]}
+    return replace(model, variables=with_units, details=details)
 
 
-def suited_to(model: Model, samples: Sequence[Samples], monitor: Monitor, drift: Surface | None = None) -> Model:
+def suited_to(model: Model, variables: Sequence[Samples], monitor: Monitor, drift: Surface | None = None) -> Model:
     """Convert a model to the samples' units, and warn if it still seems made for values of another size."""
-    model = in_units_of(model, samples, monitor)
-    for index, part in enumerate(samples):
-        ratios = _ratios_to_fit(model, index, part)
+    model = in_units_of(model, variables, monitor)
+    for index, samples in enumerate(variables):
+        ratios = _ratios_to_fit(model, index, samples)
         if ratios and _is_far(*ratios):
             monitor.warn(
                 tr(
@@ -43,23 +43,23 @@ def suited_to(model: Model, samples: Sequence[Samples], monitor: Monitor, drift:
                     "another unit, or from other ground, the standard deviations and design values may be badly "
                     "wrong. Fit the model again, or give its 'unit' in the file and end the field's name with its "
                     "own, as in qc_kpa.",
-                    part.name,
+                    samples.name,
                     readable(ratios[0], 2),
                 )
             )
         else:
-            _check_sill_and_mean(model, index, part, drift, monitor)
+            _check_sill_and_mean(model, index, samples, drift, monitor)
     return model
 
 
-def in_units_of(model: Model, samples: Sequence[Samples], monitor: Monitor) -> Model:
+def in_units_of(model: Model, variables: Sequence[Samples], monitor: Monitor) -> Model:
     """Convert each variable of a model to the unit of its samples, and refuse a unit of another kind."""
-    if len(samples) != len(model.variables):
+    if len(variables) != len(model.variables):
         # The caller refuses this, with a message of its own.
         return model
-    for index, part in enumerate(samples):
+    for index, samples in enumerate(variables):
         variable = model.variables[index]
-        source, target = variable.known_unit, part.unit
+        source, target = variable.known_unit, samples.unit
         if source and target and source != target:
             factor = conversion(source, target)
             if factor is None:
@@ -70,29 +70,30 @@ def in_units_of(model: Model, samples: Sequence[Samples], monitor: Monitor) -> M
                         variable.name,
                         source,
                         target,
-                        part.name,
+                        samples.name,
                     )
                 )
             monitor.note(tr("The model of '{0}' was converted from {1} to {2}.", variable.name, source, target))
-            model = _rescaled(model, index, factor, part)
+            model = _rescaled(model, index, factor, samples)
             continue
-        ratios = _ratios_to_fit(model, index, part)
+        ratios = _ratios_to_fit(model, index, samples)
         if ratios and _is_far(*ratios) and math.isclose(*ratios, rel_tol=1e-5):
             monitor.warn(
                 tr(
                     "The values of '{0}' are those that the model was fitted to, multiplied by {1}. That was taken "
                     "as a change of unit, and the model was converted.",
-                    part.name,
+                    samples.name,
                     readable(ratios[0], 4),
                 )
             )
-            model = _rescaled(model, index, ratios[0], part)
+            model = _rescaled(model, index, ratios[0], samples)
     return model
 
 
 def _rescaled(model: Model, index: int, factor: float, samples: Samples) -> Model:
-    """The model of the same ground, with one variable multiplied by ``factor``."""
-    variables, stretch = list(model.variables), np.ones(len(model.variables))
+    """Make the model of the same ground, with one variable multiplied by ``factor``."""
+    variables = list(model.variables)
+    stretch = np.ones(len(model.variables))
     variable = variables[index]
     mean = variable.mean
     # A factor only shifts logs, and does not change normal scores.
@@ -109,8 +110,11 @@ def _rescaled(model: Model, index: int, factor: float, samples: Samples) -> Mode
         mean=mean,
         measurement_error=variable.measurement_error * stretch[index],
     )
-    structures = [replace(part, sill=part.sill_matrix * np.outer(stretch, stretch)) for part in model.structures]
-    details, recorded = dict(model.details), _recorded_scale(model, index)
+    structures = [
+        replace(structure, sill=structure.sill_matrix * np.outer(stretch, stretch)) for structure in model.structures
+    ]
+    details = dict(model.details)
+    recorded = _recorded_scale(model, index)
     if recorded:
         details["scales"] = list(details["scales"])
         details["scales"][index] = {"size": recorded[0] * factor, "spread": recorded[1] * factor}
@@ -122,7 +126,7 @@ def _scale_of(samples: Samples) -> dict[str, float]:
 
 
 def _recorded_scale(model: Model, index: int) -> tuple[float, float] | None:
-    """The size and spread that the fit recorded. A file that was edited may hold anything here."""
+    """Read the size and spread that the fit recorded. A file that was edited may hold anything there."""
     scales: Any = model.details.get("scales")
     try:
         size, spread = float(scales[index]["size"]), float(scales[index]["spread"])
@@ -132,7 +136,7 @@ def _recorded_scale(model: Model, index: int) -> tuple[float, float] | None:
 
 
 def _ratios_to_fit(model: Model, index: int, samples: Samples) -> tuple[float, float] | None:
-    """The size and the spread of the samples, each as a multiple of that which the model was fitted to."""
+    """Compute the size and the spread of the samples, each as a multiple of that which the model was fitted to."""
     recorded = _recorded_scale(model, index)
     if recorded is None or len(samples) < 2 or is_constant(samples.values):
         return None
@@ -141,7 +145,7 @@ def _ratios_to_fit(model: Model, index: int, samples: Samples) -> tuple[float, f
 
 
 def _is_far(size: float, spread: float) -> bool:
-    """A change of unit moves both the same way. A change of datum moves only the size."""
+    """Tell whether two ratios suggest another unit, which moves both the same way. A datum moves only the size."""
     return (size > _FAR_SIZE and spread > _FAR_SPREAD) or (size < 1 / _FAR_SIZE and spread < 1 / _FAR_SPREAD)
 
 
@@ -153,7 +157,7 @@ def _check_sill_and_mean(model: Model, index: int, samples: Samples, drift: Surf
         return
     basis = TrendBasis(scores, variable.trend, monitor.quiet(), drift if variable.external_drift else None)
     columns = basis.columns(scores.coordinates)
-    residuals = scores.values - columns @ least_squares(columns, scores.values)
+    residuals = detrended(columns, scores.values)
     freedom = len(scores) - columns.shape[1]
     if freedom < _FEWEST_TO_JUDGE - 1 or residuals.std() < 1e-9 * scores.values.std():
         return
@@ -186,7 +190,7 @@ def _check_sill_and_mean(model: Model, index: int, samples: Samples, drift: Surf
 
 
 def _some_scores(samples: Samples, variable: Variable, monitor: Monitor) -> Samples | None:
-    """Enough of the samples to judge their scatter, transformed; None if they are too few or all alike."""
+    """Transform enough of the samples to judge their scatter. Return None if they are too few or all alike."""
     usable = np.flatnonzero(samples.values > 0) if variable.transform == "log" else np.arange(len(samples))
     if len(usable) < _FEWEST_TO_JUDGE:
         return None
@@ -198,7 +202,7 @@ def _some_scores(samples: Samples, variable: Variable, monitor: Monitor) -> Samp
 
 
 def _expected_scatter(model: Model, index: int, points: np.ndarray, columns: np.ndarray) -> tuple[float, float]:
-    """The variance that the model gives to least-squares residuals, and how many independent values it is worth."""
+    """Compute the variance that the model gives to least-squares residuals, and their degrees of freedom."""
     count = len(points)
     covariance = model.covariance((points[:, None] - points).reshape(-1, 3), index, index).reshape(count, count)
     covariance += model.variables[index].measurement_error ** 2 * np.eye(count)

@@ -11,52 +11,37 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy import special
 
-from ..models import Model, Structure
+from ..models import Model, Structure, shape_of
 from ..numerics import product
 
 _WAVES = 1500
 # A sheet is done in squares of this side, so that a long one needs no more memory than a short one.
 _SIDE = 1024
-_MATERN = {"exponential": 0.5, "markov": 1.5}
-# A shape that is the overlap of two bumps has the spectrum J(ω/2)² / ω^power: order, power and dimensions.
-_OVERLAPS = {"spherical": (1.5, 1, 3), "cubic": (2.5, 3, 3), "triangular": (0.5, 1, 1)}
 
 
 @cache
-def _spectrum(shape: str, smoothness: float | None) -> tuple[np.ndarray, np.ndarray, int]:
-    """Frequencies, the share of the variance below each, and the dimensions in which they point."""
-    frequencies = np.geomspace(1e-5, 1e9, 4000)
-    if shape == "gaussian":
-        return frequencies, special.gammainc(1.5, frequencies**2 / 4), 3
-    if shape == "cosine_exponential":
-        return frequencies, np.maximum.accumulate(1 - np.real((1 - 1j) / np.sqrt(frequencies**2 - 2j))), 2
-    if shape not in _OVERLAPS:
-        order = _MATERN.get(shape, smoothness)
-        return frequencies, 1 - special.betainc(order, 1.5, 1 / (1 + frequencies**2)), 3
-    order, power, dimensions = _OVERLAPS[shape]
-    near, far = np.linspace(0.01, 400, 20_000), np.geomspace(400.1, 1e9, 2000)
-    # Far out, only the mean of the oscillation matters.
-    density = np.append(special.jv(order, near / 2) ** 2, 2 / (np.pi * far))
-    frequencies = np.append(near, far)
-    below = np.cumsum(density / frequencies**power * np.gradient(frequencies))
-    return frequencies, below / below[-1], dimensions
+def _spectrum(name: str, smoothness: float | None) -> tuple[np.ndarray, np.ndarray]:
+    spectrum = shape_of(name, smoothness).spectrum
+    if spectrum is None:
+        raise NotImplementedError(name)
+    return spectrum()
 
 
 def _waves_of(structure: Structure, generator: np.random.RandomState) -> tuple[np.ndarray, np.ndarray]:
-    """Wave vectors in map coordinates, and the share of the variance that each carries."""
-    parts, vectors = structure.shapes_with_axes(), np.zeros((_WAVES, 3))
+    """Draw wave vectors in map coordinates, and return them with the share of the variance that each carries."""
+    factors = structure.shapes_with_axes()
+    vectors = np.zeros((_WAVES, 3))
     shares: np.ndarray = np.full(_WAVES, 1 / _WAVES)
-    for shape, (_, axes) in zip(structure.factors or [structure.type], parts):
-        frequencies, below, dimensions = _spectrum(shape, structure.smoothness)
+    for name, (shape, axes) in zip(structure.factors or [structure.type], factors):
+        frequencies, below = _spectrum(name, structure.smoothness)
         above = (generator.permutation(_WAVES) + generator.uniform(size=_WAVES)) / _WAVES
-        if len(parts) == 1:
+        if len(factors) == 1:
             # Fine detail holds little of the variance. With only its share of the waves it would show as stripes.
             shares, above = 3 * above**2 / _WAVES, above**3
-        directions = generator.normal(size=(_WAVES, dimensions))
+        directions = generator.normal(size=(_WAVES, shape.dimensions))
         directions *= (np.interp(1 - above, below, frequencies) / np.linalg.norm(directions, axis=1))[:, None]
-        vectors += directions[:, : len(axes)] @ axes[:dimensions]
+        vectors += directions[:, : len(axes)] @ axes[: shape.dimensions]
     return vectors, shares
 
 
@@ -71,10 +56,12 @@ class Waves:
                 vectors, shares = _waves_of(structure, generator)
                 cycles.append(vectors / (2 * np.pi))
                 amplitudes.append(np.sqrt(structure.sill[0][0] * shares) * generator.rayleigh(size=_WAVES))
-        self._cycles, self._amplitudes = np.vstack(cycles).T, np.concatenate(amplitudes).astype(np.float32)
+        self._cycles = np.vstack(cycles).T
+        self._amplitudes = np.concatenate(amplitudes).astype(np.float32)
         self._phases = generator.uniform(size=len(self._amplitudes))
 
     def at(self, points: np.ndarray) -> np.ndarray:
+        """Evaluate the field at rows of x, y, z."""
         batches = np.array_split(points, -(-len(points) // 64))
         cosines = (np.cos(self._angles(batch, self._phases)) for batch in batches)
         return np.concatenate([product(batch, self._amplitudes) for batch in cosines])

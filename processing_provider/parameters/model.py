@@ -9,7 +9,15 @@ from ...geostat.data import TRANSFORMS, Surface
 from ...geostat.errors import InputError
 from ...geostat.fitting import fit_model, stated_assumptions
 from ...geostat.kriging import KrigingOptions
-from ...geostat.models import SMOOTHNESS_LIMITS, Model, in_units_of, load_model, model_in_words, with_first_variable
+from ...geostat.models import (
+    SMOOTHNESS_LIMITS,
+    Model,
+    in_units_of,
+    load_model,
+    model_in_words,
+    shape_titles,
+    with_first_variable,
+)
 from ...geostat.monitor import Monitor
 from ...geostat.validation import rescaled_behind_faults
 from ...language import tr
@@ -30,16 +38,7 @@ TRENDS = {
     "depth_quadratic": tr("Depth only, curved"),
     "linear_depth_quadratic": tr("Linear in plan, curved with depth"),
 }
-SHAPES = {
-    "exponential": tr("Exponential"),
-    "gaussian": tr("Gaussian (squared exponential)"),
-    "markov": tr("Second-order Markov"),
-    "spherical": tr("Spherical"),
-    "triangular": tr("Triangular"),
-    "cosine_exponential": tr("Cosine exponential"),
-    "matern": tr("Matérn"),
-    "cubic": tr("Cubic"),
-}
+SHAPES = shape_titles()
 METHODS = {
     "model": tr("As the model says"),
     "simple": tr("Simple"),
@@ -50,6 +49,7 @@ METHODS = {
 
 
 def transform_parameters(secondary: bool) -> list[Any]:
+    """Declare the transform, and if asked that of the secondary variables."""
     first = declare.choice(
         "TRANSFORM",
         tr("Transform"),
@@ -62,10 +62,11 @@ def transform_parameters(secondary: bool) -> list[Any]:
         tr("For every secondary variable."),
         [tr("As the primary"), *TRANSFORM_LABELS],
     )
-    return [first, *declare.advanced([second] * secondary)]
+    return [first, *declare.advanced([second])] if secondary else [first]
 
 
 def trend_parameter(automatic: str | None = None) -> Any:
+    """Declare the trend. ``automatic`` ends the sentence of help that says what Automatic does."""
     automatic = automatic or tr("chooses the simplest that the data support")
     return declare.choice(
         "TREND", tr("Trend"), tr("How the mean changes over the site. Automatic {0}.", automatic), list(TRENDS.values())
@@ -92,6 +93,7 @@ def error_parameter() -> Any:
 
 
 def few_holes_parameters() -> list[Any]:
+    """Declare what the user may know of the variation between holes."""
     return [
         declare.number(
             "BETWEEN_HOLES",
@@ -110,11 +112,12 @@ def few_holes_parameters() -> list[Any]:
 
 
 def few_holes_options(run: Run) -> dict[str, Any]:
-    """What the user typed of the variation between holes, as keywords for ``fit_model``."""
+    """Read what the user typed of the variation between holes, as keywords for ``fit_model``."""
     return {"between_holes": run.number("BETWEEN_HOLES"), "horizontal_delta": run.length("HORIZONTAL_DELTA")}
 
 
 def model_parameters(secondary: bool) -> list[Any]:
+    """Declare the model file, and the choices for fitting a model when there is none."""
     return [
         declare.model_file(
             "MODEL", tr("Model file"), tr("From Fit model or Define model. Leave empty to fit one automatically.")
@@ -125,6 +128,7 @@ def model_parameters(secondary: bool) -> list[Any]:
 
 
 def kriging_parameters() -> list[Any]:
+    """Declare the advanced choices of kriging: its kind, the mean, the error, the drift and the search."""
     return declare.advanced(
         [
             declare.choice(
@@ -145,12 +149,13 @@ def kriging_parameters() -> list[Any]:
 
 
 def transforms_of(run: Run, secondary_count: int) -> list[str]:
+    """Read the transform of each variable, the primary's first."""
     first = run.choice("TRANSFORM", TRANSFORMS)
     return [first] + [run.choice("SECONDARY_TRANSFORM", (first, *TRANSFORMS))] * secondary_count
 
 
 def method_of(run: Run) -> str:
-    """Ordinary and universal kriging are properties of the model, and are set there by ``model_for``."""
+    """Read the method for ``KrigingOptions``. Ordinary and universal kriging are set in the model, by ``model_for``."""
     method = run.choice("METHOD", list(METHODS))
     return method if method in ("simple", "residual") else "model"
 
@@ -161,8 +166,10 @@ def kriging_options_of(run: Run, site: Site, drift: Surface | None) -> KrigingOp
 
 
 def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> Model:
-    """The model file with the run's overrides, or else a model fitted now."""
-    method, mean, trend = run.choice("METHOD", list(METHODS)), run.number("MEAN"), run.choice("TREND", list(TRENDS))
+    """Load the model file and apply the run's overrides, or else fit a model now."""
+    method = run.choice("METHOD", list(METHODS))
+    trend = run.choice("TREND", list(TRENDS))
+    mean = run.number("MEAN")
     error = run.number("MEASUREMENT_ERROR")
     if mean is not None and (
         method not in ("model", "simple") or drift is not None or trend not in ("auto", "constant")
@@ -183,21 +190,24 @@ def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> 
             trend = "constant"
         elif trend == "auto" and method in ("universal", "residual") and drift is None:
             trend = "varying"
-        options: dict[str, Any] = {
-            "transform": transforms_of(run, len(site.secondary)),
-            "measurement_error": error or 0.0,
-            "drift": drift,
-            **few_holes_options(run),
-        }
         flat = site.flattened
-        model = with_flattening(fit_model(flat.samples, flat.secondary, trend=trend, monitor=monitor, **options), site)
+        model = fit_model(
+            flat.samples,
+            flat.secondary,
+            transform=transforms_of(run, len(site.secondary)),
+            trend=trend,
+            measurement_error=error or 0.0,
+            drift=drift,
+            monitor=monitor,
+            **few_holes_options(run),
+        )
+        model = with_flattening(model, site)
         if faults:
             model = rescaled_behind_faults(flat.variables, model, faults, drift, monitor)
     model = model if mean is None else with_first_variable(model, mean=mean, trend="constant")
     if run.given("MODEL"):
-        if "fit" in model.details and model.details.get("flattened") != with_flattening(model, site).details.get(
-            "flattened"
-        ):
+        flattening = with_flattening(model, site).details.get("flattened")
+        if "fit" in model.details and model.details.get("flattened") != flattening:
             monitor.warn(
                 tr(
                     "The model was fitted with another choice of flattening, so its distances and trend may not suit. "
@@ -220,6 +230,7 @@ def with_flattening(model: Model, site: Site) -> Model:
 
 
 def _overridden(model: Model, run: Run, method: str, trend: str, has_drift: bool, monitor: Monitor) -> Model:
+    """Apply the run's kind of kriging and drift to a model file, and warn of the choices that it ignores."""
     first = model.variables[0]
     if run.choice("TRANSFORM", TRANSFORMS) not in ("none", first.transform):
         monitor.warn(
@@ -228,7 +239,7 @@ def _overridden(model: Model, run: Run, method: str, trend: str, has_drift: bool
     if run.given("BETWEEN_HOLES") or run.given("HORIZONTAL_DELTA"):
         monitor.warn(tr("The variation between holes typed here is ignored: the model file's applies. Fit it again."))
     if method in ("ordinary", "universal"):
-        varying = next((own for own in (trend, first.trend) if own not in ("auto", "constant")), "linear")
+        varying = next((name for name in (trend, first.trend) if name not in ("auto", "constant")), "linear")
         chosen = "constant" if method == "ordinary" else varying
         model = replace(model, variables=[replace(variable, mean=None, trend=chosen) for variable in model.variables])
     elif trend not in ("auto", first.trend):
@@ -240,6 +251,7 @@ def _overridden(model: Model, run: Run, method: str, trend: str, has_drift: bool
 
 
 def form_parameters() -> list[Any]:
+    """Declare the smoothness and the separability of a model's shape."""
     return [
         declare.number(
             "SMOOTHNESS",
@@ -256,6 +268,7 @@ def form_parameters() -> list[Any]:
 
 
 def anisotropy_parameters(vertical: bool) -> list[Any]:
+    """Declare the anisotropy ratios of a model with no sill."""
     ratio = declare.number(
         "ANISOTROPY_RATIO",
         tr("No sill: anisotropy ratio"),
@@ -264,11 +277,13 @@ def anisotropy_parameters(vertical: bool) -> list[Any]:
     down = declare.number(
         "VERTICAL_RATIO", tr("No sill: vertical ratio"), tr("For 3D data: how many times faster it changes with depth.")
     )
-    return [ratio, *[down] * vertical]
+    return [ratio, down] if vertical else [ratio]
 
 
 def anisotropy_of(run: Run) -> tuple[list[float], float]:
-    """The ranges and azimuth of a model with no sill."""
+    """Read the ranges and azimuth of a model with no sill."""
     across, down = run.length("ANISOTROPY_RATIO"), run.length("VERTICAL_RATIO")
-    ranges = [1.0, 1 / (across or 1), *([1 / down] if down else [])] if across or down else [1.0]
+    ranges = [1.0, 1 / (across or 1)] if across or down else [1.0]
+    if down:
+        ranges.append(1 / down)
     return ranges, run.number("AZIMUTH") or 0.0

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
-from scipy.optimize import nnls
 
 from ....language import tr
 from ...data import Samples, is_constant, location_keys, plan_spacing, require_samples
 from ...errors import InputError
-from ...fitting import Variogram, unit_curves, variogram
+from ...exploration import Curve, variogram
+from ...fitting import fit_variogram
 from ...kriging import Kriger, KrigingOptions, gathered, predict
 from ...kriging.search import Neighbourhood
 from ...kriging.solver import block_support
@@ -28,12 +27,12 @@ _MOST_VALUES = 30_000_000
 
 @dataclass(frozen=True, eq=False)
 class KrigedGroup:
-    """``model`` and ``curve`` are None if the frequency is the same in every composite."""
+    """One group of fractures, kriged. ``model`` and ``curve`` are None if every composite has the same frequency."""
 
     samples: Samples
     pole: np.ndarray | None
     declustered_mean: float
-    curve: Variogram | None
+    curve: Curve | None
     model: Model | None
     validation: Validation | None
     estimate: np.ndarray
@@ -41,8 +40,12 @@ class KrigedGroup:
 
 
 def declustering_weights(coordinates: np.ndarray, values: np.ndarray, start: float) -> tuple[np.ndarray, float]:
-    """Weights of mean 1, inverse to the count in each cell; and the size of cell at which the mean has settled."""
-    extent, previous = float(np.ptp(coordinates, axis=0).max()), np.nan
+    """Weigh samples inversely to the count in their cell, growing the cells from ``start`` until the mean settles.
+
+    Return the weights, whose mean is 1, and the size of the cells in metres.
+    """
+    extent = float(np.ptp(coordinates, axis=0).max())
+    previous = np.nan
     for size in start * 1.5 ** np.arange(12):
         weights = np.zeros(len(values))
         for shift in (np.arange(4) + 0.37) / 4:
@@ -64,7 +67,10 @@ def krige_groups(
     validate: bool,
     monitor: Monitor,
 ) -> list[KrigedGroup]:
-    """Each group is its corrected frequencies at the same composites, and its pole if it is a set."""
+    """Fit a model to each group of fractures, and krige its frequency in the blocks of a volume.
+
+    A group is given as its corrected frequencies, at the same composites as the others, and its pole if it is a set.
+    """
     first = groups[0][0]
     require_samples(first, 10, tr("kriging fracture frequency"))
     if volume.size * len(groups) > _MOST_VALUES:
@@ -73,12 +79,10 @@ def krige_groups(
     weights, cell = declustering_weights(first.coordinates, total, max(composite_length, plan_spacing(first) / 2))
     monitor.note(tr("Composites were declustered in cells of {0} m.", readable(cell)))
     reach = float(np.linalg.norm(np.ptp(first.coordinates, axis=0))) / 2.5
-    results, quiet = [], monitor.quiet()
+    quiet = monitor.quiet()
+    results = []
     for index, (samples, pole) in enumerate(groups):
-        step, mean = (
-            monitor.part(index / len(groups), (index + 1) / len(groups)),
-            float(np.mean(weights * samples.values)),
-        )
+        mean = float(np.mean(weights * samples.values))
         if is_constant(samples.values):
             results.append(KrigedGroup(samples, pole, mean, None, None, None, np.array(mean), np.array(0.0)))
             continue
@@ -86,19 +90,16 @@ def krige_groups(
         curve = variogram(samples, width, max(int(reach / width), 3), weights)
         model = _fitted(curve, samples)
         support = block_support([volume.grid.pixel_size] * 2 + [volume.layers.step], model, nodes=2)
-        kriged = gathered(
-            predict(Kriger([samples], model, quiet, KrigingOptions(search, support=support)), volume, step.silent()),
-            volume,
-        )
-        validation = (
-            cross_validate(samples, model, neighbourhood=search, monitor=quiet)
-            if validate and samples.hole_count > 1
-            else None
-        )
+        kriger = Kriger([samples], model, quiet, KrigingOptions(search, support=support))
+        group_monitor = monitor.part(index / len(groups), (index + 1) / len(groups)).silent()
+        kriged = gathered(predict(kriger, volume, group_monitor), volume)
+        validation = None
+        if validate and samples.hole_count > 1:
+            validation = cross_validate(samples, model, neighbourhood=search, monitor=quiet)
         results.append(
             KrigedGroup(samples, pole, mean, curve, model, validation, np.maximum(kriged.estimate, 0), kriged.variance)
         )
-    if all(own.model is None for own in results):
+    if all(group.model is None for group in results):
         raise InputError(
             tr("The frequency is the same in every composite, so there is nothing to map. Check the layer.")
         )
@@ -106,36 +107,30 @@ def krige_groups(
     return results
 
 
-def _fitted(curve: Variogram, samples: Samples) -> Model:
-    """A nugget and the best two spherical structures."""
-    ranges, root = np.geomspace(1.5 * curve.lag[0], 2 * curve.lag[-1], 14), np.sqrt(curve.weights)
-    curves, fits = unit_curves("spherical", ranges, curve.lag), []
-    for pair in combinations(range(len(ranges)), 2):
-        sills, misfit = nnls((np.vstack([np.ones(len(root)), curves[list(pair)]]) * root).T, curve.semivariance * root)
-        fits.append((misfit, pair, sills))
-    _, pair, sills = min(fits, key=lambda fit: fit[0])
+def _fitted(curve: Curve, samples: Samples) -> Model:
+    """Fit a nugget and the best two spherical structures."""
+    trials = fit_variogram(curve, "spherical", np.geomspace(1.5 * curve.lag[0], 2 * curve.lag[-1], 14), structures=2)
+    best = trials.misfits.argmin()
+    sills = trials.sills[best, 0]
     # Counts always carry counting noise, however the first lag happens to fall.
-    structures = [
-        Structure("nugget", max(float(sills[0]), 0.05 * float(sills.sum()), 1e-3 * float(samples.values.var())))
-    ]
-    structures += [
-        Structure("spherical", float(sill), [float(ranges[index])]) for sill, index in zip(sills[1:], pair) if sill > 0
-    ]
-    return Model([Variable(samples.name)], structures)
+    nugget = max(sills[0], 0.05 * sills.sum(), 1e-3 * samples.values.var())
+    terms = zip(sills[1:], trials.ranges[best])
+    structures = [Structure("spherical", sill, [reach]) for sill, reach in terms if sill > 0]
+    return Model([Variable(samples.name)], [Structure("nugget", nugget), *structures])
 
 
 def projection_factor(pole: np.ndarray | None, axis: np.ndarray, cap: float) -> float:
-    """What a hole along an axis meets of a group. One with no pole is taken as it was observed."""
+    """Compute the share of a group's frequency that a hole along an axis meets. With no pole it meets all."""
     return 1.0 if pole is None else float(1 / terzaghi_weight(pole @ axis, cap))
 
 
 def summed(groups: Sequence[KrigedGroup], axis: np.ndarray | None, cap: float) -> tuple[np.ndarray, np.ndarray]:
-    """The frequency along an axis, or else the total; and its standard deviation, with the groups independent."""
-    factors = [1.0 if axis is None else projection_factor(own.pole, axis, cap) for own in groups]
-    variance = np.asarray(sum(factor**2 * own.variance for factor, own in zip(factors, groups)))
-    return np.asarray(sum(factor * own.estimate for factor, own in zip(factors, groups))), np.sqrt(variance)
+    """Sum the groups' frequencies, along an axis if one is given. The standard deviation takes them as independent."""
+    factors = [1.0 if axis is None else projection_factor(group.pole, axis, cap) for group in groups]
+    variance = np.asarray(sum(factor**2 * group.variance for factor, group in zip(factors, groups)))
+    return np.asarray(sum(factor * group.estimate for factor, group in zip(factors, groups))), np.sqrt(variance)
 
 
 def rock_quality(frequency: np.ndarray) -> np.ndarray:
-    """RQD in percent, for spacings that are exponential (Priest and Hudson, 1976)."""
+    """Convert fractures per metre to RQD in percent, for exponential spacings (Priest and Hudson, 1976)."""
     return 100 * np.exp(-0.1 * frequency) * (1 + 0.1 * frequency)

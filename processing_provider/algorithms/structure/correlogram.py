@@ -106,12 +106,13 @@ class Correlogram(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        azimuths = list(dict.fromkeys(own % 180 for own in run.numbers("AZIMUTHS", _DEFAULT_AZIMUTHS, (-1e6, 1e6))))
-        site = read_site(run, lambda count: _SECONDS + DRAWING * outputs.wants("REPORT")).flattened
+        azimuths = list(dict.fromkeys(angle % 180 for angle in run.numbers("AZIMUTHS", _DEFAULT_AZIMUTHS, (-1e6, 1e6))))
+        site = read_site(run, lambda count: _SECONDS + (DRAWING if outputs.wants("REPORT") else 0)).flattened
         model = load_model(run.get("File", "MODEL")) if run.given("MODEL") else None
         if model is not None:
             model = in_units_of(model, site.variables, run.monitor)
-        transforms, trend = transforms_of(run, len(site.secondary)), run.choice("TREND", list(TRENDS))
+        transforms = transforms_of(run, len(site.secondary))
+        trend = run.choice("TREND", list(TRENDS))
         if model is not None and model.variables[0].transform != transforms[0]:
             transforms[0] = model.variables[0].transform
             run.monitor.note(tr("The transform is the model file's, which is '{0}'.", transforms[0]))
@@ -125,7 +126,8 @@ class Correlogram(Algorithm):
             level_thickness=run.length("LEVEL_THICKNESS"),
         )
         result = curves_of(site.samples, site.secondary, transform=transforms, trend=trend, monitor=run.stage(_SECONDS))
-        table, bias = result.table(), None
+        table = result.table()
+        bias = None
         if run.flag("BIAS") or model is not None:
             bias = residual_bias(site.samples, transforms[0], trend, model, curves_of, run.stage(0))
             table = table.join(bias.table())

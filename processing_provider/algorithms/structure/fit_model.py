@@ -8,13 +8,12 @@ from typing import Any
 
 from ....geostat.exploration import curves_under
 from ....geostat.fitting import fit_model
-from ....geostat.models import model_text
+from ....geostat.models import model_text, shape_titles
 from ....geostat.reports.pages import model_report
 from ....language import tr, translatable
 from ...framework import DRAWING, FITTING, Run
 from ...framework import declarations as declare
 from ...parameters import (
-    SHAPES,
     TRENDS,
     domain_parameters,
     drift_parameter,
@@ -33,6 +32,8 @@ from ...parameters import (
 from ...readers import read_surface
 from ...writers import Outputs
 from ..base import Algorithm
+
+_ANISOTROPY = {None: tr("Automatic"), False: tr("None"), True: tr("Always")}
 
 
 class FitModel(Algorithm):
@@ -58,7 +59,7 @@ class FitModel(Algorithm):
                     "MODEL_TYPE",
                     tr("Model type"),
                     tr("The shape of the correlogram."),
-                    [tr("Automatic"), *SHAPES.values()],
+                    [tr("Automatic"), *shape_titles().values()],
                 ),
                 declare.count(
                     "STRUCTURES",
@@ -70,7 +71,7 @@ class FitModel(Algorithm):
                     "ANISOTROPY",
                     tr("Anisotropy in plan"),
                     tr("Vertical anisotropy is always fitted."),
-                    [tr("Automatic"), tr("None"), tr("Always")],
+                    list(_ANISOTROPY.values()),
                 ),
                 *form_parameters(),
                 declare.flag(
@@ -94,7 +95,7 @@ class FitModel(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        placed = read_site(run, lambda count: FITTING + DRAWING * outputs.wants("REPORT"))
+        placed = read_site(run, lambda count: FITTING + (DRAWING if outputs.wants("REPORT") else 0))
         site = placed.flattened
         drift = read_surface(run, "DRIFT", site.frame, site.coordinates)
         model = fit_model(
@@ -102,10 +103,10 @@ class FitModel(Algorithm):
             site.secondary,
             transform=transforms_of(run, len(site.secondary)),
             trend=run.choice("TREND", list(TRENDS)),
-            shape=run.choice("MODEL_TYPE", ["auto", *SHAPES]),
+            shape=run.choice("MODEL_TYPE", ["auto", *shape_titles()]),
             smoothness=run.number("SMOOTHNESS"),
             structures=run.integer("STRUCTURES"),
-            anisotropy=run.choice("ANISOTROPY", (None, False, True)),
+            anisotropy=run.choice("ANISOTROPY", list(_ANISOTROPY)),
             separable=run.flag("SEPARABLE"),
             zonal=run.flag("ZONAL"),
             measurement_error=run.number("MEASUREMENT_ERROR") or 0.0,
@@ -118,6 +119,6 @@ class FitModel(Algorithm):
             outputs.results[f"DELTA_{direction.upper()}"] = distances.get(direction, distances.get("horizontal"))
         outputs.results.update(DELTA_VERTICAL=distances.get("vertical"), AZIMUTH=model.azimuth)
         outputs.text("OUTPUT", lambda: model_text(with_flattening(model, placed)))
-        azimuths = [model.azimuth, model.azimuth + 90] * ("major" in distances)
+        azimuths = [model.azimuth, model.azimuth + 90] if "major" in distances else []
         curves = partial(curves_under, model, site.variables, run.monitor, azimuths=azimuths, drift=drift)
         outputs.text("REPORT", lambda: model_report(model, run.monitor, site.samples, curves()))

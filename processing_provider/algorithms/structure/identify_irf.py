@@ -67,7 +67,8 @@ class IdentifyIrf(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, lambda count: FITTING + VALIDATING * count + DRAWING * outputs.wants("REPORT"))
+        drawing = DRAWING if outputs.wants("REPORT") else 0
+        site = read_site(run, lambda count: FITTING + VALIDATING * count + drawing)
         faults = read_faults(run, site.frame)
         model = identify_irf(
             site.samples,
@@ -79,11 +80,12 @@ class IdentifyIrf(Algorithm):
             faults=faults,
             monitor=run.stage(FITTING),
         )
-        record, step = model.details["identification"], run.stage(VALIDATING * len(site.samples))
+        record = model.details["identification"]
+        monitor = run.stage(VALIDATING * len(site.samples))
         radius = record["exclusion_radius"]
         sectors = Neighbourhood(sectors="eighths") if radius else None
         result = cross_validate(
-            site.samples, model, neighbourhood=sectors, faults=faults, exclusion_radius=radius, monitor=step
+            site.samples, model, neighbourhood=sectors, faults=faults, exclusion_radius=radius, monitor=monitor
         )
         run.monitor.note(verdict(result))
         outputs.results.update(DRIFT_ORDER=record["order"], RMSE=result.rmse, MSSE=result.msse)

@@ -6,7 +6,7 @@ from examples import scattered, sounded
 from fields import exponential_waves
 
 from sitekrige.geostat import InputError, Lags, Samples, correlogram
-from sitekrige.geostat.exploration.correlograms import area_rule
+from sitekrige.geostat.exploration.curves import area_rule
 
 
 def by_brute_force(first, second, chosen, separation, lower, upper):

@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist
 
 from sitekrige.geostat import InputError, Points, Samples, cross_validate, fit_model, krige
 from sitekrige.geostat.fitting.likelihood import Likelihood
-from sitekrige.geostat.models.shapes import SHAPE_NAMES, shape_of
+from sitekrige.geostat.models.shapes import COVARIANCE_SHAPES, shape_of
 
 
 def r_of(model):
@@ -75,7 +75,7 @@ def test_a_second_structure_is_found_where_there_is_one():
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_a_joint_model_of_35_and_10000_samples_recovers_r_and_pays(dimension):
     random = np.random.default_rng(dimension)
-    shared, own = (exponential_waves(random, np.array([100, 100, 2][:dimension])) for _ in range(2))
+    shared, independent = (exponential_waves(random, np.array([100, 100, 2][:dimension])) for _ in range(2))
     dense = (
         soundings(random, 20, np.arange(500) * 0.04, (500, 500))
         if dimension == 3
@@ -83,7 +83,7 @@ def test_a_joint_model_of_35_and_10000_samples_recovers_r_and_pays(dimension):
     )
     # The same holes, but never the same depths.
     scarce = dense[random.choice(10_000, 35, replace=False)] + [0, 0, 0.015][:dimension]
-    primary = Samples(scarce, -0.9 * shared(scarce) + 0.436 * own(scarce))
+    primary = Samples(scarce, -0.9 * shared(scarce) + 0.436 * independent(scarce))
     secondary = Samples(dense, 50 * (shared(dense) + random.normal(0, 0.1, 10_000)))
     model = fit_model(primary, [secondary])
     assert r_of(model) == pytest.approx(-0.9, abs=0.1)
@@ -118,7 +118,7 @@ def test_the_fit_is_deterministic_and_follows_row_order_shifts_units_and_rotatio
     assert other.sill[0, 0] == pytest.approx(1e6 * model.sill[0, 0], rel=0.05)
 
 
-@pytest.mark.parametrize("shape", SHAPE_NAMES)
+@pytest.mark.parametrize("shape", COVARIANCE_SHAPES)
 @pytest.mark.parametrize("holes", [1, 10])
 def test_every_shape_can_be_fitted_and_beats_the_mean(shape, holes):
     samples, _ = sounded(holes, np.arange(100 if holes == 1 else 12) * 0.3, ranges=(300, 300, 1.5))

@@ -9,7 +9,7 @@ from scipy.integrate import quad
 
 from sitekrige.geostat import InputError, Model, Points, Structure, Variable, krige, load_model, save_model
 from sitekrige.geostat.models.definition import TypedPair, is_covariance, joint_model, structure_from_distances
-from sitekrige.geostat.models.shapes import SHAPE_NAMES, shape_of
+from sitekrige.geostat.models.shapes import COVARIANCE_SHAPES, shape_of
 
 TYPED = {
     "format": "sitekrige-model",
@@ -26,7 +26,7 @@ TYPED = {
 
 
 @pytest.mark.parametrize(
-    ("name", "smoothness"), [*((name, None) for name in SHAPE_NAMES), ("matern", 0.3), ("matern", 2.5)]
+    ("name", "smoothness"), [*((name, None) for name in COVARIANCE_SHAPES), ("matern", 0.3), ("matern", 2.5)]
 )
 def test_delta_is_twice_the_area_under_each_shape_and_the_slope_is_its_derivative(name, smoothness):
     shape = shape_of(name, smoothness)
