@@ -110,7 +110,8 @@ def krige_groups(
 def _fitted(curve: Curve, samples: Samples) -> Model:
     """Fit a nugget and the best two spherical structures."""
     trials = fit_variogram(curve, "spherical", np.geomspace(1.5 * curve.lag[0], 2 * curve.lag[-1], 14), structures=2)
-    best = trials.misfits.argmin()
+    # Ranges that end between the same two lags can fit equally well. The longest wins, whatever the round-off.
+    best = np.flatnonzero(trials.misfits <= trials.misfits.min() * (1 + 1e-9))[-1]
     sills = trials.sills[best, 0]
     # Counts always carry counting noise, however the first lag happens to fall.
     nugget = max(sills[0], 0.05 * sills.sum(), 1e-3 * samples.values.var())
