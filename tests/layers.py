@@ -22,13 +22,14 @@ THREE_D = {"HOLE_FIELD": "hole_id", "Z_FIELD": "depth"}
 
 
 def layer_of(shapes, crs=UTM, kind="Point", **columns):
-    """A memory layer. ``shapes`` are rows of coordinates or WKT, and None in a column is NULL."""
+    """Make a memory layer. ``shapes`` are rows of coordinates or WKT, and None in a column is NULL."""
     start_qgis()
     columns = {name: np.asarray(cells, dtype=object).tolist() for name, cells in columns.items()}
     types = {str: "string", int: "integer", float: "double"}
-    fields = [
-        f"field={name}:{types[type(next((c for c in cells if c is not None), 0.0))]}" for name, cells in columns.items()
-    ]
+    fields = []
+    for name, cells in columns.items():
+        example = next((cell for cell in cells if cell is not None), 0.0)
+        fields.append(f"field={name}:{types[type(example)]}")
     layer = QgsVectorLayer(f"{kind}?{'&'.join([f'crs={crs or UTM}', *fields])}", "input", "memory")
     if crs is None:
         layer.setCrs(type(layer.crs())())
@@ -54,11 +55,12 @@ def plain_table(**columns):
 
 
 def on_site(points):
+    """Move points about the origin to the UTM site."""
     return np.array(points, dtype=float)[:, :2] + np.array([EAST, NORTH])
 
 
 def layer_from(samples, name="v", **columns):
-    """Engine samples about the origin as a layer on the UTM site."""
+    """Make a layer on the UTM site from engine samples about the origin."""
     if samples.vertical:
         columns.update(hole_id=np.array(samples.hole_names, dtype=object)[samples.hole_index], depth=samples.z)
     return layer_of(on_site(samples.coordinates), **{name: samples.values}, **columns)
@@ -69,7 +71,7 @@ def line_of(*vertices):
 
 
 def boxes_of(*boxes, **columns):
-    """Rectangles as west, south, east, north on the UTM site."""
+    """Make a layer of rectangles on the UTM site, each from its west, south, east and north."""
     rings = [on_site([(w, s), (e, s), (e, n), (w, n), (w, s)]) for w, s, e, n in boxes]
     shapes = [f"Polygon (({', '.join(f'{x} {y}' for x, y in ring)}))" for ring in rings]
     return layer_of(shapes, kind="Polygon", **columns)
@@ -127,6 +129,7 @@ class Results(dict):
 
 
 def run(algorithm, feedback=None, context=None, **parameters):
+    """Run an algorithm by its public id, and give its results with its ``log`` and ``warnings``."""
     start_qgis()
     import processing
 
@@ -136,7 +139,7 @@ def run(algorithm, feedback=None, context=None, **parameters):
 
 
 def table_of(layer):
-    """The attributes, with the geometry as _x, _y and _z."""
+    """Read a layer's attributes, with the geometry as _x, _y and _z."""
     layer = QgsVectorLayer(layer) if isinstance(layer, str) else layer
     rows = []
     for feature in layer.getFeatures():
@@ -155,7 +158,7 @@ class Raster:
     compression: str
 
     def at(self, points):
-        """One row a band, from the cell that holds each point."""
+        """Give the values of the cells that hold the points, with a row for each band."""
         west, width, _, north, _, height = self.placement
         points = np.asarray(points)
         return self.values[
@@ -169,7 +172,7 @@ class Raster:
 
 
 def raster_of(path):
-    """``values`` are bands, rows, columns, with NaN for no data."""
+    """Read a raster file. Its ``values`` are bands, rows and columns, with NaN for no data."""
     dataset = gdal.Open(str(path))
     shape = (dataset.RasterCount, dataset.RasterYSize, dataset.RasterXSize)
     values = np.frombuffer(dataset.ReadRaster(buf_type=gdal.GDT_Float64), float).reshape(shape)

@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import importlib
+import pkgutil
+from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingFeedback
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+)
 from qgis.PyQt.QtGui import QIcon
 
 from ...geostat.errors import CancelledError, InputError
@@ -32,23 +40,40 @@ def icon_of(name: str) -> QIcon:
     return QIcon(str(ICONS / f"{name}.svg"))
 
 
+def algorithm_classes() -> Iterator[type[Algorithm]]:
+    """Find every algorithm, by looking in the folder of each group."""
+    for group in pkgutil.iter_modules([str(Path(__file__).parent)], f"{__package__}."):
+        folders = importlib.import_module(group.name).__path__ if group.ispkg else []
+        for entry in pkgutil.iter_modules(folders, f"{group.name}."):
+            for member in vars(importlib.import_module(entry.name)).values():
+                if isinstance(member, type) and issubclass(member, Algorithm) and member.__module__ == entry.name:
+                    yield member
+
+
 class Algorithm(QgsProcessingAlgorithm):
-    """The id is the name of the subclass's file, and the group that of its folder."""
+    """The base of every algorithm. Its id is the name of the subclass's file, and its group that of the folder."""
 
     title: str
     help_text: str
     keywords = ""
 
     def declare(self) -> Iterable[Any]:
-        """The parameters and plain outputs, in the order of the dialog."""
+        """Yield the parameters and plain outputs, in the order of the dialog."""
         raise NotImplementedError
 
     def execute(self, run: Run, outputs: Outputs) -> None:
+        """Read the inputs, call the engine, and hand the results to ``outputs``."""
         raise NotImplementedError
 
     def implied_outputs(self, run: Run) -> Iterable[str]:
-        """Outputs that the parameters call for, and that are made even if they were not asked for."""
+        """Name the outputs that the parameters call for, which are made even if they were not asked for."""
         return ()
+
+    @staticmethod
+    @cache
+    def names_in_provider() -> frozenset[str]:
+        """Collect the names that any algorithm declares, by which a run knows a misspelt one."""
+        return frozenset(item.name() for algorithm_class in algorithm_classes() for item in algorithm_class().declare())
 
     def name(self) -> str:
         return type(self).__module__.split(".")[-1]
@@ -69,7 +94,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.shortHelpString().split(". ")[0].split("\n")[0].rstrip(".") + "."
 
     def tags(self) -> list[str]:
-        """In English, and in the user's language too."""
+        """List the words to search by, in English and in the user's language."""
         words = (translatable("geostatistics borehole cpt"), self.keywords)
         return list(dict.fromkeys(" ".join([*words, *map(tr, words)]).split()))
 
@@ -84,7 +109,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         for item in self.declare():
-            (self.addParameter if hasattr(item, "flags") else self.addOutput)(item)
+            add = self.addParameter if isinstance(item, QgsProcessingParameterDefinition) else self.addOutput
+            add(item)
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         run = Run(self, parameters, context, feedback or QgsProcessingFeedback())

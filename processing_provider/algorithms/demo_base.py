@@ -23,17 +23,19 @@ from .base import Algorithm
 
 
 class ExampleAlgorithm(Algorithm):
-    """Its tables are points if they have x and y, lines if they have vertices under line, or else plain."""
+    """The base of the algorithms that write a synthetic site. A subclass gives its tables and their styles."""
 
     keywords = translatable("example synthetic sample data")
 
     def tables(self, run: Run, seed: int) -> Mapping[str, pd.DataFrame]:
+        """Make the tables by name. Columns "x" and "y" make points, and a column "line" of vertices makes lines."""
         raise NotImplementedError
 
     def styles(self) -> Mapping[str, Style]:
         raise NotImplementedError
 
     def declare_choices(self) -> Iterable[Any]:
+        """Yield any parameters beyond the seed and the output."""
         return ()
 
     def declare(self) -> Iterable[Any]:
@@ -50,7 +52,7 @@ class ExampleAlgorithm(Algorithm):
         path = outputs.path("OUTPUT")
         tables = self.tables(run, run.integer("SEED") or 0)
         with gdal_errors():
-            _write(tables, path, run.monitor)
+            _write_geopackage(tables, path, run.monitor)
         run.monitor.note(tr("Wrote a synthetic site with the layers {0}.", ", ".join(tables)))
         outputs.style_tables("OUTPUT", self.styles())
         if run.context.project() is None or run.flag("NO_LOAD"):
@@ -63,7 +65,7 @@ class ExampleAlgorithm(Algorithm):
             style_on_load(run, source, name, tr("{0} (synthetic)", name), self.styles().get(name))
 
 
-def _write(tables: Mapping[str, pd.DataFrame], path: Path, monitor: Monitor) -> None:
+def _write_geopackage(tables: Mapping[str, pd.DataFrame], path: Path, monitor: Monitor) -> None:
     package = gdal.GetDriverByName("GPKG").Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
     if package is None:
         raise OSError(gdal.GetLastErrorMsg())
@@ -76,10 +78,8 @@ def _write(tables: Mapping[str, pd.DataFrame], path: Path, monitor: Monitor) -> 
 def _write_layer(package: Any, name: str, table: pd.DataFrame, monitor: Monitor) -> None:
     kind, shapes = ogr.wkbNone, [b""] * len(table)
     if "x" in table:
-        kind, shapes = (
-            ogr.wkbPoint,
-            [struct.pack("<BIdd", 1, ogr.wkbPoint, x, y) for x, y in zip(table["x"], table["y"])],
-        )
+        kind = ogr.wkbPoint
+        shapes = [struct.pack("<BIdd", 1, kind, x, y) for x, y in zip(table["x"], table["y"])]
     elif "line" in table:
         kind = ogr.wkbLineString
         shapes = [struct.pack("<BII", 1, kind, len(line)) + np.array(line, "<f8").tobytes() for line in table["line"]]

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...geostat.errors import InputError
 from ...language import tr
-from ..framework import Run
+from ..framework import DRAWING, Run, fitting_seconds
 from ..framework import declarations as declare
 from ..parameters import (
     Site,
@@ -20,7 +20,7 @@ from ..parameters import (
 )
 from ..writers import Outputs
 from .base import Algorithm
-from .kriging_job import expected_seconds
+from .kriging_job import kriging_seconds
 
 _COMMON_HELP = tr("""
     With no model file, a model is fitted automatically and the log describes it. Under a transform, results come back
@@ -34,6 +34,7 @@ _COKRIGING_HELP = tr("""
 
 
 def raster_outputs() -> list[Any]:
+    """Declare a raster for the estimate, and one for each measure of its uncertainty."""
     bound = tr("With the other bound, holds the true value nine times in ten.")
     return [
         declare.raster_output("OUTPUT", tr("Estimate"), tr("A compressed GeoTIFF.")),
@@ -59,6 +60,7 @@ def raster_outputs() -> list[Any]:
 
 
 def contour_parameters() -> list[Any]:
+    """Declare the contours of the estimate, and their interval."""
     return [
         declare.layer_output(
             "OUTPUT_CONTOURS", tr("Contours"), tr("Lines of equal estimate."), declare.LINES, usual=False
@@ -70,7 +72,7 @@ def contour_parameters() -> list[Any]:
 
 
 class KrigingAlgorithm(Algorithm):
-    """A subclass gives the targets' parameters and outputs. Its cokriging twin only sets ``cokriging``."""
+    """The base of the kriging algorithms. A subclass gives its targets; its cokriging twin only sets ``cokriging``."""
 
     cokriging = False
     product: str
@@ -79,25 +81,29 @@ class KrigingAlgorithm(Algorithm):
     usually_reported = False
 
     def declare_targets(self) -> Iterable[Any]:
+        """Yield the parameters that say where to estimate, and the outputs."""
         raise NotImplementedError
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
+        """Build the targets, krige them with a ``KrigingJob``, and write the results with a ``KrigingWriter``."""
         raise NotImplementedError
 
     def displayName(self) -> str:
         return tr("Cokrige {0}", self.product) if self.cokriging else tr("Krige {0}", self.product)
 
     def shortHelpString(self) -> str:
-        return "\n".join([self.summary, *[_COKRIGING_HELP] * self.cokriging, _COMMON_HELP])
+        shared = [_COKRIGING_HELP, _COMMON_HELP] if self.cokriging else [_COMMON_HELP]
+        return "\n".join([self.summary, *shared])
 
     def tags(self) -> list[str]:
-        return [*super().tags(), "kriging", "interpolate", *["cokriging"] * self.cokriging]
+        tags = [*super().tags(), "kriging", "interpolate"]
+        return [*tags, "cokriging"] if self.cokriging else tags
 
     def declare(self) -> Iterable[Any]:
-        own = list(self.declare_targets())
+        of_targets = list(self.declare_targets())
         yield from sample_parameters()
         yield from secondary_parameters(required=True) if self.cokriging else ()
-        yield from (parameter for parameter in own if not parameter.isDestination())
+        yield from (parameter for parameter in of_targets if not parameter.isDestination())
         yield from model_parameters(self.cokriging)
         yield declare.signed_number(
             "THRESHOLD",
@@ -146,7 +152,7 @@ class KrigingAlgorithm(Algorithm):
                 )
             ]
         )
-        results = [parameter for parameter in own if parameter.isDestination()]
+        results = [parameter for parameter in of_targets if parameter.isDestination()]
         results.append(declare.report_output(tr("The result, the model and the log."), usual=self.usually_reported))
         model = declare.file_output(
             "OUTPUT_MODEL",
@@ -159,10 +165,12 @@ class KrigingAlgorithm(Algorithm):
         yield from sorted([*results, *declare.advanced([model])], key=declare.is_advanced)
 
     def implied_outputs(self, run: Run) -> Iterable[str]:
-        return ["OUTPUT_PROBABILITY"] * run.given("THRESHOLD")
+        return ["OUTPUT_PROBABILITY"] if run.given("THRESHOLD") else []
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         if outputs.wants("OUTPUT_PROBABILITY") and not run.given("THRESHOLD"):
             raise InputError(tr("The probability of exceeding needs {0}. Give it.", run.label("THRESHOLD")))
-        site = read_site(run, lambda count: sum(expected_seconds(run, outputs, count)), self.cokriging, self.needs_z)
+        drawing = sum(DRAWING for name in ("REPORT", "PLATE") if outputs.wants(name))
+        besides = fitting_seconds(run) + drawing + 0.02
+        site = read_site(run, lambda count: kriging_seconds(count) + besides, self.cokriging, self.needs_z)
         self.estimate(run, outputs, site)

@@ -16,7 +16,7 @@ from ...geostat.reports.pages import Page, add_model_tables, add_spread_of_reali
 from ...geostat.simulation import require_room, simulate, summarised
 from ...geostat.targets import Grid, Section
 from ...language import tr, translatable
-from ..framework import DRAWING, FITTING, Run
+from ..framework import DRAWING, Run, fitting_seconds
 from ..framework import declarations as declare
 from ..parameters import (
     Site,
@@ -28,7 +28,7 @@ from ..parameters import (
     site_about,
     threads_parameter,
 )
-from ..readers import WorkingCrs, require_crs
+from ..readers import WorkingCrs, require_crs, vertical_of
 from ..styles import raster_style
 from ..writers import Outputs, layer_title, placement_of
 from .base import Algorithm
@@ -40,10 +40,13 @@ _COMMON_HELP = tr("""
 
     With no samples, give a model file with a mean, and say where to simulate.
 """)
+# Rough seconds, to pace the progress bar.
 _SIMULATING = 6.0
 
 
 class SimulationAlgorithm(Algorithm):
+    """The base of the simulation algorithms. A subclass gives its targets, and draws them in the report."""
+
     keywords = translatable("simulation realization random field monte carlo conditional")
     summary: str
 
@@ -57,7 +60,7 @@ class SimulationAlgorithm(Algorithm):
         raise NotImplementedError
 
     def outline(self, run: Run) -> tuple[Any, np.ndarray]:
-        """With no samples: a CRS, and rows of x, y and perhaps z that bound the targets."""
+        """Say where to simulate when there are no samples: a CRS, and rows of x, y and perhaps z around the targets."""
         raise NotImplementedError
 
     def draw(self, run: Run, page: Page, targets: Any, maps: list[tuple[str, ColourField]], site: Site) -> None:
@@ -94,20 +97,21 @@ class SimulationAlgorithm(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         quantiles = run.numbers("QUANTILES", "5,50,95", (0, 100))
-        fitting, has_samples = FITTING * (not run.given("MODEL")), run.given("INPUT")
-        later = fitting + _SIMULATING + 1 + DRAWING * outputs.wants("REPORT")
+        has_samples = run.given("INPUT")
+        later = fitting_seconds(run) + _SIMULATING + 1 + (DRAWING if outputs.wants("REPORT") else 0)
         site = read_site(run, lambda count: later) if has_samples else self._without_samples(run, later)
-        count, seed = run.integer("REALIZATIONS") or 1, run.integer("SEED") or 0
+        count = run.integer("REALIZATIONS") or 1
+        seed = run.integer("SEED") or 0
         targets = self.targets_of(run, site)
         require_room(targets, count, len(quantiles))
-        model = model_for(run, site, None, run.stage(fitting))
-        if not has_samples and model.variables[0].mean is None:
-            raise InputError(tr("With no samples, the mean is unknown. Give {0}.", run.label("MEAN")))
+        model = model_for(run, site, None, run.stage(fitting_seconds(run)))
         if not has_samples:
+            if model.variables[0].mean is None:
+                raise InputError(tr("With no samples, the mean is unknown. Give {0}.", run.label("MEAN")))
             site = replace(site, samples=site.samples.changed(name=model.variables[0].label))
             model = with_first_variable(model, measurement_error=0.0)
         conditional = has_samples and not run.flag("UNCONDITIONAL")
-        fields = simulate(
+        realizations = simulate(
             site.flattened.samples if has_samples else None,
             model,
             site.within(targets),
@@ -119,41 +123,30 @@ class SimulationAlgorithm(Algorithm):
         )
         kind = tr("Conditional realizations") if conditional else tr("Unconditional realizations")
         run.monitor.note(tr("{0}: {1:,}, from the seed {2}.", kind, count, seed))
-        mean, std, levels = summarised(fields, quantiles, run.stage(1))
-        name, logarithmic = site.samples.label, model.variables[0].transform == "log"
-        if np.nanmin(fields) < 0 <= site.samples.values.min() and has_samples:
+        mean, std, at_quantiles = summarised(realizations, quantiles, run.stage(1))
+        name = site.samples.label
+        logarithmic = model.variables[0].transform == "log"
+        if np.nanmin(realizations) < 0 <= site.samples.values.min() and has_samples:
             run.monitor.warn(tr("Some realizations go below zero, though no sample does. Use a log or normal scores."))
-        placement, crs = placement_of(targets), site.frame.crs if isinstance(targets, Grid) else None
+        crs = site.frame.crs if isinstance(targets, Grid) else None
         for output, words, values, bands in (
-            ("OUTPUT", tr("realizations"), fields, [f"realization {number + 1}" for number in range(count)]),
+            ("OUTPUT", tr("realizations"), realizations, [f"realization {number + 1}" for number in range(count)]),
             ("OUTPUT_STD", tr("standard deviation"), std[None], [site.samples.name]),
             ("OUTPUT_MEAN", tr("mean"), mean[None], [site.samples.name]),
-            ("OUTPUT_QUANTILES", tr("quantiles"), levels, [f"quantile {own:g} %" for own in quantiles]),
+            ("OUTPUT_QUANTILES", tr("quantiles"), at_quantiles, [f"quantile {percent:g} %" for percent in quantiles]),
         ):
             style = raster_style(output == "OUTPUT_STD", logarithmic)
-            outputs.raster(output, layer_title(name, words), values, placement, crs, bands, style)
+            outputs.raster(output, layer_title(name, words), values, placement_of(targets), crs, bands, style)
         if outputs.wants("REPORT"):
-            page = Page(
-                tr("Simulation of {0}", name),
-                f"{kind} · {data_in_words(site.samples)}" if has_samples else kind,
-                run.monitor,
-            )
-            shared = value_panel(fields[:4], name, logarithmic)
-            maps = [
-                (tr("Realization {0}", number + 1), replace(shared, values=own))
-                for number, own in enumerate(fields[:2])
-            ]
-            maps += [
-                (tr("Mean"), replace(shared, values=mean)),
-                (tr("Standard deviation"), spread_panel(std, logarithmic)),
-            ]
-            self.draw(run, page, targets, maps[: 4 if count > 1 else 1], site)
-            add_spread_of_realizations(page, fields, site.samples if has_samples else None, name, logarithmic)
+            subtitle = f"{kind} · {data_in_words(site.samples)}" if has_samples else kind
+            page = Page(tr("Simulation of {0}", name), subtitle, run.monitor)
+            self.draw(run, page, targets, _maps(realizations, mean, std, name, logarithmic), site)
+            add_spread_of_realizations(page, realizations, site.samples if has_samples else None, name, logarithmic)
             add_model_tables(page, model)
             outputs.text("REPORT", page.html)
 
     def _without_samples(self, run: Run, seconds: float) -> Site:
-        """The corners of the targets stand in for samples, wherever a default is drawn from those."""
+        """Make a site from the corners of the targets, which stand in for samples wherever those set a default."""
         if not run.given("MODEL"):
             raise InputError(tr("Choose {0}, or else {1}.", run.label("INPUT"), run.label("MODEL")))
         if any(run.given(name) for name in ("STRATA", "UNIT", "SAMPLES_FROM", "SAMPLES_TO")):
@@ -165,5 +158,19 @@ class SimulationAlgorithm(Algorithm):
         require_crs(crs, tr("The area to simulate"))
         frame = WorkingCrs(run, crs, corners[:, :2])
         placed = np.column_stack([frame.into(corners[:, :2], crs, tr("The area to simulate")), corners[:, 2:]])
-        vertical = run.choice("Z_MODE", ("depth", "elevation", "elevation")) if corners.shape[1] == 3 else None
+        vertical = vertical_of(run) if corners.shape[1] == 3 else None
         return site_about(Samples(placed, np.zeros(len(placed)), vertical=vertical), frame)
+
+
+def _maps(
+    realizations: np.ndarray, mean: np.ndarray, std: np.ndarray, name: str, logarithmic: bool
+) -> list[tuple[str, ColourField]]:
+    """Describe the report's titled maps: two realizations, the mean and the deviation, or a lone realization."""
+    scale = value_panel(realizations[:4], name, logarithmic)
+    maps = [
+        (tr("Realization {0}", number), replace(scale, values=values))
+        for number, values in enumerate(realizations[:2], start=1)
+    ]
+    if len(realizations) > 1:
+        maps += [(tr("Mean"), replace(scale, values=mean)), (tr("Standard deviation"), spread_panel(std, logarithmic))]
+    return maps

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
+from ...geostat.data import Surface
 from ...geostat.models import Model, first_variable_only
+from ...geostat.monitor import Monitor
 from ...geostat.validation import Validation, cross_validate
 from ...language import tr
-from ..framework import Run
+from ..framework import Run, fitting_seconds
 from ..framework import declarations as declare
 from ..parameters import (
     Site,
@@ -30,6 +31,7 @@ VALIDATING = 3e-5
 
 
 def validation_parameters() -> Iterable[Any]:
+    """Declare the samples, the model and the way of kriging that are put to the test."""
     yield from sample_parameters()
     yield from secondary_parameters(required=False)
     yield declare.flag(
@@ -43,22 +45,25 @@ def validation_parameters() -> Iterable[Any]:
     yield from kriging_parameters()
 
 
-def validations(run: Run, site: Site, fitting: float) -> tuple[dict[str, Validation], Model]:
-    """ "Kriging", and then "Cokriging" if there is a secondary variable; and the model of the last."""
-    drift, flat = read_surface(run, "DRIFT", site.frame, site.coordinates), site.flattened
-    model = model_for(run, site, drift, run.stage(fitting))
+def validate(run: Run, site: Site, model: Model, drift: Surface | None, monitor: Monitor) -> Validation:
+    """Cross-validate a model on the site, with the run's options."""
     options = replace(
         kriging_options_of(run, site, drift),
         exclusion_radius=run.number("EXCLUSION_RADIUS") or 0.0,
         hide_secondary=run.flag("HIDE_SECONDARY"),
     )
-    validate = partial(cross_validate, flat.samples, options=options, threads=run.integer("THREADS"))
-    main = validate(model, flat.secondary, monitor=run.stage(VALIDATING * len(site.samples)))
+    samples, *secondary = site.flattened.variables
+    return cross_validate(samples, model, secondary, options=options, threads=run.integer("THREADS"), monitor=monitor)
+
+
+def validations(run: Run, site: Site) -> tuple[dict[str, Validation], Model]:
+    """Validate "Kriging", and "Cokriging" too if there is a secondary variable. Give the model of the last as well."""
+    drift = read_surface(run, "DRIFT", site.frame, site.coordinates)
+    model = model_for(run, site, drift, run.stage(fitting_seconds(run)))
+    main = validate(run, site, model, drift, run.stage(VALIDATING * len(site.samples)))
     if not site.secondary:
         return {"Kriging": main}, model
     # Kriging gets a fit of its own, so that the contest is fair.
-    if run.given("MODEL"):
-        alone = first_variable_only(model)
-    else:
-        alone = model_for(run, replace(site, secondary=[]), drift, run.stage(0))
-    return {"Kriging": validate(alone, monitor=run.stage(0)), "Cokriging": main}, model
+    alone = replace(site, secondary=[])
+    model_alone = first_variable_only(model) if run.given("MODEL") else model_for(run, alone, drift, run.stage(0))
+    return {"Kriging": validate(run, alone, model_alone, drift, run.stage(0)), "Cokriging": main}, model

@@ -14,7 +14,7 @@ from ...language import tr
 
 @contextmanager
 def cluster_executor(address: str | None, monitor: Monitor) -> Iterator[Executor | None]:
-    """An executor on the scheduler at ``address``, or None if there is no address."""
+    """Connect to the scheduler at ``address`` and yield its executor, or None if there is no address."""
     if not address or not address.strip():
         yield None
         return

@@ -33,41 +33,43 @@ LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector
 MODEL_FILES = tr("Model files (*.json)")
+_FLAGS = QgsProcessingParameterDefinition.Flag
 
 
-def _helped(parameter: Any, help_text: str) -> Any:
+def _with_help(parameter: Any, help_text: str) -> Any:
     parameter.setHelp(help_text)
     return parameter
 
 
 def advanced(parameters: Iterable[Any]) -> list[Any]:
-    """They are also made optional, or a model that was saved before one was added would count as invalid."""
-    marked, flag = list(parameters), QgsProcessingParameterDefinition.Flag
+    """Put parameters under Advanced, and make them optional so that Designer models without them stay valid."""
+    marked = list(parameters)
     for parameter in marked:
-        parameter.setFlags(parameter.flags() | flag.FlagAdvanced | flag.FlagOptional)
+        parameter.setFlags(parameter.flags() | _FLAGS.FlagAdvanced | _FLAGS.FlagOptional)
     return marked
 
 
 def relabelled(parameters: Iterable[Any], **words: tuple[str, str]) -> list[Any]:
-    """Common parameters, with another label and help for those that are named."""
+    """Give another label and help to those of the common parameters that are named."""
     changed = list(parameters)
     for parameter in changed:
         if parameter.name() in words:
-            parameter.setDescription(words[parameter.name()][0])
-            parameter.setHelp(words[parameter.name()][1])
+            label, help_text = words[parameter.name()]
+            parameter.setDescription(label)
+            parameter.setHelp(help_text)
     return changed
 
 
 def is_advanced(parameter: Any) -> bool:
-    return bool(parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return bool(parameter.flags() & _FLAGS.FlagAdvanced)
 
 
 def layer(name: str, label: str, help_text: str, kind: Any = POINTS, required: bool = False) -> Any:
-    return _helped(QgsProcessingParameterFeatureSource(name, label, [kind], optional=not required), help_text)
+    return _with_help(QgsProcessingParameterFeatureSource(name, label, [kind], optional=not required), help_text)
 
 
 def raster(name: str, label: str, help_text: str) -> Any:
-    return _helped(QgsProcessingParameterRasterLayer(name, label, optional=True), help_text)
+    return _with_help(QgsProcessingParameterRasterLayer(name, label, optional=True), help_text)
 
 
 def field(
@@ -79,14 +81,14 @@ def field(
     many: bool = False,
     usual: str | None = None,
 ) -> Any:
-    """Any type of field is offered, because numbers often arrive as text.
+    """Declare a field of the layer parameter ``parent``. Any type is offered, because numbers often arrive as text.
 
     A dialog starts at the ``usual`` field if the layer has it. Scripts get no such default.
     """
     parameter = QgsProcessingParameterField(name, label, None, parent, allowMultiple=many, optional=not required)
     if usual:
         parameter.setGuiDefaultValueOverride(usual)
-    return _helped(parameter, help_text)
+    return _with_help(parameter, help_text)
 
 
 def number(
@@ -97,73 +99,78 @@ def number(
     limits: tuple[float, float] = (0, 1e12),
     whole: bool = False,
 ) -> Any:
+    """Declare a number within ``limits``. It may be left empty only if it has no default."""
     kind = QgsProcessingParameterNumber.Type.Integer if whole else QgsProcessingParameterNumber.Type.Double
     highest = min(limits[1], 2e9) if whole else limits[1]
     parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, limits[0], highest)
     if default is not None and not whole:
         parameter.setMetadata({"widget_wrapper": {"decimals": 2 if default >= 1 or limits[0] < 0 else 4}})
-    return _helped(parameter, help_text)
+    return _with_help(parameter, help_text)
 
 
 def signed_number(name: str, label: str, help_text: str) -> Any:
+    """Declare a number with no limits and no default, such as an elevation."""
     kind = QgsProcessingParameterNumber.Type.Double
-    return _helped(QgsProcessingParameterNumber(name, label, kind, optional=True), help_text)
+    return _with_help(QgsProcessingParameterNumber(name, label, kind, optional=True), help_text)
 
 
 def count(name: str, label: str, help_text: str, default: int | None = None, most: float = 2e9) -> Any:
+    """Declare a whole number from 1 to ``most``."""
     return number(name, label, help_text, default, (1, most), whole=True)
 
 
 def choice(name: str, label: str, help_text: str, options: Sequence[str]) -> Any:
-    return _helped(QgsProcessingParameterEnum(name, label, list(options), defaultValue=0), help_text)
+    """Declare a list of options, of which the first is the default. Scripts hold their positions."""
+    return _with_help(QgsProcessingParameterEnum(name, label, list(options), defaultValue=0), help_text)
 
 
 def flag(name: str, label: str, help_text: str) -> Any:
-    return _helped(QgsProcessingParameterBoolean(name, label, defaultValue=False), help_text)
+    return _with_help(QgsProcessingParameterBoolean(name, label, defaultValue=False), help_text)
 
 
 def text(name: str, label: str, help_text: str, default: str | None = None) -> Any:
-    return _helped(QgsProcessingParameterString(name, label, default, optional=True), help_text)
+    return _with_help(QgsProcessingParameterString(name, label, default, optional=True), help_text)
 
 
 def extent(name: str, label: str, help_text: str) -> Any:
-    return _helped(QgsProcessingParameterExtent(name, label, optional=True), help_text)
+    return _with_help(QgsProcessingParameterExtent(name, label, optional=True), help_text)
 
 
 def crs(name: str, label: str, help_text: str) -> Any:
-    return _helped(QgsProcessingParameterCrs(name, label, optional=True), help_text)
+    return _with_help(QgsProcessingParameterCrs(name, label, optional=True), help_text)
 
 
 def files(name: str, label: str, help_text: str) -> Any:
-    """Required."""
-    return _helped(QgsProcessingParameterMultipleLayers(name, label, QgsProcessing.SourceType.TypeFile), help_text)
+    """Declare a list of input files, which may not be left empty."""
+    return _with_help(QgsProcessingParameterMultipleLayers(name, label, QgsProcessing.SourceType.TypeFile), help_text)
 
 
 def any_file(name: str, label: str, help_text: str) -> Any:
-    return _helped(QgsProcessingParameterFile(name, label, optional=True), help_text)
+    return _with_help(QgsProcessingParameterFile(name, label, optional=True), help_text)
 
 
 def model_file(name: str, label: str, help_text: str) -> Any:
-    return _helped(
+    return _with_help(
         QgsProcessingParameterFile(name, label, optional=True, fileFilter=tr("{0};;All files (*.*)", MODEL_FILES)),
         help_text,
     )
 
 
 def layer_output(name: str, label: str, help_text: str, kind: Any = POINTS, usual: bool = True) -> Any:
-    return _helped(
+    """Declare an output layer. A dialog asks for it by default if it is ``usual``, as for the outputs below."""
+    return _with_help(
         QgsProcessingParameterFeatureSink(name, label, kind, optional=True, createByDefault=usual), help_text
     )
 
 
 def raster_output(name: str, label: str, help_text: str, usual: bool = True) -> Any:
-    return _helped(
+    return _with_help(
         QgsProcessingParameterRasterDestination(name, label, optional=True, createByDefault=usual), help_text
     )
 
 
 def file_output(name: str, label: str, help_text: str, files: str, usual: bool = True) -> Any:
-    return _helped(
+    return _with_help(
         QgsProcessingParameterFileDestination(name, label, files, optional=True, createByDefault=usual), help_text
     )
 
@@ -179,6 +186,7 @@ def report_output(help_text: str, usual: bool = True) -> Any:
 
 
 def number_results(**labels: str) -> list[Any]:
+    """Declare the numbers that an algorithm returns, from their names and labels."""
     return [QgsProcessingOutputNumber(name, label) for name, label in labels.items()]
 
 

@@ -8,11 +8,12 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsProces
 
 
 def features_of(source: Any, request: Any = None) -> Any:
-    """Geometry is checked here, where a fault is counted, and not by Processing, where it would end the run."""
+    """Iterate over features without Processing's check of geometry, which would end the run at the first fault."""
     return source.getFeatures(
         request or QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     )
 
 
 def crs_text(crs: Any) -> str:
+    """Write a CRS as the well-known text that GDAL reads best."""
     return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL)

@@ -1,7 +1,10 @@
 """Groups of parameters. Each module declares its own, and builds the engine object that they describe."""
 
+from ..readers import Z_MODES, z_mode_parameter
 from .domain import domain_parameters
+from .grids import grid_of, plan_of, plan_parameters, slice_parameter
 from .ground import ground_over_composites
+from .levels import level_parameters, levels_of, range_of, range_parameters
 from .model import (
     SHAPES,
     TRANSFORM_LABELS,
@@ -23,33 +26,15 @@ from .model import (
     with_flattening,
 )
 from .plate import plate_of, plate_output, plate_parameters, stretch_parameter, write_plate
-from .search import exclusion_parameter, faults_parameter, threads_parameter
-from .site import (
-    Z_MODES,
-    Site,
+from .samples import (
     ground_parameter,
     hole_parameter,
     plan_sample_parameters,
     read_site,
     sample_parameters,
     secondary_parameters,
-    site_about,
-    z_mode_parameter,
 )
-from .target_ground import grounded_points, profile_ground, stated_ground
-from .targets import (
-    grid_of,
-    ground_of,
-    level_parameters,
-    levels_of,
-    line_parameters,
-    note_air,
-    plan_of,
-    plan_parameters,
-    range_of,
-    range_parameters,
-    section_of,
-    slice_parameter,
-    step_along,
-    warn_if_far,
-)
+from .search import exclusion_parameter, faults_parameter, threads_parameter
+from .sections import line_parameters, profile_of, section_of, step_along
+from .site import Site, site_about, warn_if_far
+from .target_ground import ground_of, grounded_points, note_air, stated_ground

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...geostat.data import Samples, Stack, Surface
+from ...geostat.data import Samples, Stack
 from ...geostat.errors import InputError
 from ...geostat.rounding import readable
 from ...geostat.targets import FLATTENINGS, Domain
@@ -24,6 +24,7 @@ _FLATTENED = {
 
 
 def domain_parameters(flatten: bool = True) -> list[Any]:
+    """Declare the unit and the levels to work within, and the flattening unless ``flatten`` is off."""
     parameters = [
         declare.raster(
             "STRATA", tr("Strata surfaces"), tr("The tops from Strata surfaces, or any raster of a layer's elevation.")
@@ -47,17 +48,18 @@ def domain_parameters(flatten: bool = True) -> list[Any]:
     reference = declare.text(
         "FLATTEN_UNIT", tr("Unit to flatten to"), tr("By default the unit worked within, or a raster's only band.")
     )
-    return declare.advanced([*parameters, *[flattening, reference] * flatten])
+    return declare.advanced([*parameters, flattening, reference] if flatten else parameters)
 
 
 def restricted(run: Run, stack: Stack | None, ground: Ground) -> tuple[Domain | None, list[Samples]]:
-    """The run's domain, which in 3D ends at the ground, and the samples in it."""
+    """Build the run's domain, which in 3D ends at the ground, and keep the samples of each variable that lie in it."""
     variables = ground.variables
-    flatten, vertical = run.choice("FLATTEN", FLATTENINGS), variables[0].vertical
+    vertical = variables[0].vertical
+    flatten = run.choice("FLATTEN", FLATTENINGS)
     unit = run.text("UNIT") or run.text("FLATTEN_UNIT")
     limits = [run.number("SAMPLES_FROM"), run.number("SAMPLES_TO")]
     if unit is None and flatten == "none" and limits == [None, None]:
-        return None if vertical is None else Domain(air=ground.air), variables
+        return (None if vertical is None else Domain(air=ground.air)), variables
     if vertical is None:
         raise InputError(
             tr("A unit, a range of levels and flattening need 3D samples. Choose {0}.", run.label("Z_FIELD"))
@@ -66,56 +68,55 @@ def restricted(run: Run, stack: Stack | None, ground: Ground) -> tuple[Domain | 
     low, high = sorted(end if limit is None else limit for limit, end in zip(limits, ends))
     domain = Domain((low, high), air=ground.air)
     if unit is not None or flatten != "none":
-        domain = _on_strata(run, ground.surface, stack, variables, domain, unit, flatten)
+        domain = _on_strata(run, ground, stack, domain, unit, flatten)
     kept = []
-    for part in variables:
-        inside = domain.holds(part)
+    for samples in variables:
+        inside = domain.holds(samples)
         if not inside.any():
             raise InputError(
                 tr(
                     "No sample of '{0}' lies in the unit or the range of levels, or under the surfaces. Check those, "
                     "and the ground elevations.",
-                    part.name,
+                    samples.name,
                 )
             )
         run.monitor.note(
-            tr("'{0}': {1:,} of {2:,} samples lie in the part worked on.", part.name, int(inside.sum()), len(part))
+            tr(
+                "'{0}': {1:,} of {2:,} samples lie in the part worked on.",
+                samples.name,
+                int(inside.sum()),
+                len(samples),
+            )
         )
-        kept.append(part.take(inside))
+        kept.append(samples.take(inside))
     return domain, kept
 
 
-def _on_strata(
-    run: Run,
-    surface: Surface | None,
-    stack: Stack | None,
-    variables: list[Samples],
-    domain: Domain,
-    unit: str | None,
-    flatten: str,
-) -> Domain:
+def _on_strata(run: Run, ground: Ground, stack: Stack | None, domain: Domain, unit: str | None, flatten: str) -> Domain:
+    """Add to the domain the surfaces of a unit, which bound it, flatten it, or both."""
     if stack is None:
         raise InputError(
             tr("A unit and flattening need {0}. Choose the output of Strata surfaces.", run.label("STRATA"))
         )
-    index = _unit_number(stack, unit)
-    if run.given("FLATTEN_UNIT") and (flatten == "none" or _unit_number(stack, run.text("FLATTEN_UNIT")) != index):
+    index = _unit_index(stack, unit)
+    if run.given("FLATTEN_UNIT") and (flatten == "none" or _unit_index(stack, run.text("FLATTEN_UNIT")) != index):
         raise InputError(
             tr(
                 "{0} needs a choice of flattening, and cannot differ from the unit worked within. Change or clear it.",
                 run.label("FLATTEN_UNIT"),
             )
         )
-    name, base = stack.names[index], stack.tops[index + 1] if index + 1 < len(stack.tops) else None
+    name, top = stack.names[index], stack.tops[index]
+    base = stack.tops[index + 1] if index + 1 < len(stack.tops) else None
     if base is None and flatten in ("base", "proportional"):
         raise InputError(tr("'{0}' is the lowest unit, so it has no base. Flatten to its top.", name))
-    in_depth = variables[0].vertical == "depth"
-    if in_depth and surface is None:
+    samples = ground.variables[0]
+    in_depth = samples.vertical == "depth"
+    if in_depth and ground.surface is None:
         raise InputError(
             tr("The surface is in elevation, and the samples in depth. Choose {0}.", run.label("GROUND_FIELD"))
         )
-    ground = surface if in_depth else None
-    domain = replace(domain, top=stack.tops[index], base=base, ground=ground, bounded=run.given("UNIT"))
+    domain = replace(domain, top=top, base=base, ground=ground.surface if in_depth else None, bounded=run.given("UNIT"))
     if domain.bounded:
         run.monitor.note(
             tr(
@@ -125,7 +126,7 @@ def _on_strata(
         )
     thickness = 1.0
     if base is not None and flatten == "proportional":
-        thicknesses = stack.tops[index](variables[0].collars) - base(variables[0].collars)
+        thicknesses = top(samples.collars) - base(samples.collars)
         if not domain.bounded or not (thicknesses > 0).any():
             raise InputError(
                 tr("Flattening in proportion works within a unit that the holes meet. Give {0}.", run.label("UNIT"))
@@ -136,12 +137,14 @@ def _on_strata(
     return replace(domain, flatten=flatten, thickness=thickness)
 
 
-def _unit_number(stack: Stack, unit: str | None) -> int:
+def _unit_index(stack: Stack, unit: str | None) -> int:
+    """Find a unit by its name, in any case, or by its number from the top."""
     if unit is None and len(stack.names) == 1:
         return 0
     numbers = [str(number) for number in range(1, len(stack.names) + 1)]
+    typed = (unit or "").strip()
     for names in (list(stack.names), [name.casefold() for name in stack.names], numbers):
-        for spelling in (unit or "").strip(), (unit or "").strip().casefold():
+        for spelling in (typed, typed.casefold()):
             if spelling in names:
                 return names.index(spelling)
     raise InputError(tr("The surfaces have no unit '{0}'. Name one of: {1}.", unit or "", ", ".join(stack.names)))

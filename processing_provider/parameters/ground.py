@@ -42,7 +42,7 @@ def dem_parameter() -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    """The ``surface`` and the ``air`` above it, where they are known, and the ``variables`` as they lie below it.
+    """A run's ground: its ``surface`` and the ``air`` above it, if known, and the ``variables`` as they lie below.
 
     ``depth_datum`` is the surface from which depths in inclined holes are measured.
     """
@@ -54,32 +54,33 @@ class Ground:
 
 
 def read_ground(run: Run, frame: WorkingCrs, variables: list[Samples], stack: Stack | None) -> Ground:
-    """The ground from the DEM and the collars, or else from whatever the input shows of it."""
+    """Find the ground from the DEM and the collars, or else from whatever the input shows of it."""
     if variables[0].vertical is None:
         return Ground(None, None, variables)
     # An algorithm that only looks at the samples has no use for remarks on the air.
     has_targets = any(run.declares(name) for name in _PLACES)
     monitor = run.monitor if has_targets or run.given("DEM") or stack is not None else run.monitor.quiet()
-    dem = read_surface(run, "DEM", frame, _reach(run, frame, variables)) if run.given("DEM") else None
+    dem = read_surface(run, "DEM", frame, _area_needed(run, frame, variables)) if run.given("DEM") else None
     if variables[0].vertical == "depth":
         return _in_depth(run, variables, dem, stack, monitor)
-    chosen = any(part.ground is not None and np.isfinite(part.ground).any() for part in variables)
+    chosen = any(samples.ground is not None and np.isfinite(samples.ground).any() for samples in variables)
     collared = variables if chosen else _with_found_ground(run, variables, monitor)
     surface = _in_elevation(collared, chosen, dem, stack, monitor)
     return Ground(surface, None if surface is None else Air(surface, variables), variables)
 
 
 def ground_over_composites(run: Run, frame: WorkingCrs, samples: Samples, along: np.ndarray) -> Surface | None:
-    """The ground for samples in elevation whose collars are known only by the lengths ``along`` their holes."""
+    """Find the ground for samples in elevation whose collars are known only by the lengths ``along`` their holes."""
     first, last = hole_ends(samples.hole_index, along)
     lengths = along[last] - along[first]
     sines = np.divide(samples.z[first] - samples.z[last], lengths, out=np.full(len(first), np.nan), where=lengths > 0)
     variables = [samples.changed(ground=(samples.z[first] + sines * along[first])[samples.hole_index])]
-    dem = read_surface(run, "DEM", frame, _reach(run, frame, variables))
+    dem = read_surface(run, "DEM", frame, _area_needed(run, frame, variables))
     return _in_elevation(variables, False, dem, None, run.monitor)
 
 
 def _in_depth(run: Run, variables: list[Samples], dem: Surface | None, stack: Stack | None, monitor: Monitor) -> Ground:
+    """Find the ground for samples in depth, and measure the depths of inclined holes from the ground above them."""
     if rising := _count_rising(variables):
         run.monitor.warn(
             tr(
@@ -88,13 +89,13 @@ def _in_depth(run: Run, variables: list[Samples], dem: Surface | None, stack: St
                 counted(rising, "hole"),
             )
         )
-        return Ground(_surface(variables, None, stack, monitor.quiet()), None, variables)
-    surface = above_samples = _surface(variables, dem, stack, monitor)
-    reach = max(float(plan_reach(part).max()) for part in variables)
+        return Ground(_best_surface(variables, None, stack, monitor.quiet()), None, variables)
+    surface = above_samples = _best_surface(variables, dem, stack, monitor)
+    reach = max(float(plan_reach(samples).max()) for samples in variables)
     if surface is None and reach > SAME_LEVEL:
-        above_samples = _surface(_with_found_ground(run, variables, run.monitor), None, None, monitor.quiet())
+        above_samples = _best_surface(_with_found_ground(run, variables, run.monitor), None, None, monitor.quiet())
     if above_samples is not None:
-        variables = [below_ground_above(part, above_samples, run.monitor) for part in variables]
+        variables = [below_ground_above(samples, above_samples, run.monitor) for samples in variables]
     elif reach > max(2.0, 0.1 * variables[0].z.max()):
         run.monitor.warn(
             tr(
@@ -109,7 +110,7 @@ def _in_depth(run: Run, variables: list[Samples], dem: Surface | None, stack: St
 def _in_elevation(
     variables: list[Samples], chosen: bool, dem: Surface | None, stack: Stack | None, monitor: Monitor
 ) -> Surface | None:
-    """``chosen`` says that the user gave the ground elevations, which then have the last word over a DEM."""
+    """Find the ground for samples in elevation. Ground elevations that were ``chosen`` overrule a DEM."""
     if rising := _count_rising(variables):
         if dem is None:
             monitor.warn(
@@ -122,16 +123,18 @@ def _in_elevation(
         return dem
     if dem is not None and not chosen:
         return _dem_as_given(dem, variables, monitor)
-    surface = _surface(variables, dem, stack if _covers(stack, variables[0]) else None, monitor)
+    surface = _best_surface(variables, dem, stack if _covers(stack, variables[0]) else None, monitor)
     return surface or _over_holes(variables, monitor)
 
 
 def _count_rising(variables: list[Samples]) -> int:
-    return max(int(rising_holes(part).sum()) for part in variables)
+    return max(int(rising_holes(samples).sum()) for samples in variables)
 
 
-def _surface(variables: list[Samples], dem: Surface | None, stack: Stack | None, monitor: Monitor) -> Surface | None:
-    """The DEM tied to the collars, else the surface through the collars, else the top of the strata."""
+def _best_surface(
+    variables: list[Samples], dem: Surface | None, stack: Stack | None, monitor: Monitor
+) -> Surface | None:
+    """Take the DEM tied to the collars, or else the surface through the collars, or else the top of the strata."""
     positions, elevations = known_collars(variables, monitor)
     surface: Surface | None = CollarSurface(positions, elevations) if len(elevations) else None
     if dem is not None:
@@ -158,16 +161,16 @@ def _surface(variables: list[Samples], dem: Surface | None, stack: Stack | None,
 
 
 def _covers(stack: Stack | None, samples: Samples) -> bool:
-    """Whether the top of the strata lies over nearly all of the samples, as the ground would."""
+    """Tell whether the top of the strata lies over nearly all of the samples, as the ground would."""
     return stack is not None and float(np.mean(samples.z > stack.tops[0](samples.coordinates[:, :2]) + 0.5)) < 0.02
 
 
 def _dem_as_given(dem: Surface, variables: list[Samples], monitor: Monitor) -> Surface:
-    """The DEM where no ground elevations were chosen. Other signs of the ground only check it and fill its gaps."""
+    """Take the DEM as it is. Other signs of the ground only check it and fill its gaps."""
     monitor.note(tr("The ground surface comes from the DEM."))
-    quiet, collars = monitor.quiet(), variables[0].collars
-    from_collars = _surface(variables, None, None, quiet)
-    from_holes = from_collars or surface_over_holes(variables, quiet)
+    collars = variables[0].collars
+    from_collars = _best_surface(variables, None, None, monitor.quiet())
+    from_holes = from_collars or surface_over_holes(variables, monitor.quiet())
     if from_holes is None:
         return dem
     heights, elevations = dem(collars), from_holes(collars)
@@ -180,6 +183,7 @@ def _dem_as_given(dem: Surface, variables: list[Samples], monitor: Monitor) -> S
 
 
 def _over_holes(variables: list[Samples], monitor: Monitor) -> Surface | None:
+    """Guess the ground from the first sample of each hole, as a last resort, and warn of it."""
     surface = surface_over_holes(variables, monitor)
     if surface is None:
         monitor.warn(tr("The ground surface is unknown, so results may reach into the air. Give a DEM."))
@@ -194,15 +198,15 @@ def _over_holes(variables: list[Samples], monitor: Monitor) -> Surface | None:
 
 
 def _with_found_ground(run: Run, variables: list[Samples], monitor: Monitor) -> list[Samples]:
-    """The variables, with a ground elevation for the first if its layer plainly holds one that was not chosen."""
-    samples, quiet = variables[0], monitor.quiet()
+    """Give the first variable a ground elevation, if its layer plainly holds one that was not chosen."""
+    samples = variables[0]
     in_elevation = samples.vertical == "elevation"
     # The other vertical coordinate gives the ground too: it is the depth plus the elevation.
     for role, base in (("ground_elevation", 0.0), ("depth" if in_elevation else "elevation", samples.z)):
         if (found := unchosen_column(run, "INPUT", role)) is None:
             continue
         name, table = found
-        ground = base + table.metres(name, quiet)[samples.rows]
+        ground = base + table.metres(name, monitor.quiet())[samples.rows]
         if _is_ground(samples.changed(ground=ground), ground):
             monitor.note(tr("The ground elevations are found from the field '{0}'.", name))
             return [samples.changed(ground=ground), *variables[1:]]
@@ -210,6 +214,7 @@ def _with_found_ground(run: Run, variables: list[Samples], monitor: Monitor) -> 
 
 
 def _is_ground(samples: Samples, ground: np.ndarray) -> bool:
+    """Tell whether values look like ground elevations: steady in each hole, and a little above its first sample."""
     known = np.isfinite(ground)
     if known.mean() < 0.5:
         return False
@@ -220,8 +225,8 @@ def _is_ground(samples: Samples, ground: np.ndarray) -> bool:
     return bool(steady.mean() > 0.9 and -2 < first_depth < _FARTHEST_FIRST_SAMPLE)
 
 
-def _reach(run: Run, frame: WorkingCrs, variables: list[Samples]) -> np.ndarray:
-    """Two corners around the samples and every place at which the run may estimate, with a margin."""
+def _area_needed(run: Run, frame: WorkingCrs, variables: list[Samples]) -> np.ndarray:
+    """Give two corners around the samples and every place at which the run may estimate, with a margin."""
     boxes = [run.get("Extent", "EXTENT", frame.crs)] if run.given("EXTENT") else []
     for source in (run.source(name) for name in _PLACES if run.given(name)):
         transform = QgsCoordinateTransform(source.sourceCrs(), frame.crs, run.context.transformContext())
@@ -230,6 +235,6 @@ def _reach(run: Run, frame: WorkingCrs, variables: list[Samples]) -> np.ndarray:
         except QgsCsException:
             continue  # The layer's own reader refuses it, and says why.
     corners = [[[box.xMinimum(), box.yMinimum()], [box.xMaximum(), box.yMaximum()]] for box in boxes if box.isFinite()]
-    points = np.vstack([*(part.coordinates[:, :2] for part in variables), *corners])
+    points = np.vstack([*(samples.coordinates[:, :2] for samples in variables), *corners])
     margin = max(0.1 * np.ptp(points, axis=0).max(), run.number("PIXEL_SIZE") or 0, run.number("STEP") or 0) + 50
     return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])

@@ -20,6 +20,7 @@ PLATE_FILES = tr("PNG files (*.png);;PDF files (*.pdf);;SVG files (*.svg)")
 
 
 def plate_parameters() -> list[Any]:
+    """Declare the title, the vertical exaggeration, and the corridor within which holes are drawn."""
     return declare.advanced(
         [
             declare.text("TITLE", tr("Title of the plate"), tr("By default it names what is drawn.")),
@@ -55,13 +56,15 @@ def plate_of(
     stack: Stack | None = None,
     logs: Sequence[Log] = (),
 ) -> Plate:
+    """Describe the plate of a section, with the user's choices or their defaults. ``subject`` goes in its title."""
+    panel_count = len(panels) if stack is None else len(panels) + 1
     return Plate(
         section,
         panels,
         samples,
         run.text("TITLE") or tr("Section A–A′: {0}", subject),
         notes,
-        run.length("EXAGGERATION") or default_exaggeration(section, len(panels) + (stack is not None)),
+        run.length("EXAGGERATION") or default_exaggeration(section, panel_count),
         run.length("CORRIDOR") or default_corridor(section, samples),
         stack,
         logs,
@@ -69,6 +72,7 @@ def plate_of(
 
 
 def write_plate(run: Run, outputs: Outputs, plate: Plate) -> None:
+    """Save the plate, if it was asked for."""
     if outputs.wants("PLATE"):
         run.monitor.note(
             tr("Plate: vertical exaggeration {0:g}; holes within {1} m.", plate.exaggeration, readable(plate.corridor))

@@ -23,6 +23,7 @@ def faults_parameter() -> Any:
 
 
 def exclusion_parameter(default: str) -> Any:
+    """Declare the exclusion radius. ``default`` is a sentence that says what leaving it empty does."""
     return declare.number(
         "EXCLUSION_RADIUS",
         tr("Exclusion radius (m)"),
@@ -34,6 +35,7 @@ def exclusion_parameter(default: str) -> Any:
 
 
 def search_parameters() -> list[Any]:
+    """Declare the neighbourhood, the faults and the threads."""
     return [
         declare.choice(
             "NEIGHBOURHOOD",
@@ -46,16 +48,10 @@ def search_parameters() -> list[Any]:
         ),
         declare.count("MAX_POINTS", tr("Most samples"), tr("Of each variable, for each target. By default 32.")),
         declare.number(
-            "MIN_POINTS",
-            tr("Fewest samples"),
-            tr("A target with fewer within the radius is left empty."),
-            whole=True,
+            "MIN_POINTS", tr("Fewest samples"), tr("A target with fewer within the radius is left empty."), whole=True
         ),
         declare.number(
-            "MAX_PER_HOLE",
-            tr("Most samples from one hole"),
-            tr("Stops one sounding filling the search."),
-            whole=True,
+            "MAX_PER_HOLE", tr("Most samples from one hole"), tr("Stops one sounding filling the search."), whole=True
         ),
         declare.number(
             "RADIUS",
@@ -90,13 +86,12 @@ def search_parameters() -> list[Any]:
 
 
 def neighbourhood_of(run: Run) -> Neighbourhood:
-    """Zero, which a dialog's spin box reaches easily, means no limit."""
-    most, least, per_hole = (run.integer(name) or None for name in ("MAX_POINTS", "MIN_POINTS", "MAX_PER_HOLE"))
+    """Build the neighbourhood. A limit of zero, which a dialog's spin box reaches easily, means no limit."""
     return Neighbourhood(
         run.choice("NEIGHBOURHOOD", MODES),
-        most,
-        least,
-        per_hole,
+        run.integer("MAX_POINTS") or None,
+        run.integer("MIN_POINTS") or None,
+        run.integer("MAX_PER_HOLE") or None,
         run.number("RADIUS") or None,
         run.flag("SEARCH_ELLIPSE"),
         run.choice("SECTORS", [None, *SECTORS]),

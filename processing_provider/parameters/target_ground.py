@@ -1,30 +1,55 @@
-"""The ground at the points of a layer of targets, which may have ground elevations of their own."""
+"""The ground at the targets: the site's, or the elevations that a layer of targets states."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ...geostat.applications.ground import below_ground_above
-from ...geostat.data import Samples, Surface, are_holes, hole_labels, location_keys, plan_reach
+from ...geostat.data import Patched, Samples, Surface, are_holes, hole_labels, location_keys, plan_reach
 from ...geostat.rounding import counted, readable
-from ...geostat.targets import ON_GROUND, Points
+from ...geostat.targets import ON_GROUND, Points, Targets
 from ...language import tr
 from ..framework import Run
-from ..readers import read_points, with_holes
+from ..readers import read_points, read_surface, with_holes
 from .site import Site
 
 # Metres. Targets whose ground differs from the site's by more than this, as a rule, may have another datum.
 _USUAL_MISS = 5.0
 
 
+def ground_of(run: Run, site: Site, points: np.ndarray) -> Surface | None:
+    """Find the ground surface for targets around ``points``. A site that stands in for samples has only the DEM."""
+    if site.samples.vertical == "elevation" and site.domain is not None and site.domain.air is not None:
+        return site.domain.air.floor
+    ground = site.ground if site.domain is not None else read_surface(run, "DEM", site.frame, points)
+    if ground is None and site.samples.vertical == "depth":
+        run.monitor.note(tr("No ground elevation is known, so the ground is taken as level, at elevation zero."))
+    return ground
+
+
+def note_air(run: Run, site: Site, targets: Targets) -> None:
+    """Say how many cells are left empty because they lie above the ground, and whether the DEM reaches them all."""
+    air = None if site.domain is None else site.domain.air
+    if air is not None and (count := air.count(targets)):
+        run.monitor.note(tr("Left empty above the ground: {0:,} of {1:,} cells.", count, targets.size))
+    if run.given("DEM") and site.ground is not None:
+        dem = site.ground.main if isinstance(site.ground, Patched) else site.ground
+        if any(np.isnan(dem(plan[np.isfinite(plan[:, 0])])).any() for plan, _ in targets.verticals()):
+            run.monitor.warn(
+                tr("The DEM does not cover all the targets. Beyond it, the ground is interpolated between the holes.")
+                if isinstance(site.ground, Patched)
+                else tr("The DEM does not cover all the targets. Beyond it, the ground is unknown.")
+            )
+
+
 def _shared_field(run: Run, parameter: str) -> str | None:
-    """The samples' field that a parameter names, if the targets have one of that name too."""
+    """Give the samples' field that a parameter names, if the targets have one of that name too."""
     name = run.text(parameter)
-    return name if name and run.source("TARGETS").fields().lookupField(name) >= 0 else None
+    return name if name and run.has_field("TARGETS", name) else None
 
 
 def stated_ground(run: Run, site: Site, plan: np.ndarray) -> np.ndarray:
-    """Each target's value in its field of the ground field's name, or NaN. ``plan`` has a row of x, y for each."""
+    """Read each target's ground elevation from a field named like the samples', or NaN. ``plan`` holds their x, y."""
     name = _shared_field(run, "GROUND_FIELD")
     if name is None:
         return np.full(len(plan), np.nan)
@@ -44,18 +69,12 @@ def stated_ground(run: Run, site: Site, plan: np.ndarray) -> np.ndarray:
     return stated
 
 
-def profile_ground(stated: np.ndarray, positions: np.ndarray, surface: Surface | None) -> np.ndarray | None:
-    """The ground at each virtual borehole: as it states, or else the site's. None if neither is known."""
-    if surface is None:
-        return stated if np.isfinite(stated).any() else None
-    return np.where(np.isfinite(stated), stated, surface(positions))
-
-
 def grounded_points(run: Run, site: Site, points: np.ndarray) -> Points:
-    """Rows of x, y and any z as targets, without those in the air. A depth is read as a sample's would be."""
+    """Make targets of rows of x, y and any z, without those in the air. A depth is read as a sample's would be."""
     if site.domain is None:
         return Points(points)
-    points, placed = points.copy(), np.flatnonzero(np.isfinite(points).all(axis=1))
+    points = points.copy()
+    placed = np.flatnonzero(np.isfinite(points).all(axis=1))
     stated = stated_ground(run, site, points[:, :2])
     in_holes = _as_samples(run, site, points, placed, stated)
     air = site.domain.air
@@ -76,8 +95,9 @@ def grounded_points(run: Run, site: Site, points: np.ndarray) -> Points:
 
 
 def _as_samples(run: Run, site: Site, points: np.ndarray, placed: np.ndarray, stated: np.ndarray) -> Samples:
-    """The targets as samples, so that their holes are known. Without a ground or a hole id, each stands alone."""
-    name, has_ground = _shared_field(run, "HOLE_FIELD"), np.isfinite(stated).any()
+    """Treat the targets as samples, so that their holes are known. With no ground or hole id, each stands alone."""
+    name = _shared_field(run, "HOLE_FIELD")
+    has_ground = np.isfinite(stated).any()
     samples = Samples(
         points[placed],
         np.zeros(len(placed)),

@@ -1,15 +1,6 @@
 """Layers and rasters as plain arrays in the working CRS."""
 
-from .geometries import (
-    raster_layer,
-    read_bands,
-    read_faults,
-    read_line,
-    read_polygon,
-    read_polygons,
-    read_stack,
-    read_surface,
-)
+from .geometries import read_faults, read_line, read_polygon, read_polygons
 from .hole_ids import with_holes
 from .holes import collar_fields, columns_as_table, read_holes
 from .logs import log_fields, read_logs
@@ -24,6 +15,8 @@ from .paths import (
     variogram_parameters,
 )
 from .points import PointTable, field_in_any_unit, read_columns, read_points, read_profile_table
+from .rasters import raster_layer, read_bands, read_stack, read_surface
 from .unchosen_fields import unchosen_column
 from .workbooks import read_workbook
 from .working_crs import WorkingCrs, crs_name, degrees_of, require_crs
+from .z_mode import Z_MODES, vertical_of, z_is_in_geometry, z_mode_parameter

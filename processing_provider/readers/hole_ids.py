@@ -13,14 +13,13 @@ from .unchosen_fields import unchosen_column
 
 
 def with_holes(run: Run, layer: str, samples: Samples, monitor: Monitor) -> Samples:
-    """The samples of a layer, with ids if their holes drift or are inclined, so that a reading is not a hole."""
+    """Give the samples hole ids if their holes drift or are inclined, so that each reading is not taken for a hole."""
     if samples.vertical is None or samples.holes is not None:
         return samples
     if (found := unchosen_column(run, layer, "hole_id")) is not None:
         name, table = found
-        cells = table.columns[name]
-        labels = hole_labels(np.array(cells, dtype=object)[samples.rows], samples.coordinates, monitor.quiet())
-        named = samples.changed(holes=labels)
+        cells = np.array(table.columns[name], dtype=object)[samples.rows]
+        named = samples.changed(holes=hole_labels(cells, samples.coordinates, monitor.quiet()))
         if named.hole_count <= len(samples) / 2 and are_holes(samples, named.hole_index):
             monitor.note(tr("The holes are not vertical, so the field '{0}' is taken as their id.", name))
             return named

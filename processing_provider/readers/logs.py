@@ -13,12 +13,14 @@ from ...geostat.rounding import counted
 from ...language import tr
 from ..framework import Run
 from ..framework import declarations as declare
-from .geometries import read_surface
 from .points import read_points
+from .rasters import read_surface
 from .working_crs import WorkingCrs
+from .z_mode import vertical_of
 
 
 def log_fields(layer: str) -> list[Any]:
+    """Declare the fields of an interval, for the layer parameter ``layer``."""
     return [
         declare.field("TOP_FIELD", tr("Top of the interval (m)"), tr("By default the field called top."), layer),
         declare.field("BASE_FIELD", tr("Base of the interval (m)"), tr("By default the field called base."), layer),
@@ -29,40 +31,43 @@ def log_fields(layer: str) -> list[Any]:
 def read_logs(
     run: Run, layer: str, frame: WorkingCrs | None = None, ground: Surface | None = None
 ) -> tuple[list[Log], WorkingCrs]:
-    """The DEM or ``ground`` stands in for missing collars. Logs beside other samples share their fields' names."""
-    own = layer == "INPUT"
-
-    def shared(name: str, usual: str) -> str | None:
-        return run.field(name, layer, usual) if own else run.field("", layer, run.text(name) or usual, usual)
-
-    top, unit = run.needed_field("TOP_FIELD", layer, "top", "from"), run.needed_field("UNIT_FIELD", layer, "unit")
+    """Read a layer of intervals as logs in elevation. The DEM or ``ground`` stands in for missing collars."""
+    top = run.needed_field("TOP_FIELD", layer, "top", "from")
+    unit = run.needed_field("UNIT_FIELD", layer, "unit")
     base = run.needed_field("BASE_FIELD", layer, "base", "bottom", "to")
-    hole, collar = shared("HOLE_FIELD", "hole_id"), shared("GROUND_FIELD", "ground_elevation")
+    hole = _hole_field(run, layer, "HOLE_FIELD", "hole_id")
+    collar = _hole_field(run, layer, "GROUND_FIELD", "ground_elevation")
     monitor, crs = run.monitor, run.source(layer).sourceCrs()
     table = read_points(run, layer, [name for name in (top, base, unit, hole, collar) if name], run.stage(0))
     frame = frame or WorkingCrs(run, crs, table.coordinates[:, :2])
     positions = frame.into(table.coordinates[:, :2], crs, run.label(layer))
-    placed = np.nan_to_num(positions)
     if hole:
         holes = hole_labels(table.columns[hole], positions, monitor)
     else:
-        holes = hole_labels([None] * len(placed), placed, monitor.quiet())
+        holes = hole_labels([None] * len(positions), np.nan_to_num(positions), monitor.quiet())
     tops, bases = (table.metres(name, monitor) for name in (top, base))
     levels = table.metres(collar, monitor) if collar else np.full(len(tops), np.nan)
     # Beside other samples, the logs need not share their vertical coordinate; a base is always the lower end.
-    in_depth = not run.choice("Z_MODE", (False, True)) if own else np.count_nonzero(bases > tops) >= len(tops) / 2
+    in_depth = vertical_of(run) == "depth" if layer == "INPUT" else np.count_nonzero(bases > tops) >= len(tops) / 2
     if in_depth:
-        levels = _completed(run, positions, holes, levels, read_surface(run, "DEM", frame, positions) or ground)
+        levels = _collar_levels(run, positions, holes, levels, read_surface(run, "DEM", frame, positions) or ground)
         tops, bases = levels - tops, levels - bases
     logs = logs_from(positions, holes, tops, bases, as_text(table.columns[unit]), levels, monitor)
     monitor.note(tr("Read the logs of {0}.", counted(len(logs), "hole")))
     return logs, frame
 
 
-def _completed(
+def _hole_field(run: Run, layer: str, parameter: str, usual: str) -> str | None:
+    """Find a field that describes the hole. Logs beside other samples use the name chosen for those samples."""
+    if layer == "INPUT":
+        return run.field(parameter, layer, usual)
+    return run.field_called(layer, run.text(parameter) or usual, usual)
+
+
+def _collar_levels(
     run: Run, positions: np.ndarray, holes: np.ndarray, levels: np.ndarray, ground: Surface | None
 ) -> np.ndarray:
-    """One ground elevation for all the intervals of each hole."""
+    """Give all the intervals of each hole one ground elevation, and fill in those that are missing."""
     placed = np.flatnonzero(np.isfinite(positions).all(axis=1))
     if not len(placed):
         return levels

@@ -21,6 +21,7 @@ from ...geostat.errors import InputError
 from ...language import tr
 from ..framework import Run, features_of
 from ..framework import declarations as declare
+from .geometries import vertices_of
 from .points import read_columns
 from .working_crs import WorkingCrs, require_crs
 
@@ -40,6 +41,7 @@ def period_field() -> Any:
 
 
 def curve_parameters() -> list[Any]:
+    """Declare the layer of paths, its fields, and the periods to krige."""
     return [
         paths_parameter(),
         declare.field("FIELD", tr("Velocity"), tr("Phase or group velocity. Results are in its unit."), required=True),
@@ -55,6 +57,7 @@ def curve_parameters() -> list[Any]:
 
 
 def variogram_parameters() -> list[Any]:
+    """Declare the rarer choices about the variogram of each period."""
     return declare.advanced(
         [
             declare.choice(
@@ -75,18 +78,21 @@ def variogram_parameters() -> list[Any]:
 
 
 def settings_of(run: Run) -> Settings:
-    shape, shared = run.choice("MODEL_TYPE", list(SHAPES)), run.choice("RANGE_MODE", (True, False))
+    """Build the settings that ``curve_parameters`` and ``variogram_parameters`` declare."""
+    shape = run.choice("MODEL_TYPE", list(SHAPES))
+    shared = run.choice("RANGE_MODE", ("shared", "separate")) == "shared"
     return Settings(shape, shared, run.length("RANGE"), run.number("NUGGET"), run.integer("MIN_POINTS") or 3)
 
 
 def read_ends(run: Run) -> tuple[np.ndarray, WorkingCrs]:
-    """The first and last vertex of each feature in the working CRS, NaN where it has no line."""
+    """Read the first and last vertex of each feature in the working CRS, with NaN where it has no line."""
     source, label = run.source("INPUT"), run.label("INPUT")
     require_crs(source.sourceCrs(), label)
-    lines = [[(own.x(), own.y()) for own in feature.geometry().vertices()] for feature in features_of(source)]
-    ends = np.array(
-        [[line[0], line[-1]] if line and line[0] != line[-1] else np.full((2, 2), np.nan) for line in lines]
-    )
+    lines = [vertices_of(feature.geometry()) for feature in features_of(source)]
+    ends = np.full((len(lines), 2, 2), np.nan)
+    for row, line in enumerate(lines):
+        if len(line) and (line[0] != line[-1]).any():
+            ends[row] = line[0], line[-1]
     if not np.isfinite(ends).any():
         raise InputError(
             tr("{0} has no line. Draw one between the stations of each row, with 'Geometry by expression'.", label)
@@ -99,6 +105,8 @@ def read_ends(run: Run) -> tuple[np.ndarray, WorkingCrs]:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
+    """The paths of a survey with a fit for each period. ``name`` is that of the velocity's field."""
+
     paths: Paths
     periods: list[Period | None]
     settings: Settings
@@ -107,13 +115,13 @@ class Survey:
 
 
 def read_survey(run: Run) -> Survey:
+    """Read the paths and their velocities, and fit a variogram for each period."""
     ends, frame = read_ends(run)
-    names = (
-        run.needed_field("PERIOD_FIELD", "INPUT", "period", "period_s"),
-        run.needed_field("FIELD", "INPUT", "velocity"),
-    )
-    columns = read_columns(run, "INPUT", names)[1]
-    periods, velocities = (to_numbers(columns[name], name, run.monitor) for name in names)
+    period = run.needed_field("PERIOD_FIELD", "INPUT", "period", "period_s")
+    velocity = run.needed_field("FIELD", "INPUT", "velocity")
+    _, columns = read_columns(run, "INPUT", [period, velocity])
+    periods, velocities = (to_numbers(columns[name], name, run.monitor) for name in (period, velocity))
     wanted = run.numbers("PERIODS", "0.5, 1, 2", (1e-6, 1e6), MOST_PERIODS) if run.given("PERIODS") else None
-    paths, settings = common_periods(ends, periods, velocities, wanted, run.monitor), settings_of(run)
-    return Survey(paths, fit_periods(paths, settings, names[1], run.monitor), settings, names[1], frame)
+    paths = common_periods(ends, periods, velocities, wanted, run.monitor)
+    settings = settings_of(run)
+    return Survey(paths, fit_periods(paths, settings, velocity, run.monitor), settings, velocity, frame)

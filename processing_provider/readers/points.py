@@ -1,4 +1,4 @@
-"""A point layer as plain columns."""
+"""A point layer or a table as plain columns."""
 
 from __future__ import annotations
 
@@ -33,9 +33,9 @@ _PLAIN_TYPES = {float, int, str, bool, type(None)}
 
 @dataclass(frozen=True, eq=False)
 class PointTable:
-    """Feature ``ids``; ``coordinates`` as x, y, z in the layer's CRS, NaN where absent; and ``columns`` by name.
+    """The features of a layer as arrays: their ``ids``, their ``coordinates``, and ``columns`` by field name.
 
-    ``units`` has the unit of each column for which the layer states one.
+    Coordinates are x, y, z in the layer's CRS, with NaN where absent. ``units`` has those that the layer states.
     """
 
     ids: np.ndarray
@@ -49,7 +49,7 @@ class PointTable:
 
 
 def read_points(run: Run, name: str, field_names: Sequence[str], monitor: Monitor) -> PointTable:
-    """The features of the layer parameter ``name``, under any selection or filter."""
+    """Read the positions and some fields of the layer parameter ``name``, under any selection or filter."""
     source, label = run.source(name), run.label(name)
     if QgsWkbTypes.geometryType(source.wkbType()) not in (
         QgsWkbTypes.GeometryType.PointGeometry,
@@ -68,37 +68,32 @@ def read_points(run: Run, name: str, field_names: Sequence[str], monitor: Monito
     indexes = _indexes(source, names, label)
     ids, shapes = [], []
     cells: list[Any] = []
-    features, feature = features_of(source, QgsFeatureRequest().setSubsetOfAttributes(indexes)), QgsFeature()
+    features = features_of(source, QgsFeatureRequest().setSubsetOfAttributes(indexes))
+    feature = QgsFeature()
     cell_of = feature.__getitem__
     while features.nextFeature(feature):
         ids.append(feature.id())
         shapes.append(feature.geometry().asWkb().data())
         cells.extend(map(cell_of, indexes))
-        if not len(ids) & 4095:
+        if len(ids) % 4096 == 0:
             monitor.progress(len(ids) / max(total, len(ids)))
     if not ids:
         raise InputError(tr("{0} has no features. Check any filter or selection.", label))
-    columns = {own: _without_nulls(cells[position :: len(names)]) for position, own in enumerate(names)}
+    columns = {column: _without_nulls(cells[position :: len(names)]) for position, column in enumerate(names)}
     columns, units = _in_one_unit_each(columns, field_names, monitor)
     return PointTable(np.array(ids, dtype=np.int64), _coordinates(shapes, label, monitor), columns, units)
 
 
 def read_columns(run: Run, name: str, field_names: Sequence[str]) -> tuple[np.ndarray, dict[str, Any]]:
-    """Feature ids and columns of any layer or table."""
-    source, names = run.source(name), list(dict.fromkeys(field_names))
+    """Read the feature ids and some fields of any layer or table."""
+    source = run.source(name)
+    names = list(dict.fromkeys(field_names))
     indexes = _indexes(source, names, run.label(name))
     features = list(features_of(source, QgsFeatureRequest().setSubsetOfAttributes(indexes)))
     if not features:
         raise InputError(tr("{0} has no features. Check any filter or selection.", run.label(name)))
-    columns = {own: _without_nulls([feature[index] for feature in features]) for own, index in zip(names, indexes)}
+    columns = {column: _without_nulls([row[index] for row in features]) for column, index in zip(names, indexes)}
     return np.array([feature.id() for feature in features], dtype=np.int64), columns
-
-
-def read_profiles(run: Run, field_names: Sequence[str]) -> tuple[np.ndarray, np.ndarray | None, dict[str, Any]]:
-    """The input's rows, when distances do not matter: the profile of each, its x, y if it has any, and the columns."""
-    labels, table = read_profile_table(run, field_names)
-    has_geometry = run.source("INPUT").wkbType() != QgsWkbTypes.Type.NoGeometry
-    return labels, table.coordinates[:, :2] if has_geometry else None, table.columns
 
 
 def read_profile_table(run: Run, field_names: Sequence[str], level: str | None = None) -> tuple[np.ndarray, PointTable]:
@@ -106,8 +101,9 @@ def read_profile_table(run: Run, field_names: Sequence[str], level: str | None =
 
     ``level`` is the field of depth or elevation, which helps to tell an inclined hole from two of one name.
     """
-    hole, source = run.field("HOLE_FIELD", "INPUT", "hole_id"), run.source("INPUT")
-    names = [*field_names, *filter(None, [hole])]
+    source = run.source("INPUT")
+    hole = run.field("HOLE_FIELD", "INPUT", "hole_id")
+    names = [*field_names, hole] if hole else field_names
     if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
         ids, columns = read_columns(run, "INPUT", _with_unit_fields(source, names))
         table = PointTable(ids, np.full((len(ids), 3), np.nan), *_in_one_unit_each(columns, names, run.monitor))
@@ -124,16 +120,14 @@ def read_profile_table(run: Run, field_names: Sequence[str], level: str | None =
 def field_in_any_unit(run: Run, name: str, *usual: str) -> str | None:
     """Find the chosen field of the input, or else one with a usual name, which may end in a unit as vs_ft_s does."""
     present = run.source("INPUT").fields().names()
-    spellings = [
-        spelling
-        for wanted in usual
-        for spelling in (wanted, *(other for other in present if split_name(other)[0].lower() == wanted.lower()))
-    ]
+    spellings = []
+    for wanted in usual:
+        spellings += [wanted, *(other for other in present if split_name(other)[0].lower() == wanted.lower())]
     return run.field(name, "INPUT", *spellings)
 
 
 def _with_unit_fields(source: Any, field_names: Sequence[str]) -> list[str]:
-    """The fields to read: those asked for, and any that hold their units."""
+    """List the fields to read: those asked for, and any that hold their units."""
     companions = [unit_field(name) for name in field_names if source.fields().lookupField(unit_field(name)) >= 0]
     return list(dict.fromkeys([*field_names, *companions]))
 
@@ -141,8 +135,9 @@ def _with_unit_fields(source: Any, field_names: Sequence[str]) -> list[str]:
 def _in_one_unit_each(
     columns: dict[str, Any], field_names: Sequence[str], monitor: Monitor
 ) -> tuple[dict[str, Any], dict[str, str]]:
-    """The columns asked for, and their units. A layer merged from two imports can have two units in one field."""
-    wanted, units = {name: columns[name] for name in field_names}, {}
+    """Give the columns asked for, each in one unit, and those units. A layer merged from two imports can mix units."""
+    wanted = {name: columns[name] for name in field_names}
+    units = {}
     for name in dict.fromkeys(field_names):
         stated = columns.get(unit_field(name), [])
         symbols = {cell: unit_symbol(str(cell)) for cell in set(stated)}
@@ -161,7 +156,7 @@ def _in_one_unit_each(
 
 
 def _indexes(source: Any, names: Sequence[str], label: str) -> list[int]:
-    indexes = [source.fields().lookupField(own) for own in names]
+    indexes = [source.fields().lookupField(name) for name in names]
     if -1 in indexes:
         raise InputError(
             tr(
@@ -177,18 +172,21 @@ def _indexes(source: Any, names: Sequence[str], label: str) -> list[int]:
 def _without_nulls(cells: list[Any]) -> list[Any]:
     if set(map(type, cells)) <= _PLAIN_TYPES:
         return cells
-    return [cell if type(cell) in _PLAIN_TYPES else None if is_null(cell) else _as_text(cell) for cell in cells]
+    return [cell if type(cell) in _PLAIN_TYPES else _text_or_none(cell) for cell in cells]
 
 
-def _as_text(cell: Any) -> str:
+def _text_or_none(cell: Any) -> str | None:
+    if is_null(cell):
+        return None
     return cell.toString() if hasattr(cell, "toString") else str(cell)
 
 
 def _coordinates(shapes: list[bytes], label: str, monitor: Monitor) -> np.ndarray:
-    """Plain points are unpacked from their well-known binary all at once; anything else goes through QGIS."""
+    """Turn well-known binary into rows of x, y, z. Plain points are unpacked at once, and the rest through QGIS."""
     coordinates = np.full((len(shapes), 3), np.nan)
     sizes = np.fromiter(map(len, shapes), np.int64, len(shapes))
     pending = sizes > 0
+    # The size in bytes and the type codes of a 2D point, and then of a point with Z.
     for size, codes in ((21, [1]), (29, [1001, 0x80000001])):
         rows = np.flatnonzero(sizes == size)
         layout = np.dtype([("order", "u1"), ("code", "<u4"), ("xyz", "<f8", ((size - 5) // 8,))])
@@ -201,9 +199,11 @@ def _coordinates(shapes: list[bytes], label: str, monitor: Monitor) -> np.ndarra
         geometry = QgsGeometry()
         geometry.fromWkb(shapes[row])
         vertices = [(vertex.x(), vertex.y(), vertex.z()) for vertex in geometry.vertices()]
-        if len({vertex[:2] for vertex in vertices}) == 1 == len({str(vertex[2]) for vertex in vertices}):
+        # A missing z is NaN, which equals itself only as text.
+        if len({(x, y, str(z)) for x, y, z in vertices}) == 1:
             coordinates[row] = vertices[0]
-        ambiguous += len(vertices) > 1 and np.isnan(coordinates[row, 0])
+        elif len(vertices) > 1:
+            ambiguous += 1
     if ambiguous:
         monitor.warn(
             tr(

@@ -8,7 +8,7 @@ from .points import PointTable, read_points
 
 
 def unchosen_column(run: Run, layer: str, role: str) -> tuple[str, PointTable] | None:
-    """The name of the field that the importer would take for a ``role``, such as "hole_id", and a table of it."""
+    """Find the field that the importer would take for a ``role``, such as "hole_id". Give its name and its table."""
     names = run.source(layer).fields().names()
     position = find_roles(names, Settings()).get(role, (None, ""))[0]
     if position is None:

@@ -23,10 +23,12 @@ from ..framework import Run
 
 
 def crs_name(crs: Any) -> str:
+    """Name a CRS for a message."""
     return crs.authid() or crs.description() or tr("a custom CRS")
 
 
 def require_crs(crs: Any, label: str) -> None:
+    """Refuse a layer with no CRS. ``label`` names the layer in the message."""
     if not crs.isValid():
         raise InputError(
             tr(
@@ -39,7 +41,7 @@ def require_crs(crs: Any, label: str) -> None:
 
 
 def degrees_of(crs: Any, context: Any) -> ToDegrees:
-    """A function from x, y to longitude and latitude, NaN where there are none."""
+    """Make a function from x, y to longitude and latitude, which gives NaN where there are none."""
     transform = QgsCoordinateTransform(crs, QgsCoordinateReferenceSystem("EPSG:4326"), context.transformContext())
 
     def to_degrees(x: float, y: float) -> tuple[float, float]:
@@ -53,18 +55,19 @@ def degrees_of(crs: Any, context: Any) -> ToDegrees:
 
 
 class WorkingCrs:
-    """The samples' own CRS if it is in true metres, and otherwise their UTM zone."""
+    """The CRS that a run works in: the samples' ``source_crs`` if that is in true metres, or else their UTM zone."""
 
     def __init__(self, run: Run, source_crs: Any, points: np.ndarray) -> None:
-        self._run, self.source_crs, self.crs = run, source_crs, source_crs
+        self._run = run
+        self.crs = self.source_crs = source_crs
         points = points[np.isfinite(points).all(axis=1)]
         # A site grid cannot be placed on the Earth, and need not be.
-        local = source_crs.toWkt().startswith(("LOCAL_CS", "ENGCRS"))
-        if local and source_crs.mapUnits() != QgsUnitTypes.DistanceUnit.DistanceMeters:
+        is_local = source_crs.toWkt().startswith(("LOCAL_CS", "ENGCRS"))
+        if is_local and source_crs.mapUnits() != QgsUnitTypes.DistanceUnit.DistanceMeters:
             raise InputError(
                 tr("The CRS is a local grid that is not in metres. Convert the coordinates to metres first.")
             )
-        if len(points) and not local:
+        if len(points) and not is_local:
             target = choose_metric_crs(
                 points,
                 crs_name=crs_name(source_crs),
@@ -75,22 +78,24 @@ class WorkingCrs:
             self.crs = QgsCoordinateReferenceSystem(target) if target else source_crs
 
     def using(self, run: Run) -> WorkingCrs:
-        """The same frame, for a later run."""
+        """Copy this for a later run, whose log and cancel button it then uses."""
         frame = copy.copy(self)
         frame._run = run
         return frame
 
     def transform_from(self, crs: Any, label: str) -> Any:
+        """Make QGIS's transform into the working CRS, and log that the layer called ``label`` is reprojected."""
         require_crs(crs, label)
         if crs not in (self.crs, self.source_crs):
             self._run.monitor.note(tr("{0} was reprojected from {1} to {2}.", label, crs_name(crs), crs_name(self.crs)))
         return self._transform(crs, self.crs)
 
     def into(self, points: np.ndarray, crs: Any, label: str) -> np.ndarray:
-        """Rows of x, y from ``crs`` into the working CRS."""
+        """Reproject rows of x, y from ``crs`` into the working CRS."""
         return self._apply(points, self.transform_from(crs, label), label) if crs != self.crs else points
 
     def back(self, points: np.ndarray, crs: Any) -> np.ndarray:
+        """Reproject rows of x, y from the working CRS into ``crs``."""
         return self._apply(points, self._transform(self.crs, crs), tr("The result")) if crs != self.crs else points
 
     def _transform(self, source: Any, target: Any) -> Any:

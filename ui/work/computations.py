@@ -14,33 +14,27 @@ import pandas as pd
 from ...geostat.data import Estimates, staged_file
 from ...geostat.errors import CancelledError, InputError
 from ...geostat.exploration import Correlograms, curves_under, suited_transform
-from ...geostat.kriging import Kriger, gathered, predict
-from ...geostat.models import Model, in_units_of, load_model, require_fit_for
-from ...geostat.reports.drawing import estimate_panels, new_figure, png_bytes
-from ...geostat.reports.plates import HEIGHT, WIDTH, draw_plate, model_notes, previews
-from ...geostat.targets import Profile, Section, Targets
-from ...geostat.validation import cross_validate, verdict
+from ...geostat.models import Model, require_fit_for
+from ...geostat.reports.drawing import new_figure, png_bytes
+from ...geostat.reports.plates import HEIGHT, WIDTH, draw_plate, previews
+from ...geostat.targets import Section
+from ...geostat.validation import verdict
 from ...language import tr
+from ...processing_provider.algorithms.kriging_job import KrigingJob
+from ...processing_provider.algorithms.result_table import result_table
+from ...processing_provider.algorithms.validation_base import validate
 from ...processing_provider.framework import FITTING, Run
-from ...processing_provider.parameters import (
-    Site,
-    ground_of,
-    levels_of,
-    model_for,
-    note_air,
-    plate_of,
-    read_site,
-    section_of,
-    warn_if_far,
-)
-from ...processing_provider.writers import estimate_columns
+from ...processing_provider.parameters import Site, model_for, profile_of, read_site, section_of
 from .inputs import PanelInputs
 
+# The text of each, and whether it is a warning.
 Messages = list[tuple[str, bool]]
 
 
 @dataclass(frozen=True, eq=False)
 class Data:
+    """The samples that the user chose, once read, and whether a log transform suits them."""
+
     selection: PanelInputs
     site: Site
     suits_log: bool
@@ -49,6 +43,8 @@ class Data:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """A model, and the experimental curves that it is drawn over, if there are any."""
+
     model: Model
     curves: Correlograms | None
     messages: Messages
@@ -56,112 +52,98 @@ class Fit:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """``preview`` draws it for the screen, and ``sheet`` on a page of ``inches``."""
+    """A kriged section or borehole. ``preview`` draws it for the screen, and ``sheet`` on a page of ``inches``."""
 
     title: str
     targets: Any
     estimates: Estimates
+    unit: str | None
     preview: Callable[[Any], Any]
     sheet: Callable[[Any], Any]
     inches: tuple[float, float]
     messages: Messages
 
     def figure(self) -> Any:
-        return new_figure(self.inches[1], self.inches[0], managed=not isinstance(self.targets, Section))
+        """Open an empty figure of the sheet's size."""
+        width, height = self.inches
+        return new_figure(height, width, managed=not isinstance(self.targets, Section))
 
     def table(self) -> pd.DataFrame:
-        known = np.isfinite(self.estimates.estimate)
-        rows, columns = np.nonzero(known)
-        if isinstance(self.targets, Section):
-            where = {"chainage": self.targets.chainages[columns], "elevation": self.targets.elevations[rows]}
-            x, y = self.targets.positions[columns].T
-        else:
-            where, (x, y) = {self.targets.vertical: self.targets.levels[columns]}, self.targets.positions[rows].T
-        return pd.DataFrame({"x": x, "y": y, **where, **estimate_columns(self.estimates, known)})
+        """List the cells that have an estimate, with the fields of the algorithms' layers, but x and y first."""
+        columns = result_table(self.targets, self.estimates, self.unit).columns
+        return pd.DataFrame({"x": columns["x"], "y": columns["y"], **columns}).dropna(subset=["estimate"])
 
 
 def read_data(selection: PanelInputs, feedback: Any) -> Data:
+    """Read the chosen layers as a site."""
     run = selection.run(feedback)
     site = read_site(run, lambda count: 0.0)
     return Data(selection, site, suited_transform(site.samples) == "log", run.monitor.messages)
 
 
 def fit(data: Data, path: str | None, feedback: Any) -> Fit:
-    """The automatic model, or else the one in a file; and the experimental curves to draw it over."""
-    run, site = data.selection.run(feedback), data.site
+    """Fit the automatic model, or read the one at ``path``, and find the experimental curves to draw it over."""
+    run = data.selection.run(feedback, MODEL=path)
     run.expect(FITTING + 1)
-    model = load_model(path) if path else model_for(run, site, None, run.stage(FITTING))
-    require_fit_for(model, site.variables)
-    model = in_units_of(model, site.variables, run.monitor)
-    return Fit(model, curves_under(model, site.variables, run.monitor), run.monitor.messages)
+    model = model_for(run, data.site, None, run.stage(FITTING))
+    require_fit_for(model, data.site.variables)
+    return Fit(model, curves_under(model, data.site.variables, run.monitor), run.monitor.messages)
 
 
 def score(data: Data, model: Model, feedback: Any) -> tuple[str, float]:
-    """The validation in a sentence, and its error in the model's units."""
-    site = data.site
-    result = cross_validate(site.samples, model, site.secondary, monitor=data.selection.run(feedback).monitor)
-    return verdict(result), result.rmse_transformed
+    """Cross-validate the model, and give the verdict in a sentence and the error in the model's units."""
+    run = data.selection.run(feedback)
+    validation = validate(run, data.site, model, None, run.monitor)
+    return verdict(validation), validation.rmse_transformed
 
 
 def section(data: Data, model: Model, points: np.ndarray, crs: Any, feedback: Any) -> Result:
+    """Krige a section along a line that was drawn on the map, as rows of x, y in ``crs``."""
     run, site = data.selection.run(feedback), data.site
-    targets = section_of(run, site, _placed(run, site, points, crs))
-    kriger, estimates = _kriged(run, site, model, targets)
-    name, samples = site.samples.label, kriger.prepared[0].given
-    panels = estimate_panels(vars(estimates), name, model.variables[0].transform == "log")
-    plate = plate_of(run, targets, panels, samples, name, model_notes(kriger))
+    targets = section_of(run, site, _in_working_crs(run, site, points, crs))
+    job = KrigingJob(run, site, targets.vertices, (targets.step, targets.z_step), model)
+    estimates = job.in_memory(targets)
+    plate = job.plate(targets, estimates)
     drawings = partial(previews.draw_section, plate=plate), partial(draw_plate, plate=plate)
-    return Result(plate.title, targets, estimates, *drawings, (WIDTH, HEIGHT), run.monitor.messages)
+    return Result(plate.title, targets, estimates, site.samples.unit, *drawings, (WIDTH, HEIGHT), run.monitor.messages)
 
 
 def borehole(data: Data, model: Model, points: np.ndarray, crs: Any, feedback: Any) -> Result:
+    """Krige a virtual borehole where the map was clicked, at one row of x, y in ``crs``."""
     run, site = data.selection.run(feedback), data.site
-    position = _placed(run, site, points, crs)
-    targets = Profile(position, ground=ground_of(run, site, position), **levels_of(run, site, count=150))
-    note_air(run, site, targets)
-    estimates, logarithmic = _kriged(run, site, model, targets)[1], model.variables[0].transform == "log"
-    draw = partial(
-        previews.draw_borehole, profile=targets, estimates=estimates, name=site.samples.label, logarithmic=logarithmic
-    )
-    return Result(
-        tr("Virtual borehole: {0}", site.samples.label),
-        targets,
-        estimates,
-        draw,
-        draw,
-        (3.5, 7.0),
-        run.monitor.messages,
-    )
+    position = _in_working_crs(run, site, points, crs)
+    profile, step = profile_of(run, site, position, stated=np.array([np.nan]), count=150)
+    job = KrigingJob(run, site, position, (0, step), model)
+    estimates = job.in_memory(profile)
+    name = site.samples.label
+    draw = partial(previews.draw_borehole, profile=profile, estimates=estimates, name=name, logarithmic=job.logarithmic)
+    title = tr("Virtual borehole: {0}", name)
+    return Result(title, profile, estimates, site.samples.unit, draw, draw, (3.5, 7.0), run.monitor.messages)
 
 
-def _placed(run: Run, site: Site, points: np.ndarray, crs: Any) -> np.ndarray:
+def _in_working_crs(run: Run, site: Site, points: np.ndarray, crs: Any) -> np.ndarray:
     # A project with no CRS shows each layer in its own.
-    placed = site.frame.using(run).into(points, crs if crs.isValid() else site.frame.source_crs, tr("The map"))
-    warn_if_far(run, site, placed)
-    return placed
-
-
-def _kriged(run: Run, site: Site, model: Model, targets: Targets) -> tuple[Kriger, Estimates]:
-    kriger = Kriger(site.variables, model, run.monitor)
-    return kriger, gathered(predict(kriger, site.within(targets), run.monitor), targets)
+    return site.frame.using(run).into(points, crs if crs.isValid() else site.frame.source_crs, tr("The map"))
 
 
 def picture(
     draw: Callable[[Any], Any], width: int, height: int, scale: float, feedback: Any
 ) -> tuple[bytes, list[tuple[float, ...]]]:
-    """A PNG for so many logical pixels, and the left, bottom, width and height of any axes, as shares of it."""
+    """Draw a PNG of so many logical pixels. Give the left, bottom, width and height of its axes too, as shares."""
     with new_figure(max(height, 160) / 90, max(width, 160) / 90) as figure:
-        axes = draw(figure) or []
-        return png_bytes(figure, 90 * scale), [own.get_position().bounds for own in axes]
+        all_axes = draw(figure) or []
+        return png_bytes(figure, 90 * scale), [axes.get_position().bounds for axes in all_axes]
 
 
 def sheet_picture(result: Result, feedback: Any) -> bytes:
+    """Draw the sheet as a PNG that is fine enough to print."""
     with result.figure() as figure:
         result.sheet(figure)
         return png_bytes(figure, 300)
 
 
 def export(result: Result, path: Path, feedback: Any) -> Path:
+    """Save the sheet as a picture, or its numbers as CSV, as the ending of ``path`` says."""
     if path.suffix.lower() not in (".png", ".pdf", ".svg", ".csv"):
         raise InputError(tr("The file's name must end in .png, .pdf, .svg or .csv. Rename it."))
     with staged_file(path) as staged:

@@ -12,16 +12,14 @@ from ...processing_provider.framework import Run
 
 
 class LayerCopy:
-    """The features of a layer as they are now. It outlives the layer, and is safe on another thread."""
+    """A copy of a layer's features as they are now. It outlives the layer, and is safe on another thread."""
 
     def __init__(self, layer: Any) -> None:
         self._features = QgsVectorLayerFeatureSource(layer)
-        self._fields, self._kind, self._crs, self._count = (
-            layer.fields(),
-            layer.wkbType(),
-            layer.crs(),
-            layer.featureCount(),
-        )
+        self._fields = layer.fields()
+        self._kind = layer.wkbType()
+        self._crs = layer.crs()
+        self._count = layer.featureCount()
 
     def fields(self) -> Any:
         return self._fields
@@ -41,7 +39,7 @@ class LayerCopy:
 
 @dataclass(frozen=True, eq=False)
 class PanelInputs:
-    """``parameters`` are those of the kriging algorithms, with layers by id."""
+    """The panel's choices, as the ``parameters`` of a kriging algorithm, with copies of the layers that they name."""
 
     parameters: dict[str, Any]
     layers: dict[str, LayerCopy]
@@ -49,15 +47,16 @@ class PanelInputs:
 
     @staticmethod
     def of(parameters: dict[str, Any]) -> PanelInputs:
+        """Copy the layers that the parameters name by id. Call this on the window's thread."""
         project = QgsProject.instance()
         names: list[str] = [name for name in ("INPUT", "SECONDARY") if name in parameters]
         layers = {name: LayerCopy(project.mapLayer(parameters[name])) for name in names}
         return PanelInputs(parameters, layers, project.transformContext())
 
-    def run(self, feedback: Any) -> Run:
-        """Call it on the thread that will use it."""
+    def run(self, feedback: Any, **overrides: Any) -> Run:
+        """Start a run with these parameters and any ``overrides``. Call this on the thread that will use it."""
         context = QgsProcessingContext()
         context.setTransformContext(self.transforms)
         algorithm = CokrigeSection()
         algorithm.initAlgorithm()
-        return Run(algorithm, self.parameters, context, feedback, self.layers)
+        return Run(algorithm, {**self.parameters, **overrides}, context, feedback, self.layers)

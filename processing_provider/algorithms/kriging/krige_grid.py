@@ -1,4 +1,4 @@
-"""A map."""
+"""Kriging on a grid: a map, or a slice of 3D samples."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from ...styles import raster_style
 from ...writers import Outputs, read_band, shown_band
 from ..kriging_base import KrigingAlgorithm, contour_parameters, raster_outputs
 from ..kriging_job import KrigingJob
+from ..kriging_writer import KrigingWriter
 
 
 class KrigeGrid(KrigingAlgorithm):
@@ -46,25 +47,23 @@ class KrigeGrid(KrigingAlgorithm):
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
         grid, slice_name = grid_of(run, site)
-        job = KrigingJob(run, outputs, site, grid.corners, (grid.pixel_size, 0))
-        paths = job.to_rasters(grid, grid, [slice_name or site.samples.name])
+        job = KrigingJob(run, site, grid.corners, (grid.pixel_size, 0))
+        writer = KrigingWriter(job, outputs)
+        paths = writer.krige_to_rasters(grid, grid, [slice_name or site.samples.name])
         style = raster_style(logarithmic=job.logarithmic)
         if outputs.wants("OUTPUT_FILTERED"):
             windows = job.estimated_by(job.kriger.with_options(block=None, filter_nugget=True), grid)
-            job.write_derived(windows, grid, {"OUTPUT_FILTERED": (translatable("without the nugget"), style)})
+            writer.write_derived(windows, grid, {"OUTPUT_FILTERED": (translatable("without the nugget"), style)})
         if outputs.wants("OUTPUT_DRIFT"):
-            job.write_derived(
-                job.evaluated(optimal_drift(job.kriger.at_points, run.monitor), grid),
-                grid,
-                {"OUTPUT_DRIFT": (translatable("drift"), style)},
-            )
+            windows = job.evaluated(optimal_drift(job.kriger.at_points, run.monitor), grid)
+            writer.write_derived(windows, grid, {"OUTPUT_DRIFT": (translatable("drift"), style)})
         if outputs.wants("OUTPUT_SLOPE") or outputs.wants("OUTPUT_DIRECTION"):
             layers = {
                 "OUTPUT_SLOPE": (translatable("slope"), raster_style()),
                 "OUTPUT_DIRECTION": (translatable("direction"), raster_style(azimuth=True)),
             }
-            job.write_derived(job.evaluated(Gradient(job.kriger).slope_and_direction, grid), grid, layers)
+            writer.write_derived(job.evaluated(Gradient(job.kriger).slope_and_direction, grid), grid, layers)
         if outputs.wants("REPORT"):
             values = {name: read_band(path, 1, 800)[None] for name, path in paths.items()}
-            with job.report(tr("Map"), values["estimate"], values["std"]) as page:
+            with writer.report(tr("Map"), values["estimate"], values["std"]) as page:
                 add_maps(page, grid, job.panels(values), [shown_band(slice_name).capitalize()], job.samples)

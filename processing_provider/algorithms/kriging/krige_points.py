@@ -13,12 +13,12 @@ from ....geostat.rounding import counted
 from ....language import tr
 from ...framework import Run
 from ...framework import declarations as declare
-from ...parameters import Z_MODES, Site, grounded_points
-from ...readers import read_points
-from ...styles import point_style
-from ...writers import Outputs, estimate_columns, extended_layer
+from ...parameters import Site, grounded_points
+from ...readers import read_points, z_is_in_geometry
+from ...writers import LayerContent, Outputs, estimate_columns, extended_layer
 from ..kriging_base import KrigingAlgorithm
 from ..kriging_job import KrigingJob
+from ..kriging_writer import KrigingWriter
 
 
 class KrigePoints(KrigingAlgorithm):
@@ -39,11 +39,12 @@ class KrigePoints(KrigingAlgorithm):
         yield declare.layer_output("OUTPUT", tr("Estimates"), tr("The target points with their results."))
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
-        source, z_field = run.source("TARGETS"), self._z_field(run, site)
+        source = run.source("TARGETS")
+        z_field = self._z_field(run, site)
         table = read_points(run, "TARGETS", [z_field] if z_field else [], run.stage(0))
         plan = site.frame.into(table.coordinates[:, :2], source.sourceCrs(), run.label("TARGETS"))
-        levels = [table.metres(z_field, run.monitor)] if z_field else [table.coordinates[:, 2]]
-        points = np.column_stack([plan, *levels * bool(site.samples.vertical)])
+        z = table.metres(z_field, run.monitor) if z_field else table.coordinates[:, 2]
+        points = np.column_stack([plan, z]) if site.samples.vertical else plan
         unplaced = int((~np.isfinite(points).all(axis=1)).sum())
         if unplaced == len(points):
             raise InputError(tr("No target has a position and, in 3D, a z. Check {0}.", run.label("TARGET_Z_FIELD")))
@@ -52,20 +53,21 @@ class KrigePoints(KrigingAlgorithm):
                 tr("{0} with no position or no z kept in the output, with no estimate.", counted(unplaced, "target"))
             )
         targets = grounded_points(run, site, points)
-        job = KrigingJob(run, outputs, site, plan, (0, 0))
+        job = KrigingJob(run, site, plan, (0, 0))
+        writer = KrigingWriter(job, outputs)
         estimates = job.in_memory(targets)
-        outputs.layer(
-            "OUTPUT",
-            job.title(tr("estimates")),
-            lambda: extended_layer(source, table.ids, estimate_columns(estimates, unit=site.samples.unit), run.monitor),
-            point_style("estimate", estimates.estimate),
-        )
+
+        def content() -> LayerContent:
+            return extended_layer(source, table.ids, estimate_columns(estimates, unit=site.samples.unit), run.monitor)
+
+        writer.write_points("OUTPUT", tr("estimates"), content, estimates)
         if outputs.wants("REPORT"):
-            with job.report(tr("Estimates"), estimates.estimate, estimates.std) as page:
+            with writer.report(tr("Estimates"), estimates.estimate, estimates.std) as page:
                 add_points(page, points, estimates, job.samples, job.logarithmic)
 
     @staticmethod
     def _z_field(run: Run, site: Site) -> str | None:
+        """Find the targets' field of depth or elevation. There is none in 2D, or if z comes from the geometry."""
         name = run.text("TARGET_Z_FIELD")
         if site.samples.vertical is None:
             if name:
@@ -73,10 +75,10 @@ class KrigePoints(KrigingAlgorithm):
                     tr("The targets have a z field, but the samples are 2D. Choose {0} too.", run.label("Z_FIELD"))
                 )
             return None
-        if name or run.choice("Z_MODE", Z_MODES) == "geometry":
+        if name or z_is_in_geometry(run):
             return name
         name = run.text("Z_FIELD")
-        if run.source("TARGETS").fields().lookupField(name) < 0:
+        if not name or not run.has_field("TARGETS", name):
             raise InputError(
                 tr(
                     "The samples are 3D, so each target needs its {0}. Choose {1}.",

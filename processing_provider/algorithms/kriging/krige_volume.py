@@ -1,4 +1,4 @@
-"""A volume."""
+"""Kriging throughout a volume, written as a raster with a band for each level."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from ...parameters import Site, ground_of, level_parameters, levels_of, note_air
 from ...writers import Outputs, level_names, read_band, shown_band, write_paraview
 from ..kriging_base import KrigingAlgorithm, raster_outputs
 from ..kriging_job import KrigingJob
+from ..kriging_writer import KrigingWriter
 
 
 class KrigeVolume(KrigingAlgorithm):
@@ -41,20 +42,24 @@ class KrigeVolume(KrigingAlgorithm):
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
         extent, size, mask = plan_of(run, site, cells_across=60)
-        bounds, levels = np.reshape(extent, (2, 2)), levels_of(run, site, count=40)
+        bounds = np.reshape(extent, (2, 2))
+        levels = levels_of(run, site, count=40)
         needs_ground = "elevations" in levels or outputs.wants("OUTPUT_VTK")
         ground = ground_of(run, site, bounds + [[-size], [size]]) if needs_ground else None
         volume = Volume(extent, size, mask=mask, ground=ground, **levels)
         note_air(run, site, volume)
-        job = KrigingJob(run, outputs, site, bounds, (size, volume.layers.step))
+        job = KrigingJob(run, site, bounds, (size, volume.layers.step))
+        writer = KrigingWriter(job, outputs)
         names = level_names(volume)
-        paths = job.to_rasters(volume, volume.grid, names)
+        paths = writer.krige_to_rasters(volume, volume.grid, names)
         if outputs.wants("OUTPUT_VTK"):
             write_paraview(outputs.path("OUTPUT_VTK"), volume, paths, ground, run.monitor)
         if outputs.wants("REPORT"):
             shown = np.unique((np.array([0.15, 0.5, 0.85]) * len(names)).astype(int)).tolist()
-            values = {name: np.array([read_band(path, own + 1, 800) for own in shown]) for name, path in paths.items()}
-            with job.report(tr("Volume"), values["estimate"], values["std"]) as page:
+            values = {}
+            for quantity, path in paths.items():
+                values[quantity] = np.array([read_band(path, level + 1, 800) for level in shown])
+            with writer.report(tr("Volume"), values["estimate"], values["std"]) as page:
                 page.paragraph(
                     tr("The table above and the maps are of {0} of the {1} levels.", len(shown), len(names)), "quiet"
                 )

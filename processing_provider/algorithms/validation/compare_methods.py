@@ -9,7 +9,7 @@ from ....geostat.kriging.search import Screens, faults_of
 from ....geostat.reports.pages import comparison_report
 from ....geostat.validation import compare_methods, comparison_verdict
 from ....language import tr, translatable
-from ...framework import DRAWING, FITTING, Run
+from ...framework import DRAWING, Run, fitting_seconds
 from ...framework import declarations as declare
 from ...parameters import read_site
 from ...readers import read_faults
@@ -17,6 +17,7 @@ from ...writers import Outputs, layer_title, table_layer
 from ..base import Algorithm
 from ..validation_base import VALIDATING, validation_parameters, validations
 
+# Rough seconds, to pace the progress bar.
 _COMPARING = 6.0
 
 
@@ -39,9 +40,8 @@ class CompareMethods(Algorithm):
         yield declare.text_result("WINNER", tr("The method with the least error"))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        fitting = FITTING * (not run.given("MODEL"))
-        site = read_site(run, lambda count: fitting + VALIDATING * count + _COMPARING + DRAWING)
-        kriged, model = validations(run, site, fitting)
+        site = read_site(run, lambda count: fitting_seconds(run) + VALIDATING * count + _COMPARING + DRAWING)
+        kriged, model = validations(run, site)
         screens = Screens(faults_of(read_faults(run, site.frame)), run.number("EXCLUSION_RADIUS") or 0.0)
         result = compare_methods(kriged, model, screens, run.stage(_COMPARING))
         run.monitor.note(comparison_verdict(result))

@@ -8,7 +8,7 @@ from typing import Any
 from ....geostat.reports.pages import validation_report
 from ....geostat.validation import Validation, verdict, winner
 from ....language import tr, translatable
-from ...framework import DRAWING, FITTING, WRITING, Run
+from ...framework import DRAWING, WRITING, Run, fitting_seconds
 from ...framework import declarations as declare
 from ...parameters import Site, read_site
 from ...styles import point_style
@@ -16,13 +16,8 @@ from ...writers import LayerContent, Outputs, estimate_columns, extended_layer, 
 from ..base import Algorithm
 from ..validation_base import VALIDATING, validation_parameters, validations
 
-_FIGURES = {
-    "RMSE": "rmse",
-    "MEAN_ERROR": "mean_error",
-    "MSSE": "msse",
-    "COVERAGE_90": "coverage_90",
-    "RMSE_TRANSFORMED": "rmse_transformed",
-}
+# Each is the attribute of a validation that has its name in lower case.
+_FIGURES = ("RMSE", "MEAN_ERROR", "MSSE", "COVERAGE_90", "RMSE_TRANSFORMED")
 
 
 class CrossValidate(Algorithm):
@@ -54,17 +49,15 @@ class CrossValidate(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         monitor = run.monitor
-        fitting = FITTING * (not run.given("MODEL"))
-        site = read_site(
-            run, lambda count: fitting + (VALIDATING + WRITING) * count + DRAWING * outputs.wants("REPORT")
-        )
-        results, model = validations(run, site, fitting)
+        drawing = DRAWING if outputs.wants("REPORT") else 0
+        site = read_site(run, lambda count: fitting_seconds(run) + (VALIDATING + WRITING) * count + drawing)
+        results, model = validations(run, site)
         main = list(results.values())[-1]
         if site.secondary:
             monitor.note(winner(*results.values()))
         for name, result in results.items():
             monitor.note(f"{name}: {verdict(result)}")
-        outputs.results.update({name: getattr(main, figure) for name, figure in _FIGURES.items()})
+        outputs.results.update({name: getattr(main, name.lower()) for name in _FIGURES})
         outputs.results["KRIGING_RMSE"] = results["Kriging"].rmse
         outputs.results["WINNER"] = min(results, key=lambda name: results[name].rmse_transformed).lower()
         style = point_style("error", main.error, diverging=True)

@@ -151,8 +151,8 @@ def test_define_model_repairs_the_six_distances_and_shows_both(tmp_path):
     distances = {"": (350, 8.5), "SECONDARY_": (700, 3.5), "CROSS_": (2700, 20)}
     typed = {
         f"{prefix}DELTA_{axis}": value
-        for prefix, own in distances.items()
-        for axis, value in zip(("MAJOR", "VERTICAL"), own)
+        for prefix, deltas in distances.items()
+        for axis, value in zip(("MAJOR", "VERTICAL"), deltas)
     }
     results = run("define_model", **typed, R=0.72, VARIANCE=5.9, SECONDARY_VARIANCE=6288, REPORT=tmp_path / "r.html")
     assert "repaired" in results.warnings and "typed ones are dashed" in (tmp_path / "r.html").read_text()

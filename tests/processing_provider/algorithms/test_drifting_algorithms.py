@@ -98,7 +98,9 @@ def test_a_map_also_gives_its_filtered_surface_drift_slope_and_direction(tmp_pat
         raster_of(run("krige_grid", **common, FILTER_NUGGET=True, MASK_DISTANCE=6)["OUTPUT"]).values,
         equal_nan=True,
     )
-    errors = [np.std(own.at(on_site(points))[0] - plane) for own in (raster_of(results["OUTPUT"]), filtered, drift)]
+    errors = [
+        np.std(raster.at(on_site(points))[0] - plane) for raster in (raster_of(results["OUTPUT"]), filtered, drift)
+    ]
     assert errors[0] > 0.17 and max(errors[1:]) < 0.05
     assert np.nanmax(np.abs(slope.values - 0.5)) < 0.01 and np.nanmax(np.abs(direction.values - 143.13)) < 1
     assert (np.isnan(drift.values) == np.isnan(filtered.values)).all() and np.isnan(slope.values).sum() == 100
@@ -112,7 +114,7 @@ def test_faults_keep_a_step_sharp_and_the_automatic_uncertainty_honest():
     )
     values = raster_of(run("krige_grid", INPUT=layer, FIELD="v", FAULTS=fault, **GRID)["OUTPUT"]).values[0]
     assert values[:, :10].max() < 9 and values[:, 10:].min() > 31
-    apart, across = (run("cross_validate", INPUT=layer, FIELD="v", FAULTS=own) for own in (fault, None))
+    apart, across = (run("cross_validate", INPUT=layer, FIELD="v", FAULTS=faults) for faults in (fault, None))
     assert apart["RMSE"] < 0.3 * across["RMSE"] and apart["MSSE"] == pytest.approx(1, abs=0.05)
     assert (
         table_of(run("compare_methods", INPUT=layer, FIELD="v", FAULTS=fault, EXCLUSION_RADIUS=3)["OUTPUT"])[

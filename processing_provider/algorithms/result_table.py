@@ -1,0 +1,52 @@
+"""The table of a kriged section or of virtual boreholes, for the algorithms' layers and the panel's export."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...geostat.data import Estimates
+from ...geostat.targets import Profile, Section
+from ..writers import estimate_columns, level_columns
+
+
+@dataclass(frozen=True, eq=False)
+class ResultTable:
+    """Estimates with a row for each cell.
+
+    ``columns`` holds the fields in order, ending with x and y. ``points`` holds x, y and a Z that is never NaN, for a
+    geometry. ``position_index`` says at which of the targets' positions each row stands.
+    """
+
+    columns: dict[str, np.ndarray]
+    points: np.ndarray
+    position_index: np.ndarray
+
+
+def result_table(
+    targets: Section | Profile, estimates: Estimates, unit: str | None, positions: np.ndarray | None = None
+) -> ResultTable:
+    """List every level of virtual boreholes, or the cells of a section that have an estimate, position by position.
+
+    ``positions`` are the targets' x, y in the CRS of the table, if that is not the working CRS.
+    """
+    vertical = targets.vertical
+    if isinstance(targets, Section):
+        position, level = np.nonzero(np.isfinite(estimates.estimate.T))
+        cells = (level, position)
+        columns = {"chainage": targets.chainages[position]}
+        z = targets.elevations[level]
+        if targets.ground is not None:
+            vertical = "elevation"
+        elif vertical == "depth":
+            z = -z  # With no ground, a section's rows stand at minus their depth.
+    else:
+        position, level = np.indices(targets.shape).reshape(2, -1)
+        cells = (position, level)
+        columns = {}
+        z = targets.levels[level]
+    levels, heights = level_columns(z, vertical, None if targets.ground is None else targets.ground[position])
+    x, y = (targets.positions if positions is None else positions)[position].T
+    columns.update(**levels, **estimate_columns(estimates, cells, unit), x=x, y=y)
+    return ResultTable(columns, np.column_stack([x, y, heights]), position)
