@@ -30,11 +30,10 @@ from .samples import (
     ground_parameter,
     hole_parameter,
     plan_sample_parameters,
-    read_site,
     sample_parameters,
     secondary_parameters,
 )
 from .search import exclusion_parameter, faults_parameter, threads_parameter
 from .sections import line_parameters, profile_of, section_of, step_along
-from .site import Site, site_about, warn_if_far
+from .site import Site, read_site, site_about, warn_if_far
 from .target_ground import ground_of, grounded_points, note_air, stated_ground
