@@ -25,9 +25,10 @@ def rock_mass(seed, density):
 
 
 def scores(seed, density, design):
-    """Each list is for the methods uncorrected, by class and by set."""
+    """Score the block models against the truth. Each list is for the methods uncorrected, by class and by set."""
     discs, (total, *along) = rock_mass(seed, density)
-    inputs, totals = layers_of(*drilled(discs, design, seed)), []
+    inputs = layers_of(*drilled(discs, design, seed))
+    totals = []
     for method in (3, 2, 1):
         composites = run("fracture_composites", **inputs, METHOD=method, SET_FIELD="set")["OUTPUT"]
         blocks = table_of(
@@ -40,10 +41,10 @@ def scores(seed, density, design):
         np.maximum(np.abs(AXES @ poles.T), np.cos(np.radians(80)))
         @ blocks[[f"ff_{number}" for number in range(1, 6)]].to_numpy().T
     )
-    by_set, uncorrected = (np.mean((own - np.array(along)) ** 2, axis=1) for own in (projected, totals[0]))
+    by_set, uncorrected = (np.mean((estimate - np.array(along)) ** 2, axis=1) for estimate in (projected, totals[0]))
     return {
-        "mse": [np.mean((own - total) ** 2) for own in totals],
-        "bias": [own.mean() / total.mean() - 1 for own in totals],
+        "mse": [np.mean((estimate - total) ** 2) for estimate in totals],
+        "bias": [estimate.mean() / total.mean() - 1 for estimate in totals],
         "nine": by_set[:9].mean() / uncorrected[:9].mean(),
         "horizontal": by_set[9] / uncorrected[9],
         "of_variance": by_set[:9].mean() / np.var(along[:9], axis=1).mean(),

@@ -11,12 +11,16 @@ from matplotlib.colors import Normalize
 
 from ....language import tr
 from ...data import units
-from .. import drawing
+from .colour_scales import colour_scale
+from .colours import ESTIMATE_RAMP, PROBABILITY_RAMP, STD_RAMP
 
 
 @dataclass(frozen=True, eq=False)
 class ColourField:
-    """If ``measured``, it is of the variable itself, so samples may be drawn in its colours."""
+    """An array to draw in colour, with the label, the ramp and the scale of its colour bar.
+
+    If ``measured``, it is of the variable itself, so samples may be drawn in its colours.
+    """
 
     values: np.ndarray
     label: str
@@ -26,24 +30,29 @@ class ColourField:
 
 
 def value_panel(values: np.ndarray, label: str, logarithmic: bool = False) -> ColourField:
-    return ColourField(values, label, drawing.ESTIMATE_RAMP, drawing.colour_scale(values, logarithmic), measured=True)
+    """Colour values of the variable itself."""
+    return ColourField(values, label, ESTIMATE_RAMP, colour_scale(values, logarithmic), measured=True)
 
 
 def spread_panel(values: np.ndarray, logarithmic: bool = False, label: str | None = None) -> ColourField:
-    scale = drawing.colour_scale(values, logarithmic, from_zero=True)
-    return ColourField(values, label or tr("Standard deviation"), drawing.STD_RAMP, scale)
+    """Colour standard deviations, on a scale from zero unless it is logarithmic."""
+    scale = colour_scale(values, logarithmic, from_zero=True)
+    return ColourField(values, label or tr("Standard deviation"), STD_RAMP, scale)
 
 
 def estimate_panels(
     values: Mapping[str, Any], name: str, logarithmic: bool, threshold: float | None = None
 ) -> list[ColourField]:
-    """From arrays under the names of the quantities of ``Estimates``. ``name`` may state a unit."""
+    """Colour the estimate, its standard deviation and, given a threshold, the probability of exceeding it.
+
+    ``values`` holds arrays under the names that ``Estimates`` gives them. ``name`` may state a unit.
+    """
     stem, unit = units.split_name(name)
-    panels = [
+    fields = [
         value_panel(values["estimate"], units.label(name), logarithmic),
         spread_panel(values["std"], logarithmic, units.with_unit(tr("Standard deviation"), unit)),
     ]
     if threshold is not None:
         label = f"P({stem} > {threshold:g} {unit})" if unit else f"P({name} > {threshold:g})"
-        panels.append(ColourField(values["probability"], label, drawing.PROBABILITY_RAMP, Normalize(0, 1)))
-    return panels
+        fields.append(ColourField(values["probability"], label, PROBABILITY_RAMP, Normalize(0, 1)))
+    return fields

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from ....language import tr
@@ -18,9 +16,11 @@ from .page import Page, data_in_words
 
 
 def comparison_report(comparison: Comparison, model: Model, monitor: Monitor) -> str:
-    samples, table, transform = comparison.samples, comparison.table, model.variables[0].transform
+    """Write the ranking of the methods, with the estimates of each against the measurements."""
+    samples, table = comparison.samples, comparison.table
+    transform = model.variables[0].transform
     page = Page(tr("Methods compared on {0}", samples.label), data_in_words(samples), monitor)
-    page.paragraph(comparison_verdict(comparison), "finding")
+    page.finding(comparison_verdict(comparison))
     headers = {
         "rank": tr("Rank"),
         "method": tr("Method"),
@@ -30,32 +30,23 @@ def comparison_report(comparison: Comparison, model: Model, monitor: Monitor) ->
     }
     if transform != "none":
         headers["rmse_transformed"] = tr("RMSE, transformed")
-    page.table(
-        list(headers.values()), table.assign(method=table["method"].map(tr))[list(headers)].itertuples(index=False)
-    )
-    page.paragraph(
+    page.table_of_fields(table.assign(method=table["method"].map(tr)), headers)
+    page.aside(
         tr(
             "Each hole was hidden in turn, and the ranks follow the error in the model's units. Only kriging's model "
             "was fitted to all the holes, which flatters it a little on small data sets."
-        ),
-        "quiet",
+        )
     )
     limits = np.percentile(samples.values, [0, 100])
-    margin = limits * [1 / 1.5, 1.5] if transform == "log" else limits + np.array([-0.1, 0.1]) * (np.ptp(limits) or 1)
-    with page.figure(tr("Estimated against measured, best method first."), 2.7 * math.ceil(len(table) / 3)) as figure:
-        for number, (axes, name) in enumerate(zip(drawing.panels(figure, len(table), 3), table["method"])):
+    padded = limits * [1 / 1.5, 1.5] if transform == "log" else limits + np.array([-0.1, 0.1]) * (np.ptp(limits) or 1)
+    with page.plots(tr("Estimated against measured, best method first."), len(table), 2.7, columns=3) as plots:
+        for number, (axes, name) in enumerate(zip(plots, table["method"])):
             drawing.cloud(axes, samples.values, comparison.estimates[name], GREY if name in INTERPOLATORS else BLUE)
             axes.plot(limits, limits, color=INK, linewidth=0.8)
             if transform == "log":
-                axes.set(xscale="log", yscale="log")
-                for axis in (axes.xaxis, axes.yaxis):
-                    drawing.plain_numbers(axis, True, (1, 1e3) if margin[1] > 30 * margin[0] else tuple(margin))
-            axes.set(xlim=margin, ylim=margin)
-            finish(
-                axes,
-                with_unit(tr("Measured"), samples.unit) if number >= len(table) - 3 else "",
-                "" if number % 3 else with_unit(tr("Estimated"), samples.unit),
-                tr(name),
-            )
+                drawing.log_axes(axes, (1, 1e3) if padded[1] > 30 * padded[0] else tuple(padded))
+            axes.set(xlim=padded, ylim=padded)
+            x_label = with_unit(tr("Measured"), samples.unit) if number >= len(table) - 3 else ""
+            finish(axes, x_label, "" if number % 3 else with_unit(tr("Estimated"), samples.unit), tr(name))
     add_model_tables(page, model)
     return page.html()

@@ -9,7 +9,7 @@ from ...data.importing import Boreholes, Findings
 from ...monitor import Monitor
 from ...rounding import counted
 from .. import drawing
-from ..drawing import BLUE, GREY, INK, plain
+from ..drawing import BLUE, GREY
 from .page import Page
 
 # Faults that misplace or misscale data come before those that only lose some.
@@ -23,18 +23,17 @@ _FIRST = (
 
 
 def data_check_report(boreholes: Boreholes, findings: Findings, crs: str | None) -> str:
+    """Write the faults that an import found, the range of each property, and a map and table of the collars."""
     collars, samples, strata = boreholes.collars, boreholes.samples, boreholes.strata
     notes = Monitor()
-    notes.messages = [message for message in findings.monitor.messages if not message[1]]
+    notes.messages = [(text, is_warning) for text, is_warning in findings.monitor.messages if not is_warning]
     counts = (
         f"{counted(len(collars), 'hole')}, {counted(len(samples), 'sample')}, {counted(len(strata), 'logged interval')}"
     )
     page = Page(tr("Data check"), f"{counts} · {crs or tr('no CRS')}", notes)
     page.heading(tr("To look into"))
     if not findings.faults:
-        page.paragraph(
-            tr("Nothing: every hole has a collar, and no odd position, overlap or mixed unit was found."), "finding"
-        )
+        page.finding(tr("Nothing: every hole has a collar, and no odd position, overlap or mixed unit was found."))
     page.table(
         [tr("Topic"), tr("Finding")], sorted(findings.faults, key=lambda fault: (*_FIRST, fault[0]).index(fault[0]))
     )
@@ -42,23 +41,11 @@ def data_check_report(boreholes: Boreholes, findings: Findings, crs: str | None)
         page.heading(tr("Properties"))
         rows = []
         for name, unit in boreholes.units.items():
-            own = samples[samples[name].notna()]
-            rows.append(
-                [
-                    name,
-                    unit or tr("not stated"),
-                    len(own),
-                    own["hole_id"].nunique(),
-                    own[name].min(),
-                    own[name].median(),
-                    own[name].max(),
-                ]
-            )
-        page.table(
-            [tr("Field"), tr("Unit"), tr("Values"), tr("Holes"), tr("Minimum"), tr("Median"), tr("Maximum")],
-            rows,
-            digits=4,
-        )
+            measured = samples[samples[name].notna()]
+            spread = measured[name].min(), measured[name].median(), measured[name].max()
+            rows.append([name, unit or tr("not stated"), len(measured), measured["hole_id"].nunique(), *spread])
+        header = [tr("Field"), tr("Unit"), tr("Values"), tr("Holes"), tr("Minimum"), tr("Median"), tr("Maximum")]
+        page.table(header, rows, digits=4)
     page.heading(tr("Collars"))
     points = collars[["x", "y"]].to_numpy(dtype=float)
     sampled = collars["hole_id"].isin(samples["hole_id"]).to_numpy()
@@ -66,19 +53,16 @@ def data_check_report(boreholes: Boreholes, findings: Findings, crs: str | None)
         axes = figure.subplots()
         for chosen, colour in ((~sampled, GREY), (sampled, BLUE)):
             axes.plot(*points[chosen].T, "o", ms=4, mew=0, color=colour)
-        for name, point in zip(collars["hole_id"], points if len(points) <= 30 else []):
-            axes.annotate(plain(name, 20), point, xytext=(4, 3), textcoords="offset points", fontsize=7, color=INK)
+        if len(points) <= 30:
+            drawing.name_points(axes, collars["hole_id"], points, longest=20, size=7)
         drawing.frame_points(axes, points)
         drawing.map_axes(axes)
         axes.set(xlabel="x", ylabel="y")
     columns = [collars[name].to_numpy(dtype=float) for name in ("ground_elevation", "total_depth")]
     columns += [
-        collars["hole_id"].map(own["hole_id"].value_counts()).fillna(0).to_numpy().astype(np.int64)
-        for own in (samples, strata)
+        collars["hole_id"].map(table["hole_id"].value_counts()).fillna(0).to_numpy().astype(np.int64)
+        for table in (samples, strata)
     ]
-    page.table(
-        [tr("Hole"), tr("Ground (m)"), tr("Total depth (m)"), tr("Samples"), tr("Intervals")],
-        zip(collars["hole_id"], *columns),
-        digits=6,
-    )
+    header = [tr("Hole"), tr("Ground (m)"), tr("Total depth (m)"), tr("Samples"), tr("Intervals")]
+    page.table(header, zip(collars["hole_id"], *columns), digits=6)
     return page.html()

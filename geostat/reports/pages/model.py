@@ -11,7 +11,16 @@ import numpy as np
 from ....language import tr
 from ...data import Samples, shown_name
 from ...exploration import Correlograms
-from ...models import TREND_LABELS, Model, TypedPair, model_in_words, rotation, structure_distances, transformed_label
+from ...models import (
+    TREND_LABELS,
+    Model,
+    TypedPair,
+    Variable,
+    model_in_words,
+    rotation,
+    structure_distances,
+    transformed_label,
+)
 from ...monitor import Monitor
 from ...rounding import readable
 from .. import drawing
@@ -29,50 +38,22 @@ def model_report(
     correlograms: Correlograms | None = None,
     typed: TypedPair | None = None,
 ) -> str:
+    """Write a model's correlation distances, tables and curves, and the steps of its fit.
+
+    The curves go over ``correlograms`` if the model was fitted, or beside those that were ``typed``.
+    """
     names = [shown_name(variable.name, variable.transform) for variable in model.variables]
     labels = [transformed_label(variable.label, variable.transform) for variable in model.variables]
-    page = Page(
-        tr("Model of {0}", ", ".join(labels)),
-        data_in_words(samples) if samples else tr("Typed in, not fitted"),
-        monitor,
-    )
+    subtitle = data_in_words(samples) if samples else tr("Typed in, not fitted")
+    page = Page(tr("Model of {0}", ", ".join(labels)), subtitle, monitor)
     if model.order is not None:
         add_model_tables(page, model)
         page.paragraph(
             tr("This model has no sill and no correlation distance: differences keep growing with distance.")
         )
         return page.html()
-    page.heading(tr("Correlation distances"))
-    entries = model.details.get("correlation_distances", [])
-    fitted = any("lower_90" in entry for entry in entries)
-    page.table(
-        [tr("Variable"), tr("Direction"), "δ (m)", *[tr("90 % interval (m)")] * fitted],
-        (
-            [
-                entry["variable"],
-                tr(entry["direction"])
-                + (tr(", azimuth {0:.0f}°", entry["azimuth"]) if entry["direction"][0] == "m" else ""),
-                entry["delta"],
-                *[
-                    tr(
-                        "{0} to {1}",
-                        readable(entry.get("lower_90", math.nan), 2),
-                        readable(entry.get("upper_90", math.nan), 2),
-                    )
-                ]
-                * fitted,
-            ]
-            for entry in entries
-        ),
-    )
-    page.paragraph(
-        tr(
-            "δ is the scale of fluctuation: ground closer together than this is noticeably alike. With several "
-            "structures it is their mean, weighted by variance."
-        )
-        + tr(" The interval assumes that the form of the model is right.") * fitted,
-        "quiet",
-    )
+    distances = model.details.get("correlation_distances", [])
+    _add_distances(page, distances)
     add_model_tables(page, model)
     if correlograms:
         for pair in combinations_with_replacement(range(len(names)), 2):
@@ -82,65 +63,82 @@ def model_report(
             )
             curve_sheet(page, [curve for curve in correlograms.curves if curve.variables == pair], model, caption)
     else:
-        _model_alone(page, model, names, entries, typed)
+        _add_model_curves(page, model, names, distances, typed)
     steps = model.details.get("steps", [])
     if steps:
         page.heading(tr("What was tried"))
-        page.paragraph(tr("Each change was kept only if it raised the log-likelihood by more than it had to."), "quiet")
+        page.aside(tr("Each change was kept only if it raised the log-likelihood by more than it had to."))
         rows = ([step["step"], step["gain"], step["needed"], tr("yes") if step["kept"] else tr("no")] for step in steps)
         page.table([tr("Change"), tr("Gain"), tr("Needed"), tr("Kept")], rows)
     return page.html()
 
 
+def _add_distances(page: Page, distances: list[dict[str, Any]]) -> None:
+    page.heading(tr("Correlation distances"))
+    header = [tr("Variable"), tr("Direction"), "δ (m)"]
+    explanation = tr(
+        "δ is the scale of fluctuation: ground closer together than this is noticeably alike. With several "
+        "structures it is their mean, weighted by variance."
+    )
+    rows = []
+    for entry in distances:
+        azimuth = tr(", azimuth {0:.0f}°", entry["azimuth"]) if entry["direction"] in ("major", "minor") else ""
+        rows.append([entry["variable"], tr(entry["direction"]) + azimuth, entry["delta"]])
+    if any("lower_90" in entry for entry in distances):
+        header.append(tr("90 % interval (m)"))
+        explanation += tr(" The interval assumes that the form of the model is right.")
+        for row, entry in zip(rows, distances):
+            lower, upper = (readable(entry.get(bound, math.nan), 2) for bound in ("lower_90", "upper_90"))
+            row.append(tr("{0} to {1}", lower, upper))
+    page.table(header, rows)
+    page.aside(explanation)
+
+
 def add_model_tables(page: Page, model: Model) -> None:
+    """Add a section with the model's variables and structures."""
     page.heading(tr("The model"))
     if model.order is not None:
         for line in model_in_words(model):
             page.paragraph(line)
         return
-    sill = model.sill
-    header = [
-        tr("Variable"),
-        tr("Transform"),
-        tr("Trend"),
-        tr("Variance"),
-        *[tr("r with {0}", model.variables[0].name)] * (len(sill) > 1),
+    variances = np.diag(model.sill)
+    header = [tr("Variable"), tr("Transform"), tr("Trend"), tr("Variance")]
+    rows = [
+        [variable.label, _TRANSFORMS[variable.transform], _trend_in_words(variable), variance]
+        for variable, variance in zip(model.variables, variances)
     ]
-    rows = []
-    for index, variable in enumerate(model.variables):
-        trend = (
-            TREND_LABELS[variable.trend] if variable.mean is None else tr("known mean of {0}", readable(variable.mean))
-        )
-        r = [sill[0, index] / math.sqrt(sill[0, 0] * sill[index, index])] * (len(sill) > 1)
-        trend += tr(" and an external drift") * variable.external_drift
-        rows.append([variable.label, _TRANSFORMS[variable.transform], trend, sill[index, index], *r])
+    if len(rows) > 1:
+        header.append(tr("r with {0}", model.variables[0].name))
+        for row, correlation in zip(rows, model.sill[0] / np.sqrt(variances[0] * variances)):
+            row.append(correlation)
     page.table(header, rows)
-    page.table(
-        [tr("Structure"), "δ", *(tr("Share of {0} (%)", variable.name) for variable in model.variables)],
-        (
-            [part.label, structure_distances(part), *np.round(100 * np.diag(part.sill_matrix) / np.diag(sill), 1)]
-            for part in model.structures
-        ),
-    )
+    rows = []
+    for structure in model.structures:
+        shares = np.round(100 * np.diag(structure.sill_matrix) / variances, 1)
+        rows.append([structure.label, structure_distances(structure), *shares])
+    page.table([tr("Structure"), "δ", *(tr("Share of {0} (%)", variable.name) for variable in model.variables)], rows)
 
 
-def _model_alone(
-    page: Page, model: Model, names: list[str], entries: list[dict[str, Any]], typed: TypedPair | None
+def _trend_in_words(variable: Variable) -> str:
+    trend = TREND_LABELS[variable.trend] if variable.mean is None else tr("known mean of {0}", readable(variable.mean))
+    return trend + tr(" and an external drift") if variable.external_drift else trend
+
+
+def _add_model_curves(
+    page: Page, model: Model, names: list[str], distances: list[dict[str, Any]], typed: TypedPair | None
 ) -> None:
-    directions = {entry["direction"]: entry["azimuth"] for entry in entries}
+    directions = {entry["direction"]: entry["azimuth"] for entry in distances}
     pairs = list(combinations_with_replacement(range(len(names)), 2))
-    caption = tr("The model's correlograms.") + tr(" The typed ones are dashed.") * (typed is not None)
-    with page.figure(caption, 3.2) as figure:
-        for axes, (direction, azimuth) in zip(
-            drawing.panels(figure, len(directions), len(directions), sharey=True), directions.items()
-        ):
+    caption = tr("The model's correlograms.") + ("" if typed is None else tr(" The typed ones are dashed."))
+    with page.plots(caption, len(directions), 3.2, sharey=True) as plots:
+        for axes, (direction, azimuth) in zip(plots, directions.items()):
             reaches = [abs(model.correlation_distance(azimuth, *pair)) for pair in pairs]
-            lags = np.linspace(0, 2.5 * max([reach for reach in reaches if math.isfinite(reach)] + [0.0]) or 1, 300)[1:]
+            lags = np.linspace(0, 2.5 * max(filter(math.isfinite, reaches), default=0) or 1, 300)[1:]
             separations = np.outer(lags, [0, 0, 1] if azimuth is None else rotation(azimuth)[0])
             for colour, pair in zip(drawing.SERIES, pairs):
-                unit = math.sqrt(model.sill[pair[0], pair[0]] * model.sill[pair[1], pair[1]])
+                scale = math.sqrt(model.sill[pair[0], pair[0]] * model.sill[pair[1], pair[1]])
                 label = drawing.plain(" " + (names[pair[0]] if pair[0] == pair[1] else tr("cross")), 24)
-                axes.plot(lags, model.covariance(separations, *pair) / unit, color=colour, label=label)
+                axes.plot(lags, model.covariance(separations, *pair) / scale, color=colour, label=label)
                 if typed is not None:
                     axes.plot(lags, typed.correlation(separations, *pair), "--", color=colour, linewidth=1)
             axes.set_xlim(left=0)

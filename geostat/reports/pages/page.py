@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from html import escape
 from itertools import islice
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from ....language import grouped, tr
 from ...monitor import Monitor
 from ...rounding import counted, readable
-from ..drawing import WIDTH, new_figure, png_bytes
+from ..drawing import WIDTH, new_figure, png_bytes, subplots
 
 _MOST_ROWS = 400
 _STYLE = """
@@ -35,7 +39,7 @@ figcaption, .quiet { color: #5b616a; font-size: 0.88em; }
 
 
 class Page:
-    """The monitor's warnings head the page, and its notes close it."""
+    """A report, built from the top down. The monitor's warnings head the page, and its notes close it."""
 
     def __init__(self, title: str, subtitle: str, monitor: Monitor) -> None:
         self._title, self._subtitle, self._monitor = title, subtitle, monitor
@@ -45,24 +49,47 @@ class Page:
         self._parts.append(f"<h2>{escape(text)}</h2>")
 
     def paragraph(self, text: str, style: str = "") -> None:
-        """``style`` is empty, "finding", "warning" or "quiet"."""
+        """Add a paragraph, whose ``style`` is empty, "finding", "warning" or "quiet"."""
         self._parts.append(_paragraph(text, style))
 
+    def finding(self, text: str) -> None:
+        """Add a conclusion, in a box that catches the eye."""
+        self.paragraph(text, "finding")
+
+    def aside(self, text: str) -> None:
+        """Add an explanation in small print."""
+        self.paragraph(text, "quiet")
+
     def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 3) -> None:
+        """Add a table, unless it has no rows. Numbers are rounded to ``digits`` significant digits."""
         shown = list(islice(rows, _MOST_ROWS + 1))
         if not shown:
             return
-        kinds = [' class="number"' * any(isinstance(row[index], Real) for row in shown) for index in range(len(header))]
+        numeric = [any(isinstance(row[index], Real) for row in shown) for index in range(len(header))]
+        kinds = [' class="number"' if is_numeric else "" for is_numeric in numeric]
         lines = ["".join(f"<th{kind}>{escape(text)}</th>" for kind, text in zip(kinds, header))]
         for row in shown[:_MOST_ROWS]:
             lines.append("".join(f"<td{kind}>{escape(_text(cell, digits))}</td>" for kind, cell in zip(kinds, row)))
         self._parts.append("<table>\n" + "\n".join(f"<tr>{line}</tr>" for line in lines) + "\n</table>")
         if len(shown) > _MOST_ROWS:
-            self.paragraph(tr("Only the first {0} rows are shown. The output layer has them all.", _MOST_ROWS), "quiet")
+            self.aside(tr("Only the first {0} rows are shown. The output layer has them all.", _MOST_ROWS))
+
+    def table_of_columns(self, columns: Sequence[tuple[str, Iterable[Any]]], digits: int = 3) -> None:
+        """Add a table from pairs of a header and its cells."""
+        self.table([header for header, _ in columns], zip(*(cells for _, cells in columns)), digits)
+
+    def table_of_fields(self, table: pd.DataFrame, headers: Mapping[str, str]) -> None:
+        """Add a table of the fields that ``headers`` names, each under its header."""
+        self.table(list(headers.values()), table[list(headers)].itertuples(index=False))
+
+    def table_of_ranges(self, arrays: Mapping[str, np.ndarray], corner: str = "") -> None:
+        """Add a table of the minimum, the median and the maximum of each named array."""
+        rows = ([name, *np.nanpercentile(values, [0, 50, 100])] for name, values in arrays.items())
+        self.table([corner, tr("Minimum"), tr("Median"), tr("Maximum")], rows)
 
     @contextmanager
     def figure(self, caption: str, height: float, width: float = WIDTH, managed: bool = True) -> Iterator[Any]:
-        """Draw on the figure inside the block."""
+        """Add a figure, sized in inches, to draw on inside the block."""
         self._monitor.check()
         with new_figure(height, width, managed) as figure:
             yield figure
@@ -73,7 +100,20 @@ class Page:
             f"<figcaption>{escape(caption)}</figcaption></figure>"
         )
 
+    @contextmanager
+    def plots(
+        self, caption: str, count: int, row_height: float, columns: int = 0, margin: float = 0, sharey: bool = False
+    ) -> Iterator[list[Any]]:
+        """Add a figure of ``count`` axes, to draw on inside the block. Without ``columns`` they make one row.
+
+        The figure is ``row_height`` inches high for each row, and ``margin`` more for its labels or key.
+        """
+        columns = columns or count
+        with self.figure(caption, row_height * math.ceil(count / columns) + margin) as figure:
+            yield subplots(figure, count, columns, sharey=sharey)
+
     def html(self) -> str:
+        """Give the finished page."""
         warnings = [_paragraph(text, "warning") for text, is_warning in self._monitor.messages if is_warning]
         notes = "".join(f"<li>{escape(text)}</li>" for text, is_warning in self._monitor.messages if not is_warning)
         return "\n".join(
@@ -103,7 +143,7 @@ def _text(cell: Any, digits: int) -> str:
 
 
 def data_in_words(samples: Any) -> str:
-    """Such as "20,164 samples in 71 holes · EPSG:2326"."""
+    """Sum up the samples for a subtitle, such as "20,164 samples in 71 holes · EPSG:2326"."""
     words = counted(len(samples), "sample")
     if samples.vertical:
         words = tr("{0} in {1}", words, counted(samples.hole_count, "hole"))

@@ -9,77 +9,63 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from ....language import tr
-from ...data import Estimates, Samples, evenly, label, members
+from ...data import Estimates, Samples, evenly, label
 from ...targets import Profile
 from .. import drawing
 from ..drawing import BLUE, INK, finish
+from .plate import Plate, section_limits
 from .section_holes import nearby_holes
-from .section_plate import Plate, draw_panel, finish_panel, section_limits
+from .section_views import draw_field, finish_view
 
 
 def draw_data(figure: Any, samples: Samples, logarithmic: bool) -> None:
+    """Draw the histogram of the samples and, if they have a z, their profiles."""
     samples = samples.take(samples.values > 0) if logarithmic else samples
     values = samples.values
-    panels = drawing.panels(figure, 1 + bool(samples.vertical), 1 + bool(samples.vertical))
-    low, high = (
-        (values.min(), values.max())
-        if np.ptp(values)
-        else (values[0] - abs(values[0]) / 2, values[0] + abs(values[0]) / 2 + 1)
-    )
+    count = 2 if samples.vertical else 1
+    plots = drawing.subplots(figure, count, count)
+    low, high = values.min(), values.max()
+    if low == high:
+        low, high = low - abs(low) / 2, high + abs(high) / 2 + 1
     edges = (np.geomspace if logarithmic else np.linspace)(low, high, int(np.clip(2 * len(values) ** (1 / 3), 6, 36)))
-    panels[0].hist(values, bins=edges, color=BLUE)
-    finish(panels[0], samples.label, tr("Samples"))
+    plots[0].hist(values, bins=edges, color=BLUE)
+    finish(plots[0], samples.label, tr("Samples"))
     if samples.vertical:
-        holes = members(samples.hole_index)
-        rows = [holes[index][np.argsort(samples.z[holes[index]])] for index in evenly(len(holes), 150)]
-        lines = [np.column_stack([values[own], samples.z[own]])[evenly(len(own), 400)] for own in rows]
-        panels[1].add_collection(
+        holes = drawing.rows_along_holes(samples, evenly(samples.hole_count, 150))
+        lines = [np.column_stack([values[rows], samples.z[rows]])[evenly(len(rows), 400)] for rows in holes]
+        plots[1].add_collection(
             LineCollection(lines, colors=BLUE, linewidths=0.5, alpha=min(1.0, 0.15 + 4 / len(lines)))
         )
         if len(values) < 2000:
-            drawing.cloud(panels[1], values, samples.z)
-        panels[1].autoscale()
-        finish(panels[1], samples.label, drawing.vertical_axis(panels[1], samples.vertical))
-    for axes in panels:
+            drawing.cloud(plots[1], values, samples.z)
+        plots[1].autoscale()
+        finish(plots[1], samples.label, drawing.vertical_axis(plots[1], samples.vertical))
+    for axes in plots:
         drawing.value_axis(axes, low, high, logarithmic)
 
 
 def draw_section(figure: Any, plate: Plate) -> list[Any]:
-    """The plate's panels, filling the figure at whatever exaggeration that takes. Gives their axes."""
+    """Draw the plate's colour fields at whatever exaggeration fills the figure, and return their axes."""
     holes = nearby_holes(plate.section, plate.samples, (), plate.corridor)
-    panels = list(figure.subplots(len(plate.panels), 1, sharex=True, squeeze=False)[:, 0])
-    for axes, panel in zip(panels, plate.panels):
-        image = draw_panel(axes, plate, panel, holes, 0.028 * plate.section.length / figure.get_figwidth())
-        finish_panel(axes, plate.section, last=axes is panels[-1])
-        drawing.colour_bar(figure, image, panel.label, 20, ax=axes, aspect=9, pad=0.01, fraction=0.04)
-    free = -np.inf
+    views = drawing.subplots(figure, len(plate.colour_fields), 1, sharex=True)
+    for axes, field in zip(views, plate.colour_fields):
+        image = draw_field(axes, plate, field, holes, 0.028 * plate.section.length / figure.get_figwidth())
+        finish_view(axes, plate.section, last=axes is views[-1])
+        drawing.colour_bar(image, field.label, 20, ax=axes, aspect=9, pad=0.01, fraction=0.04)
+    style = {"textcoords": "offset points", "size": 6, "ha": "center", "annotation_clip": False}
+    ceiling = section_limits(plate.section)[2]
+    free_from = -np.inf
     for hole in holes:
-        if hole.chainage > free:
-            position = (hole.chainage, section_limits(plate.section)[2])
-            panels[0].annotate(
-                drawing.plain(hole.name, 10),
-                position,
-                (0, 2),
-                textcoords="offset points",
-                size=6,
-                ha="center",
-                annotation_clip=False,
-            )
-            free = hole.chainage + 0.6 * plate.section.length / figure.get_figwidth()
-    return panels
+        if hole.chainage > free_from:
+            views[0].annotate(drawing.plain(hole.name, 10), (hole.chainage, ceiling), (0, 2), **style)
+            free_from = hole.chainage + 0.6 * plate.section.length / figure.get_figwidth()
+    return views
 
 
 def draw_borehole(figure: Any, profile: Profile, estimates: Estimates, name: str, logarithmic: bool) -> None:
+    """Draw the estimate down one virtual borehole, with its 90 % interval."""
     axes = figure.subplots()
-    axes.fill_betweenx(
-        profile.levels,
-        estimates.lower[0],
-        estimates.upper[0],
-        color=BLUE,
-        alpha=0.2,
-        linewidth=0,
-        label=tr("90 % interval"),
-    )
+    drawing.band(axes, profile.levels, estimates.lower[0], estimates.upper[0], label=tr("90 % interval"))
     axes.plot(estimates.estimate[0], profile.levels, color=BLUE, linewidth=1.2, label=tr("Estimate"))
     drawing.value_axis(axes, float(np.nanmin(estimates.lower)), float(np.nanmax(estimates.upper)), logarithmic)
     axes.set_ylim(profile.levels.min() - 1e-6, profile.levels.max() + 1e-6)

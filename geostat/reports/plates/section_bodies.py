@@ -31,7 +31,10 @@ def stack_colours(names: Sequence[str], logs: Sequence[Log]) -> dict[str, str]:
 def draw_bodies(
     axes: Any, chainages: np.ndarray, top_of_stack: np.ndarray, bodies: Sequence[Body], colours: Sequence[str]
 ) -> None:
-    """Lenses in the colour of their layer, and unlisted ground in white. ``chainages`` has one more at each end."""
+    """Draw lenses in the colour of their layer, and unlisted ground in white.
+
+    ``chainages`` and ``top_of_stack`` have one more value at each end than the bodies have.
+    """
     for body in bodies:
         top, base = np.pad(body.top, 1, mode="edge"), np.pad(body.base, 1, mode="edge")
         present = np.convolve(top - base > _THINNEST, np.ones(3), mode="same") > 0

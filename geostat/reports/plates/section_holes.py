@@ -20,7 +20,10 @@ MOST_HOLES = 40
 
 @dataclass(frozen=True, eq=False)
 class NearbyHole:
-    """``offset`` is positive to the right of the line, looking along it. A hole has measurements, or a ``log``."""
+    """A hole projected onto the line, with either its measurements or its ``log``.
+
+    ``offset`` is in metres, and positive to the right of the line, looking along it.
+    """
 
     name: str
     chainage: float
@@ -31,18 +34,19 @@ class NearbyHole:
 
 
 def default_corridor(section: Section, samples: Samples) -> float:
+    """Choose how far from the line holes are drawn, from their spacing and the length of the line."""
     return round_down(float(np.clip(plan_spacing(samples, 2), section.length / 40, section.length / 5)), FINE_STEPS)
 
 
 def nearby_holes(section: Section, samples: Samples | None, logs: Sequence[Log], corridor: float) -> list[NearbyHole]:
-    """The holes within the corridor, by chainage; of many, the nearest."""
+    """List the holes within the corridor, by chainage. If there are too many, the nearest are kept."""
     holes = []
     if samples is not None:
         by_hole = members(samples.hole_index)
         for index, chainage, offset in _projected(section, samples.collars, corridor):
-            own = by_hole[index]
-            elevations = samples.upward[own] + _datum(section, samples, own, chainage)
-            holes.append(NearbyHole(samples.hole_names[index], chainage, offset, elevations, samples.values[own]))
+            rows = by_hole[index]
+            elevations = samples.upward[rows] + _datum(section, samples, rows, chainage)
+            holes.append(NearbyHole(samples.hole_names[index], chainage, offset, elevations, samples.values[rows]))
     if logs:
         for index, chainage, offset in _projected(section, np.array([log.positions[0] for log in logs]), corridor):
             holes.append(NearbyHole(logs[index].name, chainage, offset, np.empty(0), np.empty(0), logs[index]))
@@ -69,13 +73,13 @@ def nearest_on_line(section: Section, position: np.ndarray) -> tuple[float, floa
     return float(lengths[:leg].sum() + along[leg]), math.copysign(gaps[leg], side)
 
 
-def _datum(section: Section, samples: Samples, own: np.ndarray, chainage: float) -> np.ndarray | float:
-    """A hole stands at its own collar's level, or where that is unknown at the ground on the line."""
+def _datum(section: Section, samples: Samples, rows: np.ndarray, chainage: float) -> np.ndarray | float:
+    """Give the level that a hole's depths hang from: its collar's or, if that is unknown, the ground's on the line."""
     if section.vertical == "elevation" or section.ground is None:
         return 0.0
-    if samples.ground is not None and np.isfinite(samples.ground[own]).any():
+    if samples.ground is not None and np.isfinite(samples.ground[rows]).any():
         # The ground changes along an inclined hole, whose depths are from the ground above each sample.
-        ground = samples.ground[own]
-        return ground if follows_ground(samples.take(own)).all() else float(np.nanmean(ground))
+        ground = samples.ground[rows]
+        return ground if follows_ground(samples.take(rows)).all() else float(np.nanmean(ground))
     known = np.isfinite(section.ground)
     return float(np.interp(chainage, section.chainages[known], section.ground[known]))

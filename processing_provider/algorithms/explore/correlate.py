@@ -1,4 +1,4 @@
-"""Two variables side by side."""
+"""The algorithm that pairs two variables and gives their regression."""
 
 from __future__ import annotations
 
@@ -59,7 +59,9 @@ class Correlate(Algorithm):
         yield declare.text_result("SAMPLING", tr("Identical, partly shared or disjoint"))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, lambda count: WRITING * count + DRAWING * outputs.wants("REPORT"), needs_secondary=True)
+        site = read_site(
+            run, lambda count: WRITING * count + (DRAWING if outputs.wants("REPORT") else 0), needs_secondary=True
+        )
         correlations = [
             correlate(
                 site.samples,
@@ -76,7 +78,8 @@ class Correlate(Algorithm):
         outputs.results.update(SAMPLING=first.sampling, COKRIGING_PAYS=int(first.cokriging_pays))
 
         def stacked(table: str) -> dict[str, Any]:
-            return dict(pd.concat([getattr(own, table).assign(variable=own.names[1]) for own in correlations]).items())
+            tables = [getattr(result, table).assign(variable=result.names[1]) for result in correlations]
+            return dict(pd.concat(tables).items())
 
         def pairs() -> LayerContent:
             columns = stacked("pairs")
@@ -90,5 +93,5 @@ class Correlate(Algorithm):
             lambda: table_layer(stacked("holes")),
         )
         transforms = transforms_of(run, len(site.secondary))
-        labels = [transformed_label(part.label, transform) for part, transform in zip(site.variables, transforms)]
+        labels = [transformed_label(samples.label, transform) for samples, transform in zip(site.variables, transforms)]
         outputs.text("REPORT", lambda: correlation_report(correlations, labels, run.monitor))

@@ -49,18 +49,15 @@ class Describe(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, lambda count: 1e-6 * count + DRAWING * outputs.wants("REPORT"))
+        site = read_site(run, lambda count: 1e-6 * count + (DRAWING if outputs.wants("REPORT") else 0))
         samples = site.samples
         description = describe(samples, monitor=run.stage(1e-6 * len(samples)))
         for name in ("count", "mean", "median", "std", "minimum", "maximum", "outliers"):
             outputs.results[name.upper()] = description.site[name]
-        rows = [
-            pd.DataFrame([{"hole_id": "(site)", **description.site}]),
-            *[description.holes] * bool(len(description.holes)),
-        ]
-        outputs.layer(
-            "OUTPUT", layer_title(samples.label, tr("statistics")), lambda: table_layer(dict(pd.concat(rows).items()))
-        )
+        table = pd.DataFrame([{"hole_id": "(site)", **description.site}])
+        if len(description.holes):
+            table = pd.concat([table, description.holes])
+        outputs.layer("OUTPUT", layer_title(samples.label, tr("statistics")), lambda: table_layer(dict(table.items())))
         flagged = samples.take(description.outliers)
         side = np.where(flagged.values > description.fences[1], "high", "low")
         outputs.layer(

@@ -41,7 +41,7 @@ class FitTrend(Algorithm):
         yield declare.text_result("COEFFICIENTS", tr("Coefficients, as JSON"))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, lambda count: WRITING * count + DRAWING * outputs.wants("REPORT"))
+        site = read_site(run, lambda count: WRITING * count + (DRAWING if outputs.wants("REPORT") else 0))
         (transform,) = transforms_of(run, 0)
         prepared = prepare(site.samples, transform, run.monitor.quiet() if transform == "none" else run.monitor)
         name = transformed_label(site.samples.label, transform)

@@ -61,9 +61,9 @@ class Checkerboard(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        run.expect(1 + DRAWING * outputs.wants("REPORT"))
+        run.expect(1 + (DRAWING if outputs.wants("REPORT") else 0))
         ends, frame = read_ends(run)
-        ends = _chosen(run, ends)
+        ends = _chosen_paths(run, ends)
         square = run.length("SQUARE_SIZE") or round_down(
             np.ptp(ends.reshape(-1, 2), axis=0).max() / 4, (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
         )
@@ -77,19 +77,15 @@ class Checkerboard(Algorithm):
             KRIGING_CORRELATION=result.correlation(result.kriging),
         )
         maps = np.array([result.truth, result.tomography, result.kriging])
-        outputs.raster(
-            "OUTPUT",
-            tr("Checkerboard"),
-            maps,
-            placement_of(result.grid),
-            frame.crs,
-            ["pattern", "tomography", "kriging"],
-        )
+        bands = ["pattern", "tomography", "kriging"]
+        outputs.raster("OUTPUT", tr("Checkerboard"), maps, placement_of(result.grid), frame.crs, bands)
         outputs.text("REPORT", lambda: checkerboard_report(result, square, run.monitor))
 
 
-def _chosen(run: Run, ends: np.ndarray) -> np.ndarray:
-    drawn, period = np.isfinite(ends).all(axis=(1, 2)), run.length("PERIOD")
+def _chosen_paths(run: Run, ends: np.ndarray) -> np.ndarray:
+    """Give the ends of the paths to test: each path once, and only those that reach the period if one is given."""
+    period = run.length("PERIOD")
+    drawn = np.isfinite(ends).all(axis=(1, 2))
     if not drawn.all():
         run.monitor.warn(tr("Skipped {0} with no line.", counted(int((~drawn).sum()), "row")))
     ends, path = distinct_paths(ends[drawn])

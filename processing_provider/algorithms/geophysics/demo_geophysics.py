@@ -25,7 +25,9 @@ class DemoGeophysics(ExampleAlgorithm):
     """)
 
     def tables(self, run: Run, seed: int) -> Mapping[str, pd.DataFrame]:
-        corner, picks, (ends, paths) = np.array([WEST, SOUTH]), reflection_survey(seed), dispersion_survey(seed)
+        corner = np.array([WEST, SOUTH])
+        picks = reflection_survey(seed)
+        ends, paths = dispersion_survey(seed)
         return {
             "picks": picks.assign(x=picks["x"] + WEST, y=picks["y"] + SOUTH),
             "paths": paths.assign(line=list(ends + corner)),

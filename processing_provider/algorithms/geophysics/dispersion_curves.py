@@ -56,27 +56,22 @@ class DispersionCurves(Algorithm):
     def execute(self, run: Run, outputs: Outputs) -> None:
         if run.given("TARGETS") == run.given("LINE"):
             raise InputError(tr("Choose either {0} or {1}.", run.label("TARGETS"), run.label("LINE")))
-        run.expect(1 + DRAWING * outputs.wants("REPORT"))
+        run.expect(1 + (DRAWING if outputs.wants("REPORT") else 0))
         survey = read_survey(run)
         positions, names, chainages = _places(run, survey.frame)
-        kriged, periods = (
-            krige_periods(survey.periods, Points(positions), survey.settings.fewest, run.stage(1)),
-            survey.paths.periods,
-        )
+        kriged = krige_periods(survey.periods, Points(positions), survey.settings.fewest, run.stage(1))
+        periods = survey.paths.periods
         unresolved = int(np.isnan(kriged[0]).all(axis=0).sum())
         if unresolved:
             run.monitor.warn(
                 tr("{0} with too few midpoints within the range: left empty.", counted(unresolved, "place"))
             )
         place, period = np.indices((len(positions), len(periods))).reshape(2, -1)
-        columns = {
-            "hole_id": names[place],
-            **({} if chainages is None else {"chainage": chainages[place]}),
-            "period": periods[period],
-        }
-        columns.update(
-            estimate=kriged[0, period, place], variance=kriged[1, period, place] ** 2, std=kriged[1, period, place]
-        )
+        columns = {"hole_id": names[place]}
+        if chainages is not None:
+            columns["chainage"] = chainages[place]
+        estimate, std = kriged[:, period, place]
+        columns.update(period=periods[period], estimate=estimate, variance=std**2, std=std)
         if unit := unit_of(survey.name):
             columns[unit_field("estimate")] = np.full(len(place), unit, dtype=object)
         outputs.layer(
@@ -88,10 +83,11 @@ class DispersionCurves(Algorithm):
 
 
 def _places(run: Run, frame: WorkingCrs) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """Read the positions and names of the curves, and their chainages if they lie along a profile."""
     if run.given("LINE"):
         vertices = read_line(run, frame)
         section = Section(vertices, step_along(run, vertices, 20), elevations=(1, 0, 1))
-        return section.positions, as_text([f"{own:g} m" for own in section.chainages]), section.chainages
+        return section.positions, as_text([f"{chainage:g} m" for chainage in section.chainages]), section.chainages
     name = run.field("NAME_FIELD", "TARGETS", "name", "hole_id")
     table = read_points(run, "TARGETS", [name] if name else [], run.stage(0))
     names = as_text(table.columns[name] if name else range(1, len(table.ids) + 1))

@@ -19,7 +19,7 @@ from ...styles import raster_style
 from ...writers import LayerContent, Outputs, layer_title, placement_of, point_layer
 from ..base import Algorithm
 
-_KRIGING = 8.0
+_KRIGING_SECONDS = 8.0
 
 
 class DispersionMaps(Algorithm):
@@ -50,29 +50,24 @@ class DispersionMaps(Algorithm):
         yield declare.report_output(tr("Statistics, variograms, parameters against period, and validation."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        run.expect(_KRIGING + 3 * DRAWING * outputs.wants("REPORT"))
+        run.expect(_KRIGING_SECONDS + (3 * DRAWING if outputs.wants("REPORT") else 0))
         survey = read_survey(run)
         paths, fewest = survey.paths, survey.settings.fewest
         grid = grid_of(run, site_about(Samples(paths.midpoints, paths.lengths), survey.frame), cells_across=50)[0]
-        kriged = krige_periods(survey.periods, grid, fewest, run.stage(_KRIGING))
+        kriged = krige_periods(survey.periods, grid, fewest, run.stage(_KRIGING_SECONDS))
         place = placement_of(grid), survey.frame.crs, [f"period {period:g} s" for period in paths.periods]
         outputs.raster("OUTPUT", layer_title(survey.name, tr("by period")), kriged[0], *place, raster_style(band=1))
-        outputs.raster(
-            "OUTPUT_STD",
-            layer_title(survey.name, tr("standard deviation")),
-            kriged[1],
-            *place,
-            raster_style(spread=True, band=1),
-        )
-        outputs.raster(
-            "OUTPUT_RESOLVED", tr("Resolved area"), np.isfinite(kriged[0]) * 1.0, *place, raster_style(probability=True)
-        )
+        title = layer_title(survey.name, tr("standard deviation"))
+        outputs.raster("OUTPUT_STD", title, kriged[1], *place, raster_style(spread=True, band=1))
+        resolved = np.isfinite(kriged[0]).astype(float)
+        outputs.raster("OUTPUT_RESOLVED", tr("Resolved area"), resolved, *place, raster_style(probability=True))
         outputs.layer("OUTPUT_MIDPOINTS", tr("Midpoints"), lambda: _midpoints(survey))
         outputs.text("REPORT", lambda: dispersion_report(paths, survey.periods, grid, kriged, fewest, run.monitor))
 
 
 def _midpoints(survey: Survey) -> LayerContent:
-    paths, (period, path) = survey.paths, np.nonzero(np.isfinite(survey.paths.velocities))
+    paths = survey.paths
+    period, path = np.nonzero(np.isfinite(paths.velocities))
     columns = {
         "path": path + 1,
         "length": paths.lengths[path],

@@ -10,6 +10,7 @@ import numpy as np
 from ....geostat.applications.geophysics import FEWEST_PERIODS, Inversion, Layers, invert_dispersion, layer_thickness
 from ....geostat.data import group_means, members, to_unit
 from ....geostat.errors import InputError
+from ....geostat.monitor import Monitor
 from ....geostat.reports.pages.applications import inversion_report
 from ....geostat.rounding import listed
 from ....language import tr, translatable
@@ -72,7 +73,8 @@ class InvertDispersion(Algorithm):
         yield from declare.number_results(MISFIT=tr("Mean absolute misfit of the curves (%)"))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        monitor, group = run.monitor, run.choice("VELOCITY_TYPE", (False, True))
+        monitor = run.monitor
+        group = run.choice("VELOCITY_TYPE", ("phase", "group")) == "group"
         names = (
             run.needed_field("PERIOD_FIELD", "INPUT", "period", "period_s"),
             run.needed_field("FIELD", "INPUT", "estimate", "velocity"),
@@ -91,20 +93,7 @@ class InvertDispersion(Algorithm):
         if len(usable) and np.median(velocities[usable]) < 10:
             monitor.note(tr("The velocities are under 10, so they are taken as km/s. The profiles are in m/s."))
             velocities = 1000 * velocities
-        curves = [usable[own] for own in members(np.unique(labels[usable].astype(str), return_inverse=True)[1])]
-        curves = sorted((rows for rows in curves if len(np.unique(periods[rows])) >= FEWEST_PERIODS), key=min)
-        short = sorted(set(labels) - {labels[rows[0]] for rows in curves})
-        if not curves:
-            raise InputError(
-                tr(
-                    "No curve has the {0} periods that an inversion needs. Check the fields, and the curve id.",
-                    FEWEST_PERIODS,
-                )
-            )
-        if short:
-            monitor.warn(
-                tr("These curves have fewer than {0} periods, and were skipped: {1}.", FEWEST_PERIODS, listed(short))
-            )
+        curves = _rows_of_curves(labels, periods, usable, monitor)
         monitor.note(
             tr("The curves are taken as group velocities.")
             if group
@@ -120,13 +109,15 @@ class InvertDispersion(Algorithm):
             )
         count = run.integer("LAYERS") or 12
         thickness = layer_thickness((periods * velocities)[usable], count, run.length("THICKNESS"), monitor)
-        start, results = Layers(np.full(count, thickness), np.ones(count + 1), run.number("VP_RATIO") or 2.0), {}
-        run.expect(_SECONDS_A_CURVE * len(curves) + DRAWING * outputs.wants("REPORT"))
+        start = Layers(np.full(count, thickness), np.ones(count + 1), run.number("VP_RATIO") or 2.0)
+        smoothing = run.number("SMOOTHING") or 0.0
+        results = {}
+        run.expect(_SECONDS_A_CURVE * len(curves) + (DRAWING if outputs.wants("REPORT") else 0))
         for rows in curves:
-            own, index = np.unique(periods[rows], return_inverse=True)
-            observed, smoothing = group_means(index, velocities[rows]), run.number("SMOOTHING") or 0.0
+            distinct_periods, index = np.unique(periods[rows], return_inverse=True)
+            observed = group_means(index, velocities[rows])
             results[labels[rows[0]]] = invert_dispersion(
-                own, observed, start, group, smoothing, run.stage(_SECONDS_A_CURVE)
+                distinct_periods, observed, start, group, smoothing, run.stage(_SECONDS_A_CURVE)
             )
         poor = [name for name, result in results.items() if result.misfit > _POOR_MISFIT]
         if poor:
@@ -143,17 +134,36 @@ class InvertDispersion(Algorithm):
         outputs.text("REPORT", lambda: inversion_report(results, group, monitor))
 
 
+def _rows_of_curves(labels: np.ndarray, periods: np.ndarray, usable: np.ndarray, monitor: Monitor) -> list[np.ndarray]:
+    """Group the usable rows into curves, in the order of the table, and skip curves with too few periods."""
+    curves = [usable[rows] for rows in members(np.unique(labels[usable].astype(str), return_inverse=True)[1])]
+    curves = sorted((rows for rows in curves if len(np.unique(periods[rows])) >= FEWEST_PERIODS), key=min)
+    short = sorted(set(labels) - {labels[rows[0]] for rows in curves})
+    if not curves:
+        raise InputError(
+            tr(
+                "No curve has the {0} periods that an inversion needs. Check the fields, and the curve id.",
+                FEWEST_PERIODS,
+            )
+        )
+    if short:
+        monitor.warn(
+            tr("These curves have fewer than {0} periods, and were skipped: {1}.", FEWEST_PERIODS, listed(short))
+        )
+    return curves
+
+
 def _profiles(run: Run, results: dict[str, Inversion], places: np.ndarray | None) -> LayerContent:
     tops = next(iter(results.values())).tops
-    bases, each = np.append(tops[1:], np.nan), len(tops)
+    bases = np.append(tops[1:], np.nan)
     columns = {
-        "hole_id": np.repeat(np.array(list(results), dtype=object), each),
+        "hole_id": np.repeat(np.array(list(results), dtype=object), len(tops)),
         "top": np.tile(tops, len(results)),
         "base": np.tile(bases, len(results)),
         "depth": np.tile(tops + tops[1] / 2, len(results)),
         "vs": np.concatenate([result.layers.velocities for result in results.values()]),
-        "misfit": np.repeat([result.misfit for result in results.values()], each),
+        "misfit": np.repeat([result.misfit for result in results.values()], len(tops)),
     }
     return placed_layer(
-        None if places is None else np.repeat(places, each, axis=0), run.source("INPUT").sourceCrs(), columns
+        None if places is None else np.repeat(places, len(tops), axis=0), run.source("INPUT").sourceCrs(), columns
     )

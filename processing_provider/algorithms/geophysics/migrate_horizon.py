@@ -55,7 +55,7 @@ class MigrateHorizon(Algorithm):
             [*plan_sample_parameters(), *secondary_parameters(required=False)[:2]],
             INPUT=(tr("Picks"), tr("A point layer, with each pick where it was recorded.")),
             FIELD=(tr("Reflection time"), tr("Two-way, unless you say otherwise.")),
-            SECONDARY=(tr("Velocity points"), tr("By default the picks' own layer.")),
+            SECONDARY=(tr("Velocity points"), tr("By default the picks' parameter layer.")),
             SECONDARY_FIELD=(tr("Velocity field (m/s)"), tr("The average down to the horizon.")),
         )
         yield declare.number("VELOCITY", tr("Or one velocity (m/s)"), tr("The average down to the horizon."))
@@ -70,7 +70,7 @@ class MigrateHorizon(Algorithm):
                 declare.flag("ONE_WAY", tr("The times are one-way"), tr("Down to the horizon, and not back.")),
                 declare.model_file("MODEL", tr("Model of the times"), tr("By default a drifting model is identified.")),
                 faults_parameter(),
-                *(own for own in plan_parameters() if own.name() != "MASK_HULL"),
+                *(parameter for parameter in plan_parameters() if parameter.name() != "MASK_HULL"),
             ]
         )
         yield declare.layer_output("OUTPUT", tr("Migrated points"), tr("The picks in 3D, with depth, dip and shift."))
@@ -82,16 +82,19 @@ class MigrateHorizon(Algorithm):
     def execute(self, run: Run, outputs: Outputs) -> None:
         if run.given("VELOCITY") == run.given("SECONDARY_FIELD") or len(run.field_names("SECONDARY_FIELD")) > 1:
             raise InputError(tr("Give either {0}, or one {1}.", run.label("VELOCITY"), run.label("SECONDARY_FIELD")))
-        site = read_site(run, lambda count: 3 * FITTING + DRAWING * outputs.wants("REPORT"))
-        times, faults, monitor = site.samples, read_faults(run, site.frame), run.monitor
+        site = read_site(run, lambda count: 3 * FITTING + (DRAWING if outputs.wants("REPORT") else 0))
+        times, monitor = site.samples, run.monitor
+        faults = read_faults(run, site.frame)
         seconds = seconds_in_unit(times, run.choice("TIME_UNIT", (None, 1e-3, 1.0)), monitor)
         model = (
-            load_model(run.get("File", "MODEL")) if run.given("MODEL") else _model(times, faults, run.stage(FITTING))
+            load_model(run.get("File", "MODEL"))
+            if run.given("MODEL")
+            else _drifting_model(times, faults, run.stage(FITTING))
         )
         kriger = Kriger([times], model, monitor, KrigingOptions(faults=faults))
         one_way = seconds if run.flag("ONE_WAY") else seconds / 2
         result = migrate(kriger, times.coordinates[:, :2], one_way, _velocity(run, site), run.stage(FITTING))
-        layer = partial(_points, run, site, result)
+        layer = partial(_migrated_points, run, site, result)
         outputs.layer("OUTPUT", tr("Migrated horizon"), layer, point_style("depth", result.depth))
         depths = _depth_map(run, site, result, faults) if outputs.wants("OUTPUT_DEPTH") else None
         if depths is not None:
@@ -100,13 +103,14 @@ class MigrateHorizon(Algorithm):
         outputs.text("REPORT", lambda: migration_report(times, result, depths, model, monitor))
 
 
-def _model(samples: Samples, faults: list[np.ndarray], monitor: Any) -> Model:
+def _drifting_model(samples: Samples, faults: list[np.ndarray], monitor: Any) -> Model:
     if is_constant(samples.values):
         return Model([Variable(samples.name)], [Structure("linear", 1e-20)])
     return identify_irf(samples, faults=faults, monitor=monitor)
 
 
 def _velocity(run: Run, site: Site) -> float | Kriger:
+    """Give one velocity in m/s, or a kriger of the scattered velocities that filters their noise."""
     if not site.secondary:
         return float(run.length("VELOCITY") or 0)
     samples = site.secondary[0].in_unit("m/s", run.monitor)
@@ -118,20 +122,23 @@ def _velocity(run: Run, site: Site) -> float | Kriger:
     return Kriger([samples], fit_model(samples, monitor=run.monitor), run.monitor, KrigingOptions(filter_nugget=True))
 
 
-def _points(run: Run, site: Site, result: Migration) -> LayerContent:
+def _migrated_points(run: Run, site: Site, result: Migration) -> LayerContent:
     kept = np.isfinite(result.depth)
     plan = site.frame.back(result.positions[kept], site.frame.source_crs)
     columns = {name: values[kept] for name, values in vars(result).items() if name != "positions"}
-    ids, points = site.table.ids[site.samples.rows[kept]], np.column_stack([plan, -result.depth[kept]])
-    return repeated_layer(run.source("INPUT"), ids, points, columns, run.monitor)
+    points = np.column_stack([plan, -result.depth[kept]])
+    return repeated_layer(run.source("INPUT"), site.table.ids[site.samples.rows[kept]], points, columns, run.monitor)
 
 
 def _depth_map(run: Run, site: Site, result: Migration, faults: list[np.ndarray]) -> tuple[Grid, Estimates]:
     kept = np.isfinite(result.depth)
     depths = Samples(result.positions[kept], result.depth[kept], name="depth")
-    grid, step = grid_of(run, replace(site, samples=depths, secondary=[]), hull=True)[0], run.stage(FITTING)
+    grid = grid_of(run, replace(site, samples=depths, secondary=[]), hull=True)[0]
+    monitor = run.stage(FITTING)
     if grid.size > _MOST_CELLS:
         raise InputError(
             tr("The depth map has {0:,} cells, and the limit is {1:,}. Use larger cells.", grid.size, _MOST_CELLS)
         )
-    return grid, krige(depths, _model(depths, faults, step.quiet()), grid, faults=faults, monitor=step.quiet())
+    return grid, krige(
+        depths, _drifting_model(depths, faults, monitor.quiet()), grid, faults=faults, monitor=monitor.quiet()
+    )

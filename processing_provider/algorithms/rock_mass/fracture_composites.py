@@ -87,7 +87,7 @@ class FractureComposites(Algorithm):
         yield declare.report_output(tr("The sets, their stereonet and the histograms."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        run.expect(1 + DRAWING * outputs.wants("REPORT"))
+        run.expect(1 + (DRAWING if outputs.wants("REPORT") else 0))
         names = {
             "hole_id": run.needed_field("HOLE_FIELD", "INPUT", "hole_id"),
             "depth": run.needed_field("Z_FIELD", "INPUT", "along_hole", "depth"),
@@ -96,7 +96,8 @@ class FractureComposites(Algorithm):
             "alpha": run.field("ALPHA_FIELD", "INPUT", "alpha"),
             "set": run.text("SET_FIELD"),
         }
-        fractures = columns_as_table(run, read_columns(run, "INPUT", [own for own in names.values() if own])[1], names)
+        columns = read_columns(run, "INPUT", [name for name in names.values() if name])[1]
+        fractures = columns_as_table(run, columns, names)
         holes, frame = read_holes(run, fractures.groupby("hole_id")["depth"].max())
         typical = float(np.median([hole.length for hole in holes] or [50]))
         result = fracture_composites(

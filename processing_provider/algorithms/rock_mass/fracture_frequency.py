@@ -25,8 +25,8 @@ from ...styles import point_style, raster_style
 from ...writers import LayerContent, Outputs, level_names, placement_of, point_layer
 from ..base import Algorithm
 
-_KRIGING = 8.0
-_COMMON = ("hole_id", "top_along", "base_along", "elevation", "max_angle")
+_KRIGING_SECONDS = 8.0
+_SHARED_FIELDS = ("hole_id", "top_along", "base_along", "elevation", "max_angle")
 
 
 class FractureFrequency(Algorithm):
@@ -89,12 +89,13 @@ class FractureFrequency(Algorithm):
         yield declare.report_output(tr("A slice, and each group's variogram and validation."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        run.expect(_KRIGING + 2 * DRAWING * outputs.wants("REPORT"))
-        site, poles, length, cap = _read(run)
+        run.expect(_KRIGING_SECONDS + (2 * DRAWING if outputs.wants("REPORT") else 0))
+        site, poles, length, max_angle = _read_composites(run)
         span = float(np.ptp(site.samples.coordinates, axis=0).max())
         size = run.length("PIXEL_SIZE") or max(length, round_down(span / 30))
         run.parameters = {**run.parameters, "PIXEL_SIZE": size, "Z_STEP": run.length("Z_STEP") or size}
-        (extent, _, mask), radius = plan_of(run, site, 1, margin=0), run.length("RADIUS") or float(f"{span / 2:.2g}")
+        extent, _, mask = plan_of(run, site, 1, margin=0)
+        radius = run.length("RADIUS") or float(f"{span / 2:.2g}")
         run.monitor.note(
             tr(
                 "Blocks are {0} m wide, and take composites from each octant within {1} m.",
@@ -105,9 +106,14 @@ class FractureFrequency(Algorithm):
         volume = Volume(extent, size, mask=mask, ground=site.ground, **levels_of(run, site, 1))
         search = Neighbourhood("nearest", radius=radius, sectors="octants", per_sector=run.integer("MAX_PER_SECTOR"))
         groups = krige_groups(
-            list(zip(site.variables, poles)), volume, length, search, outputs.wants("REPORT"), run.stage(_KRIGING)
+            list(zip(site.variables, poles)),
+            volume,
+            length,
+            search,
+            outputs.wants("REPORT"),
+            run.stage(_KRIGING_SECONDS),
         )
-        total, std = summed(groups, None, cap)
+        total, std = summed(groups, None, max_angle)
         results = {
             "OUTPUT": (tr("Intrinsic frequency"), value_panel(total, "1/m")),
             "OUTPUT_STD": (tr("Standard deviation"), spread_panel(std, label="1/m")),
@@ -115,7 +121,7 @@ class FractureFrequency(Algorithm):
         columns = {"ff_total": total, "std": std}
         if any(pole is not None for pole in poles):
             azimuth, plunge = run.number("AZIMUTH") or 0.0, run.number("PLUNGE") or 0.0
-            along, along_std = summed(groups, axis_of(azimuth, plunge), cap)
+            along, along_std = summed(groups, axis_of(azimuth, plunge), max_angle)
             columns.update(ff_along=along, std_along=along_std, rqd=rock_quality(along))
             direction = tr("azimuth {0:g}°, plunge {1:g}°", azimuth, plunge)
             results["OUTPUT_DIRECTIONAL"] = (tr("Frequency along {0}", direction), value_panel(along, "1/m"))
@@ -127,9 +133,9 @@ class FractureFrequency(Algorithm):
                     "for those."
                 )
             )
-        for name, (title, panel) in results.items():
+        for name, (title, field) in results.items():
             place = placement_of(volume.grid), site.frame.crs, level_names(volume)
-            outputs.raster(name, title, panel.values, *place, raster_style(name == "OUTPUT_STD"))
+            outputs.raster(name, title, field.values, *place, raster_style(name == "OUTPUT_STD"))
         outputs.layer(
             "OUTPUT_BLOCKS",
             tr("Fracture blocks"),
@@ -139,15 +145,19 @@ class FractureFrequency(Algorithm):
         outputs.text("REPORT", lambda: frequency_report(groups, volume, list(results.values()), run.monitor))
 
 
-def _read(run: Run) -> tuple[Site, list[np.ndarray | None], float, float]:
-    """A site with a variable for each group; their poles; the composites' length; and the greatest angle."""
+def _read_composites(run: Run) -> tuple[Site, list[np.ndarray | None], float, float]:
+    """Read the output of Fracture composites.
+
+    Returns a site with a variable for each group, the groups' poles, the length of a composite, and the greatest angle
+    that was corrected for.
+    """
     source, monitor = run.source("INPUT"), run.monitor
     present = source.fields().names()
     numbers = [match[1] for name in present if (match := re.fullmatch(r"ff_(\d+)", name))]
-    if not numbers or not set(_COMMON) <= set(present):
+    if not numbers or not set(_SHARED_FIELDS) <= set(present):
         raise InputError(tr("{0} lacks the fields of Fracture composites. Run that first.", run.label("INPUT")))
-    own = [name for name in present if re.fullmatch(r"(ff|group|dip|dipdir)_\d+", name)]
-    table = read_points(run, "INPUT", [*_COMMON, *own], run.stage(0))
+    group_fields = [name for name in present if re.fullmatch(r"(ff|group|dip|dipdir)_\d+", name)]
+    table = read_points(run, "INPUT", [*_SHARED_FIELDS, *group_fields], run.stage(0))
     frame = WorkingCrs(run, source.sourceCrs(), table.coordinates[:, :2])
     values = {
         name: to_numbers(cells, name, monitor)
@@ -157,30 +167,25 @@ def _read(run: Run) -> tuple[Site, list[np.ndarray | None], float, float]:
     points = np.column_stack(
         [frame.into(table.coordinates[:, :2], source.sourceCrs(), run.label("INPUT")), values["elevation"]]
     )
-    lengths, orientations = (
-        values["base_along"] - values["top_along"],
-        [name for name in values if name.startswith("dip")],
-    )
-    if not np.isfinite([*points.T, *values.values()]).all() or any(
-        np.ptp(part) > 1e-3 for part in (lengths, *map(values.get, orientations))
-    ):
+    lengths = values["base_along"] - values["top_along"]
+    must_be_constant = [lengths, *(values[name] for name in values if name.startswith("dip"))]
+    if not np.isfinite([*points.T, *values.values()]).all() or np.ptp(must_be_constant, axis=1).max() > 1e-3:
         raise InputError(
             tr(
                 "The composites have empty values, or differ in length or in their sets. Make them all in one run of "
                 "Fracture composites."
             )
         )
-    holes, variables, poles = hole_labels(table.columns["hole_id"], points, monitor), [], []
+    holes = hole_labels(table.columns["hole_id"], points, monitor)
+    variables, poles = [], []
     for number in numbers:
         name = as_text(table.columns.get(f"group_{number}", [number]))[0]
+        frequencies = values[f"ff_{number}"]
         variables.append(
-            Samples(
-                points, values[f"ff_{number}"], holes=holes, vertical="elevation", name=name, crs=crs_name(frame.crs)
-            )
+            Samples(points, frequencies, holes=holes, vertical="elevation", name=name, crs=crs_name(frame.crs))
         )
-        poles.append(
-            pole_of(values[f"dip_{number}"][0], values[f"dipdir_{number}"][0]) if f"dipdir_{number}" in values else None
-        )
+        is_set = f"dipdir_{number}" in values
+        poles.append(pole_of(values[f"dip_{number}"][0], values[f"dipdir_{number}"][0]) if is_set else None)
     ground = ground_over_composites(run, frame, variables[0], values["top_along"] + lengths / 2)
     site = Site(variables[0], variables[1:], frame, table, ground=ground)
     return site, poles, float(lengths[0]), float(values["max_angle"][0])
@@ -188,10 +193,8 @@ def _read(run: Run) -> tuple[Site, list[np.ndarray | None], float, float]:
 
 def _blocks(volume: Volume, groups: list[KrigedGroup], columns: dict[str, np.ndarray], site: Site) -> LayerContent:
     filled = np.isfinite(columns["ff_total"])
-    each = {f"ff_{number}": np.broadcast_to(own.estimate, filled.shape) for number, own in enumerate(groups, start=1)}
     points = volume.cells()[filled]
-    return point_layer(
-        points,
-        site.frame.crs,
-        {"elevation": points[:, 2], **{name: own[filled] for name, own in {**columns, **each}.items()}},
-    )
+    fields = {"elevation": points[:, 2], **{name: values[filled] for name, values in columns.items()}}
+    for number, group in enumerate(groups, start=1):
+        fields[f"ff_{number}"] = np.broadcast_to(group.estimate, filled.shape)[filled]
+    return point_layer(points, site.frame.crs, fields)

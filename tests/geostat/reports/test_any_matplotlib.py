@@ -16,7 +16,7 @@ from sitekrige.geostat.reports.pages.model import model_report
 from sitekrige.geostat.reports.pages.page import Page
 from sitekrige.geostat.reports.pages.results import add_plate, map_sheet
 from sitekrige.geostat.reports.pages.validation import validation_report
-from sitekrige.geostat.reports.plates.section_plate import Plate
+from sitekrige.geostat.reports.plates.plate import Plate
 
 SOUNDINGS, SOUNDINGS_MODEL = sounded(5, np.arange(0.5, 20))[0], model_of([200, 200, 1.5], nugget=0.05)
 POINTS, POINTS_MODEL = scattered(), model_of([30], nugget=0.05)
@@ -24,15 +24,15 @@ POINTS, POINTS_MODEL = scattered(), model_of([30], nugget=0.05)
 
 def maps(monitor):
     grid, page = Grid((0, 0, 100, 100), 5), Page("Maps", "", monitor)
-    panels = estimate_panels(vars(krige(POINTS, POINTS_MODEL, grid)), "value", logarithmic=True)
-    map_sheet(page, "", grid, [(panel.label, panel) for panel in panels], POINTS, contours=True)
+    fields = estimate_panels(vars(krige(POINTS, POINTS_MODEL, grid)), "value", logarithmic=True)
+    map_sheet(page, "", grid, [(field.label, field) for field in fields], POINTS, contours=True)
     return page.html()
 
 
 def plate(monitor):
     section, page = Section(SOUNDINGS.collars[:3], 10, depths=(0, 20, 1)), Page("Section", "", monitor)
-    panels = estimate_panels(vars(krige(SOUNDINGS, SOUNDINGS_MODEL, section)), "value", logarithmic=False)
-    add_plate(page, Plate(section, panels, SOUNDINGS, "Section", [], exaggeration=5, corridor=50))
+    fields = estimate_panels(vars(krige(SOUNDINGS, SOUNDINGS_MODEL, section)), "value", logarithmic=False)
+    add_plate(page, Plate(section, fields, SOUNDINGS, "Section", [], exaggeration=5, corridor=50))
     return page.html()
 
 

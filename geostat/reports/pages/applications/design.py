@@ -48,17 +48,16 @@ def _add_tables(page: Page, table: pd.DataFrame, vertical: str | None) -> None:
     }
     cautions = ["; ".join(map(tr, text.split("; "))) for text in table["caution"].fillna("")]
     table = table.assign(caution=cautions, nearest_hole=table["nearest_hole"].fillna(""))
-    page.table(list(results.values()), table[list(results)].itertuples(index=False))
+    page.table_of_fields(table, results)
     page.heading(tr("What the values rest on"))
-    page.table(list(evidence.values()), table[list(evidence)].itertuples(index=False))
+    page.table_of_fields(table, evidence)
     if vertical:
-        page.paragraph(tr("The slices are the averages of twelve equal layers, from the top to the base."), "quiet")
-    page.paragraph(
+        page.aside(tr("The slices are the averages of twelve equal layers, from the top to the base."))
+    page.aside(
         tr(
             "The variance reduction is the variance of the average over that of a point, before the samples are "
             "counted. The standard deviation counts both. The model is taken as right, and the nugget as averaging out."
-        ),
-        "quiet",
+        )
     )
 
 
@@ -71,23 +70,22 @@ def design_report(
     high: bool,
     monitor: Monitor,
 ) -> str:
-    """``table`` is indexed like ``polygons``, and has a name, the levels and the results of each."""
+    """Write the average and the characteristic value under each footprint, and the evidence for them.
+
+    ``table`` is indexed like ``polygons``, and has a name, the levels and the results of each. ``high`` says that the
+    cautious value is the high one.
+    """
     page = Page(tr("Design values of {0}", samples.label), data_in_words(samples), monitor)
+    percent = 100 * confidence
     if high:
-        page.paragraph(
-            tr("The true average is below the characteristic value with a probability of {0:g} %.", 100 * confidence),
-            "finding",
-        )
+        meaning = tr("The true average is below the characteristic value with a probability of {0:g} %.", percent)
     else:
-        page.paragraph(
-            tr("The true average is above the characteristic value with a probability of {0:g} %.", 100 * confidence),
-            "finding",
-        )
+        meaning = tr("The true average is above the characteristic value with a probability of {0:g} %.", percent)
+    page.finding(meaning)
     _add_tables(page, table, samples.vertical)
     shown = table.dropna(subset=["estimate"]).iloc[:_MOST_DRAWN]
     caption = tr("The footprints among the holes; and each average, with a line to its characteristic value.")
-    with page.figure(caption, max(3.8, 0.2 * len(shown))) as figure:
-        plan, values = drawing.panels(figure, 2, 2)
+    with page.plots(caption, 2, max(3.8, 0.2 * len(shown))) as (plan, values):
         drawing.hole_markers(plan, samples)
         for number, name in shown["name"].items():
             _outline(plan, polygons[number], color=ORANGE, linewidth=1.2)
@@ -107,9 +105,10 @@ def design_report(
 
 
 def siting_report(result: Suggestions, area: Any, samples: Samples, model: Model, monitor: Monitor) -> str:
+    """Write the suggested holes, with maps of the standard deviation over ``area`` before and after them."""
     page = Page(tr("Suggested holes for {0}", samples.label), data_in_words(samples), monitor)
     shares = 100 * result.gains / result.variances[0]
-    page.paragraph(tr("The new holes lower the average kriging variance by {0:.1f} %.", shares.sum()), "finding")
+    page.finding(tr("The new holes lower the average kriging variance by {0:.1f} %.", shares.sum()))
     page.table(
         [tr("Rank"), tr("Easting (m)"), tr("Northing (m)"), tr("Gain (%)"), tr("Total gain (%)")],
         zip(range(1, len(shares) + 1), *result.positions.T, shares, np.cumsum(shares)),
@@ -119,10 +118,8 @@ def siting_report(result: Suggestions, area: Any, samples: Samples, model: Model
     name = shown_name(samples.name, model.variables[0].transform)
     west, south, east, north = area.bounds
     height = float(np.clip(3.2 * (north - south) / (east - west), 2, 4.6)) + 0.8
-    with page.figure(
-        tr("The standard deviation now, and with the new holes. Dots are the present holes."), height
-    ) as figure:
-        pair = drawing.panels(figure, 2, 2)
+    caption = tr("The standard deviation now, and with the new holes. Dots are the present holes.")
+    with page.plots(caption, 2, height) as pair:
         for axes, values, title in zip(pair, deviations, (tr("Now"), tr("With the new holes"))):
             image = drawing.scattered_image(axes, result.nodes, values, area, norm=scale, cmap=drawing.STD_RAMP)
             _outline(axes, area, color=INK, linewidth=0.7)
@@ -132,6 +129,6 @@ def siting_report(result: Suggestions, area: Any, samples: Samples, model: Model
         for rank, position in enumerate(result.positions, start=1):
             box = {"boxstyle": "circle,pad=0.2", "facecolor": BLUE, "edgecolor": "white"}
             pair[1].text(*position, str(rank), size=7, color="white", ha="center", va="center", bbox=box)
-        drawing.colour_bar(figure, image, tr("Standard deviation of {0}", name), ax=pair, shrink=0.85)
+        drawing.colour_bar(image, tr("Standard deviation of {0}", name), ax=pair, shrink=0.85)
     add_model_tables(page, model)
     return page.html()

@@ -18,20 +18,22 @@ from .. import Page, add_calibration, add_model_tables, data_in_words, draw_map
 
 
 def identification_report(model: Model, validation: Validation, monitor: Monitor) -> str:
-    record, samples = model.details["identification"], validation.samples
-    rows = record["candidates"]
-    chosen = next(row for row in rows if row["chosen"])
+    """Write why a drifting model was chosen among its candidates, and how it validates."""
+    samples = validation.samples
+    record = model.details["identification"]
+    candidates = record["candidates"]
+    chosen = next(row for row in candidates if row["chosen"])
     page = Page(tr("Drifting model of {0}", samples.label), data_in_words(samples), monitor)
-    page.paragraph(model_in_words(model)[0], "finding")
+    page.finding(model_in_words(model)[0])
     page.heading(tr("Why this model"))
-    if chosen is rows[0]:
-        page.paragraph(tr("It has the least mean square error of the {0} candidates.", len(rows)))
+    if chosen is candidates[0]:
+        page.paragraph(tr("It has the least mean square error of the {0} candidates.", len(candidates)))
     else:
         page.paragraph(
             tr(
                 "Its mean square error ties with the least of the {0} candidates, to within 3 %. Ties go to the order "
                 "that the ring test favours, and then to the MSSE nearest 1.",
-                len(rows),
+                len(candidates),
             )
         )
     factor = readable(record["scaled_by"])
@@ -47,27 +49,16 @@ def identification_report(model: Model, validation: Validation, monitor: Monitor
                 record["tested"],
             )
         )
-    page.table(
-        [tr("Rank"), tr("Order"), "C0", "C1 (h)", "C2 (h³)", "C3 (h⁵)", "MAE", "MSE", "MSSE", ""],
-        (
-            [
-                rank,
-                row["order"],
-                *row["coefficients"],
-                row["mae"],
-                row["mse"],
-                row["msse"],
-                tr("Chosen") if row["chosen"] else "",
-            ]
-            for rank, row in enumerate(rows, start=1)
-        ),
-    )
-    page.paragraph(
+    ranking = []
+    for rank, row in enumerate(candidates, start=1):
+        errors = row["mae"], row["mse"], row["msse"]
+        ranking.append([rank, row["order"], *row["coefficients"], *errors, tr("Chosen") if row["chosen"] else ""])
+    page.table([tr("Rank"), tr("Order"), "C0", "C1 (h)", "C2 (h³)", "C3 (h⁵)", "MAE", "MSE", "MSSE", ""], ranking)
+    page.aside(
         tr(
             "Only the best fit of each set of terms is listed, and fits that are not valid were discarded. The MSSE is "
             "the mean square standardized error, which is 1 when the stated uncertainty is right."
-        ),
-        "quiet",
+        )
     )
     page.heading(tr("The ring test"))
     page.paragraph(
@@ -82,11 +73,8 @@ def identification_report(model: Model, validation: Validation, monitor: Monitor
     known = np.isfinite(validation.estimates.estimate)
     pair = {tr("Measured"): samples.values[known], tr("Estimated"): validation.estimates.estimate[known]}
     r = np.corrcoef(*pair.values())[0, 1]
-    page.table(
-        ["", tr("Mean"), tr("Variance"), "r"],
-        ([name, own.mean(), own.var(), r] for name, own in pair.items()),
-        digits=4,
-    )
+    moments = ([name, values.mean(), values.var(), r] for name, values in pair.items())
+    page.table(["", tr("Mean"), tr("Variance"), "r"], moments, digits=4)
     add_calibration(page, {"Kriging": validation}, model.variables[0].transform == "log")
     return page.html()
 
@@ -94,6 +82,7 @@ def identification_report(model: Model, validation: Validation, monitor: Monitor
 def migration_report(
     times: Samples, result: Migration, depths: tuple[Grid, Estimates] | None, model: Model, monitor: Monitor
 ) -> str:
+    """Write the times beside the migrated depths, which are mapped if ``depths`` is given and dots if not."""
     page = Page(tr("Migrated horizon from {0}", times.label), data_in_words(times), monitor)
     rows = {
         tr("Depth (m)"): result.depth,
@@ -101,33 +90,20 @@ def migration_report(
         tr("Shift in plan (m)"): result.shift,
         tr("Velocity (m/s)"): result.velocity,
     }
-    page.table(
-        ["", tr("Minimum"), tr("Median"), tr("Maximum")],
-        ([name, *np.nanpercentile(own, [0, 50, 100])] for name, own in rows.items()),
-    )
+    page.table_of_ranges(rows)
     caption = tr(
         "The times where they were recorded; and the depths where they were reflected, with some of the shifts."
     )
-    with page.figure(caption, 4.0) as figure:
-        before, after = drawing.panels(figure, 2, 2)
-        shots, size = times.coordinates[:, :2], float(np.clip(6000 / len(times), 2, 25))
-        drawing.colour_bar(
-            figure,
-            before.scatter(*shots.T, c=times.values, s=size, cmap=drawing.ESTIMATE_RAMP),
-            times.label,
-            ax=before,
-            shrink=0.85,
-        )
+    shots = times.coordinates[:, :2]
+    size = float(np.clip(6000 / len(times), 2, 25))
+    with page.plots(caption, 2, 4.0) as (before, after):
+        dots = before.scatter(*shots.T, c=times.values, s=size, cmap=drawing.ESTIMATE_RAMP)
+        drawing.colour_bar(dots, times.label, ax=before, shrink=0.85)
         if depths is None:
-            drawing.colour_bar(
-                figure,
-                after.scatter(*result.positions.T, c=result.depth, s=size),
-                tr("Depth (m)"),
-                ax=after,
-                shrink=0.85,
-            )
+            dots = after.scatter(*result.positions.T, c=result.depth, s=size)
+            drawing.colour_bar(dots, tr("Depth (m)"), ax=after, shrink=0.85)
         else:
-            draw_map(figure, after, depths[0], value_panel(depths[1].estimate, tr("Depth (m)")), "", contours=True)
+            draw_map(after, depths[0], value_panel(depths[1].estimate, tr("Depth (m)")), "", contours=True)
         shown = np.flatnonzero(np.isfinite(result.depth))
         shown = shown[evenly(len(shown), 70)]
         arrows = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.004, "color": drawing.INK}
@@ -135,9 +111,8 @@ def migration_report(
         for axes in (before, after):
             drawing.frame_points(axes, np.vstack([shots, result.positions[shown]]))
             drawing.map_axes(axes)
-    page.paragraph(
-        tr("Rays are straight, so refraction above the horizon is ignored. Depths are below the datum of the times."),
-        "quiet",
+    page.aside(
+        tr("Rays are straight, so refraction above the horizon is ignored. Depths are below the datum of the times.")
     )
     add_model_tables(page, model)
     return page.html()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,38 +21,30 @@ from ...drawing import BLUE, GREY, INK, ColourField, finish, plain
 from .. import Page, data_in_words, finish_variogram, map_sheet
 
 
-def _equal_area(axes: np.ndarray) -> np.ndarray:
-    """Rows of x and y on a lower-hemisphere net of radius 1."""
-    lower = np.where(axes[:, 2:] > 0, -axes, axes)
+def _equal_area(directions: np.ndarray) -> np.ndarray:
+    """Project unit vectors onto a lower-hemisphere net of radius 1, as a row of x and a row of y."""
+    lower = np.where(directions[:, 2:] > 0, -directions, directions)
     return (lower[:, :2] / np.sqrt(1 - lower[:, 2:])).T
 
 
-def _stereonet(axes: Any, result: FractureComposites) -> None:
+def _draw_stereonet(axes: Any, result: FractureComposites) -> None:
     around = np.linspace(0, 360, 181)
     for plunge in (0, 30, 60):
-        axes.plot(
-            *_equal_area(axis_of(around, plunge + 1e-6)),
-            color=GREY if plunge else INK,
-            linewidth=0.4 if plunge else 0.9,
-        )
+        circle = _equal_area(axis_of(around, plunge + 1e-6))
+        axes.plot(*circle, color=GREY if plunge else INK, linewidth=0.4 if plunge else 0.9)
     axes.plot([-1, 1, np.nan, 0, 0], [0, 0, np.nan, -1, 1], color=GREY, linewidth=0.4)
     axes.text(0, 1.03, "N", ha="center", size=9)
     shown = np.zeros(len(result.poles), dtype=bool)
     shown[evenly(len(shown), 5000)] = True
     size = float(np.clip(60 / math.sqrt(shown.sum()), 1.5, 4))
     for index, group in enumerate(result.groups):
-        own = result.poles[shown & (result.members == index) & np.isfinite(result.poles).all(axis=1)]
-        if len(own):
+        poles = result.poles[shown & (result.members == index) & np.isfinite(result.poles).all(axis=1)]
+        if len(poles):
             colour = drawing.SERIES[index % len(drawing.SERIES)]
-            axes.plot(
-                *_equal_area(own),
-                "os"[index // 6 % 2],
-                ms=size,
-                mew=0,
-                alpha=0.7,
-                color=colour,
-                label=plain(f" {group.name}", 20),
-            )
+            # Squares take over from circles when the colours run out.
+            marker = "s" if index // len(drawing.SERIES) % 2 else "o"
+            label = plain(f" {group.name}", 20)
+            axes.plot(*_equal_area(poles), marker, ms=size, mew=0, alpha=0.7, color=colour, label=label)
         if group.pole is not None:
             axes.plot(*_equal_area(group.pole[None]), "+", color=INK, ms=11, mew=1.3, zorder=5)
     drilled = np.unique(result.axes.round(2), axis=0)
@@ -65,20 +58,16 @@ def _stereonet(axes: Any, result: FractureComposites) -> None:
 
 
 def composites_report(result: FractureComposites, monitor: Monitor) -> str:
+    """Write the groups of fractures, their stereonet, and the frequencies before and after correction."""
     table = result.table
-    page = Page(
-        tr("Fracture composites"),
-        tr("{0:,} fractures in {1:,} holes", len(result.members), table["hole_id"].nunique()),
-        monitor,
-    )
+    subtitle = tr("{0:,} fractures in {1:,} holes", len(result.members), table["hole_id"].nunique())
+    page = Page(tr("Fracture composites"), subtitle, monitor)
     observed, corrected = (readable(table[name].mean()) for name in ("ff", "ff_total"))
-    page.paragraph(
-        tr("The holes meet {0} fractures a metre on average. Corrected, that is {1}.", observed, corrected), "finding"
-    )
+    page.finding(tr("The holes meet {0} fractures a metre on average. Corrected, that is {1}.", observed, corrected))
     rows = []
     for number, group in enumerate(result.groups, start=1):
         attitude = (
-            (math.nan, math.nan) if group.pole is None else (round(float(own)) for own in attitude_of(group.pole))
+            (math.nan, math.nan) if group.pole is None else (round(float(angle)) for angle in attitude_of(group.pole))
         )
         rows.append([group.name, group.count, *attitude, table[f"ff_{number}"].mean(), 100 * group.recovery])
     page.table(
@@ -98,11 +87,9 @@ def composites_report(result: FractureComposites, monitor: Monitor) -> str:
             "fractures whose poles lie 90° from them."
         )
         with page.figure(caption, 5.2) as figure:
-            _stereonet(figure.subplots(), result)
-    with page.figure(tr("The frequencies of the composites, with zeros kept."), 2.8) as figure:
-        for axes, name, title in zip(
-            drawing.panels(figure, 2, 2), ("ff", "ff_total"), (tr("As observed"), tr("Corrected"))
-        ):
+            _draw_stereonet(figure.subplots(), result)
+    with page.plots(tr("The frequencies of the composites, with zeros kept."), 2, 2.8) as plots:
+        for axes, name, title in zip(plots, ("ff", "ff_total"), (tr("As observed"), tr("Corrected"))):
             step = 1 / (table["base_along"] - table["top_along"]).iat[0]
             step *= math.ceil(table[name].max() / step / 30 + 1e-9)
             axes.hist(table[name], bins=np.arange(-0.5, table[name].max() / step + 1) * step, color=BLUE, rwidth=0.9)
@@ -113,18 +100,19 @@ def composites_report(result: FractureComposites, monitor: Monitor) -> str:
 def frequency_report(
     groups: Sequence[KrigedGroup], volume: Volume, maps: Sequence[tuple[str, ColourField]], monitor: Monitor
 ) -> str:
-    """The ``maps`` hold whole volumes, of which the best filled level is drawn."""
+    """Write the ranges and a slice of the block model, and each group's validation and variogram.
+
+    The ``maps`` hold whole volumes. The level nearest the median composite is drawn.
+    """
     samples = groups[0].samples
     page = Page(tr("Fracture frequency"), data_in_words(samples), monitor)
-    page.table(
-        ["", tr("Minimum"), tr("Mean"), tr("Maximum")],
-        (
-            [f"{title} ({own.label})", np.nanmin(own.values), np.nanmean(own.values), np.nanmax(own.values)]
-            for title, own in maps
-        ),
+    rows = (
+        [f"{title} ({field.label})", np.nanmin(field.values), np.nanmean(field.values), np.nanmax(field.values)]
+        for title, field in maps
     )
+    page.table(["", tr("Minimum"), tr("Mean"), tr("Maximum")], rows)
     level = int(np.abs(volume.levels - np.median(samples.z)).argmin())
-    sliced = [(title, ColourField(own.values[level], own.label, own.ramp, own.scale)) for title, own in maps]
+    sliced = [(title, replace(field, values=field.values[level])) for title, field in maps]
     near = samples.take(np.abs(samples.z - volume.levels[level]) <= volume.layers.step / 2)
     caption = tr("The blocks at elevation {0:g} m. Dots are the holes at that level.", volume.levels[level])
     map_sheet(page, caption, volume.grid, sliced, near if len(near) else None)
@@ -139,43 +127,32 @@ def frequency_report(
             "MSSE",
             tr("Beyond ±2.5 (%)"),
         ],
-        (
-            [
-                own.samples.name,
-                own.samples.values.mean(),
-                own.declustered_mean,
-                np.nanmean(own.estimate),
-                *_figures(own),
-            ]
-            for own in groups
-        ),
+        map(_group_row, groups),
     )
-    page.paragraph(
+    page.aside(
         tr(
             "The last three columns are for composites, with their hole hidden. Counts are noisy, so blocks are "
             "predicted better."
-        ),
-        "quiet",
+        )
     )
     fitted = [
-        (own.samples.name, own.curve, own.model) for own in groups if own.curve is not None and own.model is not None
+        (group.samples.name, group.curve, group.model)
+        for group in groups
+        if group.curve is not None and group.model is not None
     ]
-    with page.figure(
-        tr("Declustered variograms over all directions, with their models."), 2.6 * math.ceil(len(fitted) / 3)
-    ) as figure:
-        for axes, (name, curve, model) in zip(drawing.panels(figure, len(fitted), min(3, len(fitted))), fitted):
+    caption = tr("Declustered variograms over all directions, with their models.")
+    with page.plots(caption, len(fitted), 2.6, min(3, len(fitted))) as plots:
+        for axes, (name, curve, model) in zip(plots, fitted):
             axes.plot(curve.lag, curve.semivariance, "o", color=BLUE, ms=3.5)
             finish_variogram(axes, model, curve.lag.max(), name)
     page.table([tr("Group"), tr("Model")], ([name, "; ".join(terms_in_words(model))] for name, _, model in fitted))
     return page.html()
 
 
-def _figures(group: KrigedGroup) -> list[float]:
-    if group.validation is None:
-        return [math.nan] * 3
-    errors = group.validation.standardized[np.isfinite(group.validation.standardized)]
-    return [
-        group.validation.rmse / group.samples.values.std(),
-        group.validation.msse,
-        100 * float(np.mean(np.abs(errors) > 2.5)),
-    ]
+def _group_row(group: KrigedGroup) -> list[Any]:
+    samples, validation = group.samples, group.validation
+    row = [samples.name, samples.values.mean(), group.declustered_mean, np.nanmean(group.estimate)]
+    if validation is None:
+        return row + [math.nan] * 3
+    errors = validation.standardized[np.isfinite(validation.standardized)]
+    return [*row, validation.rmse / samples.values.std(), validation.msse, 100 * float(np.mean(np.abs(errors) > 2.5))]

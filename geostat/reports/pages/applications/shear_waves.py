@@ -6,7 +6,7 @@ import numpy as np
 
 from .....language import tr
 from ....applications.shear_waves import Calibration, SitePeriods, Soil, log_errors, to_tonnes
-from ....data import Samples, members
+from ....data import Samples
 from ....monitor import Monitor
 from ....rounding import readable
 from ....targets import Grid
@@ -26,35 +26,34 @@ def velocity_report(
     estimates: dict[str, np.ndarray],
     monitor: Monitor,
 ) -> str:
+    """Write the formula that turns qc into Vs and, where Vs was measured, each method's errors.
+
+    ``unit`` is that of qc, and ``factor`` is the cone factor Nkh. ``estimates`` holds each method's Vs at the
+    measurements, with the formula's first.
+    """
     page = Page(tr("Shear-wave velocity from cone resistance"), data_in_words(qc), monitor)
-    page.paragraph(
+    page.finding(
         tr(
             "Vs = {0:g}·√(qc / ({1} × {2:g})), with Vs in m/s and qc in t/m² (Ovando and Romo, 1991).",
             soil.eta,
             readable(factor),
             soil.unit_weight,
-        ),
-        "finding",
+        )
     )
     errors = log_errors(estimates, calibration)
     if calibration is not None and errors:
         page.heading(tr("With each hole's Vs hidden"))
-        page.table(
-            [tr("Method"), tr("RMSE of ln Vs"), "RMSE (m/s)", tr("Mean error (m/s)")],
-            (
-                [name, errors[name], np.sqrt(np.nanmean(misses**2)), np.nanmean(misses)]
-                for name in sorted(errors, key=errors.__getitem__)
-                for misses in [estimates[name] - calibration.measured.values]
-            ),
-        )
-        page.paragraph(
-            tr("The best comes first. An error of 0.2 in ln Vs is about 20 %. Kriged values are medians."), "quiet"
-        )
+        rows = []
+        for name in sorted(errors, key=errors.__getitem__):
+            misses = estimates[name] - calibration.measured.values
+            rows.append([name, errors[name], np.sqrt(np.nanmean(misses**2)), np.nanmean(misses)])
+        page.table([tr("Method"), tr("RMSE of ln Vs"), "RMSE (m/s)", tr("Mean error (m/s)")], rows)
+        page.aside(tr("The best comes first. An error of 0.2 in ln Vs is about 20 %. Kriged values are medians."))
     positive = qc.take(qc.values > 0)
-    with page.figure(tr("The formula, over any measurements; and the velocities that it gives."), 3.8) as figure:
-        relation, profile = drawing.panels(figure, 2, 2)
+    with page.plots(tr("The formula, over any measurements; and the velocities that it gives."), 2, 3.8) as plots:
+        relation, profile = plots
         steps = np.geomspace(0.9 * np.percentile(positive.values, 0.2), 1.1 * np.percentile(positive.values, 99.8))
-        low, high = (soil.velocity(steps, own) for own in soil.factors[::2])
+        low, high = (soil.velocity(steps, extreme) for extreme in soil.factors[::2])
         relation.fill_between(steps / to_tonnes(unit), low, high, color=GREY, alpha=0.2, linewidth=0, label=soil.label)
         relation.plot(
             steps / to_tonnes(unit), soil.velocity(steps, factor), color=ORANGE, label=f"Nkh = {readable(factor)}"
@@ -63,48 +62,35 @@ def velocity_report(
         if calibration is not None:
             drawing.cloud(relation, calibration.qc / to_tonnes(unit), calibration.measured.values, BLUE, tr("Measured"))
             drawing.cloud(profile, calibration.measured.values, calibration.measured.z)
-        relation.set(xscale="log", yscale="log")
-        drawing.plain_numbers(relation.xaxis, True, relation.get_xlim())
-        drawing.plain_numbers(relation.yaxis, True, relation.get_ylim())
+        drawing.log_axes(relation)
         finish(relation, f"qc ({unit})", "Vs (m/s)")
         drawing.legend(relation, loc="upper left")
         finish(profile, "Vs (m/s)", drawing.vertical_axis(profile, qc.vertical))
     if calibration is not None and len(estimates) > 1:
-        _hidden_profiles(page, calibration.measured, dict(list(estimates.items())[1:]))
+        _add_hidden_profiles(page, calibration.measured, dict(list(estimates.items())[1:]))
     return page.html()
 
 
-def _hidden_profiles(page: Page, measured: Samples, estimates: dict[str, np.ndarray]) -> None:
-    holes = members(measured.hole_index)[:_MOST_PROFILES]
+def _add_hidden_profiles(page: Page, measured: Samples, estimates: dict[str, np.ndarray]) -> None:
+    holes = drawing.rows_along_holes(measured, range(min(measured.hole_count, _MOST_PROFILES)))
     limits = np.concatenate([measured.values, *estimates.values()])
-    with page.figure(
-        tr("The first holes: measured velocities, and each method's with that hole hidden."), 4.4
-    ) as figure:
-        for number, (axes, own) in enumerate(zip(drawing.panels(figure, len(holes), len(holes)), holes)):
-            own = own[np.argsort(measured.z[own])]
+    caption = tr("The first holes: measured velocities, and each method's with that hole hidden.")
+    with page.plots(caption, len(holes), 4.4) as plots:
+        for axes, rows in zip(plots, holes):
             for colour, (name, values) in zip((ORANGE, GREY, BLUE), estimates.items()):
-                axes.plot(values[own], measured.z[own], color=colour, linewidth=1, label=name)
-            axes.plot(measured.values[own], measured.z[own], "o", color=INK, ms=2.2, label=tr("Measured"))
-            drawing.small_panel(
-                axes, measured, limits, measured.hole_names[number], number, len(holes), len(holes), True
-            )
-        drawing.legend_above(figure, axes)
+                axes.plot(values[rows], measured.z[rows], color=colour, linewidth=1, label=name)
+            axes.plot(measured.values[rows], measured.z[rows], "o", color=INK, ms=2.2, label=tr("Measured"))
+        drawing.finish_profiles(plots, measured.hole_names, measured, limits, logarithmic=True)
+        drawing.legend_above(axes)
 
 
 def period_report(result: SitePeriods, places: list[str] | Grid, monitor: Monitor) -> str:
-    """``places`` names the profiles, or is the grid of a volume."""
+    """Write the site periods and Vs30: a table if ``places`` names profiles, or maps if it is a grid."""
     page = Page(tr("Site period and Vs30"), "T = 4·Σ(h/Vs)", monitor)
     if isinstance(places, Grid):
-        rows = (
-            (tr("Period (s)"), result.period),
-            ("Vs30 (m/s)", result.vs30),
-            (tr("Depth of the base (m)"), result.depth),
-        )
-        page.table(
-            ["", tr("Minimum"), tr("Median"), tr("Maximum")],
-            ([name, *np.nanpercentile(own, [0, 50, 100])] for name, own in rows),
-        )
-        maps = [("", value_panel(values, label)) for label, values in rows[:2]]
+        mapped = {tr("Period (s)"): result.period, "Vs30 (m/s)": result.vs30}
+        page.table_of_ranges({**mapped, tr("Depth of the base (m)"): result.depth})
+        maps = [("", value_panel(values, label)) for label, values in mapped.items()]
         caption = tr("From the velocities of the volume. Their uncertainty is not carried into these maps.")
         map_sheet(page, caption, places, maps, None, contours=True)
     else:

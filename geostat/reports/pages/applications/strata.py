@@ -17,6 +17,7 @@ _MOST_MAPPED = 12
 
 
 def strata_report(result: StrataGrid, collars: Samples, plate: Plate | None, monitor: Monitor) -> str:
+    """Write the volumes of the units, the evidence for each top, the plate if there is one, and the maps."""
     strata, maps = result.strata, result.maps
     page = Page(
         tr("Strata"), tr("{0} units in {1:,} holes · {2}", len(strata.units), collars.hole_count, collars.crs), monitor
@@ -24,21 +25,13 @@ def strata_report(result: StrataGrid, collars: Samples, plate: Plate | None, mon
     if result.hull_area:
         page.heading(tr("Volumes among the holes (m³)"))
         _add_volumes(page, result, "hull_")
-        page.paragraph(
-            tr("Over the {0} m² that were mapped within the holes' convex hull.", readable(result.hull_area)), "quiet"
-        )
+        page.aside(tr("Over the {0} m² that were mapped within the holes' convex hull.", readable(result.hull_area)))
     if result.hull_area < result.mapped_area:
         page.heading(tr("Volumes over the whole map (m³)"))
         _add_volumes(page, result, "")
         beyond = 1 - result.hull_area / result.mapped_area
-        page.paragraph(
-            tr(
-                "Over {0} m², of which {1:.0%} lies beyond the holes and is extrapolated.",
-                readable(result.mapped_area),
-                beyond,
-            ),
-            "quiet",
-        )
+        area = readable(result.mapped_area)
+        page.aside(tr("Over {0} m², of which {1:.0%} lies beyond the holes and is extrapolated.", area, beyond))
     if plate is not None:
         add_plate(page, plate)
     page.heading(tr("What the holes say of each top"))
@@ -52,42 +45,35 @@ def strata_report(result: StrataGrid, collars: Samples, plate: Plate | None, mon
             tr("Error at hidden holes (m)"),
         ],
         (
-            [name, own.contacts, own.bounds, own.absences, FORMS[own.form], own.rmse]
-            for name, own in zip(strata.units, strata.horizons)
-            if own is not None
+            [name, horizon.contacts, horizon.bounds, horizon.absences, FORMS[horizon.form], horizon.rmse]
+            for name, horizon in zip(strata.units, strata.horizons)
+            if horizon is not None
         ),
     )
-    page.paragraph(
+    page.aside(
         tr(
             "A bound comes from a hole that ends above the top, or has a gap there. The error is the root mean square "
             "for what is kriged, with each hole hidden in turn."
-        ),
-        "quiet",
+        )
     )
     for index, name in enumerate(strata.units[:_MOST_MAPPED]):
         page.heading(name)
-        panels = [
+        titled_maps = [
             (tr("Top"), value_panel(maps.top[index], tr("Elevation (m)"))),
             ("", spread_panel(maps.top_std[index], label=tr("Standard deviation (m)"))),
         ]
         if np.isfinite(maps.thickness[index]).any():
-            panels += [
+            titled_maps += [
                 (tr("Thickness"), value_panel(maps.thickness[index], tr("Thickness (m)"))),
                 ("", spread_panel(maps.thickness_std[index], label=tr("Standard deviation (m)"))),
             ]
-        map_sheet(
-            page,
-            tr("Each map beside its standard deviation. Dots are the holes."),
-            result.grid,
-            panels,
-            collars,
-            contours=True,
-        )
+        caption = tr("Each map beside its standard deviation. Dots are the holes.")
+        map_sheet(page, caption, result.grid, titled_maps, collars, contours=True)
     return page.html()
 
 
 def _add_volumes(page: Page, result: StrataGrid, prefix: str) -> None:
-    """A table of the volumes whose fields start with ``prefix``."""
+    """Add a table of the volumes whose fields start with ``prefix``."""
     columns = {
         "volume": tr("As mapped"),
         "expected_volume": tr("Expected"),
@@ -96,7 +82,5 @@ def _add_volumes(page: Page, result: StrataGrid, prefix: str) -> None:
         "mean_thickness": tr("Mean thickness (m)"),
     }
     rows = result.volumes[["unit", *(prefix + name for name in columns)]].itertuples(index=False)
-    page.table(
-        [tr("Unit"), *columns.values()],
-        ([name, *(float(f"{figure:.3g}") for figure in figures)] for name, *figures in rows),
-    )
+    rounded = ([name, *(float(f"{value:.3g}") for value in values)] for name, *values in rows)
+    page.table([tr("Unit"), *columns.values()], rounded)

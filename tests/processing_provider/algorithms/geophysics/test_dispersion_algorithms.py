@@ -55,7 +55,7 @@ def test_maps_of_a_planted_field_meet_their_figures():
     rows = []
     for seed in range(8):
         ends, velocities, _, truth, estimate, _ = mapped(seed)
-        errors = [np.sqrt(np.mean((own - truth) ** 2)) for own in (estimate, velocities.mean())]
+        errors = [np.sqrt(np.mean((guess - truth) ** 2)) for guess in (estimate, velocities.mean())]
         rows.append([errors[0] / errors[1], np.corrcoef(estimate, truth)[0, 1], hidden_ratio(ends, velocities)])
     ratio, correlation, hidden = np.mean(rows, axis=0)
     assert ratio < 0.7 and correlation > 0.75 and hidden < 0.65
@@ -66,7 +66,7 @@ def test_ray_lengths_equal_those_of_fine_steps_and_lowess_keeps_a_line():
     ends, grid = station_paths(np.random.RandomState(0), np.inf, 20), Grid((0, 0, 2000, 2000), 400)
     ends[0] = [[100, 500], [1900, 500]]
     x, y = points_along(ends, 4000).transpose(2, 0, 1)
-    counted = [np.bincount(own, minlength=25) / 4000 for own in ((2000 - y) // 400 * 5 + x // 400).astype(int)]
+    counted = [np.bincount(cells, minlength=25) / 4000 for cells in ((2000 - y) // 400 * 5 + x // 400).astype(int)]
     assert np.abs(ray_shares(ends, grid).toarray() - counted).max() < 6e-4
     assert lowess(x[:, 0], 3 + 2 * x[:, 0], np.array([500.0, 900])) == pytest.approx([1003, 1803])
 
@@ -74,7 +74,7 @@ def test_ray_lengths_equal_those_of_fine_steps_and_lowess_keeps_a_line():
 def test_a_coarse_checkerboard_is_resolved_and_a_fine_one_needs_more_paths(tmp_path):
     layer = paths_layer(station_paths(np.random.RandomState(0)))
     coarse = run("checkerboard", INPUT=layer, SQUARE_SIZE=400, REPORT=tmp_path / "report.html")
-    fine, dense = (run("checkerboard", INPUT=layer, SQUARE_SIZE=200, ALL_PAIRS=own) for own in (False, True))
+    fine, dense = (run("checkerboard", INPUT=layer, SQUARE_SIZE=200, ALL_PAIRS=every) for every in (False, True))
     assert coarse["TOMOGRAPHY_CORRELATION"] > 0.95 and coarse["KRIGING_CORRELATION"] > 0.5 > fine["KRIGING_CORRELATION"]
     assert fine["TOMOGRAPHY_CORRELATION"] < dense["TOMOGRAPHY_CORRELATION"] and "smeared" in dense.warnings
     assert set(np.unique(raster_of(coarse["OUTPUT"]).values[0])) == {85, 115}

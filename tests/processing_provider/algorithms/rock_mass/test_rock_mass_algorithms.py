@@ -65,11 +65,11 @@ def test_inclined_and_surveyed_holes_are_followed():
 def test_the_printed_projection_factors_come_back(real_data):
     table = pd.read_csv(real_data.parent / "methods" / "fracture-projection-factors.csv")
     # The sets' attitudes are known only through these angles, to about half a degree.
-    own = [
+    computed = [
         projection_factor(pole_of(*SETS[row.set - 1][1:]), axis_of(row.azimuth, row.plunge), 80)
         for row in table.itertuples()
     ]
-    assert np.abs(own - table["recomputed"]).max() < 0.025
+    assert np.abs(computed - table["recomputed"]).max() < 0.025
     exact = np.array([projection_factor(pole_of(angle, 0), axis_of(0, 90), 80) for angle in table["delta_deg"]])
     assert np.nanmax(np.abs(exact - table["printed_inverse_factor"])) < 0.002
     assert 1 / exact[:5] == pytest.approx([1.446, 5.759, 1.247, 2.046, 2.858], abs=0.002)
@@ -78,8 +78,8 @@ def test_the_printed_projection_factors_come_back(real_data):
 def test_clustering_finds_the_planted_sets_in_any_row_order():
     collars, fractures = drilled(disc_network(1, 5), "random", 1)
     tables = [
-        table_of(run("fracture_composites", **layers_of(collars, own))["OUTPUT"])
-        for own in (fractures, fractures.sample(frac=1, random_state=0))
+        table_of(run("fracture_composites", **layers_of(collars, logged))["OUTPUT"])
+        for logged in (fractures, fractures.sample(frac=1, random_state=0))
     ]
     found = np.array(
         [pole_of(tables[0][f"dip_{number}"][0], tables[0][f"dipdir_{number}"][0]) for number in range(1, 6)]

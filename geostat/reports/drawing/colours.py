@@ -1,0 +1,28 @@
+"""The colours and colour ramps that figures and map layers share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+BLUE, ORANGE, GREEN, GREY, SLATE, INK = "#1f6aa5", "#d55e00", "#00876c", "#8a8f98", "#5b616a", "#22262b"
+SERIES = (BLUE, ORANGE, GREEN, "#a5509f", "#b08900", "#56b4e9")
+ESTIMATE_RAMP, STD_RAMP, PROBABILITY_RAMP = "viridis", "magma_r", "YlOrRd"
+_UNIT_COLOURS = [
+    "#c9a66b",
+    "#8fb8d6",
+    "#a7c796",
+    "#e8cf7a",
+    "#b7a3cf",
+    "#d98b6f",
+    "#7fbfb5",
+    "#9a9a9a",
+    "#e3a9c0",
+    "#6f8fb5",
+    "#b5b86a",
+    "#a8795a",
+]
+
+
+def unit_colours(names: Sequence[str]) -> dict[str, str]:
+    """Give each unit a colour, by its place in the list."""
+    return {name: _UNIT_COLOURS[index % len(_UNIT_COLOURS)] for index, name in enumerate(names)}

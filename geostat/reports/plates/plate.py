@@ -1,0 +1,52 @@
+"""The description of a section plate, from which it is drawn on paper or on the screen."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...applications.strata import Body
+from ...data import Samples, Stack
+from ...data.logs import Log
+from ...targets import Section
+from ..drawing import ColourField
+
+# The sky above the ground, as a share of the section's height.
+HEADROOM = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Plate:
+    """Everything that a section plate shows.
+
+    The section is drawn several times, one view above another: the ``stack`` of strata if there is one, and then each
+    of the ``colour_fields``. ``corridor`` is how far from the line a hole is still drawn, in metres.
+
+    ``samples`` are 2D collars if there is nothing but strata to draw. ``stack_std`` has a row for each top. ``bodies``
+    are drawn over the stack, and have a value for each position of the section.
+    """
+
+    section: Section
+    colour_fields: Sequence[ColourField]
+    samples: Samples
+    title: str
+    notes: list[str]
+    exaggeration: float
+    corridor: float
+    stack: Stack | None = None
+    logs: Sequence[Log] = ()
+    stack_std: np.ndarray | None = None
+    bodies: Sequence[Body] = ()
+
+
+def section_limits(section: Section) -> tuple[float, float, float]:
+    """Give the elevations of the base, of the top, and of the top with some sky above the ground."""
+    top, base = section.elevations[0] + section.z_step / 2, section.elevations[-1] - section.z_step / 2
+    return base, top, top if section.ground is None else top + HEADROOM * (top - base)
+
+
+def marked_bends(section: Section) -> np.ndarray:
+    """Give the chainages of the bends to mark. A line of many vertices is a curve, and gets no marks."""
+    return section.stations[1:-1] if len(section.vertices) < 15 else np.empty(0)
