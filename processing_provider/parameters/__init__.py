@@ -1,12 +1,11 @@
 """Groups of parameters. Each module declares its own, and builds the engine object that they describe."""
 
-from ..readers import Z_MODES, z_mode_parameter
+from ..readers import z_mode_parameter
 from .domain import domain_parameters
 from .grids import grid_of, plan_of, plan_parameters, slice_parameter
 from .ground import ground_over_composites
 from .levels import level_parameters, levels_of, range_of, range_parameters
 from .model import (
-    SHAPES,
     TRANSFORM_LABELS,
     TRENDS,
     anisotropy_of,
@@ -37,3 +36,4 @@ from .search import exclusion_parameter, faults_parameter, threads_parameter
 from .sections import line_parameters, profile_of, section_of, step_along
 from .site import Site, read_site, site_about, warn_if_far
 from .target_ground import ground_of, grounded_points, note_air, stated_ground
+from .typed_model import joint_parameters, model_with_sill, model_without_sill, nested_parameters, no_sill_parameters

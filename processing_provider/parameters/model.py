@@ -15,7 +15,6 @@ from ...geostat.models import (
     in_units_of,
     load_model,
     model_in_words,
-    shape_titles,
     with_first_variable,
 )
 from ...geostat.monitor import Monitor
@@ -38,7 +37,6 @@ TRENDS = {
     "depth_quadratic": tr("Depth only, curved"),
     "linear_depth_quadratic": tr("Linear in plan, curved with depth"),
 }
-SHAPES = shape_titles()
 METHODS = {
     "model": tr("As the model says"),
     "simple": tr("Simple"),

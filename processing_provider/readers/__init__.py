@@ -19,4 +19,4 @@ from .rasters import raster_layer, read_bands, read_stack, read_surface
 from .unchosen_fields import unchosen_column
 from .workbooks import read_workbook
 from .working_crs import WorkingCrs, crs_name, degrees_of, require_crs
-from .z_mode import Z_MODES, vertical_of, z_is_in_geometry, z_mode_parameter
+from .z_mode import vertical_of, z_is_in_geometry, z_mode_parameter

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Optional
@@ -18,7 +18,7 @@ from ...kriging import Kriger, joint_posterior, run_windows, square_root
 from ...kriging.solver import Locations
 from ...monitor import Monitor
 from ...numerics import product
-from ...targets import Domain
+from ...targets import Domain, Tick
 from .nodes import MOST_NODES, Nodes, node_counts, nodes_under
 
 Levels = Optional[tuple[float, float]]
@@ -73,7 +73,7 @@ def footprint_averages(
             )
         )
 
-    def average(index: int, tick: Callable[[int], object]) -> DesignValue | None:
+    def average(index: int, tick: Tick) -> DesignValue | None:
         result = design_value(kriger, footprints[index], levels[index], probability, domain, monitor)
         tick(1)
         return result
@@ -105,16 +105,16 @@ def design_value(
     points, weights = domain.mapped(nodes.points), nodes.weights
     prior = kriger.covariance.without_nugget(Locations.of_points(points, 0), points)
     reduction = float(weights @ prior @ weights / model.sill[0, 0]) if model.order is None else math.nan
-    scores, covariance = joint_posterior(kriger, points, monitor, prior, _FEWEST_DATA + len(points) // 2)
+    means, covariance = joint_posterior(kriger, points, monitor, prior, _FEWEST_DATA + len(points) // 2)
     transform = kriger.prepared[0].transform
     nugget = float(model.nugget[0, 0])
-    values, deviations = transform.moments(scores, np.sqrt(np.maximum(np.diag(covariance), 0)), nugget)
+    values, deviations = transform.moments(means, np.sqrt(np.maximum(np.diag(covariance), 0)), nugget)
     mean = float(weights @ values)
     if model.variables[0].transform == "none":
         std = math.sqrt(max(weights @ covariance @ weights, 0))
         characteristic = mean + float(ndtri(probability)) * std
     else:
-        averages = _drawn_averages(transform, nugget, scores, covariance, weights, weights * deviations)
+        averages = _drawn_averages(transform, nugget, means, covariance, weights, weights * deviations)
         std, characteristic = float(averages.std()), _quantile(averages, probability)
     slices = _slice_averages(nodes, values)
     extent = nodes.positions.copy(), nodes.lows, nodes.highs, nodes.is_coarse
@@ -124,7 +124,7 @@ def design_value(
 def _drawn_averages(
     transform: Transform,
     nugget: float,
-    scores: np.ndarray,
+    means: np.ndarray,
     covariance: np.ndarray,
     weights: np.ndarray,
     influences: np.ndarray,
@@ -134,8 +134,8 @@ def _drawn_averages(
     # One direction decides most of the average. It takes even steps, and only the rest is left to chance.
     direction = influences @ root / max(np.linalg.norm(influences @ root), 1e-300)
     steps = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
-    normals = _normals()[:, : len(scores)]
-    fields = product(normals, root.T.astype(np.float32)) + scores
+    normals = _normals()[:, : len(means)]
+    fields = product(normals, root.T.astype(np.float32)) + means
     fields += np.outer(steps - normals @ direction.astype(np.float32), root @ direction)
     return transform.averaged(fields, nugget) @ weights
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...errors import InputError
 from ...kriging import run_windows
 from ...monitor import Monitor
 from ...rounding import listed, readable
-from ...targets import Grid, InsidePolygon, hull_of
+from ...targets import Grid, InsidePolygon, Tick, hull_of
 from .stack import Strata, StrataMaps
 
 _MOST_VALUES = 30_000_000
@@ -60,7 +59,7 @@ def strata_grid(strata: Strata, grid: Grid, monitor: Monitor) -> StrataGrid:
     values = np.full((4, count, grid.size), np.nan, dtype=np.float32)
     windows = [inside[start : start + _CELLS_AT_ONCE] for start in range(0, len(inside), _CELLS_AT_ONCE)]
 
-    def job(window: np.ndarray, tick: Callable[[int], object]) -> StrataMaps:
+    def job(window: np.ndarray, tick: Tick) -> StrataMaps:
         tick(len(window))
         return strata.maps(cells[window])
 

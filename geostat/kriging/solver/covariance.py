@@ -21,7 +21,6 @@ from ...models import Model, Shape, Variable, rotation
 # Entries of one array of covariances: few enough to stay in the processor's cache.
 BATCH = 130_000
 _MOST_BLOCK_NODES = 600
-_ANALYTIC = ("nugget", "exponential", "gaussian", "markov", "matern", "cosine_exponential")
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,8 +153,7 @@ class Covariance:
         continuous = [structure for structure in model.structures if structure.type != "nugget"]
         self._structures = [(structure.sill_matrix, structure.shapes_with_axes()) for structure in continuous]
         self._nugget = model.nugget
-        # Smooth everywhere but at the sample itself: no kink at the range, nor along a line through the sample.
-        self.is_analytic = all(each.type in _ANALYTIC and math.inf not in each.ranges for each in model.structures)
+        self.is_analytic = all(structure.is_analytic for structure in model.structures)
         self.noise = np.diag(self._nugget) + np.array([variable.measurement_error**2 for variable in model.variables])
         self.sills = np.diag(model.sill) if sills is None else sills
         self._target_nugget = (

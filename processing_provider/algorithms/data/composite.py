@@ -11,7 +11,8 @@ from ....geostat.data import composite, required_conversion, unit_field, unit_of
 from ....language import tr, translatable
 from ...framework import WRITING, Run
 from ...framework import declarations as declare
-from ...parameters import Z_MODES, read_site, sample_parameters
+from ...parameters import read_site, sample_parameters
+from ...readers import z_is_in_geometry
 from ...writers import LayerContent, Outputs, layer_title, point_layer
 from ..base import Algorithm
 
@@ -40,7 +41,7 @@ class Composite(Algorithm):
         site = read_site(run, lambda count: WRITING * count / 5, needs_z=True, as_logged=True)
         result = composite(site.samples, run.length("LENGTH"), monitor=run.monitor)
         samples = result.samples
-        from_geometry = run.choice("Z_MODE", Z_MODES) == "geometry"
+        from_geometry = z_is_in_geometry(run)
         z_field = "elevation" if from_geometry else run.text("Z_FIELD") or ""
         ground_field = run.text("GROUND_FIELD") or "ground_elevation"
 

@@ -44,6 +44,7 @@ from ...readers import (
     read_profile_table,
     read_surface,
     require_crs,
+    vertical_of,
 )
 from ...styles import point_style, raster_style
 from ...writers import Outputs, placed_layer
@@ -178,7 +179,7 @@ def _from_profiles(run: Run, outputs: Outputs) -> None:
     """Write a point with Vs30 and the period for each profile of a layer."""
     if run.given("DEM"):
         run.monitor.warn(tr("{0} is used only for a volume in elevation.", run.label("DEM")))
-    vertical = run.choice("Z_MODE", ("depth", "elevation"))
+    vertical = vertical_of(run)
     fields = _profile_fields(run, vertical)
     holes, rows = read_profile_table(run, list(fields.values()), fields["z"])
     samples, limits = _samples_in_depth(run, holes, rows, fields, vertical)

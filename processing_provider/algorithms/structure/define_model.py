@@ -17,17 +17,15 @@ from ...framework import Run
 from ...framework import declarations as declare
 from ...parameters import (
     form_parameters,
-    sample_parameters,
-    secondary_parameters,
-    transform_parameters,
-    trend_parameter,
-)
-from ...parameters.typed_model import (
     joint_parameters,
     model_with_sill,
     model_without_sill,
     nested_parameters,
     no_sill_parameters,
+    sample_parameters,
+    secondary_parameters,
+    transform_parameters,
+    trend_parameter,
 )
 from ...writers import Outputs
 from ..base import Algorithm
