@@ -12,7 +12,7 @@ from .applications.design import design_values
 from .applications.shear_waves import site_periods
 from .applications.strata import map_strata
 from .data import Estimates, Samples, composite
-from .data.importing import read_samples
+from .data.importing import Boreholes, import_boreholes, read_samples
 from .errors import CancelledError, InputError
 from .exploration import Lags, correlate, correlogram, describe
 from .fitting import fit_model
@@ -25,6 +25,7 @@ from .targets import Grid, Points, Profile, Section, Volume
 from .validation import cross_validate, identify_irf
 
 __all__ = [
+    "Boreholes",
     "CancelledError",
     "Estimates",
     "Grid",
@@ -51,6 +52,7 @@ __all__ = [
     "fit_trend",
     "ground_surface",
     "identify_irf",
+    "import_boreholes",
     "krige",
     "load_model",
     "map_strata",

@@ -24,7 +24,7 @@ class Stack:
 
 
 @dataclass(frozen=True, eq=False)
-class Patched:
+class PatchedSurface:
     """A surface that is ``main`` wherever that has a value, and ``fallback`` elsewhere."""
 
     main: Surface

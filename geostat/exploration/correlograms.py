@@ -25,14 +25,7 @@ from ..data import (
     vertical_spacing,
 )
 from ..errors import InputError
-from ..models import (
-    TREND_LABELS,
-    Model,
-    TrendBasis,
-    detrended,
-    each_variable,
-    require_compatible,
-)
+from ..models import TREND_LABELS, Model, TrendBasis, detrended, each_variable, require_compatible
 from ..monitor import Monitor
 from ..rounding import readable
 from .curves import Curve, Ellipse, curve_from_sums, fit_ellipse

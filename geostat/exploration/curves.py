@@ -9,11 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...language import translatable
-from ..models import (
-    Model,
-    least_squares,
-    rotation,
-)
+from ..models import Model, least_squares, rotation
 from .pair_sums import COUNT, PRODUCT, SEPARATION, SQUARE
 
 

@@ -11,13 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...language import tr
-from ..data import (
-    Samples,
-    Surface,
-    prepare,
-    require_samples,
-    require_variation,
-)
+from ..data import Samples, Surface, prepare, require_samples, require_variation
 from ..errors import InputError
 from ..exploration import suggest_transform
 from ..models import (

@@ -8,14 +8,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...language import tr
-from ..data import (
-    Samples,
-)
+from ..data import Samples
 from ..errors import InputError
-from ..models import (
-    Model,
-    rotation,
-)
+from ..models import Model, rotation
 from ..rounding import readable
 from .candidates import Scales
 

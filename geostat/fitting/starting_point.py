@@ -8,22 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...language import tr
-from ..data import (
-    Samples,
-    evenly,
-    plan_extent,
-    plan_spacing,
-    require_samples,
-    vertical_spacing,
-)
+from ..data import Samples, evenly, plan_extent, plan_spacing, require_samples, vertical_spacing
 from ..errors import InputError
 from ..exploration import correlogram
-from ..models import (
-    COVARIANCE_SHAPES,
-    Structure,
-    detrended,
-    shape_of,
-)
+from ..models import COVARIANCE_SHAPES, Structure, detrended, shape_of
 from ..monitor import Monitor
 from .candidates import Candidate, Scales, Term
 from .selection import AUTOMATIC_SHAPES, Choices

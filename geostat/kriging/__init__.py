@@ -1,6 +1,5 @@
 """Estimates from samples and a model. A ``Kriger`` holds both with its options, and ``predict`` runs it on targets."""
 
-from ..targets import Tick, run_windows
 from .bounds import Bounds, as_measurements, bounded_kriger, slack_of
 from .cautions import sampled_levels
 from .dem import checked_dem, dem_disagreement
@@ -10,5 +9,13 @@ from .indicator import indicator_kriger
 from .kriger import Kriger, validation_groups
 from .options import KrigingOptions, with_keywords
 from .posterior import joint_posterior, square_root
-from .prediction import Prediction, evaluate, gathered, predict, require_same_space, transformed_at, warn_of_one_hole
+from .prediction import (
+    Prediction,
+    evaluate,
+    gather_estimates,
+    predict,
+    require_same_space,
+    transformed_at,
+    warn_of_one_hole,
+)
 from .scripting import krige

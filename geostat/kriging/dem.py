@@ -7,9 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...language import tr
-from ..data import (
-    Surface,
-)
+from ..data import Surface
 from ..monitor import Monitor
 from ..rounding import readable
 from .ground import CollarSurface

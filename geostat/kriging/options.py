@@ -12,7 +12,7 @@ import numpy as np
 from ...language import tr
 from ..data import Surface
 from ..errors import InputError
-from .search import Neighbourhood, Screens, faults_of
+from .search import Neighbourhood, Screens, fault_segments
 from .solver import Support
 
 METHODS = ("model", "simple", "residual")
@@ -79,7 +79,7 @@ class KrigingOptions:
     @property
     def screens(self) -> Screens:
         """What hides samples from a target: the faults and the exclusion radius."""
-        return Screens(faults_of(self.faults), self.exclusion_radius)
+        return Screens(fault_segments(self.faults), self.exclusion_radius)
 
 
 def with_keywords(options: KrigingOptions | None, **keywords: Any) -> KrigingOptions:

@@ -71,7 +71,7 @@ def predict(
     tally.report_extremes(monitor)
 
 
-def gathered(predictions: Generator[Prediction, None, None], targets: Targets) -> Estimates:
+def gather_estimates(predictions: Generator[Prediction, None, None], targets: Targets) -> Estimates:
     """Join the estimates of all the windows into arrays of the targets' shape."""
     if targets.size > MOST_IN_MEMORY:
         raise InputError(

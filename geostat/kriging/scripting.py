@@ -13,7 +13,7 @@ from ..targets import Targets
 from .ground import below_ground
 from .kriger import Kriger
 from .options import KrigingOptions, with_keywords
-from .prediction import gathered, predict
+from .prediction import gather_estimates, predict
 from .search import Neighbourhood
 
 
@@ -80,4 +80,4 @@ def krige(
     )
     kriger = Kriger([samples, *secondary], model, monitor, options)
     targets = below_ground(targets, [samples, *secondary], monitor)
-    return gathered(predict(kriger, targets, monitor, threads, executor), targets)
+    return gather_estimates(predict(kriger, targets, monitor, threads, executor), targets)

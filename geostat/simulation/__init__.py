@@ -2,4 +2,4 @@
 
 from .memory import require_room
 from .realizations import simulate
-from .summary import summarised
+from .summary import summarise_realizations

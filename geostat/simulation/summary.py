@@ -11,7 +11,7 @@ from ..monitor import Monitor
 from .memory import VALUES_AT_ONCE, slices
 
 
-def summarised(fields: np.ndarray, quantiles: Sequence[float], monitor: Monitor) -> tuple[np.ndarray, ...]:
+def summarise_realizations(fields: np.ndarray, quantiles: Sequence[float], monitor: Monitor) -> tuple[np.ndarray, ...]:
     """Give the mean, standard deviation and quantiles (in percent) of the realizations at each cell."""
     count, by_cell = len(fields), fields.reshape(len(fields), -1)
     if count * min(min(percent, 100 - percent) for percent in quantiles) < 100:

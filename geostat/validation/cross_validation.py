@@ -187,7 +187,7 @@ def verdict(validation: Validation) -> str:
     return tr("{0}, so the stated uncertainty is about right.", figures)
 
 
-def winner(kriging: Validation, cokriging: Validation) -> str:
+def cokriging_verdict(kriging: Validation, cokriging: Validation) -> str:
     """Say in a sentence which method predicted the hidden holes better, judged in the model's units."""
     change = cokriging.rmse_transformed / max(kriging.rmse_transformed, 1e-300) - 1
     if abs(change) < 0.02:

@@ -13,7 +13,7 @@ from ...language import tr
 from ..data import Samples, evenly, lies_on_lines, plan_spacing, prepare, require_samples, require_variation
 from ..errors import InputError
 from ..kriging import Kriger
-from ..kriging.search import FEW_SAMPLES, Neighbourhood, Pool, ScreenedSearch, Screens, faults_of
+from ..kriging.search import FEW_SAMPLES, Neighbourhood, Pool, ScreenedSearch, Screens, fault_segments
 from ..kriging.solver import Increments, Locations, weights_each
 from ..models import (
     TRENDS_OF_ORDER,
@@ -129,7 +129,7 @@ def identify_irf(
             )
         )
     geometry: dict[str, Any] = {"ranges": [1.0] if anisotropy == 1 else [1.0, 1 / anisotropy], "azimuth": azimuth}
-    screens = Screens(faults_of(faults), exclusion_radius or 0.0)
+    screens = Screens(fault_segments(faults), exclusion_radius or 0.0)
     orders = [k for k, fewest in enumerate(_FEWEST_SAMPLES) if len(scores) >= fewest and order in (None, k)]
     with single_threaded_blas():
         tests = _Tests(scores, Structure("linear", 1.0, **geometry).scaling_axes(), screens, orders)

@@ -22,7 +22,7 @@ from ..writers import Outputs, gdal_errors, style_on_load
 from .base import Algorithm
 
 
-class ExampleAlgorithm(Algorithm):
+class DemoAlgorithm(Algorithm):
     """The base of the algorithms that write a synthetic site. A subclass gives its tables and their styles."""
 
     keywords = translatable("example synthetic sample data")

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...geostat.errors import InputError
 from ...language import tr
-from ..framework import DRAWING, Run, fitting_seconds
+from ..framework import DRAWING_SECONDS, Run, fitting_seconds
 from ..framework import declarations as declare
 from ..parameters import (
     Site,
@@ -170,7 +170,7 @@ class KrigingAlgorithm(Algorithm):
     def execute(self, run: Run, outputs: Outputs) -> None:
         if outputs.wants("OUTPUT_PROBABILITY") and not run.given("THRESHOLD"):
             raise InputError(tr("The probability of exceeding needs {0}. Give it.", run.label("THRESHOLD")))
-        drawing = sum(DRAWING for name in ("REPORT", "PLATE") if outputs.wants(name))
+        drawing = sum(DRAWING_SECONDS for name in ("REPORT", "PLATE") if outputs.wants(name))
         besides = fitting_seconds(run) + drawing + 0.02
         site = read_site(run, lambda count: kriging_seconds(count) + besides, self.cokriging, self.needs_z)
         self.estimate(run, outputs, site)

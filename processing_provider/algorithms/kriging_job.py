@@ -12,9 +12,9 @@ import numpy as np
 from ...geostat.data import Estimates
 from ...geostat.data.logs import Log
 from ...geostat.errors import InputError
-from ...geostat.kriging import Kriger, Prediction, evaluate, gathered, indicator_kriger, predict
+from ...geostat.kriging import Kriger, Prediction, evaluate, gather_estimates, indicator_kriger, predict
 from ...geostat.models import Model
-from ...geostat.reports.drawing import ColourField, estimate_panels
+from ...geostat.reports.drawing import ColourField, coloured_estimates
 from ...geostat.reports.plates import Plate, model_notes
 from ...geostat.targets import Section, Targets, Window
 from ...language import tr
@@ -125,11 +125,11 @@ class KrigingJob:
 
     def in_memory(self, targets: Targets) -> Estimates:
         """Estimate at all the targets, as arrays of their shape."""
-        return gathered(self.predictions(targets), targets)
+        return gather_estimates(self.predictions(targets), targets)
 
     def panels(self, values: Mapping[str, Any]) -> list[ColourField]:
         """Describe the coloured panels of a figure, from arrays named as the attributes of ``Estimates``."""
-        return estimate_panels(values, self.samples.label, self.logarithmic, self.threshold)
+        return coloured_estimates(values, self.samples.label, self.logarithmic, self.threshold)
 
     def plate(self, section: Section, estimates: Estimates, logs: Sequence[Log] = ()) -> Plate:
         """Describe the plate of a kriged section."""

@@ -11,12 +11,12 @@ import numpy as np
 from ...geostat.data import Samples
 from ...geostat.errors import InputError
 from ...geostat.models import with_first_variable
-from ...geostat.reports.drawing import ColourField, spread_panel, value_panel
+from ...geostat.reports.drawing import ColourField, coloured_spread, coloured_values
 from ...geostat.reports.pages import Page, add_model_tables, add_spread_of_realizations, data_in_words
-from ...geostat.simulation import require_room, simulate, summarised
+from ...geostat.simulation import require_room, simulate, summarise_realizations
 from ...geostat.targets import Grid, Section
 from ...language import tr, translatable
-from ..framework import DRAWING, Run, fitting_seconds
+from ..framework import DRAWING_SECONDS, Run, fitting_seconds
 from ..framework import declarations as declare
 from ..parameters import (
     Site,
@@ -25,7 +25,7 @@ from ..parameters import (
     model_parameters,
     read_site,
     sample_parameters,
-    site_about,
+    stand_in_site,
     threads_parameter,
 )
 from ..readers import WorkingCrs, require_crs, vertical_of
@@ -98,7 +98,7 @@ class SimulationAlgorithm(Algorithm):
     def execute(self, run: Run, outputs: Outputs) -> None:
         quantiles = run.numbers("QUANTILES", "5,50,95", (0, 100))
         has_samples = run.given("INPUT")
-        later = fitting_seconds(run) + _SIMULATING + 1 + (DRAWING if outputs.wants("REPORT") else 0)
+        later = fitting_seconds(run) + _SIMULATING + 1 + (DRAWING_SECONDS if outputs.wants("REPORT") else 0)
         site = read_site(run, lambda count: later) if has_samples else self._without_samples(run, later)
         count = run.integer("REALIZATIONS") or 1
         seed = run.integer("SEED") or 0
@@ -123,7 +123,7 @@ class SimulationAlgorithm(Algorithm):
         )
         kind = tr("Conditional realizations") if conditional else tr("Unconditional realizations")
         run.monitor.note(tr("{0}: {1:,}, from the seed {2}.", kind, count, seed))
-        mean, std, at_quantiles = summarised(realizations, quantiles, run.stage(1))
+        mean, std, at_quantiles = summarise_realizations(realizations, quantiles, run.stage(1))
         name = site.samples.label
         logarithmic = model.variables[0].transform == "log"
         if np.nanmin(realizations) < 0 <= site.samples.values.min() and has_samples:
@@ -159,18 +159,21 @@ class SimulationAlgorithm(Algorithm):
         frame = WorkingCrs(run, crs, corners[:, :2])
         placed = np.column_stack([frame.into(corners[:, :2], crs, tr("The area to simulate")), corners[:, 2:]])
         vertical = vertical_of(run) if corners.shape[1] == 3 else None
-        return site_about(Samples(placed, np.zeros(len(placed)), vertical=vertical), frame)
+        return stand_in_site(Samples(placed, np.zeros(len(placed)), vertical=vertical), frame)
 
 
 def _maps(
     realizations: np.ndarray, mean: np.ndarray, std: np.ndarray, name: str, logarithmic: bool
 ) -> list[tuple[str, ColourField]]:
     """Describe the report's titled maps: two realizations, the mean and the deviation, or a lone realization."""
-    scale = value_panel(realizations[:4], name, logarithmic)
+    scale = coloured_values(realizations[:4], name, logarithmic)
     maps = [
         (tr("Realization {0}", number), replace(scale, values=values))
         for number, values in enumerate(realizations[:2], start=1)
     ]
     if len(realizations) > 1:
-        maps += [(tr("Mean"), replace(scale, values=mean)), (tr("Standard deviation"), spread_panel(std, logarithmic))]
+        maps += [
+            (tr("Mean"), replace(scale, values=mean)),
+            (tr("Standard deviation"), coloured_spread(std, logarithmic)),
+        ]
     return maps

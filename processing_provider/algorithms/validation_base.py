@@ -27,7 +27,7 @@ from ..parameters import (
 from ..readers import read_surface
 
 # Rough seconds a sample.
-VALIDATING = 3e-5
+VALIDATING_SECONDS = 3e-5
 
 
 def validation_parameters() -> Iterable[Any]:
@@ -60,7 +60,7 @@ def validations(run: Run, site: Site) -> tuple[dict[str, Validation], Model]:
     """Validate "Kriging", and "Cokriging" too if there is a secondary variable. Give the model of the last as well."""
     drift = read_surface(run, "DRIFT", site.frame, site.coordinates)
     model = model_for(run, site, drift, run.stage(fitting_seconds(run)))
-    main = validate(run, site, model, drift, run.stage(VALIDATING * len(site.samples)))
+    main = validate(run, site, model, drift, run.stage(VALIDATING_SECONDS * len(site.samples)))
     if not site.secondary:
         return {"Kriging": main}, model
     # Kriging gets a fit of its own, so that the contest is fair.

@@ -4,4 +4,4 @@ from . import declarations
 from .cluster import cluster_executor
 from .declarations import MODEL_FILES
 from .qgis_objects import crs_text, features_of
-from .run import DRAWING, FITTING, READING, WRITING, Run, UndeclaredParameterError, fitting_seconds, is_null
+from .run import DRAWING_SECONDS, FITTING_SECONDS, READING_SECONDS, WRITING_SECONDS, Run, fitting_seconds, is_null

@@ -17,7 +17,7 @@ from ...language import tr
 
 Choice = TypeVar("Choice")
 # Rough seconds, used only to pace the progress bar: to read or write one feature, to fit a model, to draw a report.
-READING, WRITING, FITTING, DRAWING = 8e-6, 2.5e-5, 4.0, 2.0
+READING_SECONDS, WRITING_SECONDS, FITTING_SECONDS, DRAWING_SECONDS = 8e-6, 2.5e-5, 4.0, 2.0
 
 
 def is_null(value: Any) -> bool:
@@ -161,7 +161,7 @@ class Run:
 
     def field(self, name: str, layer: str, *usual: str) -> str | None:
         """Read the chosen field, or else find one of the ``usual`` names in the layer, and say so in the log."""
-        if name and self.given(name):
+        if self.given(name):
             return self.text(name)
         found = self.field_called(layer, *usual)
         if found and self.declares(name):
@@ -199,4 +199,4 @@ class Run:
 
 def fitting_seconds(run: Run) -> float:
     """Guess how long the run will spend on fitting a model, which is no time if it has a model file."""
-    return 0.0 if run.given("MODEL") else FITTING
+    return 0.0 if run.given("MODEL") else FITTING_SECONDS

@@ -1,14 +1,12 @@
 """Groups of parameters. Each module declares its own, and builds the engine object that they describe."""
 
-from ..readers import z_mode_parameter
 from .domain import domain_parameters
-from .grids import grid_of, plan_of, plan_parameters, slice_parameter
+from .grids import extent_and_cells_of, grid_of, grid_parameters, slice_parameter
 from .ground import ground_over_composites
-from .levels import level_parameters, levels_of, range_of, range_parameters
+from .levels import level_parameters, level_range_of, level_range_parameters, levels_of
 from .model import (
     TRANSFORM_LABELS,
     TRENDS,
-    anisotropy_of,
     anisotropy_parameters,
     drift_parameter,
     error_parameter,
@@ -25,15 +23,9 @@ from .model import (
     with_flattening,
 )
 from .plate import plate_of, plate_output, plate_parameters, stretch_parameter, write_plate
-from .samples import (
-    ground_parameter,
-    hole_parameter,
-    plan_sample_parameters,
-    sample_parameters,
-    secondary_parameters,
-)
+from .samples import ground_parameter, hole_parameter, plan_sample_parameters, sample_parameters, secondary_parameters
 from .search import exclusion_parameter, faults_parameter, threads_parameter
 from .sections import line_parameters, profile_of, section_of, step_along
-from .site import Site, read_site, site_about, warn_if_far
+from .site import Site, read_site, stand_in_site, warn_if_far
 from .target_ground import ground_of, grounded_points, note_air, stated_ground
 from .typed_model import joint_parameters, model_with_sill, model_without_sill, nested_parameters, no_sill_parameters

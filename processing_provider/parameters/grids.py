@@ -23,7 +23,7 @@ from .target_ground import note_air
 Extent = tuple[float, float, float, float]
 
 
-def plan_parameters() -> list[Any]:
+def grid_parameters() -> list[Any]:
     """Declare the extent, the pixel size and the masks."""
     return [
         declare.extent("EXTENT", tr("Extent"), tr("By default the mask, or else the samples with a small margin.")),
@@ -50,7 +50,7 @@ def slice_parameter() -> Any:
     )
 
 
-def plan_of(
+def extent_and_cells_of(
     run: Run, site: Site, cells_across: int, hull: bool = False, margin: float = 0.05
 ) -> tuple[Extent, float, Mask | None]:
     """Choose the extent, the pixel size and the mask.
@@ -114,7 +114,7 @@ def _given_extent(run: Run, site: Site, points: np.ndarray) -> np.ndarray:
 
 def grid_of(run: Run, site: Site, cells_across: int = 200, hull: bool = False) -> tuple[Grid, str]:
     """Build the grid of a map. For 3D samples it is a slice, whose name comes with it; in 2D the name is empty."""
-    extent, size, mask = plan_of(run, site, cells_across, hull)
+    extent, size, mask = extent_and_cells_of(run, site, cells_across, hull)
     level = run.number("Z_LEVEL")
     vertical = site.samples.vertical
     if vertical and level is None:

@@ -11,7 +11,7 @@ from qgis.core import QgsCoordinateTransform, QgsCsException
 from ...geostat.applications.ground import below_ground_above, surface_over_holes
 from ...geostat.data import (
     SAME_LEVEL,
-    Patched,
+    PatchedSurface,
     Samples,
     Stack,
     Surface,
@@ -139,7 +139,7 @@ def _best_surface(
     surface: Surface | None = CollarSurface(positions, elevations) if len(elevations) else None
     if dem is not None:
         monitor.note(tr("The ground surface comes from the DEM."))
-        surface = dem if surface is None else Patched(checked_dem(dem, positions, elevations, monitor), surface)
+        surface = dem if surface is None else PatchedSurface(checked_dem(dem, positions, elevations, monitor), surface)
     elif surface is not None:
         monitor.note(tr("The ground surface is interpolated between the collars."))
     if stack is None or len(stack.tops) < 2:
@@ -179,7 +179,7 @@ def _dem_as_given(dem: Surface, variables: list[Samples], monitor: Monitor) -> S
         elevations = np.where((heights > elevations - 1) & (heights < elevations + 5), heights, elevations)
     if disagreement := dem_disagreement(heights, elevations):
         monitor.warn(tr("{0} The DEM is used as it is. Correct whichever is wrong.", disagreement))
-    return Patched(dem, from_holes)
+    return PatchedSurface(dem, from_holes)
 
 
 def _over_holes(variables: list[Samples], monitor: Monitor) -> Surface | None:

@@ -34,7 +34,7 @@ def level_parameters(dem: bool = True) -> list[Any]:
     ]
 
 
-def range_parameters() -> list[Any]:
+def level_range_parameters() -> list[Any]:
     """Declare a range of levels with no step."""
     return [
         declare.signed_number(
@@ -44,7 +44,7 @@ def range_parameters() -> list[Any]:
     ]
 
 
-def range_of(run: Run, site: Site) -> tuple[float, float] | None:
+def level_range_of(run: Run, site: Site) -> tuple[float, float] | None:
     """Choose the first and last level that a result spans. In 2D there are none."""
     start, end = run.number("Z_FROM"), run.number("Z_TO")
     vertical = site.samples.vertical

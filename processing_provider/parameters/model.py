@@ -9,14 +9,7 @@ from ...geostat.data import TRANSFORMS, Surface
 from ...geostat.errors import InputError
 from ...geostat.fitting import fit_model, stated_assumptions
 from ...geostat.kriging import KrigingOptions
-from ...geostat.models import (
-    SMOOTHNESS_LIMITS,
-    Model,
-    in_units_of,
-    load_model,
-    model_in_words,
-    with_first_variable,
-)
+from ...geostat.models import SMOOTHNESS_LIMITS, Model, in_units_of, load_model, model_in_words, with_first_variable
 from ...geostat.monitor import Monitor
 from ...geostat.validation import rescaled_behind_faults
 from ...language import tr

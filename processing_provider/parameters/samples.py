@@ -6,9 +6,7 @@ from typing import Any
 
 from ...language import tr
 from ..framework import declarations as declare
-from ..readers import (
-    z_mode_parameter,
-)
+from ..readers import z_mode_parameter
 from .ground import dem_parameter
 
 

@@ -14,7 +14,7 @@ from ...geostat.monitor import Monitor
 from ...geostat.rounding import counted, readable
 from ...geostat.targets import Domain, Targets, Within
 from ...language import tr
-from ..framework import READING, Run
+from ..framework import READING_SECONDS, Run
 from ..readers import (
     PointTable,
     WorkingCrs,
@@ -22,7 +22,7 @@ from ..readers import (
     read_points,
     read_stack,
     vertical_of,
-    with_holes,
+    with_hole_ids,
     z_is_in_geometry,
 )
 from .domain import restricted
@@ -67,7 +67,7 @@ class Site:
         return np.concatenate([variable.coordinates for variable in self.variables])
 
 
-def site_about(samples: Samples, frame: WorkingCrs) -> Site:
+def stand_in_site(samples: Samples, frame: WorkingCrs) -> Site:
     """Make a site of points that are not a layer's samples, but set the default extent and levels as samples would."""
     unprojected = np.column_stack([frame.back(samples.coordinates[:, :2], frame.source_crs), samples.z])
     return Site(samples, [], frame, PointTable(samples.rows, unprojected, {}))
@@ -101,16 +101,16 @@ def read_site(
     Samples that are written out again are read ``as_logged``: with depths from the collar, and no ground.
     """
     counts = [max(run.source(name).featureCount(), 0) if run.given(name) else 0 for name in ("INPUT", "SECONDARY")]
-    run.expect(READING * sum(counts) + later(counts[0]))
+    run.expect(READING_SECONDS * sum(counts) + later(counts[0]))
     first = _primary_layer(run, needs_secondary, needs_z)
     second = _secondary_layer(run, first)
     shares_layer = second.parameter == "INPUT"
     fields = first.fields + second.fields if shares_layer and second.variables else first.fields
-    table = read_points(run, "INPUT", fields, run.stage(READING * counts[0]))
+    table = read_points(run, "INPUT", fields, run.stage(READING_SECONDS * counts[0]))
     frame = WorkingCrs(run, run.source("INPUT").sourceCrs(), table.coordinates[:, :2])
     samples = _capped(_samples_of(run, first, first.variables[0], table, frame), run.number("CAP"), run.monitor)
     second_table = (
-        table if shares_layer else read_points(run, "SECONDARY", second.fields, run.stage(READING * counts[1]))
+        table if shares_layer else read_points(run, "SECONDARY", second.fields, run.stage(READING_SECONDS * counts[1]))
     )
     secondary = [_samples_of(run, second, name, second_table, frame) for name in second.variables]
     if as_logged:
@@ -189,7 +189,7 @@ def _samples_of(run: Run, layer: _SampleLayer, name: str, table: PointTable, fra
         unit=table.units.get(name),
         monitor=monitor,
     )
-    samples = with_holes(run, layer.parameter, samples, monitor)
+    samples = with_hole_ids(run, layer.parameter, samples, monitor)
     holes = tr(" in {0}, by {1}", counted(samples.hole_count, "hole"), tr(vertical)) if vertical else tr(", in 2D")
     monitor.note(f"'{name}': {counted(len(samples), 'sample')}{holes}.")
     return samples

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...geostat.applications.ground import below_ground_above
-from ...geostat.data import Patched, Samples, Surface, are_holes, hole_labels, location_keys, plan_reach
+from ...geostat.data import PatchedSurface, Samples, Surface, are_holes, hole_labels, location_keys, plan_reach
 from ...geostat.rounding import counted, readable
 from ...geostat.targets import ON_GROUND, Points, Targets
 from ...language import tr
 from ..framework import Run
-from ..readers import read_points, read_surface, with_holes
+from ..readers import read_points, read_surface, with_hole_ids
 from .site import Site
 
 # Metres. Targets whose ground differs from the site's by more than this, as a rule, may have another datum.
@@ -33,11 +33,11 @@ def note_air(run: Run, site: Site, targets: Targets) -> None:
     if air is not None and (count := air.count(targets)):
         run.monitor.note(tr("Left empty above the ground: {0:,} of {1:,} cells.", count, targets.size))
     if run.given("DEM") and site.ground is not None:
-        dem = site.ground.main if isinstance(site.ground, Patched) else site.ground
+        dem = site.ground.main if isinstance(site.ground, PatchedSurface) else site.ground
         if any(np.isnan(dem(plan[np.isfinite(plan[:, 0])])).any() for plan, _ in targets.verticals()):
             run.monitor.warn(
                 tr("The DEM does not cover all the targets. Beyond it, the ground is interpolated between the holes.")
-                if isinstance(site.ground, Patched)
+                if isinstance(site.ground, PatchedSurface)
                 else tr("The DEM does not cover all the targets. Beyond it, the ground is unknown.")
             )
 
@@ -107,7 +107,7 @@ def _as_samples(run: Run, site: Site, points: np.ndarray, placed: np.ndarray, st
         rows=placed,
     )
     if name is None:
-        return with_holes(run, "TARGETS", samples, run.monitor.quiet()) if has_ground else samples
+        return with_hole_ids(run, "TARGETS", samples, run.monitor.quiet()) if has_ground else samples
     cells = np.array(read_points(run, "TARGETS", [name], run.monitor.quiet()).columns[name], dtype=object)
     named = samples.changed(holes=hole_labels(cells[placed], points[placed], run.monitor.quiet()))
     return named if are_holes(samples, named.hole_index) else samples

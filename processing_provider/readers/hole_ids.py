@@ -12,7 +12,7 @@ from ..framework import Run
 from .unchosen_fields import unchosen_column
 
 
-def with_holes(run: Run, layer: str, samples: Samples, monitor: Monitor) -> Samples:
+def with_hole_ids(run: Run, layer: str, samples: Samples, monitor: Monitor) -> Samples:
     """Give the samples hole ids if their holes drift or are inclined, so that each reading is not taken for a hole."""
     if samples.vertical is None or samples.holes is not None:
         return samples

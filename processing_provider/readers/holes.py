@@ -125,10 +125,10 @@ def _stations(run: Run, collars: pd.DataFrame, plunge_name: str | None) -> pd.Da
     if not run.given("SURVEY"):
         return _plunging_down(run, collars, plunge_name)
     names = {
-        "hole_id": run.field("", "SURVEY", "hole_id", run.text("HOLE_FIELD") or "hole_id"),
-        "depth": run.field("", "SURVEY", "depth"),
-        "azimuth": run.field("", "SURVEY", "azimuth"),
-        "plunge": run.field("", "SURVEY", *_PLUNGE_NAMES),
+        "hole_id": run.field_called("SURVEY", "hole_id", run.text("HOLE_FIELD") or "hole_id"),
+        "depth": run.field_called("SURVEY", "depth"),
+        "azimuth": run.field_called("SURVEY", "azimuth"),
+        "plunge": run.field_called("SURVEY", *_PLUNGE_NAMES),
     }
     if None in names.values():
         raise InputError(

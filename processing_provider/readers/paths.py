@@ -77,14 +77,14 @@ def variogram_parameters() -> list[Any]:
     )
 
 
-def settings_of(run: Run) -> Settings:
+def dispersion_settings_of(run: Run) -> Settings:
     """Build the settings that ``curve_parameters`` and ``variogram_parameters`` declare."""
     shape = run.choice("MODEL_TYPE", list(SHAPES))
     shared = run.choice("RANGE_MODE", ("shared", "separate")) == "shared"
     return Settings(shape, shared, run.length("RANGE"), run.number("NUGGET"), run.integer("MIN_POINTS") or 3)
 
 
-def read_ends(run: Run) -> tuple[np.ndarray, WorkingCrs]:
+def read_path_ends(run: Run) -> tuple[np.ndarray, WorkingCrs]:
     """Read the first and last vertex of each feature in the working CRS, with NaN where it has no line."""
     source, label = run.source("INPUT"), run.label("INPUT")
     require_crs(source.sourceCrs(), label)
@@ -116,12 +116,12 @@ class Survey:
 
 def read_survey(run: Run) -> Survey:
     """Read the paths and their velocities, and fit a variogram for each period."""
-    ends, frame = read_ends(run)
+    ends, frame = read_path_ends(run)
     period = run.needed_field("PERIOD_FIELD", "INPUT", "period", "period_s")
     velocity = run.needed_field("FIELD", "INPUT", "velocity")
     _, columns = read_columns(run, "INPUT", [period, velocity])
     periods, velocities = (to_numbers(columns[name], name, run.monitor) for name in (period, velocity))
     wanted = run.numbers("PERIODS", "0.5, 1, 2", (1e-6, 1e6), MOST_PERIODS) if run.given("PERIODS") else None
     paths = common_periods(ends, periods, velocities, wanted, run.monitor)
-    settings = settings_of(run)
+    settings = dispersion_settings_of(run)
     return Survey(paths, fit_periods(paths, settings, velocity, run.monitor), settings, velocity, frame)

@@ -40,7 +40,7 @@ def require_crs(crs: Any, label: str) -> None:
         )
 
 
-def degrees_of(crs: Any, context: Any) -> ToDegrees:
+def to_degrees_from(crs: Any, context: Any) -> ToDegrees:
     """Make a function from x, y to longitude and latitude, which gives NaN where there are none."""
     transform = QgsCoordinateTransform(crs, QgsCoordinateReferenceSystem("EPSG:4326"), context.transformContext())
 
@@ -72,7 +72,7 @@ class WorkingCrs:
                 points,
                 crs_name=crs_name(source_crs),
                 geographic=source_crs.isGeographic(),
-                to_degrees=degrees_of(source_crs, run.context),
+                to_degrees=to_degrees_from(source_crs, run.context),
                 monitor=run.monitor,
             )
             self.crs = QgsCoordinateReferenceSystem(target) if target else source_crs

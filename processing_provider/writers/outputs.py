@@ -14,7 +14,7 @@ from qgis.core import QgsProcessing, QgsProcessingException, QgsProcessingOutput
 from ...geostat.data import StagedFiles, is_locked, require_replaceable, require_writable
 from ...geostat.errors import InputError
 from ...language import tr
-from ..framework import WRITING, Run
+from ..framework import WRITING_SECONDS, Run
 from ..styles import Style, raster_style
 from .databases import Database, is_database, table_shown
 from .destinations import Destination, destination_text, read_destination, require_format
@@ -180,7 +180,7 @@ class Outputs:
             self._server_tables[name] = make()
 
     def _write_directly(self, name: str, content: LayerContent, cancellable: bool) -> None:
-        monitor = self._run.stage(WRITING * content.count)
+        monitor = self._run.stage(WRITING_SECONDS * content.count)
         self.results[name] = write_to_sink(
             self._run, self._destinations[name], self._parameters[name], content, monitor, cancellable
         )[0]

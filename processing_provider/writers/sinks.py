@@ -27,7 +27,7 @@ from ...geostat.data import file_family
 from ...geostat.errors import InputError
 from ...geostat.monitor import Monitor
 from ...language import tr
-from ..framework import WRITING, Run
+from ..framework import WRITING_SECONDS, Run
 from ..framework import declarations as declare
 from .databases import is_database
 from .destinations import Destination, unusable_format
@@ -112,7 +112,7 @@ def _feature(fields: Any, geometry: Any, attributes: list[Any]) -> Any:
 
 def write_staged(run: Run, destination: Destination, staged: Path, content: LayerContent) -> Path:
     """Write a layer to ``staged``, and give the file that holds it, which for a shapefile's table is its .dbf."""
-    monitor = run.stage(WRITING * content.count)
+    monitor = run.stage(WRITING_SECONDS * content.count)
     if not destination.is_whole_file and not is_database(staged) and not staged.exists():
         _copy_existing(destination, staged)
     if destination.remapping is None:

@@ -23,7 +23,7 @@ from ...language import tr
 from ...processing_provider.algorithms.kriging_job import KrigingJob
 from ...processing_provider.algorithms.result_table import result_table
 from ...processing_provider.algorithms.validation_base import validate
-from ...processing_provider.framework import FITTING, Run
+from ...processing_provider.framework import FITTING_SECONDS, Run
 from ...processing_provider.parameters import Site, model_for, profile_of, read_site, section_of
 from .inputs import PanelInputs
 
@@ -84,8 +84,8 @@ def read_data(selection: PanelInputs, feedback: Any) -> Data:
 def fit(data: Data, path: str | None, feedback: Any) -> Fit:
     """Fit the automatic model, or read the one at ``path``, and find the experimental curves to draw it over."""
     run = data.selection.run(feedback, MODEL=path)
-    run.expect(FITTING + 1)
-    model = model_for(run, data.site, None, run.stage(FITTING))
+    run.expect(FITTING_SECONDS + 1)
+    model = model_for(run, data.site, None, run.stage(FITTING_SECONDS))
     require_fit_for(model, data.site.variables)
     return Fit(model, curves_under(model, data.site.variables, run.monitor), run.monitor.messages)
 

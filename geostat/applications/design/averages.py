@@ -14,11 +14,11 @@ from scipy.special import ndtri
 from ....language import tr
 from ...data import Transform
 from ...errors import InputError
-from ...kriging import Kriger, joint_posterior, run_windows, square_root
+from ...kriging import Kriger, joint_posterior, square_root
 from ...kriging.solver import Locations
 from ...monitor import Monitor
 from ...numerics import product
-from ...targets import Domain, Tick
+from ...targets import Domain, Tick, run_windows
 from .nodes import MOST_NODES, Nodes, node_counts, nodes_under
 
 Levels = Optional[tuple[float, float]]

@@ -12,7 +12,7 @@ from ...data import Samples, is_constant, location_keys, plan_spacing, require_s
 from ...errors import InputError
 from ...exploration import Curve, variogram
 from ...fitting import fit_variogram
-from ...kriging import Kriger, KrigingOptions, gathered, predict
+from ...kriging import Kriger, KrigingOptions, gather_estimates, predict
 from ...kriging.search import Neighbourhood
 from ...kriging.solver import block_support
 from ...models import Model, Structure, Variable
@@ -92,7 +92,7 @@ def krige_groups(
         support = block_support([volume.grid.pixel_size] * 2 + [volume.layers.step], model, nodes=2)
         kriger = Kriger([samples], model, quiet, KrigingOptions(search, support=support))
         group_monitor = monitor.part(index / len(groups), (index + 1) / len(groups)).silent()
-        kriged = gathered(predict(kriger, volume, group_monitor), volume)
+        kriged = gather_estimates(predict(kriger, volume, group_monitor), volume)
         validation = None
         if validate and samples.hole_count > 1:
             validation = cross_validate(samples, model, neighbourhood=search, monitor=quiet)

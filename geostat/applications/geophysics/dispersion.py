@@ -113,7 +113,7 @@ class Settings:
 class Period:
     """One period's midpoints, variogram and model.
 
-    ``own_range`` and ``own_nugget`` fit this period alone; ``held_range`` does so with the adopted nugget.
+    ``free_range`` and ``free_nugget`` fit this period alone; ``held_range`` does so with the adopted nugget.
     """
 
     period: float
@@ -121,8 +121,8 @@ class Period:
     curve: Curve
     model: Model
     range: float
-    own_range: float
-    own_nugget: float
+    free_range: float
+    free_nugget: float
     held_range: float
 
     def kriger(self, fewest: int, monitor: Monitor, radius: float | None = None) -> Kriger:

@@ -13,7 +13,7 @@ import numpy as np
 from ....language import tr
 from ...data import Estimates, Samples, required_conversion
 from ...errors import InputError
-from ...kriging import Gradient, Kriger, evaluate, gathered, predict
+from ...kriging import Gradient, Kriger, evaluate, gather_estimates, predict
 from ...monitor import Monitor
 from ...rounding import counted, readable
 from ...targets import Points
@@ -59,14 +59,14 @@ def migrate(
     """Migrate the times that ``kriger`` holds, each unit of which is ``one_way_seconds``. Velocities are in m/s."""
     gradient = Gradient(kriger)
     targets = Points(shots)
-    times = gathered(predict(gradient.surface, targets, monitor.part(0, 0.2)), targets)
+    times = gather_estimates(predict(gradient.surface, targets, monitor.part(0, 0.2)), targets)
     slopes = np.empty((2, len(shots)))
     for window, gradients in evaluate(gradient, targets, monitor.part(0.2, 0.8)):
         slopes[:, window] = gradients * one_way_seconds
     speed: np.ndarray = np.full(len(shots), velocity if isinstance(velocity, float) else 0.0)
     speed_std = np.zeros_like(speed)
     if isinstance(velocity, Kriger):
-        kriged: Estimates = gathered(predict(velocity, targets, monitor.part(0.8, 1)), targets)
+        kriged: Estimates = gather_estimates(predict(velocity, targets, monitor.part(0.8, 1)), targets)
         speed, speed_std = kriged.estimate, kriged.std
     if not np.nanmedian(speed) >= 50:
         raise InputError(tr("The velocity is under 50, so it is not in m/s. Convert it first."))

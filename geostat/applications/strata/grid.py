@@ -10,10 +10,9 @@ import pandas as pd
 from ....language import tr
 from ...data import RasterSurface
 from ...errors import InputError
-from ...kriging import run_windows
 from ...monitor import Monitor
 from ...rounding import listed, readable
-from ...targets import Grid, InsidePolygon, Tick, hull_of
+from ...targets import Grid, InsidePolygon, Tick, hull_of, run_windows
 from .stack import Strata, StrataMaps
 
 _MOST_VALUES = 30_000_000

@@ -3,5 +3,5 @@
 from .neighbourhood import MODES, SECTORS, Neighbourhood
 from .planning import FEW_SAMPLES, SearchPlan
 from .pool import Pool
-from .screening import ScreenedSearch, Screens, faults_of
+from .screening import ScreenedSearch, Screens, fault_segments
 from .strategies import AllData, Nearest, Request, factored

@@ -21,7 +21,7 @@ from .pool import Pool
 MOST_CANDIDATES = 2048
 
 
-def faults_of(lines: Sequence[Any]) -> np.ndarray | None:
+def fault_segments(lines: Sequence[Any]) -> np.ndarray | None:
     """Cut shapely lines, or rows of x, y, into segments: an array indexed by segment, end, and x or y."""
     vertices = [as_coordinates(list(getattr(line, "coords", line)))[:, :2] for line in lines]
     if not all(len(line) > 1 and np.isfinite(line).all() for line in vertices):

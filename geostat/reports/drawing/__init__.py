@@ -12,7 +12,7 @@ from .axes import (
     value_axis,
     vertical_axis,
 )
-from .colour_fields import ColourField, estimate_panels, spread_panel, value_panel
+from .colour_fields import ColourField, coloured_estimates, coloured_spread, coloured_values
 from .colour_scales import colour_bar, colour_scale
 from .colours import BLUE, ESTIMATE_RAMP, GREY, INK, ORANGE, PROBABILITY_RAMP, SERIES, SLATE, STD_RAMP, unit_colours
 from .figures import WIDTH, new_figure, plain, png_bytes, subplots

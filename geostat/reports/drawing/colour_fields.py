@@ -29,18 +29,18 @@ class ColourField:
     measured: bool = False
 
 
-def value_panel(values: np.ndarray, label: str, logarithmic: bool = False) -> ColourField:
+def coloured_values(values: np.ndarray, label: str, logarithmic: bool = False) -> ColourField:
     """Colour values of the variable itself."""
     return ColourField(values, label, ESTIMATE_RAMP, colour_scale(values, logarithmic), measured=True)
 
 
-def spread_panel(values: np.ndarray, logarithmic: bool = False, label: str | None = None) -> ColourField:
+def coloured_spread(values: np.ndarray, logarithmic: bool = False, label: str | None = None) -> ColourField:
     """Colour standard deviations, on a scale from zero unless it is logarithmic."""
     scale = colour_scale(values, logarithmic, from_zero=True)
     return ColourField(values, label or tr("Standard deviation"), STD_RAMP, scale)
 
 
-def estimate_panels(
+def coloured_estimates(
     values: Mapping[str, Any], name: str, logarithmic: bool, threshold: float | None = None
 ) -> list[ColourField]:
     """Colour the estimate, its standard deviation and, given a threshold, the probability of exceeding it.
@@ -49,8 +49,8 @@ def estimate_panels(
     """
     stem, unit = units.split_name(name)
     fields = [
-        value_panel(values["estimate"], units.label(name), logarithmic),
-        spread_panel(values["std"], logarithmic, units.with_unit(tr("Standard deviation"), unit)),
+        coloured_values(values["estimate"], units.label(name), logarithmic),
+        coloured_spread(values["std"], logarithmic, units.with_unit(tr("Standard deviation"), unit)),
     ]
     if threshold is not None:
         label = f"P({stem} > {threshold:g} {unit})" if unit else f"P({name} > {threshold:g})"

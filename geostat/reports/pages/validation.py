@@ -13,7 +13,7 @@ from ...data import Z_90, members, with_unit
 from ...models import Model
 from ...monitor import Monitor
 from ...rounding import readable
-from ...validation import Validation, verdict, winner
+from ...validation import Validation, cokriging_verdict, verdict
 from .. import drawing
 from ..drawing import BLUE, INK, ORANGE, cloud, finish
 from .model import add_model_tables
@@ -35,7 +35,7 @@ def validation_report(results: dict[str, Validation], model: Model, monitor: Mon
     scheme = tr("one hole left out at a time") if samples.dimension == 3 else tr("one sample left out at a time")
     page = Page(tr("Validation of {0}", samples.label), f"{data_in_words(samples)} · {scheme}", monitor)
     if len(results) > 1:
-        page.finding(winner(*results.values()))
+        page.finding(cokriging_verdict(*results.values()))
     page.finding(f"{list(results)[-1]}: {verdict(last)}")
     page.heading(tr("Errors"))
     scores = results.values()

@@ -1,6 +1,6 @@
 """Finished section plates, and their previews for the panel."""
 
-from . import previews
+from . import previews, scripting
 from .plate import Plate, section_limits
 from .previews import draw_data
 from .section_holes import default_corridor, nearest_on_line

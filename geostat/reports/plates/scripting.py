@@ -14,8 +14,10 @@ from ....language import tr
 from ...data import Estimates, Samples
 from ...errors import InputError
 from ...targets import Section
-from ..drawing import estimate_panels
-from . import Plate, default_corridor, default_exaggeration, save_plate
+from ..drawing import coloured_estimates
+from .plate import Plate
+from .section_holes import default_corridor
+from .section_plate import default_exaggeration, save_plate
 
 
 def save_section_plate(
@@ -80,7 +82,7 @@ def save_section_plate(
         raise InputError(tr("The section is empty. Check that its levels lie below the ground."))
     if not all(size is None or 0 < size < math.inf for size in (exaggeration, corridor)):
         raise InputError(tr("The exaggeration and the corridor must be above zero. Correct them."))
-    panels = estimate_panels(vars(estimates), samples.label, logarithmic)
+    panels = coloured_estimates(vars(estimates), samples.label, logarithmic)
     plate = Plate(
         section,
         panels,

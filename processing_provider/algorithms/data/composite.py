@@ -9,7 +9,7 @@ import numpy as np
 
 from ....geostat.data import composite, required_conversion, unit_field, unit_of
 from ....language import tr, translatable
-from ...framework import WRITING, Run
+from ...framework import WRITING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import read_site, sample_parameters
 from ...readers import z_is_in_geometry
@@ -38,7 +38,7 @@ class Composite(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, lambda count: WRITING * count / 5, needs_z=True, as_logged=True)
+        site = read_site(run, lambda count: WRITING_SECONDS * count / 5, needs_z=True, as_logged=True)
         result = composite(site.samples, run.length("LENGTH"), monitor=run.monitor)
         samples = result.samples
         from_geometry = z_is_in_geometry(run)

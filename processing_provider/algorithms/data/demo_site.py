@@ -10,10 +10,10 @@ from ....geostat.data.synthetic import synthetic_site
 from ....language import tr
 from ...framework import Run
 from ...styles import Style, collar_style, section_line_style
-from ..demo_base import ExampleAlgorithm
+from ..demo_base import DemoAlgorithm
 
 
-class DemoSite(ExampleAlgorithm):
+class DemoSite(DemoAlgorithm):
     title = tr("Demo site")
     help_text = tr("""
         Makes a synthetic lake-clay site to try the other algorithms on. No value in it was measured.

@@ -16,9 +16,9 @@ from ....geostat.errors import InputError
 from ....geostat.reports.pages import data_check_report
 from ....geostat.rounding import counted
 from ....language import tr, translatable
-from ...framework import DRAWING, WRITING, Run
+from ...framework import DRAWING_SECONDS, WRITING_SECONDS, Run
 from ...framework import declarations as declare
-from ...readers import crs_name, degrees_of, read_workbook
+from ...readers import crs_name, read_workbook, to_degrees_from
 from ...styles import collar_style
 from ...writers import LayerContent, Outputs, point_layer
 from ..base import Algorithm
@@ -121,8 +121,8 @@ class ImportBoreholes(Algorithm):
             limits=run.choice("LIMITS", ("substitute", "limit", "missing")),
         )
         rows = sum(path.stat().st_size for path in paths if path.is_file()) / 50
-        run.expect(2 * WRITING * rows + (DRAWING if outputs.wants("REPORT") else 0))
-        findings = Findings(run.stage(WRITING * rows))
+        run.expect(2 * WRITING_SECONDS * rows + (DRAWING_SECONDS if outputs.wants("REPORT") else 0))
+        findings = Findings(run.stage(WRITING_SECONDS * rows))
         chosen = run.get("Crs", "CRS") if run.given("CRS") else QgsCoordinateReferenceSystem()
 
         def crs_called(name: str | None) -> Any:
@@ -156,7 +156,7 @@ def _facts(crs: Any, run: Run) -> CrsFacts:
     metres = QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters)
     bounds = crs.bounds()
     area = None if bounds.isEmpty() else (bounds.xMinimum(), bounds.yMinimum(), bounds.xMaximum(), bounds.yMaximum())
-    return CrsFacts(None if crs.isGeographic() else metres, area, degrees_of(crs, run.context))
+    return CrsFacts(None if crs.isGeographic() else metres, area, to_degrees_from(crs, run.context))
 
 
 def _layer(table: pd.DataFrame, crs: Any) -> LayerContent:

@@ -12,7 +12,7 @@ from ....geostat.exploration import correlate
 from ....geostat.models import transformed_label
 from ....geostat.reports.pages import correlation_report
 from ....language import tr, translatable
-from ...framework import DRAWING, WRITING, Run
+from ...framework import DRAWING_SECONDS, WRITING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import read_site, sample_parameters, secondary_parameters, transform_parameters, transforms_of
 from ...writers import LayerContent, Outputs, layer_title, point_layer, table_layer
@@ -60,7 +60,9 @@ class Correlate(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         site = read_site(
-            run, lambda count: WRITING * count + (DRAWING if outputs.wants("REPORT") else 0), needs_secondary=True
+            run,
+            lambda count: WRITING_SECONDS * count + (DRAWING_SECONDS if outputs.wants("REPORT") else 0),
+            needs_secondary=True,
         )
         correlations = [
             correlate(

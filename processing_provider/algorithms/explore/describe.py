@@ -11,7 +11,7 @@ import pandas as pd
 from ....geostat.exploration import describe, suggest_transform
 from ....geostat.reports.pages import description_report
 from ....language import tr, translatable
-from ...framework import DRAWING, Run
+from ...framework import DRAWING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import domain_parameters, read_site, sample_parameters
 from ...writers import Outputs, extended_layer, layer_title, table_layer
@@ -49,7 +49,7 @@ class Describe(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, lambda count: 1e-6 * count + (DRAWING if outputs.wants("REPORT") else 0))
+        site = read_site(run, lambda count: 1e-6 * count + (DRAWING_SECONDS if outputs.wants("REPORT") else 0))
         samples = site.samples
         description = describe(samples, monitor=run.stage(1e-6 * len(samples)))
         for name in ("count", "mean", "median", "std", "minimum", "maximum", "outliers"):

@@ -11,7 +11,7 @@ from ....geostat.models import fit_trend, transformed_label
 from ....geostat.reports.pages import trend_report
 from ....geostat.rounding import readable
 from ....language import tr, translatable
-from ...framework import DRAWING, WRITING, Run
+from ...framework import DRAWING_SECONDS, WRITING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import TRENDS, read_site, sample_parameters, transform_parameters, transforms_of, trend_parameter
 from ...styles import point_style
@@ -41,7 +41,9 @@ class FitTrend(Algorithm):
         yield declare.text_result("COEFFICIENTS", tr("Coefficients, as JSON"))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(run, lambda count: WRITING * count + (DRAWING if outputs.wants("REPORT") else 0))
+        site = read_site(
+            run, lambda count: WRITING_SECONDS * count + (DRAWING_SECONDS if outputs.wants("REPORT") else 0)
+        )
         (transform,) = transforms_of(run, 0)
         prepared = prepare(site.samples, transform, run.monitor.quiet() if transform == "none" else run.monitor)
         name = transformed_label(site.samples.label, transform)

@@ -13,9 +13,16 @@ from ....geostat.errors import InputError
 from ....geostat.reports.pages.applications import checkerboard_report
 from ....geostat.rounding import counted, readable, round_down
 from ....language import tr, translatable
-from ...framework import DRAWING, Run
+from ...framework import DRAWING_SECONDS, Run
 from ...framework import declarations as declare
-from ...readers import paths_parameter, period_field, read_columns, read_ends, settings_of, variogram_parameters
+from ...readers import (
+    dispersion_settings_of,
+    paths_parameter,
+    period_field,
+    read_columns,
+    read_path_ends,
+    variogram_parameters,
+)
 from ...writers import Outputs, placement_of
 from ..base import Algorithm
 
@@ -61,8 +68,8 @@ class Checkerboard(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        run.expect(1 + (DRAWING if outputs.wants("REPORT") else 0))
-        ends, frame = read_ends(run)
+        run.expect(1 + (DRAWING_SECONDS if outputs.wants("REPORT") else 0))
+        ends, frame = read_path_ends(run)
         ends = _chosen_paths(run, ends)
         square = run.length("SQUARE_SIZE") or round_down(
             np.ptp(ends.reshape(-1, 2), axis=0).max() / 4, (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
@@ -70,7 +77,14 @@ class Checkerboard(Algorithm):
         run.monitor.note(tr("{0}, over squares of {1} m.", counted(len(ends), "path"), readable(square)))
         contrast, damping, noise = (run.number(name) or 0.0 for name in ("CONTRAST", "DAMPING", "NOISE"))
         result = checkerboard(
-            ends, square, contrast, run.length("CELL_SIZE") or square, damping, noise, settings_of(run), run.stage(1)
+            ends,
+            square,
+            contrast,
+            run.length("CELL_SIZE") or square,
+            damping,
+            noise,
+            dispersion_settings_of(run),
+            run.stage(1),
         )
         outputs.results.update(
             TOMOGRAPHY_CORRELATION=result.correlation(result.tomography),

@@ -12,10 +12,10 @@ from ....geostat.data.synthetic import SOUTH, WEST
 from ....language import tr
 from ...framework import Run
 from ...styles import Style, section_line_style
-from ..demo_base import ExampleAlgorithm
+from ..demo_base import DemoAlgorithm
 
 
-class DemoGeophysics(ExampleAlgorithm):
+class DemoGeophysics(DemoAlgorithm):
     title = tr("Demo geophysical surveys")
     help_text = tr("""
         Makes two synthetic surveys of an area 2 km a side. No value in them was measured.

@@ -14,7 +14,7 @@ from ....geostat.reports.pages.applications import curves_report
 from ....geostat.rounding import counted
 from ....geostat.targets import Points, Section
 from ....language import tr, translatable
-from ...framework import DRAWING, Run
+from ...framework import DRAWING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import line_parameters, step_along
 from ...readers import WorkingCrs, curve_parameters, read_line, read_points, read_survey, variogram_parameters
@@ -56,7 +56,7 @@ class DispersionCurves(Algorithm):
     def execute(self, run: Run, outputs: Outputs) -> None:
         if run.given("TARGETS") == run.given("LINE"):
             raise InputError(tr("Choose either {0} or {1}.", run.label("TARGETS"), run.label("LINE")))
-        run.expect(1 + (DRAWING if outputs.wants("REPORT") else 0))
+        run.expect(1 + (DRAWING_SECONDS if outputs.wants("REPORT") else 0))
         survey = read_survey(run)
         positions, names, chainages = _places(run, survey.frame)
         kriged = krige_periods(survey.periods, Points(positions), survey.settings.fewest, run.stage(1))

@@ -11,9 +11,9 @@ from ....geostat.applications.geophysics import krige_periods
 from ....geostat.data import Samples
 from ....geostat.reports.pages.applications import dispersion_report
 from ....language import tr, translatable
-from ...framework import DRAWING, Run
+from ...framework import DRAWING_SECONDS, Run
 from ...framework import declarations as declare
-from ...parameters import grid_of, plan_parameters, site_about
+from ...parameters import grid_of, grid_parameters, stand_in_site
 from ...readers import Survey, curve_parameters, read_survey, variogram_parameters
 from ...styles import raster_style
 from ...writers import LayerContent, Outputs, layer_title, placement_of, point_layer
@@ -35,7 +35,7 @@ class DispersionMaps(Algorithm):
 
     def declare(self) -> Iterable[Any]:
         yield from curve_parameters()
-        yield from plan_parameters()
+        yield from grid_parameters()
         yield from variogram_parameters()
         yield declare.raster_output("OUTPUT", tr("Velocity"), tr("One band for each period."))
         yield declare.raster_output(
@@ -50,10 +50,10 @@ class DispersionMaps(Algorithm):
         yield declare.report_output(tr("Statistics, variograms, parameters against period, and validation."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        run.expect(_KRIGING_SECONDS + (3 * DRAWING if outputs.wants("REPORT") else 0))
+        run.expect(_KRIGING_SECONDS + (3 * DRAWING_SECONDS if outputs.wants("REPORT") else 0))
         survey = read_survey(run)
         paths, fewest = survey.paths, survey.settings.fewest
-        grid = grid_of(run, site_about(Samples(paths.midpoints, paths.lengths), survey.frame), cells_across=50)[0]
+        grid = grid_of(run, stand_in_site(Samples(paths.midpoints, paths.lengths), survey.frame), cells_across=50)[0]
         kriged = krige_periods(survey.periods, grid, fewest, run.stage(_KRIGING_SECONDS))
         place = placement_of(grid), survey.frame.crs, [f"period {period:g} s" for period in paths.periods]
         outputs.raster("OUTPUT", layer_title(survey.name, tr("by period")), kriged[0], *place, raster_style(band=1))

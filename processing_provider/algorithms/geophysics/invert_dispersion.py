@@ -14,7 +14,7 @@ from ....geostat.monitor import Monitor
 from ....geostat.reports.pages.applications import inversion_report
 from ....geostat.rounding import listed
 from ....language import tr, translatable
-from ...framework import DRAWING, Run
+from ...framework import DRAWING_SECONDS, Run
 from ...framework import declarations as declare
 from ...readers import period_field, read_profile_table
 from ...writers import LayerContent, Outputs, placed_layer
@@ -112,7 +112,7 @@ class InvertDispersion(Algorithm):
         start = Layers(np.full(count, thickness), np.ones(count + 1), run.number("VP_RATIO") or 2.0)
         smoothing = run.number("SMOOTHING") or 0.0
         results = {}
-        run.expect(_SECONDS_A_CURVE * len(curves) + (DRAWING if outputs.wants("REPORT") else 0))
+        run.expect(_SECONDS_A_CURVE * len(curves) + (DRAWING_SECONDS if outputs.wants("REPORT") else 0))
         for rows in curves:
             distinct_periods, index = np.unique(periods[rows], return_inverse=True)
             observed = group_means(index, velocities[rows])

@@ -19,13 +19,13 @@ from ....geostat.reports.pages.applications import migration_report
 from ....geostat.targets import Grid
 from ....geostat.validation import identify_irf
 from ....language import tr, translatable
-from ...framework import DRAWING, FITTING, Run
+from ...framework import DRAWING_SECONDS, FITTING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import (
     Site,
     faults_parameter,
     grid_of,
-    plan_parameters,
+    grid_parameters,
     plan_sample_parameters,
     read_site,
     secondary_parameters,
@@ -55,7 +55,7 @@ class MigrateHorizon(Algorithm):
             [*plan_sample_parameters(), *secondary_parameters(required=False)[:2]],
             INPUT=(tr("Picks"), tr("A point layer, with each pick where it was recorded.")),
             FIELD=(tr("Reflection time"), tr("Two-way, unless you say otherwise.")),
-            SECONDARY=(tr("Velocity points"), tr("By default the picks' parameter layer.")),
+            SECONDARY=(tr("Velocity points"), tr("By default the picks' own layer.")),
             SECONDARY_FIELD=(tr("Velocity field (m/s)"), tr("The average down to the horizon.")),
         )
         yield declare.number("VELOCITY", tr("Or one velocity (m/s)"), tr("The average down to the horizon."))
@@ -70,7 +70,7 @@ class MigrateHorizon(Algorithm):
                 declare.flag("ONE_WAY", tr("The times are one-way"), tr("Down to the horizon, and not back.")),
                 declare.model_file("MODEL", tr("Model of the times"), tr("By default a drifting model is identified.")),
                 faults_parameter(),
-                *(parameter for parameter in plan_parameters() if parameter.name() != "MASK_HULL"),
+                *(parameter for parameter in grid_parameters() if parameter.name() != "MASK_HULL"),
             ]
         )
         yield declare.layer_output("OUTPUT", tr("Migrated points"), tr("The picks in 3D, with depth, dip and shift."))
@@ -82,18 +82,18 @@ class MigrateHorizon(Algorithm):
     def execute(self, run: Run, outputs: Outputs) -> None:
         if run.given("VELOCITY") == run.given("SECONDARY_FIELD") or len(run.field_names("SECONDARY_FIELD")) > 1:
             raise InputError(tr("Give either {0}, or one {1}.", run.label("VELOCITY"), run.label("SECONDARY_FIELD")))
-        site = read_site(run, lambda count: 3 * FITTING + (DRAWING if outputs.wants("REPORT") else 0))
+        site = read_site(run, lambda count: 3 * FITTING_SECONDS + (DRAWING_SECONDS if outputs.wants("REPORT") else 0))
         times, monitor = site.samples, run.monitor
         faults = read_faults(run, site.frame)
         seconds = seconds_in_unit(times, run.choice("TIME_UNIT", (None, 1e-3, 1.0)), monitor)
         model = (
             load_model(run.get("File", "MODEL"))
             if run.given("MODEL")
-            else _drifting_model(times, faults, run.stage(FITTING))
+            else _drifting_model(times, faults, run.stage(FITTING_SECONDS))
         )
         kriger = Kriger([times], model, monitor, KrigingOptions(faults=faults))
         one_way = seconds if run.flag("ONE_WAY") else seconds / 2
-        result = migrate(kriger, times.coordinates[:, :2], one_way, _velocity(run, site), run.stage(FITTING))
+        result = migrate(kriger, times.coordinates[:, :2], one_way, _velocity(run, site), run.stage(FITTING_SECONDS))
         layer = partial(_migrated_points, run, site, result)
         outputs.layer("OUTPUT", tr("Migrated horizon"), layer, point_style("depth", result.depth))
         depths = _depth_map(run, site, result, faults) if outputs.wants("OUTPUT_DEPTH") else None
@@ -134,7 +134,7 @@ def _depth_map(run: Run, site: Site, result: Migration, faults: list[np.ndarray]
     kept = np.isfinite(result.depth)
     depths = Samples(result.positions[kept], result.depth[kept], name="depth")
     grid = grid_of(run, replace(site, samples=depths, secondary=[]), hull=True)[0]
-    monitor = run.stage(FITTING)
+    monitor = run.stage(FITTING_SECONDS)
     if grid.size > _MOST_CELLS:
         raise InputError(
             tr("The depth map has {0:,} cells, and the limit is {1:,}. Use larger cells.", grid.size, _MOST_CELLS)

@@ -10,7 +10,7 @@ from ....geostat.reports.pages import add_maps
 from ....language import tr, translatable
 from ...framework import Run
 from ...framework import declarations as declare
-from ...parameters import Site, grid_of, plan_parameters, slice_parameter
+from ...parameters import Site, grid_of, grid_parameters, slice_parameter
 from ...styles import raster_style
 from ...writers import Outputs, read_band, shown_band
 from ..kriging_base import KrigingAlgorithm, contour_parameters, raster_outputs
@@ -27,7 +27,7 @@ class KrigeGrid(KrigingAlgorithm):
     """)
 
     def declare_targets(self) -> Iterable[Any]:
-        yield from plan_parameters()
+        yield from grid_parameters()
         yield slice_parameter()
         yield from raster_outputs()
         yield from contour_parameters()

@@ -13,12 +13,7 @@ from ....geostat.rounding import counted
 from ....language import tr, translatable
 from ...framework import Run
 from ...framework import declarations as declare
-from ...parameters import (
-    Site,
-    level_parameters,
-    profile_of,
-    stated_ground,
-)
+from ...parameters import Site, level_parameters, profile_of, stated_ground
 from ...readers import read_points
 from ...writers import LayerContent, Outputs, repeated_layer
 from ..kriging_base import KrigingAlgorithm

@@ -12,7 +12,7 @@ from ....geostat.targets import Volume
 from ....language import tr, translatable
 from ...framework import Run
 from ...framework import declarations as declare
-from ...parameters import Site, ground_of, level_parameters, levels_of, note_air, plan_of, plan_parameters
+from ...parameters import Site, extent_and_cells_of, grid_parameters, ground_of, level_parameters, levels_of, note_air
 from ...writers import Outputs, level_names, read_band, shown_band, write_paraview
 from ..kriging_base import KrigingAlgorithm, raster_outputs
 from ..kriging_job import KrigingJob
@@ -29,7 +29,7 @@ class KrigeVolume(KrigingAlgorithm):
     """)
 
     def declare_targets(self) -> Iterable[Any]:
-        yield from plan_parameters()
+        yield from grid_parameters()
         yield from level_parameters(dem=False)
         yield from raster_outputs()
         yield declare.file_output(
@@ -41,7 +41,7 @@ class KrigeVolume(KrigingAlgorithm):
         )
 
     def estimate(self, run: Run, outputs: Outputs, site: Site) -> None:
-        extent, size, mask = plan_of(run, site, cells_across=60)
+        extent, size, mask = extent_and_cells_of(run, site, cells_across=60)
         bounds = np.reshape(extent, (2, 2))
         levels = levels_of(run, site, count=40)
         needs_ground = "elevations" in levels or outputs.wants("OUTPUT_VTK")

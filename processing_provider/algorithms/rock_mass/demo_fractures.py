@@ -12,10 +12,10 @@ from ....language import tr
 from ...framework import Run
 from ...framework import declarations as declare
 from ...styles import Style, collar_style
-from ..demo_base import ExampleAlgorithm
+from ..demo_base import DemoAlgorithm
 
 
-class DemoFractures(ExampleAlgorithm):
+class DemoFractures(DemoAlgorithm):
     title = tr("Demo rock mass")
     help_text = tr("""
         Makes a synthetic cube of rock, 100 m a side, with disc-shaped fractures in five sets, and drills it. No value

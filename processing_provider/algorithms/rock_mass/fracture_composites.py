@@ -11,7 +11,7 @@ from ....geostat.applications.fractures import METHODS, MOST_SETS, fracture_comp
 from ....geostat.reports.pages.applications import composites_report
 from ....geostat.rounding import round_down
 from ....language import tr, translatable
-from ...framework import DRAWING, Run
+from ...framework import DRAWING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import hole_parameter
 from ...readers import collar_fields, columns_as_table, read_columns, read_holes
@@ -87,7 +87,7 @@ class FractureComposites(Algorithm):
         yield declare.report_output(tr("The sets, their stereonet and the histograms."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        run.expect(1 + (DRAWING if outputs.wants("REPORT") else 0))
+        run.expect(1 + (DRAWING_SECONDS if outputs.wants("REPORT") else 0))
         names = {
             "hole_id": run.needed_field("HOLE_FIELD", "INPUT", "hole_id"),
             "depth": run.needed_field("Z_FIELD", "INPUT", "along_hole", "depth"),

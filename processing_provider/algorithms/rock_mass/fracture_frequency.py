@@ -12,14 +12,21 @@ from ....geostat.applications.fractures import KrigedGroup, krige_groups, rock_q
 from ....geostat.data import Samples, as_text, axis_of, hole_labels, pole_of, to_numbers
 from ....geostat.errors import InputError
 from ....geostat.kriging.search import Neighbourhood
-from ....geostat.reports.drawing import spread_panel, value_panel
+from ....geostat.reports.drawing import coloured_spread, coloured_values
 from ....geostat.reports.pages.applications import frequency_report
 from ....geostat.rounding import readable, round_down
 from ....geostat.targets import Volume
 from ....language import tr, translatable
-from ...framework import DRAWING, Run
+from ...framework import DRAWING_SECONDS, Run
 from ...framework import declarations as declare
-from ...parameters import Site, ground_over_composites, level_parameters, levels_of, plan_of, plan_parameters
+from ...parameters import (
+    Site,
+    extent_and_cells_of,
+    grid_parameters,
+    ground_over_composites,
+    level_parameters,
+    levels_of,
+)
 from ...readers import WorkingCrs, crs_name, read_points
 from ...styles import point_style, raster_style
 from ...writers import LayerContent, Outputs, level_names, placement_of, point_layer
@@ -52,7 +59,7 @@ class FractureFrequency(Algorithm):
         yield declare.number(
             "PLUNGE", tr("Direction: plunge (degrees)"), tr("0 is horizontal, and 90 straight down."), 90, (-90, 90)
         )
-        yield from plan_parameters()
+        yield from grid_parameters()
         yield from declare.relabelled(
             level_parameters(),
             Z_FROM=(tr("From elevation (m)"), tr("By default the highest composite.")),
@@ -89,12 +96,12 @@ class FractureFrequency(Algorithm):
         yield declare.report_output(tr("A slice, and each group's variogram and validation."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        run.expect(_KRIGING_SECONDS + (2 * DRAWING if outputs.wants("REPORT") else 0))
+        run.expect(_KRIGING_SECONDS + (2 * DRAWING_SECONDS if outputs.wants("REPORT") else 0))
         site, poles, length, max_angle = _read_composites(run)
         span = float(np.ptp(site.samples.coordinates, axis=0).max())
         size = run.length("PIXEL_SIZE") or max(length, round_down(span / 30))
         run.parameters = {**run.parameters, "PIXEL_SIZE": size, "Z_STEP": run.length("Z_STEP") or size}
-        extent, _, mask = plan_of(run, site, 1, margin=0)
+        extent, _, mask = extent_and_cells_of(run, site, 1, margin=0)
         radius = run.length("RADIUS") or float(f"{span / 2:.2g}")
         run.monitor.note(
             tr(
@@ -115,8 +122,8 @@ class FractureFrequency(Algorithm):
         )
         total, std = summed(groups, None, max_angle)
         results = {
-            "OUTPUT": (tr("Intrinsic frequency"), value_panel(total, "1/m")),
-            "OUTPUT_STD": (tr("Standard deviation"), spread_panel(std, label="1/m")),
+            "OUTPUT": (tr("Intrinsic frequency"), coloured_values(total, "1/m")),
+            "OUTPUT_STD": (tr("Standard deviation"), coloured_spread(std, label="1/m")),
         }
         columns = {"ff_total": total, "std": std}
         if any(pole is not None for pole in poles):
@@ -124,8 +131,8 @@ class FractureFrequency(Algorithm):
             along, along_std = summed(groups, axis_of(azimuth, plunge), max_angle)
             columns.update(ff_along=along, std_along=along_std, rqd=rock_quality(along))
             direction = tr("azimuth {0:g}°, plunge {1:g}°", azimuth, plunge)
-            results["OUTPUT_DIRECTIONAL"] = (tr("Frequency along {0}", direction), value_panel(along, "1/m"))
-            results["OUTPUT_RQD"] = (tr("RQD along {0}", direction), value_panel(columns["rqd"], "%"))
+            results["OUTPUT_DIRECTIONAL"] = (tr("Frequency along {0}", direction), coloured_values(along, "1/m"))
+            results["OUTPUT_RQD"] = (tr("RQD along {0}", direction), coloured_values(columns["rqd"], "%"))
         else:
             run.monitor.warn(
                 tr(

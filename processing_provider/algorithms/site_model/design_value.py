@@ -14,16 +14,16 @@ from ....geostat.errors import InputError
 from ....geostat.kriging import Kriger
 from ....geostat.reports.pages.applications import design_report
 from ....language import tr, translatable
-from ...framework import DRAWING, FITTING, Run
+from ...framework import DRAWING_SECONDS, FITTING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import (
     Site,
     domain_parameters,
     error_parameter,
+    level_range_of,
+    level_range_parameters,
     model_for,
     model_parameters,
-    range_of,
-    range_parameters,
     read_site,
     sample_parameters,
     secondary_parameters,
@@ -56,7 +56,7 @@ class DesignValue(Algorithm):
         yield declare.layer(
             "FOOTPRINTS", tr("Footprints"), tr("One result for each polygon."), declare.POLYGONS, required=True
         )
-        yield from range_parameters()
+        yield from level_range_parameters()
         yield declare.number(
             "CONFIDENCE", tr("Confidence (%)"), tr("That the true average is no worse."), 95, (0.5, 99.99)
         )
@@ -89,9 +89,9 @@ class DesignValue(Algorithm):
     def execute(self, run: Run, outputs: Outputs) -> None:
         confidence = _confidence(run)
         side = run.choice("SIDE", ("low", "high"))
-        fitting = 0.0 if run.given("MODEL") else FITTING
+        fitting = 0.0 if run.given("MODEL") else FITTING_SECONDS
         averaging = 0.1 * _footprint_count(run)
-        drawing = DRAWING if outputs.wants("REPORT") else 0.0
+        drawing = DRAWING_SECONDS if outputs.wants("REPORT") else 0.0
         site = read_site(run, lambda count: fitting + averaging + drawing)
         polygons = read_polygons(run, "FOOTPRINTS", site.frame)
         footprints = _footprints(run, site)
@@ -145,7 +145,7 @@ def _footprints(run: Run, site: Site) -> pd.DataFrame:
         key: to_unit(columns[field], field, "m", run.monitor) if field else np.full(len(ids), np.nan)
         for key, field in fields.items()
     }
-    common = range_of(run, site) if np.isnan(list(given.values())).any() else None
+    common = level_range_of(run, site) if np.isnan(list(given.values())).any() else None
     for (key, levels), level in zip(given.items(), common or (np.nan, np.nan)):
         table[key] = np.where(np.isnan(levels), level, levels)
     is_limited = run.given("Z_TO") or run.given("UNIT") or run.given("SAMPLES_TO")

@@ -13,7 +13,7 @@ from ....geostat.reports.pages import Page, map_sheet
 from ....geostat.targets import Grid
 from ....language import tr
 from ...framework import Run
-from ...parameters import Site, grid_of, plan_parameters, slice_parameter
+from ...parameters import Site, grid_of, grid_parameters, slice_parameter
 from ..simulation_base import SimulationAlgorithm
 
 
@@ -24,7 +24,7 @@ class SimulateGrid(SimulationAlgorithm):
     """)
 
     def declare_targets(self) -> Iterable[Any]:
-        yield from plan_parameters()
+        yield from grid_parameters()
         yield slice_parameter()
 
     def targets_of(self, run: Run, site: Site) -> Grid:

@@ -34,7 +34,7 @@ from ....geostat.targets import Grid
 from ....language import tr, translatable
 from ...framework import Run
 from ...framework import declarations as declare
-from ...parameters import hole_parameter, z_mode_parameter
+from ...parameters import hole_parameter
 from ...readers import (
     PointTable,
     WorkingCrs,
@@ -45,6 +45,7 @@ from ...readers import (
     read_surface,
     require_crs,
     vertical_of,
+    z_mode_parameter,
 )
 from ...styles import point_style, raster_style
 from ...writers import Outputs, placed_layer

@@ -17,24 +17,23 @@ from ....geostat.reports.plates import Plate
 from ....geostat.rounding import round_down
 from ....geostat.targets import Section
 from ....language import tr, translatable
-from ...framework import DRAWING, Run
+from ...framework import DRAWING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import (
     Site,
     grid_of,
+    grid_parameters,
     ground_parameter,
     hole_parameter,
     line_parameters,
-    plan_parameters,
     plate_of,
     plate_output,
     plate_parameters,
-    site_about,
+    stand_in_site,
     step_along,
     write_plate,
-    z_mode_parameter,
 )
-from ...readers import crs_name, log_fields, read_line, read_logs, read_surface
+from ...readers import crs_name, log_fields, read_line, read_logs, read_surface, z_mode_parameter
 from ...styles import raster_style, stack_style, unit_style
 from ...writers import LayerContent, Outputs, contour_lines, placement_of, shape_layer, table_layer, triangle_geometry
 from ..base import Algorithm
@@ -66,7 +65,7 @@ class StrataSurfaces(Algorithm):
             tr("Units, from the top down"),
             tr("Separated by commas. By default all of them, in the logs' order. List one again where it repeats."),
         )
-        yield from plan_parameters()
+        yield from grid_parameters()
         yield from line_parameters(required=False)
         yield from plate_parameters()
         yield from declare.advanced(
@@ -118,7 +117,7 @@ class StrataSurfaces(Algorithm):
         yield plate_output()
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        run.expect(_FITTING + _MAPPING + 1 + (2 * DRAWING if outputs.wants("REPORT") else 0))
+        run.expect(_FITTING + _MAPPING + 1 + (2 * DRAWING_SECONDS if outputs.wants("REPORT") else 0))
         logs, frame = read_logs(run, "INPUT")
         names = [name.strip() for name in (run.text("UNITS") or "").split(",") if name.strip()]
         order = unit_order(logs, names, run.monitor)
@@ -126,7 +125,7 @@ class StrataSurfaces(Algorithm):
         base = run.number("BASE_ELEVATION")
         strata = Strata(logs, order, dem, base, run.stage(_FITTING), assumed_std=run.length("ASSUMED_STD"))
         units = strata.units
-        site = site_about(strata.collars.changed(crs=crs_name(frame.crs)), frame)
+        site = stand_in_site(strata.collars.changed(crs=crs_name(frame.crs)), frame)
         grid = grid_of(run, site)[0]
         result = strata_grid(strata, grid, run.stage(_MAPPING))
         shown = min(2, len(units))

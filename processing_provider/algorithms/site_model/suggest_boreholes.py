@@ -14,14 +14,14 @@ from ....geostat.reports.drawing import ORANGE
 from ....geostat.reports.pages.applications import siting_report
 from ....geostat.targets import hull_of
 from ....language import tr, translatable
-from ...framework import DRAWING, FITTING, Run
+from ...framework import DRAWING_SECONDS, FITTING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import (
     error_parameter,
+    level_range_of,
+    level_range_parameters,
     model_for,
     model_parameters,
-    range_of,
-    range_parameters,
     read_site,
     sample_parameters,
     secondary_parameters,
@@ -55,7 +55,7 @@ class SuggestBoreholes(Algorithm):
             declare.POLYGONS,
         )
         yield declare.count("COUNT", tr("New holes"), tr("How many to place."), 5, most=MOST_HOLES)
-        yield from range_parameters()
+        yield from level_range_parameters()
         yield from model_parameters(secondary=True)
         yield from declare.advanced([*secondary_parameters(required=False), error_parameter()])
         yield declare.layer_output("OUTPUT", tr("Suggested holes"), tr("With each one's rank and gain."))
@@ -66,8 +66,8 @@ class SuggestBoreholes(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        fitting = 0.0 if run.given("MODEL") else FITTING
-        drawing = DRAWING if outputs.wants("REPORT") else 0.0
+        fitting = 0.0 if run.given("MODEL") else FITTING_SECONDS
+        drawing = DRAWING_SECONDS if outputs.wants("REPORT") else 0.0
         site = read_site(run, lambda count: fitting + _SEARCHING + drawing)
         if run.given("AREA"):
             area = read_polygon(run, "AREA", site.frame)
@@ -75,7 +75,7 @@ class SuggestBoreholes(Algorithm):
         else:
             area = hull_of(site.coordinates)
             run.monitor.note(tr("The area is the hull of the samples."))
-        levels = range_of(run, site)
+        levels = level_range_of(run, site)
         model = model_for(run, site, None, run.stage(fitting))
         kriger = Kriger(site.variables, model, run.monitor)
         result = suggest_boreholes(kriger, area, run.integer("COUNT") or 1, levels, run.stage(_SEARCHING), site.domain)

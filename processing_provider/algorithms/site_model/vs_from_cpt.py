@@ -13,7 +13,7 @@ from ....geostat.errors import InputError
 from ....geostat.reports.pages.applications import velocity_report
 from ....geostat.rounding import counted, readable
 from ....language import tr, translatable
-from ...framework import DRAWING, FITTING, WRITING, Run
+from ...framework import DRAWING_SECONDS, FITTING_SECONDS, WRITING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import read_site, sample_parameters, secondary_parameters
 from ...styles import point_style
@@ -75,8 +75,8 @@ class VsFromCpt(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         monitor = run.monitor
-        comparing = 3 * FITTING if run.given("SECONDARY_FIELD") else 0.0
-        site = read_site(run, lambda count: comparing + WRITING * count + DRAWING, needs_z=True)
+        comparing = 3 * FITTING_SECONDS if run.given("SECONDARY_FIELD") else 0.0
+        site = read_site(run, lambda count: comparing + WRITING_SECONDS * count + DRAWING_SECONDS, needs_z=True)
         if len(site.secondary) > 1:
             raise InputError(tr("{0} has several fields. Choose one.", run.label("SECONDARY_FIELD")))
         soil = cone_velocity.with_overrides(run.choice("SOIL", SOILS), run.length("UNIT_WEIGHT"), run.length("ETA"))

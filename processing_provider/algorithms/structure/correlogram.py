@@ -12,7 +12,7 @@ from ....geostat.reports.pages import correlogram_report
 from ....geostat.rounding import readable
 from ....geostat.validation import residual_bias
 from ....language import tr, translatable
-from ...framework import DRAWING, Run
+from ...framework import DRAWING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import (
     TRENDS,
@@ -107,7 +107,7 @@ class Correlogram(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         azimuths = list(dict.fromkeys(angle % 180 for angle in run.numbers("AZIMUTHS", _DEFAULT_AZIMUTHS, (-1e6, 1e6))))
-        site = read_site(run, lambda count: _SECONDS + (DRAWING if outputs.wants("REPORT") else 0)).flattened
+        site = read_site(run, lambda count: _SECONDS + (DRAWING_SECONDS if outputs.wants("REPORT") else 0)).flattened
         model = load_model(run.get("File", "MODEL")) if run.given("MODEL") else None
         if model is not None:
             model = in_units_of(model, site.variables, run.monitor)

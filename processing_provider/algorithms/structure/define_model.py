@@ -5,12 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ....geostat.models import (
-    COVARIANCE_SHAPES,
-    model_in_words,
-    model_text,
-    shape_titles,
-)
+from ....geostat.models import COVARIANCE_SHAPES, model_in_words, model_text, shape_titles
 from ....geostat.reports.pages import model_report
 from ....language import tr, translatable
 from ...framework import Run

@@ -11,7 +11,7 @@ from ....geostat.fitting import fit_model
 from ....geostat.models import model_text, shape_titles
 from ....geostat.reports.pages import model_report
 from ....language import tr, translatable
-from ...framework import DRAWING, FITTING, Run
+from ...framework import DRAWING_SECONDS, FITTING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import (
     TRENDS,
@@ -95,7 +95,7 @@ class FitModel(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        placed = read_site(run, lambda count: FITTING + (DRAWING if outputs.wants("REPORT") else 0))
+        placed = read_site(run, lambda count: FITTING_SECONDS + (DRAWING_SECONDS if outputs.wants("REPORT") else 0))
         site = placed.flattened
         drift = read_surface(run, "DRIFT", site.frame, site.coordinates)
         model = fit_model(
@@ -111,7 +111,7 @@ class FitModel(Algorithm):
             zonal=run.flag("ZONAL"),
             measurement_error=run.number("MEASUREMENT_ERROR") or 0.0,
             drift=drift,
-            monitor=run.stage(FITTING),
+            monitor=run.stage(FITTING_SECONDS),
             **few_holes_options(run),
         )
         distances = {entry["direction"]: entry["delta"] for entry in reversed(model.details["correlation_distances"])}

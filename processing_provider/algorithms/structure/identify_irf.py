@@ -10,7 +10,7 @@ from ....geostat.models import model_text
 from ....geostat.reports.pages.applications import identification_report
 from ....geostat.validation import cross_validate, identify_irf, verdict
 from ....language import tr, translatable
-from ...framework import DRAWING, FITTING, Run
+from ...framework import DRAWING_SECONDS, FITTING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import (
     anisotropy_parameters,
@@ -24,7 +24,7 @@ from ...parameters import (
 from ...readers import read_faults
 from ...writers import Outputs
 from ..base import Algorithm
-from ..validation_base import VALIDATING
+from ..validation_base import VALIDATING_SECONDS
 
 
 class IdentifyIrf(Algorithm):
@@ -67,8 +67,8 @@ class IdentifyIrf(Algorithm):
         )
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        drawing = DRAWING if outputs.wants("REPORT") else 0
-        site = read_site(run, lambda count: FITTING + VALIDATING * count + drawing)
+        drawing = DRAWING_SECONDS if outputs.wants("REPORT") else 0
+        site = read_site(run, lambda count: FITTING_SECONDS + VALIDATING_SECONDS * count + drawing)
         faults = read_faults(run, site.frame)
         model = identify_irf(
             site.samples,
@@ -78,10 +78,10 @@ class IdentifyIrf(Algorithm):
             anisotropy=run.length("ANISOTROPY_RATIO") or 1.0,
             azimuth=run.number("AZIMUTH") or 0.0,
             faults=faults,
-            monitor=run.stage(FITTING),
+            monitor=run.stage(FITTING_SECONDS),
         )
         record = model.details["identification"]
-        monitor = run.stage(VALIDATING * len(site.samples))
+        monitor = run.stage(VALIDATING_SECONDS * len(site.samples))
         radius = record["exclusion_radius"]
         sectors = Neighbourhood(sectors="eighths") if radius else None
         result = cross_validate(

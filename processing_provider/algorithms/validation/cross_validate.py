@@ -6,15 +6,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from ....geostat.reports.pages import validation_report
-from ....geostat.validation import Validation, verdict, winner
+from ....geostat.validation import Validation, cokriging_verdict, verdict
 from ....language import tr, translatable
-from ...framework import DRAWING, WRITING, Run, fitting_seconds
+from ...framework import DRAWING_SECONDS, WRITING_SECONDS, Run, fitting_seconds
 from ...framework import declarations as declare
 from ...parameters import Site, read_site
 from ...styles import point_style
 from ...writers import LayerContent, Outputs, estimate_columns, extended_layer, layer_title
 from ..base import Algorithm
-from ..validation_base import VALIDATING, validation_parameters, validations
+from ..validation_base import VALIDATING_SECONDS, validation_parameters, validations
 
 # Each is the attribute of a validation that has its name in lower case.
 _FIGURES = ("RMSE", "MEAN_ERROR", "MSSE", "COVERAGE_90", "RMSE_TRANSFORMED")
@@ -49,12 +49,14 @@ class CrossValidate(Algorithm):
 
     def execute(self, run: Run, outputs: Outputs) -> None:
         monitor = run.monitor
-        drawing = DRAWING if outputs.wants("REPORT") else 0
-        site = read_site(run, lambda count: fitting_seconds(run) + (VALIDATING + WRITING) * count + drawing)
+        drawing = DRAWING_SECONDS if outputs.wants("REPORT") else 0
+        site = read_site(
+            run, lambda count: fitting_seconds(run) + (VALIDATING_SECONDS + WRITING_SECONDS) * count + drawing
+        )
         results, model = validations(run, site)
         main = list(results.values())[-1]
         if site.secondary:
-            monitor.note(winner(*results.values()))
+            monitor.note(cokriging_verdict(*results.values()))
         for name, result in results.items():
             monitor.note(f"{name}: {verdict(result)}")
         outputs.results.update({name: getattr(main, name.lower()) for name in _FIGURES})

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from sitekrige.geostat import Samples
-from sitekrige.geostat.exploration import variogram
-from sitekrige.geostat.fitting import fit_variogram
+from sitekrige.geostat.exploration.correlograms import variogram
+from sitekrige.geostat.fitting.least_squares import fit_variogram
 
 
 def test_pairs_weigh_the_product_of_their_weights_and_an_edge_goes_up():

@@ -9,7 +9,7 @@ from headless import PROJECT
 from scipy import special
 
 from sitekrige.geostat import Grid, Model, Points, Samples, Structure, Variable, fit_model, krige, load_model, simulate
-from sitekrige.geostat.models import COVARIANCE_SHAPES, Shape, shape_titles
+from sitekrige.geostat.models.shapes import COVARIANCE_SHAPES, Shape, shape_titles
 
 
 def cauchy(h):

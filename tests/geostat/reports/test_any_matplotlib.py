@@ -10,7 +10,7 @@ from examples import model_of, scattered, sounded
 from matplotlib.image import imread
 
 from sitekrige.geostat import Grid, Section, correlogram, cross_validate, describe, krige
-from sitekrige.geostat.reports.drawing.colour_fields import estimate_panels
+from sitekrige.geostat.reports.drawing.colour_fields import coloured_estimates
 from sitekrige.geostat.reports.pages.exploration import description_report
 from sitekrige.geostat.reports.pages.model import model_report
 from sitekrige.geostat.reports.pages.page import Page
@@ -24,14 +24,14 @@ POINTS, POINTS_MODEL = scattered(), model_of([30], nugget=0.05)
 
 def maps(monitor):
     grid, page = Grid((0, 0, 100, 100), 5), Page("Maps", "", monitor)
-    fields = estimate_panels(vars(krige(POINTS, POINTS_MODEL, grid)), "value", logarithmic=True)
+    fields = coloured_estimates(vars(krige(POINTS, POINTS_MODEL, grid)), "value", logarithmic=True)
     map_sheet(page, "", grid, [(field.label, field) for field in fields], POINTS, contours=True)
     return page.html()
 
 
 def plate(monitor):
     section, page = Section(SOUNDINGS.collars[:3], 10, depths=(0, 20, 1)), Page("Section", "", monitor)
-    fields = estimate_panels(vars(krige(SOUNDINGS, SOUNDINGS_MODEL, section)), "value", logarithmic=False)
+    fields = coloured_estimates(vars(krige(SOUNDINGS, SOUNDINGS_MODEL, section)), "value", logarithmic=False)
     add_plate(page, Plate(section, fields, SOUNDINGS, "Section", [], exaggeration=5, corridor=50))
     return page.html()
 

@@ -7,7 +7,8 @@ from examples import model_of, sounded
 from layers import EAST, NORTH, THREE_D, Log, layer_from, layer_of, line_of, model_file, on_site, run, table_of
 from qgis.core import QgsProject
 
-from sitekrige.ui.work import PanelInputs, computations
+from sitekrige.ui.work import computations
+from sitekrige.ui.work.inputs import PanelInputs
 
 RELEASED = ["depth", "elevation", "estimate", "variance", "std", "median", "lower_90", "upper_90"]
 GEOMETRY = ["_x", "_y", "_z"]

@@ -6,8 +6,8 @@ from layers import Log
 from qgis.core import QgsApplication, QgsProcessingContext
 
 from sitekrige.processing_provider.algorithms.base import Algorithm
-from sitekrige.processing_provider.framework import Run, UndeclaredParameterError
 from sitekrige.processing_provider.framework import declarations as declare
+from sitekrige.processing_provider.framework.run import Run, UndeclaredParameterError
 
 READINGS = {
     **dict.fromkeys(("given", "number", "length", "integer", "flag", "text", "field_names", "source"), ()),

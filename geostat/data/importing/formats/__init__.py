@@ -3,4 +3,4 @@
 To add a format, add a module to this folder that defines ``FORMAT``. It is found without being listed anywhere.
 """
 
-from .registry import Format, InputFile, WorkbookReader, format_of
+from .registry import InputFile, WorkbookReader, format_of

@@ -17,7 +17,7 @@ from ....exploration import Lags, correlogram, skewness
 from ....monitor import Monitor
 from ....targets import Grid
 from ... import drawing
-from ...drawing import BLUE, GREY, INK, ORANGE, finish, spread_panel, value_panel
+from ...drawing import BLUE, GREY, INK, ORANGE, coloured_spread, coloured_values, finish
 from .. import Page, finish_variogram, map_sheet
 
 
@@ -39,8 +39,8 @@ def dispersion_report(
     page = Page(tr("Dispersion maps of {0}", first.samples.label), subtitle, monitor)
     maps = []
     for index, period in shown.items():
-        maps.append((f"{period.period:g} s", value_panel(kriged[0, index], period.samples.label)))
-        maps.append(("", spread_panel(kriged[1, index])))
+        maps.append((f"{period.period:g} s", coloured_values(kriged[0, index], period.samples.label)))
+        maps.append(("", coloured_spread(kriged[1, index])))
     caption = tr("Velocity and its standard deviation, in the resolved area. Dots are the midpoints.")
     map_sheet(page, caption, grid, maps, first.samples)
     page.heading(tr("Statistics and validation"))
@@ -136,14 +136,14 @@ def _add_variograms(page: Page, periods: list[Period], monitor: Monitor) -> None
 def _add_parameters(page: Page, periods: list[Period]) -> None:
     page.heading(tr("Parameters against period"))
     seconds = [period.period for period in periods]
-    free = [period.own_range for period in periods]
+    free = [period.free_range for period in periods]
     held = [period.held_range for period in periods]
     with page.plots(tr("What each period would choose by itself, and what was adopted."), 3, 3.0) as plots:
         ranges, nuggets, sills = plots
         ranges.plot(seconds, free, "o", color=BLUE, ms=3, label=tr("Fitted with a free nugget"))
         ranges.plot(seconds, held, "x", color=INK, ms=4, label=tr("Fitted with the adopted nugget"))
         ranges.plot(seconds, [period.range for period in periods], ".-", color=ORANGE, ms=2, label=tr("Adopted"))
-        nuggets.plot(seconds, [period.own_nugget for period in periods], "o", color=BLUE, ms=3)
+        nuggets.plot(seconds, [period.free_nugget for period in periods], "o", color=BLUE, ms=3)
         nuggets.plot(seconds, [period.model.nugget[0, 0] for period in periods], ".-", color=ORANGE, ms=2)
         sills.plot(seconds, [period.model.sill[0, 0] for period in periods], ".-", color=ORANGE, ms=2)
         for axes, label in ((ranges, tr("Range (m)")), (nuggets, tr("Nugget")), (sills, tr("Sill"))):

@@ -14,7 +14,7 @@ from ....applications.geophysics import Checkerboard, Inversion
 from ....data import evenly
 from ....monitor import Monitor
 from ... import drawing
-from ...drawing import BLUE, INK, ORANGE, ColourField, finish, spread_panel, value_panel
+from ...drawing import BLUE, INK, ORANGE, ColourField, coloured_spread, coloured_values, finish
 from .. import Page, draw_map
 
 _MOST_CURVES, _MOST_INVERSIONS = 12, 6
@@ -38,7 +38,7 @@ def curves_report(
     if chainages is not None and min(kriged.shape[1:]) > 1:
         caption = tr("Along the profile. It is blank where too few midpoints lie within the range.")
         with page.plots(caption, 2, 2.7, columns=1) as plots:
-            for axes, field in zip(plots, (value_panel(kriged[0], label), spread_panel(kriged[1]))):
+            for axes, field in zip(plots, (coloured_values(kriged[0], label), coloured_spread(kriged[1]))):
                 values = np.ma.masked_invalid(field.values)
                 image = axes.pcolormesh(
                     chainages, periods, values, norm=field.scale, cmap=field.ramp, shading="nearest"

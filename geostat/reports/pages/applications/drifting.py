@@ -13,7 +13,7 @@ from ....rounding import readable
 from ....targets import Grid
 from ....validation import Validation, verdict
 from ... import drawing
-from ...drawing import value_panel
+from ...drawing import coloured_values
 from .. import Page, add_calibration, add_model_tables, data_in_words, draw_map
 
 
@@ -103,7 +103,7 @@ def migration_report(
             dots = after.scatter(*result.positions.T, c=result.depth, s=size)
             drawing.colour_bar(dots, tr("Depth (m)"), ax=after, shrink=0.85)
         else:
-            draw_map(after, depths[0], value_panel(depths[1].estimate, tr("Depth (m)")), "", contours=True)
+            draw_map(after, depths[0], coloured_values(depths[1].estimate, tr("Depth (m)")), "", contours=True)
         shown = np.flatnonzero(np.isfinite(result.depth))
         shown = shown[evenly(len(shown), 70)]
         arrows = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.004, "color": drawing.INK}

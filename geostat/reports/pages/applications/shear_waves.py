@@ -11,7 +11,7 @@ from ....monitor import Monitor
 from ....rounding import readable
 from ....targets import Grid
 from ... import drawing
-from ...drawing import BLUE, GREY, INK, ORANGE, finish, value_panel
+from ...drawing import BLUE, GREY, INK, ORANGE, coloured_values, finish
 from .. import Page, data_in_words, map_sheet
 
 _MOST_PROFILES = 6
@@ -90,7 +90,7 @@ def period_report(result: SitePeriods, places: list[str] | Grid, monitor: Monito
     if isinstance(places, Grid):
         mapped = {tr("Period (s)"): result.period, "Vs30 (m/s)": result.vs30}
         page.table_of_ranges({**mapped, tr("Depth of the base (m)"): result.depth})
-        maps = [("", value_panel(values, label)) for label, values in mapped.items()]
+        maps = [("", coloured_values(values, label)) for label, values in mapped.items()]
         caption = tr("From the velocities of the volume. Their uncertainty is not carried into these maps.")
         map_sheet(page, caption, places, maps, None, contours=True)
     else:

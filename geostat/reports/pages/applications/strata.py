@@ -9,7 +9,7 @@ from ....applications.strata import FORMS, StrataGrid
 from ....data import Samples
 from ....monitor import Monitor
 from ....rounding import readable
-from ...drawing import spread_panel, value_panel
+from ...drawing import coloured_spread, coloured_values
 from ...plates import Plate
 from .. import Page, add_plate, map_sheet
 
@@ -59,13 +59,13 @@ def strata_report(result: StrataGrid, collars: Samples, plate: Plate | None, mon
     for index, name in enumerate(strata.units[:_MOST_MAPPED]):
         page.heading(name)
         titled_maps = [
-            (tr("Top"), value_panel(maps.top[index], tr("Elevation (m)"))),
-            ("", spread_panel(maps.top_std[index], label=tr("Standard deviation (m)"))),
+            (tr("Top"), coloured_values(maps.top[index], tr("Elevation (m)"))),
+            ("", coloured_spread(maps.top_std[index], label=tr("Standard deviation (m)"))),
         ]
         if np.isfinite(maps.thickness[index]).any():
             titled_maps += [
-                (tr("Thickness"), value_panel(maps.thickness[index], tr("Thickness (m)"))),
-                ("", spread_panel(maps.thickness_std[index], label=tr("Standard deviation (m)"))),
+                (tr("Thickness"), coloured_values(maps.thickness[index], tr("Thickness (m)"))),
+                ("", coloured_spread(maps.thickness_std[index], label=tr("Standard deviation (m)"))),
             ]
         caption = tr("Each map beside its standard deviation. Dots are the holes.")
         map_sheet(page, caption, result.grid, titled_maps, collars, contours=True)

@@ -8,7 +8,8 @@ import pyproj
 import pytest
 
 from sitekrige.geostat import InputError
-from sitekrige.geostat.data.importing import formats, import_boreholes
+from sitekrige.geostat.data.importing import formats
+from sitekrige.geostat.data.importing.reading import import_boreholes
 
 COLLARS = "hole,x,y,ground\nA,500000,2150000,10\nB,500040,2150000,12\n"
 TESTS = "hole,depth (ft),Vs (ft/s),qc (MPa)\nA,10,500,2\nA,20,,3\nB,10,600,4\n"

@@ -5,15 +5,9 @@ import pandas as pd
 import pytest
 
 from sitekrige.geostat import InputError, Monitor
-from sitekrige.geostat.data.importing import (
-    CrsFacts,
-    Findings,
-    Settings,
-    import_boreholes,
-    is_negative_downward,
-    offsets_along,
-    read_boreholes,
-)
+from sitekrige.geostat.data.importing.desurvey import is_negative_downward, offsets_along
+from sitekrige.geostat.data.importing.parts import CrsFacts, Findings, Settings
+from sitekrige.geostat.data.importing.reading import import_boreholes, read_boreholes
 
 FLAT = (
     "hole_id,x,y,depth,qc\n007,500000.5,2150000,1.5,1210.5\n007,500000.5,2150000,2.5,12\nPeña,500010,2150040,3,0.25\n"

@@ -1,6 +1,6 @@
 """An import in which no sample matches a collar. With pyarrow, pandas gives such an empty table columns of text."""
 
-from sitekrige.geostat.data.importing import import_boreholes
+from sitekrige.geostat.data.importing.reading import import_boreholes
 
 FILES = {
     "collars.csv": "hole_id,x,y,ground_elevation\nA,1000,2000,5\nB,1010,2000,6\n",

@@ -6,7 +6,7 @@ from shapely.geometry import LineString, MultiLineString
 from shapely.prepared import prep
 
 from sitekrige.geostat.kriging.search import barriers
-from sitekrige.geostat.kriging.search.screening import Screens, faults_of
+from sitekrige.geostat.kriging.search.screening import Screens, fault_segments
 
 ORIGIN = np.array([500_000, 7_200_000])
 
@@ -33,14 +33,14 @@ def test_a_sample_is_hidden_just_where_shapely_finds_a_crossing(lines, monkeypat
     faults = prep(MultiLineString([line.tolist() for line in lines]))
     hidden = [[faults.intersects(LineString([start, end])) for end in ends] for start, ends in zip(targets, samples)]
     assert 0.1 < np.mean(hidden) < 0.9
-    assert np.array_equal(~Screens(faults_of(lines)).allow(targets, samples), hidden)
+    assert np.array_equal(~Screens(fault_segments(lines)).allow(targets, samples), hidden)
 
 
 def test_no_ray_slips_through_a_vertex():
     fault = np.column_stack([np.zeros(101), np.arange(-50, 51)]) + ORIGIN
     reaches = np.array([[3.0, 0], [2, 2], [1, -7]])
     for vertex in fault[1:-1]:
-        assert not Screens(faults_of([fault])).allow(vertex - reaches, (vertex + reaches)[:, None]).any()
+        assert not Screens(fault_segments([fault])).allow(vertex - reaches, (vertex + reaches)[:, None]).any()
 
 
 def test_a_fault_with_a_hundred_times_the_vertices_needs_under_three_times_the_tests(monkeypatch):
@@ -49,6 +49,6 @@ def test_a_fault_with_a_hundred_times_the_vertices_needs_under_three_times_the_t
     rays, totals = 100 * np.random.default_rng(0).random((4, 2000)), []
     for vertices in (100, 10_000):
         tested.clear()
-        barriers.Barriers(faults_of([winding(vertices)])).crossed(rays)
+        barriers.Barriers(fault_segments([winding(vertices)])).crossed(rays)
         totals.append(sum(tested))
     assert 0 < totals[1] < 3 * totals[0]
