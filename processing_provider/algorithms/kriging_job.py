@@ -127,7 +127,7 @@ class KrigingJob:
         """Estimate at all the targets, as arrays of their shape."""
         return gather_estimates(self.predictions(targets), targets)
 
-    def panels(self, values: Mapping[str, Any]) -> list[ColourField]:
+    def colour_fields(self, values: Mapping[str, Any]) -> list[ColourField]:
         """Describe the coloured panels of a figure, from arrays named as the attributes of ``Estimates``."""
         return coloured_estimates(values, self.samples.label, self.logarithmic, self.threshold)
 
@@ -137,5 +137,5 @@ class KrigingJob:
         notes = model_notes(self.kriger)
         if site.domain is not None and site.domain.flatten != "none":
             notes[0] += tr(" Depths were flattened to the strata.")
-        panels = self.panels(vars(estimates))
-        return plate_of(self.run, section, panels, self.samples, site.samples.label, notes, site.stack, logs)
+        colour_fields = self.colour_fields(vars(estimates))
+        return plate_of(self.run, section, colour_fields, self.samples, site.samples.label, notes, site.stack, logs)

@@ -49,7 +49,7 @@ def plate_output() -> Any:
 def plate_of(
     run: Run,
     section: Section,
-    panels: Sequence[ColourField],
+    colour_fields: Sequence[ColourField],
     samples: Samples,
     subject: str,
     notes: list[str],
@@ -57,10 +57,10 @@ def plate_of(
     logs: Sequence[Log] = (),
 ) -> Plate:
     """Describe the plate of a section, with the user's choices or their defaults. ``subject`` goes in its title."""
-    panel_count = len(panels) if stack is None else len(panels) + 1
+    panel_count = len(colour_fields) if stack is None else len(colour_fields) + 1
     return Plate(
         section,
-        panels,
+        colour_fields,
         samples,
         run.text("TITLE") or tr("Section A–A′: {0}", subject),
         notes,

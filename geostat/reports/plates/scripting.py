@@ -82,14 +82,14 @@ def save_section_plate(
         raise InputError(tr("The section is empty. Check that its levels lie below the ground."))
     if not all(size is None or 0 < size < math.inf for size in (exaggeration, corridor)):
         raise InputError(tr("The exaggeration and the corridor must be above zero. Correct them."))
-    panels = coloured_estimates(vars(estimates), samples.label, logarithmic)
+    colour_fields = coloured_estimates(vars(estimates), samples.label, logarithmic)
     plate = Plate(
         section,
-        panels,
+        colour_fields,
         samples,
         title or tr("Section A–A′: {0}", samples.label),
         [notes] if isinstance(notes, str) else list(notes),
-        exaggeration or default_exaggeration(section, len(panels)),
+        exaggeration or default_exaggeration(section, len(colour_fields)),
         corridor or default_corridor(section, samples),
     )
     # It is drawn aside, so that a failure leaves no half-written file.

@@ -66,4 +66,4 @@ class KrigeGrid(KrigingAlgorithm):
         if outputs.wants("REPORT"):
             values = {name: read_band(path, 1, 800)[None] for name, path in paths.items()}
             with writer.report(tr("Map"), values["estimate"], values["std"]) as page:
-                add_maps(page, grid, job.panels(values), [shown_band(slice_name).capitalize()], job.samples)
+                add_maps(page, grid, job.colour_fields(values), [shown_band(slice_name).capitalize()], job.samples)

@@ -64,4 +64,4 @@ class KrigeVolume(KrigingAlgorithm):
                     tr("The table above and the maps are of {0} of the {1} levels.", len(shown), len(names)), "quiet"
                 )
                 titles = [shown_band(names[level]).capitalize() for level in shown]
-                add_maps(page, volume.grid, job.panels(values), titles, job.samples)
+                add_maps(page, volume.grid, job.colour_fields(values), titles, job.samples)

@@ -46,6 +46,6 @@ class SimulateSection(SimulationAlgorithm):
         return run.source("LINE").sourceCrs(), np.array(corners)
 
     def draw(self, run: Run, page: Page, targets: Any, maps: list[tuple[str, ColourField]], site: Site) -> None:
-        panels = [replace(panel, label=title) for title, panel in maps]
+        colour_fields = [replace(panel, label=title) for title, panel in maps]
         samples = site.samples if run.given("INPUT") else site.samples.take(np.arange(0))
-        add_plate(page, plate_of(run, targets, panels, samples, site.samples.label, []))
+        add_plate(page, plate_of(run, targets, colour_fields, samples, site.samples.label, []))
