@@ -15,14 +15,13 @@ from .data import Estimates, Samples, composite
 from .data.importing import Boreholes, import_boreholes, read_samples
 from .errors import CancelledError, InputError
 from .exploration import Lags, correlate, correlogram, describe
-from .fitting import fit_model
 from .kriging import KrigingOptions, ground_surface, krige
 from .kriging.search import Neighbourhood
 from .models import Model, Structure, Variable, fit_trend, load_model, save_model
 from .monitor import Monitor
 from .simulation import simulate
 from .targets import Grid, Points, Profile, Section, Volume
-from .validation import cross_validate, identify_irf
+from .validation import cross_validate, fit_model, identify_irf
 
 __all__ = [
     "Boreholes",

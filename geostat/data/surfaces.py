@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .samples import location_keys
+
 # Takes rows of easting, northing; gives one value a row, NaN where it is unknown.
 Surface = Callable[[np.ndarray], np.ndarray]
 
@@ -36,6 +38,19 @@ class PatchedSurface:
         if missing.any():
             values[missing] = self.fallback(points[missing])
         return values
+
+
+class SpotHeights:
+    """A surface that is known only at some ``positions`` (rows of x, y), where it has the ``values``."""
+
+    def __init__(self, positions: np.ndarray, values: np.ndarray) -> None:
+        self._keys, first = np.unique(location_keys(positions), return_index=True)
+        self._values = values[first]
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        keys = location_keys(points)
+        nearest = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
+        return np.where(self._keys[nearest] == keys, self._values[nearest], np.nan)
 
 
 @dataclass(frozen=True, eq=False)

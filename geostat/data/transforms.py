@@ -36,6 +36,8 @@ class Estimates:
         The bounds of its central 90 %.
     probability
         The probability of exceeding a threshold, from 0 to 1, or None if no threshold was given.
+    information
+        The share of the variance that the samples remove: 0 where they say nothing beyond the trend, and 1 at a sample.
 
     Examples
     --------
@@ -53,6 +55,7 @@ class Estimates:
     lower: np.ndarray
     upper: np.ndarray
     probability: np.ndarray | None = None
+    information: np.ndarray | None = None
 
     @property
     def variance(self) -> np.ndarray:
@@ -81,7 +84,7 @@ class Transform:
         median, lower, upper = (self.averaged(mean + z * deviation, dispersion) for z in (0.0, -Z_90, Z_90))
         if threshold is None:
             return Estimates(estimate, std, median, lower, upper)
-        excess = mean - self._score_of(threshold, dispersion)
+        excess = mean - self.threshold_score(threshold, dispersion)
         # A sample that equals the threshold does not exceed it, whatever round-off makes of its estimate.
         certain = np.where(np.isnan(mean), np.nan, excess > 1e-9 * (1 + np.abs(mean)))
         probability = np.where(deviation > 0, ndtr(excess / np.where(deviation > 0, deviation, 1)), certain)
@@ -91,7 +94,8 @@ class Transform:
         """Find the mean of the Gaussian prediction that comes back as this ``estimate``."""
         return estimate
 
-    def _score_of(self, value: float, dispersion: float) -> float:
+    def threshold_score(self, value: float, dispersion: float) -> float:
+        """Find the score above which a prediction comes back greater than ``value``."""
         return value
 
     def averaged(self, scores: np.ndarray, dispersion: float) -> np.ndarray:
@@ -119,7 +123,7 @@ class LogTransform(Transform):
     def mean_score(self, estimate: np.ndarray, variance: np.ndarray, dispersion: float) -> np.ndarray:
         return np.log(estimate) - (variance + dispersion) / 2
 
-    def _score_of(self, value: float, dispersion: float) -> float:
+    def threshold_score(self, value: float, dispersion: float) -> float:
         return float(np.log(value)) - dispersion / 2 if value > 0 else -np.inf
 
     def moments(self, mean: np.ndarray, deviation: np.ndarray, dispersion: float) -> tuple[np.ndarray, np.ndarray]:
@@ -180,7 +184,7 @@ class NormalScoreTransform(Transform):
             low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
         return np.where(np.isnan(estimate), np.nan, (low + high) / 2)
 
-    def _score_of(self, value: float, dispersion: float) -> float:
+    def threshold_score(self, value: float, dispersion: float) -> float:
         """Find the greatest score that does not come back above ``value``."""
         scores, values = self._table(dispersion)
         if value < max(self._floor, values[0]):

@@ -5,4 +5,4 @@ from .curves import Curve, Ellipse, along
 from .lags import Lags
 from .pair_sums import matching_holes
 from .pairing import Correlation, correlate, nearest_pairs
-from .statistics import Description, describe, skewness, suggest_transform, suited_transform
+from .statistics import Description, chosen_transform, describe, skewness, suggest_transform, suited_transform

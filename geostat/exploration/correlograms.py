@@ -25,7 +25,7 @@ from ..data import (
     vertical_spacing,
 )
 from ..errors import InputError
-from ..models import TREND_LABELS, Model, TrendBasis, detrended, each_variable, require_compatible
+from ..models import TREND_LABELS, Layering, Model, TrendBasis, detrended, each_variable, require_compatible
 from ..monitor import Monitor
 from ..rounding import readable
 from .curves import Curve, Ellipse, curve_from_sums, fit_ellipse
@@ -173,9 +173,13 @@ def variogram(samples: Samples, width: float, count: int, weights: np.ndarray | 
     return curve_from_sums(sums, float(centred.var()), "all")
 
 
-def curves_under(model: Model, variables: Sequence[Samples], monitor: Monitor, **options: Any) -> Correlograms | None:
-    """Compute the curves to draw a model over, with its transforms and trends; None if those leave nothing to draw."""
+def curves_under(
+    model: Model, variables: Sequence[Samples], monitor: Monitor, ground: Surface | None = None, **options: Any
+) -> Correlograms | None:
+    """Compute the curves to draw a model over, with its transforms, trends and layering. None if nothing is left."""
     transforms, trends = zip(*((variable.transform, variable.trend) for variable in model.variables))
+    layering = Layering.for_samples(model.follows, variables, ground)
+    variables = [layering.mapped_samples(samples) for samples in variables]
     try:
         return correlogram(
             variables[0], variables[1:], transform=transforms, trend=trends, monitor=monitor.quiet(), **options

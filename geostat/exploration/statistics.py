@@ -14,6 +14,8 @@ from ..monitor import Monitor
 from ..rounding import readable
 
 _SKEWED = 1.0
+# A property that is never negative and has this coefficient of variation goes below zero under a Gaussian model.
+_WIDE, _SKEWED_IF_WIDE = 0.5, 0.3
 
 
 def skewness(values: np.ndarray) -> float:
@@ -22,13 +24,28 @@ def skewness(values: np.ndarray) -> float:
 
 
 def suited_transform(samples: Samples) -> str:
-    """Name the transform that the values need, which is "none" unless they are clearly skewed."""
-    skew = skewness(samples.values)
-    if not abs(skew) > _SKEWED or len(samples) < 10:
+    """Name the transform that the values need: "none", unless they are skewed."""
+    values, skew = samples.values, skewness(samples.values)
+    is_wide = np.mean(values >= 0) >= 0.99 and values.std() > _WIDE * values.mean()
+    if len(samples) < 10 or not (abs(skew) > _SKEWED or (is_wide and skew > _SKEWED_IF_WIDE)):
         return "none"
-    positive = samples.values[samples.values > 0]
-    suits_log = skew > 0 and len(positive) >= 0.99 * len(samples) and abs(skewness(np.log(positive))) < abs(skew) / 2
+    positive = values[values > 0]
+    suits_log = skew > 0 and len(positive) >= 0.99 * len(values) and abs(skewness(np.log(positive))) < max(skew, 1.5)
     return "log" if suits_log else "normal_score"
+
+
+def chosen_transform(samples: Samples, transform: str, monitor: Monitor) -> str:
+    """Give the transform that was asked for, or for ``"auto"`` choose one and say why."""
+    if transform != "auto":
+        return transform
+    chosen = suited_transform(samples) if len(samples) else "none"
+    reasons = {
+        "none": tr("'{0}' is not clearly skewed, so it is not transformed.", samples.name),
+        "log": tr("'{0}' is positive and skewed, so its log is modelled.", samples.name),
+        "normal_score": tr("'{0}' is skewed and does not suit a log, so its normal scores are modelled.", samples.name),
+    }
+    monitor.note(reasons[chosen])
+    return chosen
 
 
 def suggest_transform(samples: Samples) -> str | None:

@@ -1,4 +1,4 @@
-"""The automatic model: started from the correlograms, and refined by restricted likelihood."""
+"""The automatic trend and covariance: started from the correlograms, and refined by restricted likelihood."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ MOST_VARIABLES = 6
 _WIDENING = 4
 
 
-def fit_model(
+def fit_by_likelihood(
     samples: Samples,
     secondary: Sequence[Samples] = (),
     *,
@@ -67,49 +67,7 @@ def fit_model(
     horizontal_delta: float | None = None,
     monitor: Monitor | None = None,
 ) -> Model:
-    """Fit a model to the samples by restricted likelihood. The same samples always give the same model.
-
-    Whatever is ``"auto"`` or ``None`` is chosen from the data. With fewer than 18 holes, a cautious variation between
-    them is added to the fit.
-
-    Parameters
-    ----------
-    samples, secondary
-        The variable to estimate, and up to five others. With others it fits a linear model of coregionalization.
-    transform, trend
-        As in ``Variable``: one for all the variables, or a list with one for each.
-    shape, smoothness
-        The type of the structures, such as ``"spherical"``, and the ν of a ``"matern"`` one.
-    structures
-        How many nested structures to fit beside the nugget.
-    anisotropy
-        Whether the ranges in plan differ with direction. The vertical range is always fitted apart.
-    separable
-        Whether each structure is a product of one shape for each axis.
-    zonal
-        Whether to add level layering across the site in 3D, or stripes along the major axis in 2D.
-    measurement_error
-        A known standard deviation in transformed units, which is taken out of the first variable's nugget.
-    drift
-        An external drift for the first variable, as a function of rows of x, y.
-    between_holes, horizontal_delta
-        The standard deviation between holes in transformed units, and its δ in metres, in place of those assumed.
-    monitor
-        Receives the model in words, cautions and progress, and can cancel.
-
-    Returns
-    -------
-    Model
-        The model, whose ``details`` hold each δ with its interval, the steps of the search and the cautions.
-
-    Examples
-    --------
-    >>> places = np.array([[x, y] for x in range(0, 60, 10) for y in range(0, 60, 10)])
-    >>> samples = Samples(places, np.sin(places[:, 0] / 15) + np.cos(places[:, 1] / 20))
-    >>> model = fit_model(samples, trend="constant", shape="spherical", structures=1)
-    >>> [structure.type for structure in model.structures]
-    ['nugget', 'spherical']
-    """
+    """Fit a trend and a covariance in the samples' own z, for textbook kriging. ``fit_model`` explains the choices."""
     monitor = monitor or Monitor()
     given = [samples, *secondary]
     assumptions = Assumptions(between_holes, horizontal_delta)

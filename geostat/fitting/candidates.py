@@ -57,6 +57,7 @@ class Candidate:
 
     ``stretch`` is the anisotropy that all terms share: (0, 0) is none, and its length is sinh(ln ratio).
     Separable and 2D zonal terms keep the fixed ``azimuth``, and a fit with them varies the ratio alone.
+    With ``holds_stretch`` a fit leaves the anisotropy as it is.
     ``objective`` is minus the log of the restricted likelihood times the priors.
     """
 
@@ -66,6 +67,7 @@ class Candidate:
     stretch: tuple[float, float] | None = None
     azimuth: float | None = None
     objective: float = math.inf
+    holds_stretch: bool = False
 
     def anisotropy(self) -> tuple[float, float]:
         """Return the ratio of the major range to the minor, and the azimuth of the major."""
@@ -180,7 +182,8 @@ class Fitter:
                 if scale and axis in self._free_axes(term):
                     entries.append((math.log(term.distances[axis]), scale.bounds))
         if candidate.stretch is not None:
-            entries += [(value, (-15, 15)) for value in candidate.stretch[: 2 if candidate.azimuth is None else 1]]
+            for value in candidate.stretch[: 2 if candidate.azimuth is None else 1]:
+                entries.append((value, (value, value) if candidate.holds_stretch else (-15, 15)))
         bounds = [limits for _, limits in entries]
         return np.clip([value for value, _ in entries], *np.array(bounds).T), bounds
 

@@ -22,7 +22,8 @@ AUTOMATIC_SHAPES = (
     ("matern", 2.5, 2.0),
     ("gaussian", None, 3.0),
 )
-_ANISOTROPY_COST = 2.0
+# Anisotropy starts to count at the first gain in log-likelihood, and counts in full at the second.
+_ANISOTROPY_GAINS = (1.0, 5.0)
 _STRUCTURE_COST = 1.5
 _TERM_COST = 1.0
 _BOWL_COST = 8.0
@@ -139,8 +140,18 @@ class ModelSearch:
         if self._choices.anisotropy is False or not self._fitter.scales[0]:
             return best
         trial = self._fit(replace(best, stretch=(0.0, 0.0)))
-        gain, cost = best.objective - trial.objective, _ANISOTROPY_COST * self._caution
-        return trial if self._keep(tr("anisotropy in plan"), gain, cost, bool(self._choices.anisotropy)) else best
+        gain, is_forced = best.objective - trial.objective, bool(self._choices.anisotropy)
+        least, full = (needed * self._caution for needed in _ANISOTROPY_GAINS)
+        if not self._keep(tr("anisotropy in plan"), gain, least, is_forced):
+            return best
+        if is_forced or gain >= full:
+            return trial
+        # The ratio grows smoothly with the evidence, so that no single hole can switch it on or off.
+        share = (gain - least) / (full - least)
+        first, second = trial.stretch or (0.0, 0.0)
+        length = max(math.hypot(first, second), 1e-12)
+        shrink = math.sinh(math.asinh(length) * share**2 * (3 - 2 * share)) / length
+        return self._fit(replace(trial, stretch=(first * shrink, second * shrink), holds_stretch=True))
 
     def _more_structures(self, best: Candidate) -> Candidate:
         wanted = self._choices.structures

@@ -3,8 +3,9 @@
 from .bounds import Bounds, as_measurements, bounded_kriger, slack_of
 from .cautions import sampled_levels
 from .dem import checked_dem, dem_disagreement
+from .distribution import averaged_slices, batches_of, estimates_from, gaussian_slices, quantiles, slice_moments
 from .drift_and_gradient import Gradient, optimal_drift
-from .ground import CollarSurface, below_ground, ground_surface, known_collars
+from .ground import CollarSurface, below_ground, ground_surface, known_collars, with_ground
 from .indicator import indicator_kriger
 from .kriger import Kriger, validation_groups
 from .options import KrigingOptions, with_keywords

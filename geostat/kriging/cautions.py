@@ -10,7 +10,7 @@ import numpy as np
 from ...language import tr
 from ..data import Estimates, Samples, plan_spacing, vertical_spacing
 from ..errors import InputError
-from ..models import Model, rotation
+from ..models import VERTICAL_OF, Calibration, Model, rotation
 from ..monitor import Monitor
 from ..rounding import counted, readable
 
@@ -18,7 +18,16 @@ from ..rounding import counted, readable
 def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> None:
     """Warn if the model seems made for other data, or does not reach from one hole to the next."""
     fitted, used = model.details.get("vertical"), scores[0].vertical
-    if fitted in ("depth", "elevation") and used and used != fitted:
+    if model.follows and used and used != VERTICAL_OF[model.follows]:
+        monitor.warn(
+            tr(
+                "The model's layers lie at equal {0}, but the ground is not known at every hole, so they are taken to "
+                "lie at equal {1}. Give the ground elevations or a DEM, or fit the model again.",
+                tr(VERTICAL_OF[model.follows]),
+                tr(used),
+            )
+        )
+    elif not model.follows and fitted in ("depth", "elevation") and used and used != fitted:
         monitor.warn(tr("The model was fitted with z as {0}, and is used with z as {1}.", tr(fitted), tr(used)))
     names = [variable.name for variable in model.variables]
     given = [samples.name for samples in scores]
@@ -39,6 +48,22 @@ def check_model(model: Model, scores: Sequence[Samples], monitor: Monitor) -> No
                 readable(model.correlation_distance(model.azimuth)),
             )
         )
+
+
+def usable_calibration(model: Model, scores: Samples, monitor: Monitor) -> Calibration | None:
+    """Give the model's calibration, unless these transformed samples are not those that it was made from."""
+    if model.calibration is None:
+        return None
+    if scores.vertical == VERTICAL_OF.get(model.follows or "") and model.calibration.knows(scores):
+        return model.calibration
+    monitor.warn(
+        tr(
+            "The model was calibrated on other samples than those of '{0}', or in another z, so its calibration is not "
+            "used and the errors are taken as Gaussian. Fit the model again to calibrate it here.",
+            scores.name,
+        )
+    )
+    return None
 
 
 def sampled_levels(samples: Samples) -> tuple[float, float]:

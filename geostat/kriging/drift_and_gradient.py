@@ -37,6 +37,7 @@ def optimal_drift(kriger: Kriger, monitor: Monitor) -> Callable[[np.ndarray, int
 
     def drift(points: np.ndarray, columns: int, tick: Tick) -> np.ndarray:
         tick(len(points))
+        points = kriger.layering.mapped(points)
         known = np.isfinite(points).all(axis=1)
         trend, free = kriger.trend_at(points[known])
         values = np.full((1, len(points)), np.nan)
@@ -59,6 +60,7 @@ class Gradient:
 
     def __call__(self, points: np.ndarray, columns: int, tick: Tick) -> np.ndarray:
         """Give the change for each metre east, and for each metre north."""
+        points = self.surface.layering.mapped(points)
         slopes = np.array([kriger.solve_at(points, columns, uncounted(tick))[0] for kriger in self._slopes])
         tick(len(points))
         if self.surface.model.variables[0].transform == "none":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +28,7 @@ from ..monitor import Monitor
 from ..rounding import counted, listed, readable
 from ..targets import Air, Domain, Points, Targets, Within
 from .kriger import Kriger
+from .options import KrigingOptions
 from .prediction import transformed_at
 
 # Metres. A sample may lie this far above its hole's ground elevation without a warning.
@@ -144,6 +146,13 @@ def ground_surface(
     """
     positions, elevations = known_collars([samples, *others], monitor or Monitor())
     return CollarSurface(positions, elevations) if len(elevations) else None
+
+
+def with_ground(options: KrigingOptions, variables: Sequence[Samples]) -> KrigingOptions:
+    """Give the options the ground through the collars, unless they have a ground already."""
+    if options.ground is not None or variables[0].vertical is None:
+        return options
+    return replace(options, ground=ground_surface(variables[0], variables[1:], monitor=Monitor().quiet()))
 
 
 def below_ground(targets: Targets, variables: Sequence[Samples], monitor: Monitor) -> Targets:

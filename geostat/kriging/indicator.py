@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...language import tr
 from ..data import Samples
 from ..errors import InputError
-from ..fitting import fit_model
+from ..fitting import fit_by_likelihood
 from ..models import model_in_words
 from ..monitor import Monitor
 from .kriger import Kriger
 from .options import KrigingOptions
 
 
-def indicator_kriger(samples: Samples, threshold: float, options: KrigingOptions, monitor: Monitor) -> Kriger:
-    """Make a kriger of 1 above the threshold and 0 elsewhere, by ordinary kriging with a model fitted to those."""
+def indicator_kriger(kriger: Kriger, samples: Samples, threshold: float, monitor: Monitor) -> Kriger:
+    """Make a kriger of 1 above the threshold and 0 elsewhere, by ordinary kriging with a model fitted to those.
+
+    It has the search and the layering of the ``kriger`` of the values.
+    """
     above = samples.values > threshold
     fewest = int(min(above.sum(), (~above).sum()))
     if not fewest:
@@ -33,7 +38,9 @@ def indicator_kriger(samples: Samples, threshold: float, options: KrigingOptions
             )
         )
     indicators = samples.changed(values=above.astype(float), name=f"{samples.name} > {threshold:g}")
-    model = fit_model(indicators, trend="constant", shape="exponential", monitor=monitor.quiet())
+    in_layers = kriger.layering.mapped_samples(indicators)
+    model = fit_by_likelihood(in_layers, trend="constant", shape="exponential", monitor=monitor.quiet())
+    model, options = replace(model, follows=kriger.model.follows), kriger.options
     monitor.note(tr("The probability is from indicator kriging, held between 0 and 1. {0}", model_in_words(model)[0]))
-    search = KrigingOptions(options.neighbourhood, faults=options.faults)
+    search = KrigingOptions(options.neighbourhood, faults=options.faults, ground=options.ground)
     return Kriger([indicators], model, monitor.quiet(), search)

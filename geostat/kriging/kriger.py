@@ -16,12 +16,26 @@ from ...language import tr
 from ..data import Estimates, PreparedSamples, Samples, Surface, linked_holes, location_keys, prepare, require_samples
 from ..errors import InputError
 from ..exploration import matching_holes
-from ..models import TREND_LABELS, Model, TrendBasis, joint_dimension, least_squares, require_fit_for, suited_to
+from ..models import (
+    TREND_LABELS,
+    Layering,
+    Levelling,
+    Limits,
+    Model,
+    TrendBasis,
+    joint_dimension,
+    least_squares,
+    level_limits,
+    plan_limits,
+    require_fit_for,
+    suited_to,
+)
 from ..monitor import Monitor
 from ..numerics import single_threaded_blas
 from ..rounding import readable
 from ..targets import Tick
-from .cautions import check_model, sampled_levels
+from .cautions import check_model, sampled_levels, usable_calibration
+from .distribution import Slicer, estimates_from, gaussian_slices
 from .options import KrigingOptions
 from .search import FEW_SAMPLES, Pool, Request, SearchPlan
 from .solver import Covariance, Locations, block_support, stabilised, typical_variances
@@ -32,6 +46,8 @@ class Kriger:
 
     A least-squares trend is taken out of the data and put back into every estimate. The solver then adjusts
     whichever of its terms the method leaves free, which gives the same answer as the textbook systems.
+    The ``scores`` of each of ``prepared`` are in the model's z, which ``layering`` maps to and from the user's. So are
+    the points that the methods take. ``calibration`` is the model's, if it holds for these samples.
     It holds no monitor and no open file, so that it can be sent to another process.
     """
 
@@ -42,6 +58,7 @@ class Kriger:
         require_fit_for(model, variables)
         _require_method_and_drift(model, options.method, options.drift)
         model = suited_to(model, variables, monitor, options.drift)
+        self.layering = Layering.for_samples(model.follows, variables, options.ground)
         limits, screens = options.neighbourhood, options.screens
         if screens.faults is not None and options.method != "model" and model.variables[0].mean is None:
             raise InputError(
@@ -54,7 +71,7 @@ class Kriger:
         large = limits.mode == "all" and sum(map(len, variables)) > FEW_SAMPLES
         with nullcontext() if large else single_threaded_blas():
             transforms = [variable.transform for variable in model.variables]
-            self.prepared = [prepare(samples, name, monitor) for samples, name in zip(variables, transforms)]
+            self.prepared = [self._prepared(samples, name, monitor) for samples, name in zip(variables, transforms)]
             scores = [prepared.scores for prepared in self.prepared]
             for samples in scores:
                 require_samples(samples, 2 if samples is scores[0] else 1, tr("kriging"))
@@ -65,6 +82,7 @@ class Kriger:
             self.groups = validation_groups(self.prepared[0])
             monitor.check()
             check_model(model, scores, monitor)
+            self.calibration = usable_calibration(model, scores[0], monitor)
             monitor.check()
             pool = self._detrended(scores, model, monitor)
             if options.extra_variances is not None:
@@ -76,6 +94,10 @@ class Kriger:
             self.covariance = Covariance(self.model, support, options.filter_nugget, sills)
             self.search = SearchPlan(pool, scores, self.model, self.covariance, limits, screens, monitor)
             self._coefficients[: self._free_terms] += self.search.shift[: self._free_terms]
+
+    def _prepared(self, samples: Samples, transform: str, monitor: Monitor) -> PreparedSamples:
+        prepared = prepare(self.layering.mapped_samples(samples), transform, monitor)
+        return replace(prepared, given=self.layering.mapped_samples(prepared.given))
 
     def solve_at(
         self, targets: np.ndarray, columns: int, tick: Tick, hidden: np.ndarray | None = None
@@ -109,15 +131,40 @@ class Kriger:
                 )
             )
         result[1, result[1] < 1e-12 * sill] = 0
+        if self.levelling.variance and self.covariance.support.weights.min() > 0:
+            shift, added = self.beyond_samples(points)
+            result[0, usable] += shift
+            result[1, usable] += added
         return result[0], result[1]
 
-    def estimates(self, mean: np.ndarray, variance: np.ndarray) -> Estimates:
-        """Turn a mean and variance in transformed units into estimates in the data's units."""
-        return self.prepared[0].transform.estimates(mean, variance, self.covariance.dispersion, self.options.threshold)
+    def beyond_samples(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Give what is added to the mean, and to the variance, where no hole has met the ground."""
+        added = self.levelling.added_variance(points)
+        # Under a log, more variance alone would raise the estimate.
+        return -added / 2 if self.model.variables[0].transform == "log" else np.zeros(len(points)), added
 
-    def moments(self, mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Give just the estimate and its standard deviation in the data's units, from the transformed moments."""
-        return self.prepared[0].transform.moments(mean, np.sqrt(variance), self.covariance.dispersion)
+    def slicer(self, points: np.ndarray, mean: np.ndarray, variance: np.ndarray) -> Slicer:
+        """Make the function that gives the predicted distribution of any rows of these points, as slices."""
+        calibration, deviation = self.calibration, np.sqrt(variance)
+        if calibration is None:
+            return lambda rows: gaussian_slices(mean[rows], variance[rows])
+        grounds = self.layering.ground_under(points) if len(calibration.grounds) > 1 else np.zeros(len(points))
+        return lambda rows: calibration.slices(points[rows, 2], grounds[rows], mean[rows], deviation[rows])
+
+    def estimates(self, points: np.ndarray, mean: np.ndarray, variance: np.ndarray) -> Estimates:
+        """Turn the mean and variance at some points, in transformed units, into estimates in the data's units."""
+        transform, threshold = self.prepared[0].transform, self.options.threshold
+        if self.calibration is None:
+            estimates = transform.estimates(mean, variance, self.covariance.dispersion, threshold)
+        else:
+            estimates = estimates_from(self.slicer(points, mean, variance), np.isfinite(mean), transform, threshold)
+        return replace(estimates, information=self.information(variance))
+
+    def information(self, variance: np.ndarray) -> np.ndarray:
+        """Give the share of a target's variance that the samples remove. A model with no sill uses their variance."""
+        is_intrinsic = self.covariance.is_intrinsic
+        before = self.prepared[0].scores.values.var() if is_intrinsic else self.covariance.target_variance
+        return np.clip(1 - variance / max(before, 1e-100), 0, 1)
 
     def with_options(self, **changes: Any) -> Kriger:
         """Make the same kriger with some options changed. It repeats none of the messages."""
@@ -139,10 +186,10 @@ class Kriger:
     def _drift_columns(self, points: np.ndarray) -> np.ndarray:
         support = self.covariance.support
         if support.is_point:
-            return self._basis.columns(points)
+            return self._basis.columns(points, self.levelling.held(points))
         total = np.zeros((len(points), len(self._coefficients)))
         for offset, weight in zip(support.offsets, support.weights):
-            total += weight * self._basis.columns(points + offset)
+            total += weight * self._basis.columns(points + offset, self.levelling.held(points + offset))
         return total
 
     def _detrended(self, scores: list[Samples], model: Model, monitor: Monitor) -> Pool:
@@ -150,10 +197,7 @@ class Kriger:
         method, drift = self.options.method, self.options.drift
         free, residuals, groups = [], [], []
         for index, (samples, variable) in enumerate(zip(scores, model.variables)):
-            # A fitted curve describes the sampled levels alone. Continued as a parabola, it soon turns back on itself.
-            levels_off = "fit" in model.details and samples.vertical and variable.trend.endswith("depth_quadratic")
-            z_limits = sampled_levels(samples) if levels_off else None
-            basis = TrendBasis(samples, variable.trend, monitor, drift if variable.external_drift else None, z_limits)
+            basis = TrendBasis(samples, variable.trend, monitor, drift if variable.external_drift else None)
             columns = basis.columns(samples.coordinates)
             if model.order and len(basis.terms) < math.comb(model.order + (3 if samples.vertical else 2), model.order):
                 raise InputError(
@@ -172,6 +216,7 @@ class Kriger:
             groups.append(self.groups if index == 0 else self._groups_of(samples))
             if index == 0:
                 self._basis, self._coefficients, self._free_terms = basis, coefficients, free_terms
+                self.levelling = _levelling(model, scores, basis, coefficients)
                 words = _method_in_words(model, method, columns.shape[1], coefficients[0])
                 self.description = words[0].upper() + words[1:]
                 monitor.note(self.description + ".")
@@ -192,6 +237,26 @@ class Kriger:
         group_of_hole = np.full(primary.hole_count + 1, -1)
         group_of_hole[primary.hole_index] = self.groups
         return group_of_hole[matching_holes(secondary, primary)][secondary.hole_index]
+
+
+def _levelling(model: Model, scores: Sequence[Samples], basis: TrendBasis, coefficients: np.ndarray) -> Levelling:
+    """Find where the first variable's trend stops."""
+    variable, samples = model.variables[0], scores[0]
+    is_curved = variable.trend.endswith("quadratic")
+    if not variable.levels_off or model.order is not None:
+        # Even in a file of version 1 a fitted curve stops, because as a parabola it soon turns back on itself.
+        if "fit" in model.details and samples.vertical and variable.trend.endswith("depth_quadratic"):
+            return Levelling((Limits(np.array([0.0, 0.0, 1.0]), *sampled_levels(samples), math.inf),))
+        return Levelling()
+    limits = []
+    if samples.vertical:
+        # A straight trend may run on as far as the secondary samples show the ground.
+        limits.append(level_limits(samples, samples.z if is_curved else np.concatenate([other.z for other in scores])))
+    if basis.varies_in_plan:
+        at_one_level = samples.coordinates * [1, 1, 0] + [0, 0, samples.z.mean()]
+        strength = np.std(basis.columns(at_one_level) @ coefficients) / math.sqrt(model.sill[0, 0])
+        limits += plan_limits(samples, float(strength))
+    return Levelling(tuple(limits), float(max(samples.values.var(), model.sill[0, 0])))
 
 
 def _require_method_and_drift(model: Model, method: str, drift: Surface | None) -> None:

@@ -48,6 +48,8 @@ class KrigingOptions:
         A variance that each sample of the first variable has beyond the model's, in transformed units.
     support
         For the engine's own use: weighted nodes that replace the block.
+    ground
+        The ground elevation in metres, as a function of rows of x, y. By default it passes through the collars.
 
     Examples
     --------
@@ -69,6 +71,7 @@ class KrigingOptions:
     hide_secondary: bool = False
     extra_variances: np.ndarray | None = None
     support: Support | None = None
+    ground: Surface | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

@@ -21,10 +21,12 @@ def joint_posterior(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Krige the joint mean and covariance of the first variable without its nugget, in transformed units.
 
-    One system serves all the points. If the data are many, it holds the ``most_data`` nearest to them. ``among`` is
-    the covariance among the points, if that is at hand, and is overwritten.
+    One system serves all the points, which are in the model's z. If the data are many, it holds the ``most_data``
+    nearest to them. ``among`` is the covariance among the points, if that is at hand, and is overwritten.
     """
     pool, covariance = kriger.search.pool, kriger.covariance
+    if not np.isfinite(points).all():
+        raise InputError(tr("The layers need the ground, which is not known over the whole area. Use a larger DEM."))
     trend, drift = kriger.trend_at(points)
     if not np.isfinite(trend).all():
         raise InputError(tr("The drift raster does not cover the whole area. Use one that does."))
@@ -41,7 +43,11 @@ def joint_posterior(
     if among is None:
         among = covariance.without_nugget(Locations.of_points(points, 0), points)
     mean, errors = system.joint(whitened, among, drift)
-    return mean + trend, errors
+    shift, added = kriger.beyond_samples(points)
+    if added.any():
+        # Ground that no hole has met is unknown as a whole, so averaging does not help.
+        errors += np.outer(np.sqrt(added), np.sqrt(added))
+    return mean + trend + shift, errors
 
 
 def _nearest(kriger: Kriger, points: np.ndarray, most_data: int) -> np.ndarray:

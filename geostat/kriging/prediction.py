@@ -16,7 +16,7 @@ from ..data import Estimates, Samples
 from ..errors import InputError
 from ..monitor import Monitor
 from ..targets import Targets, Tick, Window, Within, run_windows
-from .block_averages import BlockAverages
+from .block_averages import BlockAverages, is_linear
 from .cautions import Tally, warn_beyond_levels
 from .kriger import Kriger
 
@@ -67,7 +67,7 @@ def predict(
             yield prediction
     if not allow_gaps:
         tally.report_gaps(monitor)
-    warn_beyond_levels(primary, unsampled, monitor)
+    warn_beyond_levels(kriger.prepared[0].scores, unsampled, monitor)
     tally.report_extremes(monitor)
 
 
@@ -133,7 +133,7 @@ def warn_of_one_hole(kriger: Kriger, monitor: Monitor) -> None:
 def _block_averages(kriger: Kriger, targets: Targets) -> BlockAverages | None:
     """What averages the kriger's blocks from their points; None if block kriging is exact, or there are no blocks."""
     domain = targets.domain if isinstance(targets, Within) else None
-    if not any(kriger.block) or (domain is None and kriger.model.variables[0].transform == "none"):
+    if not any(kriger.block) or (domain is None and is_linear(kriger)):
         return None
     return BlockAverages(kriger, domain)
 
@@ -147,7 +147,7 @@ def _predict_window(
     tick: Tick,
 ) -> Prediction:
     cells = targets.coordinates_in(window)
-    points = cells.reshape(-1, 3)
+    shape, points = cells.shape[:-1], kriger.layering.mapped(cells.reshape(-1, 3))
     collar = kriger.prepared[0].scores.collars[0] if kriger.is_one_dimensional else None
     off_the_hole = collar is not None and bool((np.abs(points[:, :2] - collar) > 0.01).any())
     if off_the_hole:
@@ -155,14 +155,16 @@ def _predict_window(
             structure.require_valid_in(2)
     if blocks is None:
         mean, variance = kriger.solve_at(points, targets.columns, tick, targets.hidden_groups(window))
+        estimates = kriger.estimates(points, mean, variance)
     else:
         centres = (targets.unbounded.coordinates_in(window) if isinstance(targets, Within) else cells).reshape(-1, 3)
-        mean, variance = blocks.solve_at(centres, targets.columns, tick)
-    mean, variance = mean.reshape(cells.shape[:-1]), variance.reshape(cells.shape[:-1])
+        mean, variance, estimates = blocks.estimate(centres, targets.columns, tick)
+    mean, variance = mean.reshape(shape), variance.reshape(shape)
+    estimates = Estimates(**{name: row.reshape(shape) for name, row in vars(estimates).items() if row is not None})
     low, high = kriger.sampled_levels
     wanted = int(np.isfinite(points @ np.ones(3)).sum())
     unsampled = int(np.count_nonzero((points[:, 2] < low) | (points[:, 2] > high)))
-    prediction = Prediction(window, kriger.estimates(mean, variance), mean, variance, wanted, unsampled, off_the_hole)
+    prediction = Prediction(window, estimates, mean, variance, wanted, unsampled, off_the_hole)
     if then is not None:
         then(prediction, tick)
     return prediction

@@ -10,7 +10,7 @@ from ..data import Estimates, Samples, Surface
 from ..models import Model
 from ..monitor import Monitor
 from ..targets import Targets
-from .ground import below_ground
+from .ground import below_ground, with_ground
 from .kriger import Kriger
 from .options import KrigingOptions, with_keywords
 from .prediction import gather_estimates, predict
@@ -78,6 +78,6 @@ def krige(
         threshold=threshold,
         faults=faults,
     )
-    kriger = Kriger([samples, *secondary], model, monitor, options)
+    kriger = Kriger([samples, *secondary], model, monitor, with_ground(options, [samples, *secondary]))
     targets = below_ground(targets, [samples, *secondary], monitor)
     return gather_estimates(predict(kriger, targets, monitor, threads, executor), targets)

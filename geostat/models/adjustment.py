@@ -51,9 +51,10 @@ def adjusted(model: Model, dimension: int, wanted: Adjustment) -> Model:
         azimuth = (structure.azimuth + wanted.azimuth - current.azimuth) % 180
         sill = _with_variance(structure.sill_matrix, (1 - share) / max(1 - current.nugget, 1e-12))
         structures.append(replace(structure, sill=sill, ranges=ranges.tolist(), azimuth=azimuth))
-    # What the fit recorded of its distances and steps no longer holds.
+    # What the fit recorded of its distances and steps no longer holds, and nor does its calibration.
     kept = ("dimension", "vertical", "crs", "units", "scales")
-    return Model(model.variables, structures, {key: value for key, value in model.details.items() if key in kept})
+    details = {key: value for key, value in model.details.items() if key in kept}
+    return Model(model.variables, structures, details, model.follows)
 
 
 def _with_variance(sill: np.ndarray, factor: float) -> np.ndarray:

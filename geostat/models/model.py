@@ -13,7 +13,9 @@ from ...language import tr
 from ..data import TRANSFORMS, label, unit_of, unit_symbol
 from ..errors import InputError
 from ..rounding import counted
+from .calibration import Calibration
 from .checks import checked_number, require_choice
+from .layering import VERTICAL_OF
 from .structure import Structure, rotation
 from .trend import TRENDS
 
@@ -42,6 +44,8 @@ class Variable:
         Whether the mean also follows a surface, which is given when kriging.
     unit
         That of the data before any transform. The model is converted when it is used on data in another.
+    levels_off
+        Whether the trend stops changing beyond the samples, where the uncertainty then grows. A fit sets it.
 
     Examples
     --------
@@ -56,6 +60,7 @@ class Variable:
     measurement_error: float = 0.0
     external_drift: bool = False
     unit: str | None = None
+    levels_off: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
@@ -65,8 +70,9 @@ class Variable:
         require_choice("transform", self.transform, TRANSFORMS)
         require_choice("trend", self.trend, TRENDS)
         self.__dict__["measurement_error"] = checked_number("measurement_error", self.measurement_error, low=0)
-        if not isinstance(self.external_drift, bool):
-            raise InputError(tr("'external_drift' holds {0!r}. Give true or false.", self.external_drift))
+        for key in ("external_drift", "levels_off"):
+            if not isinstance(getattr(self, key), bool):
+                raise InputError(tr("'{0}' holds {1!r}. Give true or false.", key, getattr(self, key)))
         if self.mean is not None:
             self.__dict__["mean"] = checked_number("mean", self.mean)
             if self.trend != "constant" or self.external_drift:
@@ -95,6 +101,10 @@ class Model:
         The terms whose sum is the covariance.
     details
         What a fit recorded, and any other keys of a model file. It does not change an estimate.
+    follows
+        What the layers follow: ``"ground"`` or ``"level"``. None takes the samples' own depth or elevation.
+    calibration
+        The shape of the errors, which a fit takes from hidden holes. None is the Gaussian of textbook kriging.
 
     Examples
     --------
@@ -106,9 +116,13 @@ class Model:
     variables: Sequence[Variable]
     structures: Sequence[Structure]
     details: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    follows: str | None = None
+    calibration: Calibration | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         self.__dict__.update(variables=tuple(self.variables), structures=tuple(self.structures))
+        if self.follows is not None:
+            require_choice("follows", self.follows, VERTICAL_OF)
         for key in ("variables", "structures"):
             if not getattr(self, key):
                 raise InputError(tr("'{0}' is empty. A model needs at least one.", key))
@@ -203,7 +217,8 @@ def _distance_along(structure: Structure, direction: np.ndarray) -> float:
 
 def first_variable_only(model: Model) -> Model:
     """Reduce a joint model to that of the estimated variable alone."""
-    return Model(model.variables[:1], [replace(structure, sill=structure.sill[0][0]) for structure in model.structures])
+    structures = [replace(structure, sill=structure.sill[0][0]) for structure in model.structures]
+    return Model(model.variables[:1], structures, follows=model.follows)
 
 
 def with_first_variable(model: Model, **changes: Any) -> Model:

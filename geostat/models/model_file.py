@@ -12,12 +12,15 @@ from typing import Any
 from ...language import tr
 from ..data import read_text, staged_file
 from ..errors import InputError
+from .calibration import Calibration
 from .model import Model, Variable
 from .structure import Structure
 
 FORMAT = "sitekrige-model"
-VERSION = 1
+VERSION = 2
 _REQUIRED_KEYS = ("format", "version", "variables", "structures")
+# In a file of version 1 these are only details, as they were when it was written.
+_KEYS_OF_VERSION_2 = ("follows", "calibration")
 # People may annotate an entry. Any other unknown key is refused, because a mistyped one would be silently ignored.
 _FREE_KEYS = ("comment", "description", "label", "note", "unit", "units")
 _UNIT_KEYS = ("unit", "units")
@@ -80,16 +83,23 @@ def load_model(path: str | os.PathLike[str]) -> Model:
 
 
 def model_text(model: Model) -> str:
-    """Write a model as JSON, with one line for each variable and structure so that it is easy to edit."""
+    """Write a model as JSON, with one line for each variable and structure so that it is easy to edit.
+
+    A model that needs nothing of version 2 is written as version 1, which every release reads.
+    """
+    additions = {"follows": model.follows, "calibration": model.calibration and model.calibration.as_entry()}
+    is_textbook = not (any(additions.values()) or any(variable.levels_off for variable in model.variables))
+    reserved = _REQUIRED_KEYS if is_textbook else _REQUIRED_KEYS + _KEYS_OF_VERSION_2
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if is_textbook else VERSION,
         "variables": [_entry(variable, always=("name", "transform", "trend")) for variable in model.variables],
         "structures": [
             _entry(structure, always=("azimuth",) if len(structure.ranges) > 1 else ())
             for structure in model.structures
         ],
-        **{key: value for key, value in model.details.items() if key not in _REQUIRED_KEYS},
+        **{key: value for key, value in model.details.items() if key not in reserved},
+        **{key: value for key, value in additions.items() if value},
     }
     lines = []
     for key, value in _finite(document).items():
@@ -135,10 +145,14 @@ def _from_document(document: Any) -> Model:
         raise InputError(
             tr("'version' is {0}, newer than this SiteKrige reads ({1}). Update the plugin.", version, VERSION)
         )
+    reserved = _REQUIRED_KEYS if version < 2 else _REQUIRED_KEYS + _KEYS_OF_VERSION_2
+    additions = {} if version < 2 else document
     return Model(
         _read_entries(document, "variables", Variable),
         _read_entries(document, "structures", Structure),
-        {key: value for key, value in document.items() if key not in _REQUIRED_KEYS},
+        {key: value for key, value in document.items() if key not in reserved},
+        additions.get("follows"),
+        Calibration.from_entry(additions.get("calibration")),
     )
 
 

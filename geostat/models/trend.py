@@ -37,20 +37,9 @@ _THINNEST_SITE = 0.01
 
 
 class TrendBasis:
-    """The drift columns that a set of samples can fix. The first is the constant.
+    """The drift columns that a set of samples can fix. The first is the constant."""
 
-    With ``z_limits`` the trend levels off: beyond them it keeps the value that it has there.
-    """
-
-    def __init__(
-        self,
-        samples: Samples,
-        trend: str,
-        monitor: Monitor,
-        drift: Surface | None = None,
-        z_limits: tuple[float, float] | None = None,
-    ) -> None:
-        self._z_limits = z_limits
+    def __init__(self, samples: Samples, trend: str, monitor: Monitor, drift: Surface | None = None) -> None:
         if trend not in TRENDS:
             raise InputError(tr("Unknown trend {0!r}. Use one of: {1}.", trend, ", ".join(TRENDS)))
         self._origin = samples.coordinates.mean(axis=0)
@@ -66,14 +55,19 @@ class TrendBasis:
         if drift is not None:
             self._add_drift(samples, drift)
 
-    def columns(self, coordinates: np.ndarray) -> np.ndarray:
-        """Evaluate the drift columns, one row a location. A row has NaN where the external drift is unknown."""
+    @property
+    def varies_in_plan(self) -> bool:
+        return any(_U in term or _V in term for term in self.terms)
+
+    def columns(self, coordinates: np.ndarray, held: np.ndarray | None = None) -> np.ndarray:
+        """Evaluate the drift columns, one row a location. A row has NaN where the external drift is unknown.
+
+        A polynomial that levels off is evaluated at the ``held`` coordinates instead.
+        """
         count = len(self.terms) if self._drift is None else len(self.terms) + 1
         columns = np.ones((len(coordinates), count))
         if len(self.terms) > 1:
-            if self._z_limits is not None:
-                coordinates = np.column_stack([coordinates[:, :2], np.clip(coordinates[:, 2], *self._z_limits)])
-            factors = [1.0, *self._axes @ (coordinates - self._origin).T]
+            factors = [1.0, *self._axes @ ((coordinates if held is None else held) - self._origin).T]
             for index, (first, second) in enumerate(self.terms):
                 columns[:, index] = factors[first] * factors[second]
         if self._drift is not None:

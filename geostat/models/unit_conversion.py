@@ -118,7 +118,10 @@ def _rescaled(model: Model, index: int, factor: float, samples: Samples) -> Mode
     if recorded:
         details["scales"] = list(details["scales"])
         details["scales"][index] = {"size": recorded[0] * factor, "spread": recorded[1] * factor}
-    return replace(model, variables=variables, structures=structures, details=details)
+    calibration = model.calibration
+    if calibration is not None and index == 0:
+        calibration = calibration.rescaled(stretch[0], math.log(factor) if variable.transform == "log" else 0.0)
+    return replace(model, variables=variables, structures=structures, details=details, calibration=calibration)
 
 
 def _scale_of(samples: Samples) -> dict[str, float]:

@@ -7,9 +7,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...language import tr
-from ..data import LogTransform, Samples, Transform
+from ..data import LogTransform, Samples, Surface, Transform
 from ..errors import InputError
-from ..kriging import Kriger, Prediction, below_ground, predict, require_same_space
+from ..kriging import (
+    Kriger,
+    KrigingOptions,
+    Prediction,
+    batches_of,
+    below_ground,
+    predict,
+    quantiles,
+    require_same_space,
+    with_ground,
+)
 from ..models import Model, suited_to
 from ..monitor import Monitor
 from ..targets import Targets, Tick, Window, run_windows
@@ -26,6 +36,7 @@ def simulate(
     realizations: int = 20,
     seed: int = 1,
     conditional: bool = True,
+    ground: Surface | None = None,
     threads: int | None = None,
     monitor: Monitor | None = None,
 ) -> np.ndarray:
@@ -45,6 +56,8 @@ def simulate(
         A realization depends on the seed and its own number alone.
     conditional
         Whether the fields pass through the samples. Otherwise they take only the trend and the transform from them.
+    ground
+        The ground elevation in metres, as a function of rows of x, y. By default it passes through the collars.
     threads
         The work runs on so many threads, which does not change the result.
     monitor
@@ -76,7 +89,11 @@ def simulate(
     if samples is not None:
         require_same_space(samples, targets)
         model = suited_to(model, [samples], monitor)
-        kriger = Kriger([samples], model, monitor if conditional else monitor.quiet())
+        options = with_ground(KrigingOptions(ground=ground), [samples])
+        kriger = Kriger([samples], model, monitor if conditional else monitor.quiet(), options)
+        for window in targets.windows() if kriger.layering.turned else ():
+            cells[window] = kriger.layering.mapped(cells[window].reshape(-1, 3)).reshape(cells[window].shape)
+        wanted = np.isfinite(cells).all(axis=-1)
     source = FieldSource(kriger.model if kriger else model, cells, wanted, kriger if conditional else None, seed)
     require_room_at_data(source.data_count, realizations)
     fields = np.zeros((realizations, *targets.shape), dtype=np.float32)
@@ -88,6 +105,7 @@ def simulate(
     for _ in run_windows(draw, range(realizations), realizations, monitor.part(0, 0.6), threads, None):
         monitor.check()
     transform = kriger.prepared[0].transform if kriger else _transform_without_samples(model)
+    unknown_ground = [np.random.RandomState([seed, number, 1]).normal() for number in range(realizations)]
 
     def finish(window: Window, tick: Tick, prediction: Prediction | None = None) -> None:
         """Turn a window of the drawn fields into realizations, in place."""
@@ -96,14 +114,16 @@ def simulate(
         for batch in slices(len(rows), 2 * VALUES_AT_ONCE // realizations):
             cell = rows[batch], columns[batch]
             points, values = cells[window][cell], drawn[(slice(None), *cell)]
-            if kriger and prediction:
-                variance = prediction.variance[cell]
-                errors = kriging_errors(kriger, targets.columns, at_data, terms, points, values, variance, tick)
-                transformed = prediction.mean[cell] + errors
+            if kriger is None:
+                transformed = values + np.asarray(model.variables[0].mean, float)
             else:
-                transformed = values + np.asarray(
-                    kriger.trend_at(points)[0] if kriger else model.variables[0].mean, float
-                )
+                shift, added = kriger.beyond_samples(points)
+                if prediction:
+                    mean, variance = prediction.mean[cell], prediction.variance[cell]
+                    values = kriging_errors(kriger, targets.columns, at_data, terms, points, values, variance, tick)
+                else:
+                    mean, variance = kriger.trend_at(points)[0] + shift, model.sill[0, 0] + added
+                transformed = _shaped(kriger, points, mean, variance, values + np.outer(unknown_ground, np.sqrt(added)))
             drawn[(slice(None), *cell)] = transform.backward(transformed)
         drawn[:, ~inside] = np.nan
         tick(0 if prediction else inside.size)
@@ -123,6 +143,19 @@ def simulate(
             tr("The realizations overflow. Check that the model's sills and mean are in transformed units.")
         )
     return fields
+
+
+def _shaped(
+    kriger: Kriger, points: np.ndarray, mean: np.ndarray, variance: np.ndarray, errors: np.ndarray
+) -> np.ndarray:
+    """Add Gaussian errors to the mean. A calibration gives each the same rank in the distribution of its own point."""
+    if kriger.calibration is None:
+        return mean + errors
+    slicer, ranks = kriger.slicer(points, mean, variance), errors / np.sqrt(np.maximum(variance, 1e-300))
+    values = np.full(errors.shape, np.nan)
+    for rows in batches_of(np.isfinite(mean)):
+        values[:, rows] = quantiles(slicer(rows), ranks[:, rows])
+    return values
 
 
 def _require_possible(model: Model, targets: Targets, realizations: int, seed: int) -> None:

@@ -79,7 +79,7 @@ class Domain:
         """Move samples into the flattened coordinates. All of them must lie in the domain."""
         if self.flatten == "none":
             return samples
-        return samples.changed(coordinates=self.mapped(samples.coordinates), vertical="depth")
+        return samples.changed(coordinates=self.mapped(samples.coordinates), vertical="depth", ground=None)
 
 
 class Within(Targets):

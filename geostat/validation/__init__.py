@@ -1,7 +1,10 @@
 """Hiding holes to score a model, and the choices that are made by that score."""
 
+from .automatic_model import fit_model
+from .calibrating import calibrated
 from .comparison import Comparison, compare_methods, comparison_verdict
 from .cross_validation import Validation, cokriging_verdict, cross_validate, rescaled_behind_faults, verdict
+from .follow import FOLLOWS
 from .hidden_samples import predict_hidden
 from .identification import identify_irf
 from .interpolators import INTERPOLATORS

@@ -16,8 +16,9 @@ from ..models import Model
 from ..monitor import Monitor
 from ..numerics import single_threaded_blas
 from ..rounding import readable
-from .cross_validation import Validation, root_mean_square
+from .cross_validation import Validation
 from .interpolators import INTERPOLATORS
+from .scores import root_mean_square
 
 _MOST_CASES = 1500
 _LEVELS = 80
@@ -40,8 +41,10 @@ def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screen
 
     They work in the model's transformed units and, in 3D, level by level, which gives them the layering.
     """
-    given = next(iter(kriged.values())).samples
-    prepared = prepare(given, model.variables[0].transform, monitor.quiet())
+    first = next(iter(kriged.values()))
+    given = first.samples
+    in_layers = given.changed(coordinates=np.column_stack([given.coordinates[:, :2], first.scored.levels]))
+    prepared = prepare(in_layers, model.variables[0].transform, monitor.quiet())
     scores, groups = prepared.scores, validation_groups(prepared)
     if scores.hole_count < 4:
         raise InputError(tr("Too few holes: the methods interpolate in plan, and need at least 4. Add data."))
@@ -55,7 +58,8 @@ def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screen
     cases = group_means(case_of, np.column_stack([scores.coordinates - scores.coordinates[0], scores.values]))
     holes = group_means(case_of, groups).round().astype(np.int64)
     rivals = _rival_estimates(cases, holes, scores.coordinates[0, :2], thickness, screens, monitor)
-    predicted = {name: prepared.transform.forward(result.estimates.median) for name, result in kriged.items()}
+    measured = prepared.transform.forward(given.values)
+    predicted = {name: measured + result.scored.misses for name, result in kriged.items()}
     predicted.update(zip(INTERPOLATORS, rivals[:, case_of[prepared.merged_index]]))
     scored = np.asarray(np.isfinite(list(predicted.values())).all(axis=0))
     if not scored.any():
@@ -69,7 +73,7 @@ def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screen
         estimate = kriged[name].estimates.estimate if name in kriged else prepared.transform.backward(transformed)
         estimates[name] = estimate[scored]
         errors = estimates[name] - samples.values
-        misses = transformed[scored] - prepared.transform.forward(samples.values)
+        misses = (transformed - measured)[scored]
         rows.append((name, root_mean_square(errors), np.abs(errors).mean(), errors.mean(), root_mean_square(misses)))
     table = pd.DataFrame(rows, columns=["method", "rmse", "mae", "mean_error", "rmse_transformed"])
     table = table.sort_values("rmse_transformed", kind="mergesort", ignore_index=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,14 +10,16 @@ from typing import Any
 import numpy as np
 
 from ...language import tr
-from ..data import Z_90, Estimates, Samples, Surface, lies_on_lines, require_samples
+from ..data import Estimates, Samples, Surface, lies_on_lines, require_samples
 from ..errors import InputError
-from ..kriging import Kriger, KrigingOptions, with_keywords
+from ..kriging import Kriger, KrigingOptions, with_ground, with_keywords
 from ..kriging.search import Neighbourhood
 from ..models import Model, in_units_of
 from ..monitor import Monitor
 from ..rounding import counted, readable
 from .hidden_samples import predict_hidden
+from .scored_samples import ScoredSamples, scored_samples
+from .scores import coverage_by_fifth, root_mean_square
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,10 @@ class Validation:
 
     ``rmse`` and ``mean_error`` (estimated minus measured) are in the data's units. ``standardized`` errors, their mean
     square ``msse`` and ``rmse_transformed`` are in the model's units. ``coverage_90`` runs from 0 to 1.
+
+    ``skill`` is 1 less the mean square error over that of the site's average profile, so 0 is no better than it.
+    ``crps`` scores the whole distribution, in the model's units. ``mean_ratio`` is the mean estimate over the mean
+    measurement. ``worst_coverage`` is the least coverage among fifths of the samples by depth, or in 2D by estimate.
     """
 
     samples: Samples
@@ -35,6 +42,11 @@ class Validation:
     rmse_transformed: float
     msse: float
     coverage_90: float
+    skill: float
+    crps: float
+    mean_ratio: float
+    worst_coverage: float
+    scored: ScoredSamples
 
     @property
     def error(self) -> np.ndarray:
@@ -102,7 +114,7 @@ def cross_validate(
         faults=faults,
         exclusion_radius=exclusion_radius,
     )
-    kriger = Kriger([samples, *secondary], model, monitor, options)
+    kriger = Kriger([samples, *secondary], model, monitor, with_ground(options, [samples, *secondary]))
     primary = kriger.prepared[0]
     scores = primary.scores
     if scores.dimension == 1:
@@ -122,48 +134,51 @@ def cross_validate(
                 "of the ground between the lines. Give an exclusion radius of up to half the distance between lines."
             )
         )
-    mean, variance = (moment[primary.merged_index] for moment in predict_hidden(kriger, monitor, threads=threads))
-    scored = np.isfinite(mean)
-    if not scored.any():
+    moments = predict_hidden(kriger, monitor, threads=threads)
+    is_predicted = np.isfinite(moments[0][primary.merged_index])
+    if not is_predicted.any():
         raise InputError(
             tr(
                 "No sample can be predicted once its hole is left out: the others are out of reach, or too few to fix "
                 "the trend. Use a constant trend, or a wider neighbourhood."
             )
         )
-    if not scored.all():
-        unscored = counted(int((~scored).sum()), "sample")
+    if not is_predicted.all():
+        unscored = counted(int((~is_predicted).sum()), "sample")
         monitor.warn(tr("{0} could not be predicted without its hole, and is not scored.", unscored))
-    # What is compared is a measurement, so its own error belongs in the interval.
-    variance = variance + model.variables[0].measurement_error ** 2
-    estimates = kriger.estimates(mean, variance)
-    misses = mean - primary.transform.forward(primary.given.values)
-    standardized = misses / np.sqrt(np.maximum(variance, 1e-12 * model.sill[0, 0]))
-    errors = (estimates.estimate - primary.given.values)[scored]
+    return validation_of(primary.given, *scored_samples(kriger, *moments, monitor))
+
+
+def validation_of(samples: Samples, estimates: Estimates, scored: ScoredSamples) -> Validation:
+    """Sum up the scores of the samples that could be predicted."""
+    known = np.isfinite(scored.misses)
+    errors, square = (estimates.estimate - samples.values)[known], np.mean(scored.misses[known] ** 2)
+    plain_square, measured_mean = np.mean(scored.plain_misses[known] ** 2), samples.values[known].mean()
     return Validation(
-        primary.given,
+        samples,
         estimates,
-        standardized,
+        scored.standardized,
         rmse=root_mean_square(errors),
         mean_error=float(errors.mean()),
-        rmse_transformed=root_mean_square(misses[scored]),
-        msse=float(np.mean(standardized[scored] ** 2)),
-        coverage_90=float(np.mean(np.abs(standardized[scored]) <= Z_90)),
+        rmse_transformed=math.sqrt(square),
+        msse=float(np.mean(scored.standardized[known] ** 2)),
+        coverage_90=float(scored.covered[known].mean()),
+        skill=float(1 - square / plain_square) if plain_square > 0 else 0.0,
+        crps=float(scored.crps[known].mean()),
+        mean_ratio=float(1 + errors.mean() / measured_mean) if measured_mean else math.nan,
+        worst_coverage=float(coverage_by_fifth(scored.covered[known], scored.order[known]).min()),
+        scored=scored,
     )
 
 
-def root_mean_square(errors: np.ndarray) -> float:
-    return float(np.sqrt(np.mean(errors**2)))
-
-
 def rescaled_behind_faults(
-    variables: Sequence[Samples], model: Model, faults: Sequence[Any], drift: Surface | None, monitor: Monitor
+    variables: Sequence[Samples], model: Model, options: KrigingOptions, monitor: Monitor
 ) -> Model:
     """Scale a model's variances to the errors that remain once the faults screen the samples.
 
     A fit across faults takes their throws for variation, so its variances are too large.
     """
-    result = cross_validate(variables[0], model, variables[1:], drift=drift, faults=faults, monitor=monitor.quiet())
+    result = cross_validate(variables[0], model, variables[1:], options=options, monitor=monitor.quiet())
     factor = max(result.msse, 1e-6)
     monitor.note(
         tr(

@@ -16,7 +16,7 @@ from ...language import tr
 from ..data import Samples, evenly, prepare
 from ..errors import InputError
 from ..exploration import Correlograms, Curve, along, usual_trend
-from ..fitting import fit_model
+from ..fitting import fit_by_likelihood
 from ..kriging.solver import Covariance, Locations, block_support
 from ..models import Model, TrendBasis, first_variable_only, require_fit_for
 from ..monitor import Monitor
@@ -55,7 +55,7 @@ def residual_bias(
     quiet = monitor.quiet()
     scores = prepare(samples, transform, quiet).scores
     trend = usual_trend(scores) if trend == "auto" else trend
-    model = first_variable_only(model or fit_model(samples, transform=transform, trend=trend, monitor=monitor))
+    model = first_variable_only(model or fit_by_likelihood(samples, transform=transform, trend=trend, monitor=monitor))
     require_fit_for(model, [scores])
     if model.order:
         raise InputError(

@@ -54,6 +54,12 @@ def raster_outputs() -> list[Any]:
                 declare.raster_output(
                     "OUTPUT_MEDIAN", tr("Median"), tr("Differs from the estimate under a transform."), usual=False
                 ),
+                declare.raster_output(
+                    "OUTPUT_INFORMATION",
+                    tr("Information"),
+                    tr("How well the ground is known: 0 where the samples say nothing beyond the trend, and 1 at one."),
+                    usual=False,
+                ),
             ]
         ),
     ]

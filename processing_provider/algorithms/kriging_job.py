@@ -96,7 +96,7 @@ class KrigingJob:
             )
         if self.site.secondary:
             run.monitor.warn(tr("Indicator kriging does not use the secondary variables. The Gaussian model does."))
-        return indicator_kriger(self._variables[0], self.threshold, self.kriger.options, run.monitor)
+        return indicator_kriger(self.kriger, self._variables[0], self.threshold, run.monitor)
 
     def predictions(self, targets: Targets) -> Generator[Prediction, None, None]:
         """Yield the prediction for each window of the targets. Close the generator to stop early."""

@@ -27,6 +27,7 @@ _RASTERS = {
     "OUTPUT_UPPER": ("upper", tr("upper 90 % bound")),
     "OUTPUT_MEDIAN": ("median", tr("median")),
     "OUTPUT_PROBABILITY": ("probability", tr("probability of exceeding")),
+    "OUTPUT_INFORMATION": ("information", tr("information")),
 }
 
 
@@ -70,11 +71,12 @@ class KrigingWriter:
                     continue
                 is_probability = quantity == "probability"
                 title = self._title(f"{words} {job.threshold:g}" if is_probability else words)
-                style = raster_style(quantity == "std", job.logarithmic, is_probability)
+                is_share = quantity in ("probability", "information")
+                style = raster_style(quantity == "std", job.logarithmic, is_share)
                 path = paths[quantity] = self._outputs.path(name, title, style)
                 writer = RasterWriter(path, shape, placement, crs, band_names, tile_size)
                 writers[quantity] = stack.enter_context(writer)
-                if job.samples.unit and not is_probability:
+                if job.samples.unit and not is_share:
                     writer.set_unit(job.samples.unit)
             for window, estimates in windows:
                 # A window of a map has no band, and starts in the first.

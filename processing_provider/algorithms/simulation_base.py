@@ -118,6 +118,7 @@ class SimulationAlgorithm(Algorithm):
             realizations=count,
             seed=seed,
             conditional=conditional,
+            ground=site.flattened.ground,
             threads=run.integer("THREADS"),
             monitor=run.stage(_SIMULATING),
         )

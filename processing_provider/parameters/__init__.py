@@ -5,6 +5,7 @@ from .grids import extent_and_cells_of, grid_of, grid_parameters, slice_paramete
 from .ground import ground_over_composites
 from .levels import level_parameters, level_range_of, level_range_parameters, levels_of
 from .model import (
+    AUTOMATIC_TRANSFORM,
     TRANSFORM_LABELS,
     TRENDS,
     anisotropy_parameters,
@@ -12,14 +13,17 @@ from .model import (
     error_parameter,
     few_holes_options,
     few_holes_parameters,
+    follow_of,
     form_parameters,
     kriging_options_of,
     kriging_parameters,
     model_for,
     model_parameters,
+    real_ground_parameters,
     transform_parameters,
     transforms_of,
     trend_parameter,
+    wants_calibration,
     with_flattening,
 )
 from .plate import plate_of, plate_output, plate_parameters, stretch_parameter, write_plate
@@ -27,5 +31,5 @@ from .samples import ground_parameter, hole_parameter, plan_sample_parameters, s
 from .search import exclusion_parameter, faults_parameter, threads_parameter
 from .sections import line_parameters, profile_of, section_of, step_along
 from .site import Site, read_site, stand_in_site, warn_if_far
-from .target_ground import ground_of, grounded_points, note_air, stated_ground
+from .target_ground import ground_of, grounded_points, note_air, stated_ground, with_stated_ground
 from .typed_model import joint_parameters, model_with_sill, model_without_sill, nested_parameters, no_sill_parameters

@@ -7,11 +7,11 @@ from typing import Any
 
 from ...geostat.data import TRANSFORMS, Surface
 from ...geostat.errors import InputError
-from ...geostat.fitting import fit_model, stated_assumptions
+from ...geostat.fitting import stated_assumptions
 from ...geostat.kriging import KrigingOptions
 from ...geostat.models import SMOOTHNESS_LIMITS, Model, in_units_of, load_model, model_in_words, with_first_variable
 from ...geostat.monitor import Monitor
-from ...geostat.validation import rescaled_behind_faults
+from ...geostat.validation import FOLLOWS, calibrated, fit_model, rescaled_behind_faults
 from ...language import tr
 from ..framework import Run
 from ..framework import declarations as declare
@@ -21,6 +21,8 @@ from .site import Site
 
 # Scripts hold these positions, so every list here grows only at its end.
 TRANSFORM_LABELS = (tr("None"), tr("Log"), tr("Normal score"))
+AUTOMATIC_TRANSFORM = len(TRANSFORM_LABELS)
+_TRANSFORMS = (*TRANSFORMS, "auto")
 TRENDS = {
     "auto": tr("Automatic"),
     "constant": tr("Constant"),
@@ -39,21 +41,50 @@ METHODS = {
 }
 
 
-def transform_parameters(secondary: bool) -> list[Any]:
-    """Declare the transform, and if asked that of the secondary variables."""
+def transform_parameters(secondary: bool, automatic: bool = False) -> list[Any]:
+    """Declare the transform, and if asked that of the secondary variables. A fit can choose them: ``automatic``."""
+    labels = [*TRANSFORM_LABELS, tr("Automatic")] if automatic else TRANSFORM_LABELS
     first = declare.choice(
         "TRANSFORM",
         tr("Transform"),
         tr("Log suits skewed, positive properties such as cone resistance. Normal score suits any distribution."),
-        TRANSFORM_LABELS,
+        labels,
     )
+    if automatic:
+        # Only dialogs start from this. A script that omits the transform still gets none, as it always has.
+        first.setGuiDefaultValueOverride(AUTOMATIC_TRANSFORM)
     second = declare.choice(
         "SECONDARY_TRANSFORM",
         tr("Secondary transform"),
         tr("For every secondary variable."),
-        [tr("As the primary"), *TRANSFORM_LABELS],
+        [tr("As the primary"), *labels],
     )
     return [first, *declare.advanced([second])] if secondary else [first]
+
+
+def real_ground_parameters() -> list[Any]:
+    """Declare what the layers follow, and whether the errors are calibrated."""
+    return [
+        declare.choice(
+            "FOLLOW",
+            tr("Layers follow"),
+            tr(
+                "Whether holes are compared at equal depth or at equal elevation. It needs the ground elevations or a "
+                "DEM. Inputs and outputs stay in your own z."
+            ),
+            [tr("Whichever predicts better"), tr("The ground"), tr("The level")],
+        ),
+        declare.choice(
+            "CALIBRATION",
+            tr("Calibration"),
+            tr("Automatic takes the shape of the errors from hidden holes, where that predicts them better."),
+            [tr("Automatic"), tr("None (textbook Gaussian)")],
+        ),
+    ]
+
+
+def wants_calibration(run: Run) -> bool:
+    return run.choice("CALIBRATION", ("automatic", "none")) == "automatic"
 
 
 def trend_parameter(automatic: str | None = None) -> Any:
@@ -113,8 +144,8 @@ def model_parameters(secondary: bool) -> list[Any]:
         declare.model_file(
             "MODEL", tr("Model file"), tr("From Fit model or Define model. Leave empty to fit one automatically.")
         ),
-        *transform_parameters(secondary),
-        *declare.advanced([trend_parameter(), *few_holes_parameters()]),
+        *transform_parameters(secondary, automatic=True),
+        *declare.advanced([trend_parameter(), *real_ground_parameters(), *few_holes_parameters()]),
     ]
 
 
@@ -141,8 +172,8 @@ def kriging_parameters() -> list[Any]:
 
 def transforms_of(run: Run, secondary_count: int) -> list[str]:
     """Read the transform of each variable, the primary's first."""
-    first = run.choice("TRANSFORM", TRANSFORMS)
-    return [first] + [run.choice("SECONDARY_TRANSFORM", (first, *TRANSFORMS))] * secondary_count
+    first = run.choice("TRANSFORM", _TRANSFORMS)
+    return [first] + [run.choice("SECONDARY_TRANSFORM", (first, *_TRANSFORMS))] * secondary_count
 
 
 def method_of(run: Run) -> str:
@@ -153,7 +184,10 @@ def method_of(run: Run) -> str:
 
 def kriging_options_of(run: Run, site: Site, drift: Surface | None) -> KrigingOptions:
     """Build the options that ``kriging_parameters`` declares."""
-    return KrigingOptions(neighbourhood_of(run), method_of(run), drift=drift, faults=read_faults(run, site.frame))
+    faults = read_faults(run, site.frame)
+    return KrigingOptions(
+        neighbourhood_of(run), method_of(run), drift=drift, faults=faults, ground=site.flattened.ground
+    )
 
 
 def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> Model:
@@ -161,7 +195,6 @@ def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> 
     method = run.choice("METHOD", list(METHODS))
     trend = run.choice("TREND", list(TRENDS))
     mean = run.number("MEAN")
-    error = run.number("MEASUREMENT_ERROR")
     if mean is not None and (
         method not in ("model", "simple") or drift is not None or trend not in ("auto", "constant")
     ):
@@ -170,45 +203,79 @@ def model_for(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> 
         raise InputError(
             tr("{0} kriging cannot have the trend '{1}'. Change one of them.", METHODS[method], TRENDS[trend])
         )
-    if run.given("MODEL"):
-        # Converted first, because a typed mean or error is in the samples' unit.
-        model = in_units_of(load_model(run.get("File", "MODEL")), site.variables, monitor)
-        model = _overridden(model, run, method, trend, drift is not None, monitor)
-        model = model if error is None else with_first_variable(model, measurement_error=error)
-    else:
-        faults = read_faults(run, site.frame)
-        if method == "ordinary" or mean is not None or (faults and trend == "auto" and method != "universal"):
-            trend = "constant"
-        elif trend == "auto" and method in ("universal", "residual") and drift is None:
-            trend = "varying"
-        flat = site.flattened
-        model = fit_model(
-            flat.samples,
-            flat.secondary,
-            transform=transforms_of(run, len(site.secondary)),
-            trend=trend,
-            measurement_error=error or 0.0,
-            drift=drift,
-            monitor=monitor,
-            **few_holes_options(run),
-        )
-        model = with_flattening(model, site)
-        if faults:
-            model = rescaled_behind_faults(flat.variables, model, faults, drift, monitor)
+    return _from_file(run, site, drift, monitor) if run.given("MODEL") else _fitted(run, site, drift, monitor)
+
+
+def _fitted(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> Model:
+    """Fit a model for the run's kind of kriging, and calibrate it for that kind."""
+    method, trend, mean = run.choice("METHOD", list(METHODS)), run.choice("TREND", list(TRENDS)), run.number("MEAN")
+    flat, faults = site.flattened, read_faults(run, site.frame)
+    if method == "ordinary" or mean is not None or (faults and trend == "auto" and method != "universal"):
+        trend = "constant"
+    elif trend == "auto" and method in ("universal", "residual") and drift is None:
+        trend = "varying"
+    model = fit_model(
+        flat.samples,
+        flat.secondary,
+        transform=transforms_of(run, len(site.secondary)),
+        trend=trend,
+        measurement_error=run.number("MEASUREMENT_ERROR") or 0.0,
+        drift=drift,
+        follow=follow_of(run, site),
+        ground=flat.ground,
+        calibrate=False,
+        monitor=monitor.part(0, 0.8),
+        **few_holes_options(run),
+    )
+    model = with_flattening(model, site)
+    options = KrigingOptions(drift=drift, faults=faults, ground=flat.ground)
+    if faults:
+        model = rescaled_behind_faults(flat.variables, model, options, monitor)
+    if mean is not None:
+        # A calibration would move the mean that the user knows.
+        return with_first_variable(model, mean=mean)
+    if not wants_calibration(run):
+        return model
+    return calibrated(model, flat.variables, replace(options, method=method_of(run)), monitor.part(0.8, 1))
+
+
+def follow_of(run: Run, site: Site) -> str:
+    """Read what the layers follow, for ``fit_model``. Flattening has settled that already."""
+    follow = run.choice("FOLLOW", FOLLOWS)
+    if follow == "auto" or site.flattened is site:
+        return follow
+    run.monitor.warn(tr("{0} is not used, because the depths are flattened to the strata.", run.label("FOLLOW")))
+    return "auto"
+
+
+def _from_file(run: Run, site: Site, drift: Surface | None, monitor: Monitor) -> Model:
+    """Load the model file, apply the run's overrides, and describe the result in the log."""
+    # Converted first, because a typed mean or error is in the samples' unit.
+    loaded = in_units_of(load_model(run.get("File", "MODEL")), site.variables, monitor)
+    model = _overridden(loaded, run, drift is not None, monitor)
+    error, mean, follow = run.number("MEASUREMENT_ERROR"), run.number("MEAN"), follow_of(run, site)
+    model = model if error is None else with_first_variable(model, measurement_error=error)
     model = model if mean is None else with_first_variable(model, mean=mean, trend="constant")
-    if run.given("MODEL"):
-        flattening = with_flattening(model, site).details.get("flattened")
-        if "fit" in model.details and model.details.get("flattened") != flattening:
-            monitor.warn(
-                tr(
-                    "The model was fitted with another choice of flattening, so its distances and trend may not suit. "
-                    "Use the same choice, or fit it again."
-                )
+    if follow != "auto" and model.follows is None and site.samples.vertical:
+        model = replace(model, follows=follow)
+    elif follow != "auto" and model.follows not in (None, follow):
+        monitor.warn(tr("What the layers follow is taken from the model file, and not from here. Fit it again."))
+    is_flattened_alike = model.details.get("flattened") == with_flattening(model, site).details.get("flattened")
+    if "fit" in model.details and not is_flattened_alike:
+        monitor.warn(
+            tr(
+                "The model was fitted with another choice of flattening, so its distances and trend may not suit. "
+                "Use the same choice, or fit it again."
             )
-        for line in model_in_words(model):
-            monitor.note(line)
-        for caution in stated_assumptions(model):
-            monitor.warn(caution)
+        )
+    is_as_fitted = is_flattened_alike and model.variables == loaded.variables
+    if model.calibration is not None and not (is_as_fitted and wants_calibration(run)):
+        monitor.note(tr("With these choices the model file's calibration is not used, so the errors are Gaussian."))
+        model = replace(model, calibration=None)
+    for line in model_in_words(model):
+        monitor.note(line)
+    for caution in stated_assumptions(model):
+        monitor.warn(caution)
     return model
 
 
@@ -220,10 +287,11 @@ def with_flattening(model: Model, site: Site) -> Model:
     return replace(model, details=details)
 
 
-def _overridden(model: Model, run: Run, method: str, trend: str, has_drift: bool, monitor: Monitor) -> Model:
+def _overridden(model: Model, run: Run, has_drift: bool, monitor: Monitor) -> Model:
     """Apply the run's kind of kriging and drift to a model file, and warn of the choices that it ignores."""
     first = model.variables[0]
-    if run.choice("TRANSFORM", TRANSFORMS) not in ("none", first.transform):
+    method, trend = run.choice("METHOD", list(METHODS)), run.choice("TREND", list(TRENDS))
+    if run.choice("TRANSFORM", _TRANSFORMS) not in ("none", "auto", first.transform):
         monitor.warn(
             tr("The transform chosen here is ignored: the model file's applies, which is '{0}'.", first.transform)
         )

@@ -2,10 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...geostat.applications.ground import below_ground_above
-from ...geostat.data import PatchedSurface, Samples, Surface, are_holes, hole_labels, location_keys, plan_reach
+from ...geostat.data import (
+    PatchedSurface,
+    Samples,
+    SpotHeights,
+    Surface,
+    are_holes,
+    hole_labels,
+    location_keys,
+    plan_reach,
+)
 from ...geostat.rounding import counted, readable
 from ...geostat.targets import ON_GROUND, Points, Targets
 from ...language import tr
@@ -69,10 +80,22 @@ def stated_ground(run: Run, site: Site, plan: np.ndarray) -> np.ndarray:
     return stated
 
 
-def grounded_points(run: Run, site: Site, points: np.ndarray) -> Points:
-    """Make targets of rows of x, y and any z, without those in the air. A depth is read as a sample's would be."""
+def with_stated_ground(site: Site, plan: np.ndarray, stated: np.ndarray) -> Site:
+    """Give the site's ground the elevations that targets at ``plan`` state for themselves, but not at its own holes."""
+    known = np.isfinite(stated) & np.isfinite(plan).all(axis=1)
+    known[known] = ~np.isin(location_keys(plan[known]), location_keys(site.coordinates[:, :2]))
+    if site.ground is None or not known.any():
+        return site
+    return replace(site, ground=PatchedSurface(SpotHeights(plan[known], stated[known]), site.ground))
+
+
+def grounded_points(run: Run, site: Site, points: np.ndarray) -> tuple[Points, Site]:
+    """Make targets of rows of x, y and any z, without those in the air. A depth is read as a sample's would be.
+
+    The site comes back too, with the ground that the targets state.
+    """
     if site.domain is None:
-        return Points(points)
+        return Points(points), site
     points = points.copy()
     placed = np.flatnonzero(np.isfinite(points).all(axis=1))
     stated = stated_ground(run, site, points[:, :2])
@@ -81,9 +104,10 @@ def grounded_points(run: Run, site: Site, points: np.ndarray) -> Points:
     if site.samples.vertical == "depth" and site.depth_datum is not None:
         points[placed] = below_ground_above(in_holes, site.depth_datum, run.monitor).coordinates
     above = np.zeros(len(points), dtype=bool) if air is None else air.holds(points)
+    # The collar of an inclined hole is not the ground above its points.
+    upright = placed[(plan_reach(in_holes) == 0)[in_holes.hole_index] & np.isfinite(stated[placed])]
+    site = with_stated_ground(site, points[upright, :2], stated[upright])
     if site.samples.vertical == "elevation":
-        # The collar of an inclined hole is not the ground above its points.
-        upright = placed[(plan_reach(in_holes) == 0)[in_holes.hole_index] & np.isfinite(stated[placed])]
         at_sample = np.isin(location_keys(points[upright]), location_keys(site.coordinates))
         above[upright] = (points[upright, 2] > stated[upright] + ON_GROUND) & ~at_sample
     if above.any():
@@ -91,7 +115,7 @@ def grounded_points(run: Run, site: Site, points: np.ndarray) -> Points:
     points[above] = np.nan
     targets = Points(points)
     targets.grounded = True
-    return targets
+    return targets, site
 
 
 def _as_samples(run: Run, site: Site, points: np.ndarray, placed: np.ndarray, stated: np.ndarray) -> Samples:

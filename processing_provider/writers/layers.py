@@ -67,6 +67,7 @@ def estimate_columns(
         "lower_90": estimates.lower,
         "upper_90": estimates.upper,
         "probability": estimates.probability,
+        "information": estimates.information,
     }
     columns = {field: array[selection] for field, array in arrays.items() if array is not None}
     if unit:

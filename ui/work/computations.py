@@ -87,7 +87,7 @@ def fit(data: Data, path: str | None, feedback: Any) -> Fit:
     run.expect(FITTING_SECONDS + 1)
     model = model_for(run, data.site, None, run.stage(FITTING_SECONDS))
     require_fit_for(model, data.site.variables)
-    return Fit(model, curves_under(model, data.site.variables, run.monitor), run.monitor.messages)
+    return Fit(model, curves_under(model, data.site.variables, run.monitor, data.site.ground), run.monitor.messages)
 
 
 def score(data: Data, model: Model, feedback: Any) -> tuple[str, float]:

@@ -12,9 +12,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from ....language import tr
-from ...data import Transform
 from ...errors import InputError
-from ...kriging import Kriger, joint_posterior, square_root
+from ...kriging import Kriger, averaged_slices, joint_posterior, quantiles, slice_moments, square_root
 from ...kriging.solver import Locations
 from ...monitor import Monitor
 from ...numerics import product
@@ -102,42 +101,53 @@ def design_value(
     nodes = nodes_under(footprint, levels, model, domain)
     if nodes is None:
         return None
-    points, weights = domain.mapped(nodes.points), nodes.weights
+    points, weights = kriger.layering.mapped(domain.mapped(nodes.points)), nodes.weights
     prior = kriger.covariance.without_nugget(Locations.of_points(points, 0), points)
     reduction = float(weights @ prior @ weights / model.sill[0, 0]) if model.order is None else math.nan
     means, covariance = joint_posterior(kriger, points, monitor, prior, _FEWEST_DATA + len(points) // 2)
-    transform = kriger.prepared[0].transform
-    nugget = float(model.nugget[0, 0])
-    values, deviations = transform.moments(means, np.sqrt(np.maximum(np.diag(covariance), 0)), nugget)
+    spreads = np.sqrt(np.maximum(np.diag(covariance), 0))
+    if kriger.calibration is None:
+        transform, nugget = kriger.prepared[0].transform, float(model.nugget[0, 0])
+        values, deviations = transform.moments(means, spreads, nugget)
+
+        def values_at(errors: np.ndarray) -> np.ndarray:
+            return transform.averaged(means + errors, nugget)
+
+    else:
+        table = _slices_without_nugget(kriger, points, means, spreads)
+        values, deviations = slice_moments(table)
+
+        def values_at(errors: np.ndarray) -> np.ndarray:
+            return quantiles(table, errors / np.maximum(spreads, 1e-100))
+
     mean = float(weights @ values)
-    if model.variables[0].transform == "none":
+    if model.variables[0].transform == "none" and kriger.calibration is None:
         std = math.sqrt(max(weights @ covariance @ weights, 0))
         characteristic = mean + float(ndtri(probability)) * std
     else:
-        averages = _drawn_averages(transform, nugget, means, covariance, weights, weights * deviations)
+        averages = values_at(_drawn_errors(covariance, weights * deviations)) @ weights
         std, characteristic = float(averages.std()), _quantile(averages, probability)
     slices = _slice_averages(nodes, values)
     extent = nodes.positions.copy(), nodes.lows, nodes.highs, nodes.is_coarse
     return DesignValue(mean, std, reduction, characteristic, float(slices.min()), float(slices.max()), *extent)
 
 
-def _drawn_averages(
-    transform: Transform,
-    nugget: float,
-    means: np.ndarray,
-    covariance: np.ndarray,
-    weights: np.ndarray,
-    influences: np.ndarray,
-) -> np.ndarray:
-    """Draw fields, transform them back and average each, because under a transform the average is not Gaussian."""
+def _slices_without_nugget(kriger: Kriger, points: np.ndarray, means: np.ndarray, spreads: np.ndarray) -> np.ndarray:
+    """Give the calibrated distribution at each node in the data's units, once its nugget has averaged out."""
+    variances = spreads**2 + kriger.model.nugget[0, 0]
+    slices = kriger.prepared[0].transform.backward(kriger.slicer(points, means, variances)(np.arange(len(points))))
+    return averaged_slices(slices, spreads / np.sqrt(np.maximum(variances, 1e-200)))
+
+
+def _drawn_errors(covariance: np.ndarray, influences: np.ndarray) -> np.ndarray:
+    """Draw fields of errors to average, because under a transform or a calibration the average is not Gaussian."""
     root = square_root(covariance)
     # One direction decides most of the average. It takes even steps, and only the rest is left to chance.
     direction = influences @ root / max(np.linalg.norm(influences @ root), 1e-300)
     steps = ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
-    normals = _normals()[:, : len(means)]
-    fields = product(normals, root.T.astype(np.float32)) + means
-    fields += np.outer(steps - normals @ direction.astype(np.float32), root @ direction)
-    return transform.averaged(fields, nugget) @ weights
+    normals = _normals()[:, : len(influences)]
+    errors = product(normals, root.T.astype(np.float32))
+    return errors + np.outer(steps - normals @ direction.astype(np.float32), root @ direction)
 
 
 @cache

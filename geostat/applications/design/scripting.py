@@ -12,7 +12,7 @@ from shapely.geometry import MultiPolygon, Polygon
 from ....language import tr
 from ...data import Samples, as_text
 from ...errors import InputError
-from ...kriging import Kriger
+from ...kriging import Kriger, KrigingOptions
 from ...models import Model
 from ...monitor import Monitor
 from ...targets import Domain
@@ -96,7 +96,7 @@ def design_values(
     table = pd.DataFrame(_spans(levels, len(polygons), samples), columns=["z_from", "z_to"]).assign(name=labels)
     ground, air, variables = ground_from_samples([samples, *secondary], monitor)
     table = design_table(
-        Kriger(variables, model, monitor),
+        Kriger(variables, model, monitor, KrigingOptions(ground=ground)),
         variables[0],
         table,
         polygons,

@@ -73,7 +73,7 @@ def suggest_boreholes(
         in_air = 1 - node_in_ground.mean()
         monitor.note(tr("Left out above the ground: {0:.0%} of the volume between the levels.", in_air))
     weights = (shares[:, None] * node_in_ground).ravel() / (shares @ node_in_ground).sum()
-    covariance = joint_posterior(kriger, points, monitor)[1]
+    covariance = joint_posterior(kriger, kriger.layering.mapped(points), monitor)[1]
     # A reading in the air tells nothing.
     covariance[~inside] = covariance[:, ~inside] = 0
     search = _Search(covariance, weights, len(z), _noise(kriger, levels))

@@ -12,7 +12,7 @@ from ....language import tr
 from ...data import Samples, composite, members, required_conversion, vertical_spacing
 from ...errors import InputError
 from ...exploration import nearest_pairs
-from ...fitting import fit_model
+from ...fitting import fit_by_likelihood
 from ...monitor import Monitor
 from ...rounding import counted, readable
 from ...validation import cross_validate
@@ -176,7 +176,7 @@ def compare_with_cokriging(
     for number, (method, secondary) in enumerate((("Kriging", []), (COKRIGING, [dense]))):
         monitor.progress(number / 4)
         try:
-            model = fit_model(measured, secondary, transform="log", monitor=quiet)
+            model = fit_by_likelihood(measured, secondary, transform="log", monitor=quiet)
             result = cross_validate(measured, model, secondary, monitor=quiet)
         except InputError as error:
             monitor.warn(tr("A method was left out of the comparison: {0}", error))

@@ -9,7 +9,7 @@ import numpy as np
 from ....language import tr
 from ...data import Samples, group_means, is_constant, location_keys, plan_extent, plan_spacing
 from ...data.logs import TOUCHING
-from ...fitting import FEWEST_SAMPLES, fit_model
+from ...fitting import FEWEST_SAMPLES, fit_by_likelihood
 from ...kriging import Bounds, Kriger, bounded_kriger, slack_of
 from ...models import Model, Structure, Variable
 from ...monitor import Monitor
@@ -180,7 +180,7 @@ class HorizonFitter:
         """The model of ``samples``, fitted again with the bounds if they tell anything."""
         if samples.values.std() > 1e-6:
             # A smooth model would swing between close holes whose logs disagree.
-            model = self._continuous(fit_model(samples, shape="exponential", monitor=self._quiet))
+            model = self._continuous(fit_by_likelihood(samples, shape="exponential", monitor=self._quiet))
         else:
             model = Model([Variable(samples.name)], [Structure("exponential", 1e-6, [self._extent / 3])])
         if not len(bounds.low):
@@ -241,5 +241,5 @@ def _hidden_error(samples: Samples, monitor: Monitor) -> float:
     """Give the root mean square error with which each sample is predicted from the rest."""
     if len(samples) < FEWEST_SAMPLES or is_constant(samples.values):
         return float(samples.values.std())
-    model = fit_model(samples, shape="exponential", structures=1, anisotropy=False, monitor=monitor)
+    model = fit_by_likelihood(samples, shape="exponential", structures=1, anisotropy=False, monitor=monitor)
     return cross_validate(samples, model, monitor=monitor).rmse

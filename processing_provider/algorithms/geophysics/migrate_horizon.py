@@ -12,7 +12,7 @@ import numpy as np
 from ....geostat.applications.geophysics import Migration, migrate, seconds_in_unit
 from ....geostat.data import Estimates, Samples, is_constant
 from ....geostat.errors import InputError
-from ....geostat.fitting import fit_model
+from ....geostat.fitting import fit_by_likelihood
 from ....geostat.kriging import Kriger, KrigingOptions, krige
 from ....geostat.models import Model, Structure, Variable, load_model
 from ....geostat.reports.pages.applications import migration_report
@@ -119,7 +119,9 @@ def _velocity(run: Run, site: Site) -> float | Kriger:
             tr("The velocities are few or alike, so their mean is used: {0:,.0f} m/s.", samples.values.mean())
         )
         return float(samples.values.mean())
-    return Kriger([samples], fit_model(samples, monitor=run.monitor), run.monitor, KrigingOptions(filter_nugget=True))
+    return Kriger(
+        [samples], fit_by_likelihood(samples, monitor=run.monitor), run.monitor, KrigingOptions(filter_nugget=True)
+    )
 
 
 def _migrated_points(run: Run, site: Site, result: Migration) -> LayerContent:

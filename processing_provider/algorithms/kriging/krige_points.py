@@ -52,7 +52,7 @@ class KrigePoints(KrigingAlgorithm):
             run.monitor.warn(
                 tr("{0} with no position or no z kept in the output, with no estimate.", counted(unplaced, "target"))
             )
-        targets = grounded_points(run, site, points)
+        targets, site = grounded_points(run, site, points)
         job = KrigingJob(run, site, plan, (0, 0))
         writer = KrigingWriter(job, outputs)
         estimates = job.in_memory(targets)

@@ -13,7 +13,7 @@ from ....geostat.rounding import counted
 from ....language import tr, translatable
 from ...framework import Run
 from ...framework import declarations as declare
-from ...parameters import Site, level_parameters, profile_of, stated_ground
+from ...parameters import Site, level_parameters, profile_of, stated_ground, with_stated_ground
 from ...readers import read_points
 from ...writers import LayerContent, Outputs, repeated_layer
 from ..kriging_base import KrigingAlgorithm
@@ -48,8 +48,9 @@ class KrigeProfile(KrigingAlgorithm):
         if len(placed) < len(table.ids):
             run.monitor.warn(tr("Skipped {0} with no position.", counted(len(table.ids) - len(placed), "target")))
         plan = site.frame.into(table.coordinates[:, :2], source.sourceCrs(), run.label("TARGETS"))
-        profile, step = profile_of(run, site, plan[placed], stated_ground(run, site, plan)[placed], count=100)
-        job = KrigingJob(run, site, profile.positions, (0, step))
+        stated = stated_ground(run, site, plan)
+        profile, step = profile_of(run, site, plan[placed], stated[placed], count=100)
+        job = KrigingJob(run, with_stated_ground(site, plan, stated), profile.positions, (0, step))
         writer = KrigingWriter(job, outputs)
         estimates = job.in_memory(profile)
 

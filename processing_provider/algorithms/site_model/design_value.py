@@ -11,7 +11,7 @@ import pandas as pd
 from ....geostat.applications.design import MOST_FOOTPRINTS, design_table, result_columns
 from ....geostat.data import as_text, to_unit
 from ....geostat.errors import InputError
-from ....geostat.kriging import Kriger
+from ....geostat.kriging import Kriger, KrigingOptions
 from ....geostat.reports.pages.applications import design_report
 from ....language import tr, translatable
 from ...framework import DRAWING_SECONDS, FITTING_SECONDS, Run
@@ -97,7 +97,7 @@ class DesignValue(Algorithm):
         footprints = _footprints(run, site)
         model = model_for(run, site, None, run.stage(fitting))
         table = design_table(
-            Kriger(site.flattened.variables, model, run.monitor),
+            Kriger(site.flattened.variables, model, run.monitor, KrigingOptions(ground=site.flattened.ground)),
             site.samples,
             footprints,
             polygons,

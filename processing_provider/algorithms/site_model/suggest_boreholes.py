@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....geostat.applications.design import MOST_HOLES, suggest_boreholes
-from ....geostat.kriging import Kriger
+from ....geostat.kriging import Kriger, KrigingOptions
 from ....geostat.reports.drawing import ORANGE
 from ....geostat.reports.pages.applications import siting_report
 from ....geostat.targets import hull_of
@@ -77,7 +77,7 @@ class SuggestBoreholes(Algorithm):
             run.monitor.note(tr("The area is the hull of the samples."))
         levels = level_range_of(run, site)
         model = model_for(run, site, None, run.stage(fitting))
-        kriger = Kriger(site.variables, model, run.monitor)
+        kriger = Kriger(site.variables, model, run.monitor, KrigingOptions(ground=site.ground))
         result = suggest_boreholes(kriger, area, run.integer("COUNT") or 1, levels, run.stage(_SEARCHING), site.domain)
         before, after = map(float, result.variances[[0, -1]])
         run.monitor.note(

@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any
 
 from ....geostat.exploration import curves_under
-from ....geostat.fitting import fit_model
 from ....geostat.models import model_text, shape_titles
 from ....geostat.reports.pages import model_report
+from ....geostat.validation import fit_model
 from ....language import tr, translatable
 from ...framework import DRAWING_SECONDS, FITTING_SECONDS, Run
 from ...framework import declarations as declare
@@ -20,13 +20,16 @@ from ...parameters import (
     error_parameter,
     few_holes_options,
     few_holes_parameters,
+    follow_of,
     form_parameters,
     read_site,
+    real_ground_parameters,
     sample_parameters,
     secondary_parameters,
     transform_parameters,
     transforms_of,
     trend_parameter,
+    wants_calibration,
     with_flattening,
 )
 from ...readers import read_surface
@@ -40,9 +43,9 @@ class FitModel(Algorithm):
     title = tr("Fit model")
     keywords = translatable("variogram covariance likelihood automatic coregionalization")
     help_text = tr("""
-        Fits the model that kriging needs, and saves it as a file. On its defaults it chooses the trend, the type of
-        correlogram and the nugget, and adds anisotropy or a further structure only where the data support it. The
-        same data always give the same model.
+        Fits the model that kriging needs, and saves it as a file. On its defaults it chooses the transform, what the
+        layers follow, the trend, the type of correlogram and the nugget. It adds anisotropy, a further structure or a
+        calibration of the errors only as far as the data support it. The same data always give the same model.
 
         With secondary variables it fits a joint model for cokriging, which is always valid. The report draws the
         model over the experimental correlograms, and gives each correlation distance δ with its uncertainty.
@@ -51,7 +54,7 @@ class FitModel(Algorithm):
     def declare(self) -> Iterable[Any]:
         yield from sample_parameters()
         yield from secondary_parameters(required=False)
-        yield from transform_parameters(secondary=True)
+        yield from transform_parameters(secondary=True, automatic=True)
         yield trend_parameter()
         yield from declare.advanced(
             [
@@ -81,6 +84,7 @@ class FitModel(Algorithm):
                 ),
                 error_parameter(),
                 drift_parameter(),
+                *real_ground_parameters(),
                 *few_holes_parameters(),
             ]
         )
@@ -111,6 +115,9 @@ class FitModel(Algorithm):
             zonal=run.flag("ZONAL"),
             measurement_error=run.number("MEASUREMENT_ERROR") or 0.0,
             drift=drift,
+            follow=follow_of(run, placed),
+            ground=site.ground,
+            calibrate=wants_calibration(run),
             monitor=run.stage(FITTING_SECONDS),
             **few_holes_options(run),
         )
@@ -120,5 +127,5 @@ class FitModel(Algorithm):
         outputs.results.update(DELTA_VERTICAL=distances.get("vertical"), AZIMUTH=model.azimuth)
         outputs.text("OUTPUT", lambda: model_text(with_flattening(model, placed)))
         azimuths = [model.azimuth, model.azimuth + 90] if "major" in distances else []
-        curves = partial(curves_under, model, site.variables, run.monitor, azimuths=azimuths, drift=drift)
+        curves = partial(curves_under, model, site.variables, run.monitor, site.ground, azimuths=azimuths, drift=drift)
         outputs.text("REPORT", lambda: model_report(model, run.monitor, site.samples, curves()))

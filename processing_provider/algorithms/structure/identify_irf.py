@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from ....geostat.exploration import chosen_transform
 from ....geostat.kriging.search import Neighbourhood
 from ....geostat.models import model_text
 from ....geostat.reports.pages.applications import identification_report
@@ -41,7 +42,7 @@ class IdentifyIrf(Algorithm):
 
     def declare(self) -> Iterable[Any]:
         yield from plan_sample_parameters()
-        yield from transform_parameters(secondary=False)
+        yield from transform_parameters(secondary=False, automatic=True)
         yield from declare.advanced(
             [
                 declare.choice(
@@ -72,7 +73,7 @@ class IdentifyIrf(Algorithm):
         faults = read_faults(run, site.frame)
         model = identify_irf(
             site.samples,
-            transform=transforms_of(run, 0)[0],
+            transform=chosen_transform(site.samples, transforms_of(run, 0)[0], run.monitor),
             order=run.choice("ORDER", (None, 0, 1, 2)),
             exclusion_radius=run.number("EXCLUSION_RADIUS"),
             anisotropy=run.length("ANISOTROPY_RATIO") or 1.0,

@@ -17,7 +17,17 @@ from ..base import Algorithm
 from ..validation_base import VALIDATING_SECONDS, validation_parameters, validations
 
 # Each is the attribute of a validation that has its name in lower case.
-_FIGURES = ("RMSE", "MEAN_ERROR", "MSSE", "COVERAGE_90", "RMSE_TRANSFORMED")
+_FIGURES = (
+    "RMSE",
+    "MEAN_ERROR",
+    "MSSE",
+    "COVERAGE_90",
+    "RMSE_TRANSFORMED",
+    "SKILL",
+    "CRPS",
+    "MEAN_RATIO",
+    "WORST_COVERAGE",
+)
 
 
 class CrossValidate(Algorithm):
@@ -44,6 +54,10 @@ class CrossValidate(Algorithm):
             COVERAGE_90=tr("Share of samples inside the 90 % interval"),
             RMSE_TRANSFORMED=tr("Root mean square error in transformed units"),
             KRIGING_RMSE=tr("Root mean square error without the secondary"),
+            SKILL=tr("Skill over the site's average profile"),
+            CRPS=tr("Continuous ranked probability score"),
+            MEAN_RATIO=tr("Mean estimate over mean measurement"),
+            WORST_COVERAGE=tr("Least coverage among fifths of the samples"),
         )
         yield declare.text_result("WINNER", tr("The better of kriging and cokriging"))
 

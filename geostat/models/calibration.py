@@ -1,0 +1,144 @@
+"""The shape of a model's errors on real ground, as hidden holes showed it.
+
+Kriging gives a mean m and a standard deviation s, and takes the error to be Gaussian. Real errors are narrow in a
+uniform clay, wide in gravel, and lopsided where the ground is either soft or hard. A calibration holds the quantiles of
+e = (value − m)/s on a lattice of level, ground elevation and m, so that the prediction is m + s·e.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.spatial import cKDTree
+from scipy.special import ndtr, ndtri
+
+from ...language import tr
+from ..data import Samples
+from ..errors import InputError
+
+# A distribution is held as its means over 21 slices of probability, with these edges and shares.
+SLICE_EDGES = np.concatenate([[0], ndtr(np.linspace(-2.85, 2.85, 20)), [1]])
+SLICE_SHARES = np.diff(SLICE_EDGES)
+GAUSSIAN_SLICES = -np.diff(np.exp(-(ndtri(SLICE_EDGES) ** 2) / 2)) / np.sqrt(2 * np.pi) / SLICE_SHARES
+# Metres. A hole this near a recorded position is the hole that was recorded.
+_SAME_PLACE = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """The standardized errors to expect, by level, ground elevation and predicted value. Immutable.
+
+    ``errors`` has an index for each of ``levels``, ``grounds`` (both in metres) and ``means`` (transformed), and a last
+    one for the slices. The four ``limits`` are transformed values: predictions start to bend at the inner two, and pass
+    the outer two, which are the least and greatest sample, by no more than the ``margin``.
+    ``positions`` are the x, y of some of the holes, and ``centre`` and ``spread`` the mean and standard
+    deviation of their transformed samples: by those the calibration knows its own site.
+    """
+
+    levels: np.ndarray
+    grounds: np.ndarray
+    means: np.ndarray
+    errors: np.ndarray
+    limits: np.ndarray
+    margin: float
+    positions: np.ndarray
+    centre: float
+    spread: float
+
+    def __post_init__(self) -> None:
+        try:
+            arrays = {field.name: np.array(getattr(self, field.name), dtype=float) for field in fields(self)}
+            axes = [arrays[name] for name in ("levels", "grounds", "means")]
+            arrays["errors"] = arrays["errors"].reshape(*map(len, axes), len(SLICE_SHARES))
+            arrays["positions"] = arrays["positions"].reshape(-1, 2)
+            numbers = {name: float(arrays[name]) for name in ("margin", "centre", "spread")}
+            is_valid = (
+                all(np.isfinite(array).all() and array.size for array in arrays.values())
+                and all(axis.ndim == 1 and (np.diff(axis) > 0).all() for axis in axes)
+                and (np.diff(arrays["errors"]) >= 0).all()
+                and min(numbers["margin"], numbers["spread"]) > 0
+                and arrays["limits"].shape == (4,)
+                and (np.diff(arrays["limits"]) >= 0).all()
+            )
+        except (TypeError, ValueError):
+            is_valid = False
+        if not is_valid:
+            raise _damaged()
+        for array in arrays.values():
+            array.flags.writeable = False
+        self.__dict__.update(arrays, **numbers)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Calibration) and self.as_entry() == other.as_entry()
+
+    def __hash__(self) -> int:
+        return hash(self.errors.tobytes())
+
+    @staticmethod
+    def from_entry(entry: Any) -> Calibration | None:
+        """Read the calibration of a model file, which may have none."""
+        if entry is None:
+            return None
+        if not isinstance(entry, dict) or set(entry) != {field.name for field in fields(Calibration)}:
+            raise _damaged()
+        return Calibration(**entry)
+
+    def as_entry(self) -> dict[str, Any]:
+        """Write the calibration as plain lists, for a model file."""
+        return {name: np.ravel(value).tolist() if np.ndim(value) else value for name, value in vars(self).items()}
+
+    def knows(self, scores: Samples) -> bool:
+        """Say whether these transformed samples are, in the main, those that it was made from."""
+        plan = scores.collars if scores.vertical else scores.coordinates[:, :2]
+        is_found = cKDTree(plan).query(self.positions)[0] <= _SAME_PLACE
+        is_alike = abs(scores.values.mean() - self.centre) <= 0.5 * self.spread
+        return bool(is_found.mean() >= 0.5 and is_alike and 0.6 < scores.values.std() / self.spread < 1 / 0.6)
+
+    def rescaled(self, factor: float, shift: float) -> Calibration:
+        """Make the same calibration for transformed values that are multiplied by ``factor`` and then shifted."""
+        moved = {name: getattr(self, name) * factor + shift for name in ("means", "limits", "centre")}
+        return replace(self, margin=self.margin * factor, spread=self.spread * factor, **moved)
+
+    def slices(self, levels: np.ndarray, grounds: np.ndarray, mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:
+        """Give the predicted transformed values, with a row for each target and a column for each slice.
+
+        An unknown ground elevation (NaN) counts as a typical one.
+        """
+        grounds = np.where(np.isnan(grounds), self.grounds.mean(), grounds)
+        errors = _interpolated(self.errors, (self.levels, self.grounds, self.means), (levels, grounds, mean))
+        return self._limited(mean[:, None] + deviation[:, None] * errors, mean[:, None])
+
+    def _limited(self, values: np.ndarray, mean: np.ndarray) -> np.ndarray:
+        """Bend the values toward the limits. A mean beyond a bend moves it, so that samples are still honoured."""
+        lowest, low_bend, high_bend, highest = self.limits
+        for sign, bend, limit in ((1, high_bend, highest), (-1, low_bend, lowest)):
+            start = np.maximum(sign * bend, sign * mean)
+            room = np.maximum(sign * limit - start, 0) + self.margin
+            rows, columns = np.nonzero(sign * values > start)
+            excess = sign * values[rows, columns] - start[rows, 0]
+            values[rows, columns] = sign * (start[rows, 0] + room[rows, 0] * np.tanh(excess / room[rows, 0]))
+        return values
+
+
+def _damaged() -> InputError:
+    return InputError(tr("'calibration' is damaged. Remove it, or fit the model again."))
+
+
+def _interpolated(table: np.ndarray, axes: Sequence[np.ndarray], places: Sequence[np.ndarray]) -> np.ndarray:
+    """Interpolate linearly in the leading indices of a table, holding each place within its axis."""
+    count = len(places[0])
+    nodes, weights = np.zeros((count, 1), dtype=np.int32), np.ones((count, 1))
+    for axis, place in zip(axes, places):
+        if len(axis) > 1:
+            position = np.interp(place, axis, np.arange(len(axis)))[:, None]
+            below = np.minimum(position.astype(np.int32), len(axis) - 2)
+            nodes = np.hstack([nodes * len(axis) + below, nodes * len(axis) + below + 1])
+            weights = np.hstack([weights * (below + 1 - position), weights * (position - below)])
+    rows = table.reshape(-1, table.shape[-1])
+    # A sparse product is several times faster than gathering the rows of each corner.
+    starts = np.arange(count + 1) * nodes.shape[1]
+    return csr_matrix((weights.ravel(), nodes.ravel(), starts), shape=(count, len(rows))) @ rows

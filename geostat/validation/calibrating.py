@@ -1,0 +1,209 @@
+"""Making a calibration from the errors at hidden holes, and keeping it only where it helps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...language import tr
+from ..data import Samples, Transform, evenly
+from ..errors import InputError
+from ..kriging import Kriger, KrigingOptions, gaussian_slices
+from ..models import GAUSSIAN_SLICES, SLICE_EDGES, SLICE_SHARES, Calibration, Model
+from ..monitor import Monitor
+from .hidden_samples import folds_of, predict_hidden
+from .scores import coverage_by_fifth, is_covered, ranked_probability_scores
+
+# The errors of this many holes or fewer are not used. Those of the second number replace the Gaussian altogether.
+_FEW_HOLES, _ENOUGH_HOLES = 8, 18
+_FEWEST_SAMPLES, MOST_SAMPLES, _MOST_POSITIONS = 60, 4000, 60
+_MOST_LEVELS, _MOST_GROUNDS, _MOST_MEANS = 16, 5, 10
+_FOLDS = 10
+# Predictions start to bend toward the range of the samples where this share of the samples lies beyond them.
+_BEND = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class HiddenErrors:
+    """What was ``measured`` at hidden samples, and the Gaussian ``mean`` and ``deviation`` predicted for them.
+
+    Those three are in transformed units. ``levels`` are in the model's z, ``grounds`` are NaN where unknown, and
+    ``groups`` number what was hidden together.
+    """
+
+    measured: np.ndarray
+    mean: np.ndarray
+    deviation: np.ndarray
+    levels: np.ndarray
+    grounds: np.ndarray
+    groups: np.ndarray
+
+    def take(self, selection: np.ndarray) -> HiddenErrors:
+        return HiddenErrors(*(column[selection] for column in vars(self).values()))
+
+    def informative(self) -> HiddenErrors:
+        """Keep the samples that were predicted, and were not known already from a twin."""
+        return self.take(self.deviation > 1e-6 * self.measured.std())
+
+    def slices_under(self, calibration: Calibration) -> np.ndarray:
+        return calibration.slices(self.levels, self.grounds, self.mean, self.deviation)
+
+
+def calibrated(model: Model, variables: Sequence[Samples], options: KrigingOptions, monitor: Monitor) -> Model:
+    """Give a model the calibration that its errors at hidden holes call for, or none if the Gaussian does as well."""
+    model = replace(model, calibration=None)
+    if len(variables[0]) < _FEWEST_SAMPLES or variables[0].hole_count <= _FEW_HOLES:
+        monitor.note(
+            tr("The holes or samples are too few to show the shape of the errors, so it is taken as Gaussian.")
+        )
+        return model
+    try:
+        kriger = Kriger(variables, model, monitor.quiet(), options)
+        errors = hidden_errors(kriger, monitor.silent())
+    except InputError:
+        # The run's own kriging meets the same fault, and reports it in its place.
+        return model
+    if len(errors.measured) < _FEWEST_SAMPLES or len(np.unique(errors.groups)) <= _FEW_HOLES:
+        return model
+    gain, helps = _judged(errors, kriger, monitor)
+    if not helps:
+        monitor.note(tr("The errors at hidden holes are close enough to Gaussian, so the model is not calibrated."))
+        return model
+    monitor.note(
+        tr(
+            "The predicted distribution was calibrated on hidden holes, which changes their score (CRPS) by {0:+.1%}. "
+            "Estimates, bounds and probabilities all come from it.",
+            -gain,
+        )
+    )
+    return replace(model, calibration=calibration_from(errors, kriger))
+
+
+def hidden_errors(kriger: Kriger, monitor: Monitor) -> HiddenErrors:
+    """Predict an even selection of the samples, each without its hole.
+
+    With a secondary variable each is predicted both with and without that hole's secondary, as places on a map are.
+    """
+    scores, parts = kriger.prepared[0].scores, []
+    krigers = [kriger]
+    if len(kriger.prepared) > 1:
+        krigers.append(kriger.with_options(hide_secondary=not kriger.options.hide_secondary))
+    rows = evenly(len(scores), MOST_SAMPLES // len(krigers))
+    for number, hiding in enumerate(krigers):
+        moments = predict_hidden(hiding, monitor.part(number / len(krigers), (number + 1) / len(krigers)), rows)
+        parts.append(vars(errors_at(kriger, rows, *moments)).values())
+    return HiddenErrors(*map(np.concatenate, zip(*parts))).informative()
+
+
+def errors_at(kriger: Kriger, rows: np.ndarray, mean: np.ndarray, variance: np.ndarray) -> HiddenErrors:
+    """Join the predictions of some of the kriger's samples to what was measured there."""
+    scores = kriger.prepared[0].scores
+    points = scores.coordinates[rows]
+    # What is compared is a measurement, so its own error belongs in the deviation.
+    deviation = np.sqrt(variance + kriger.model.variables[0].measurement_error ** 2)
+    grounds = kriger.layering.ground_under(points)
+    return HiddenErrors(scores.values[rows], mean, deviation, points[:, 2], grounds, kriger.groups[rows])
+
+
+def unseen_slices(tested: HiddenErrors, training: HiddenErrors, kriger: Kriger, monitor: Monitor) -> np.ndarray:
+    """Calibrate the ``tested`` predictions in folds, so that no hole is scored by a calibration that saw it."""
+    slices = gaussian_slices(tested.mean, tested.deviation**2)
+    folds = folds_of(kriger.groups, _FOLDS)
+    for fold in np.unique(folds):
+        monitor.check()
+        rows, others = (folds[tested.groups] == fold) & np.isfinite(tested.mean), folds[training.groups] != fold
+        if rows.any() and others.sum() >= _FEWEST_SAMPLES / 2:
+            slices[rows] = tested.take(rows).slices_under(calibration_from(training.take(others), kriger))
+    return slices
+
+
+def calibration_from(errors: HiddenErrors, kriger: Kriger) -> Calibration:
+    """Tabulate the standardized errors. Each node of the lattice weights them by how near they lie to it."""
+    errors = errors.take(np.argsort((errors.measured - errors.mean) / errors.deviation, kind="stable"))
+    standardized = (errors.measured - errors.mean) / errors.deviation
+    count, holes = len(standardized), len(np.unique(errors.groups))
+    (levels, grounds, means), weights = _kernel_weights(errors, bandwidth=0.7 * holes**-0.2)
+    # Every error keeps some weight everywhere, so a node with few near it takes after the whole site.
+    weights += max(3, 0.1 * count / holes) / count
+    table = _slice_means(weights / weights.sum(axis=1, keepdims=True), standardized)
+    trust = min((len(np.unique(kriger.groups)) - _FEW_HOLES) / (_ENOUGH_HOLES - _FEW_HOLES), 1)
+    table = GAUSSIAN_SLICES + max(trust, 0) * (table - GAUSSIAN_SLICES)
+    scores = kriger.prepared[0].scores
+    limits = np.quantile(errors.measured, [0, _BEND, 1 - _BEND, 1])
+    plan = scores.collars if scores.vertical else scores.coordinates[:, :2]
+    margin = max(float(np.ptp(limits)), 1e-9) * max(0.03, 5 / count, 0.3 * (1 - trust))
+    site = plan[evenly(len(plan), _MOST_POSITIONS)].round(2), scores.values.mean(), scores.values.std()
+    calibration = Calibration(levels, grounds, means, table, limits, margin, *site)
+    shift = _unbiasing_shift(calibration, errors, kriger.prepared[0].transform)
+    return replace(calibration, errors=(calibration.errors + max(trust, 0) * shift).round(3))
+
+
+def _kernel_weights(errors: HiddenErrors, bandwidth: float) -> tuple[list[np.ndarray], np.ndarray]:
+    """Give the lattice's axes, and a Gaussian weight in depth, elevation and mean for each node (row) and error."""
+    known = np.isfinite(errors.grounds)
+    grounds = np.where(known, errors.grounds, errors.grounds[known].mean() if known.any() else 0.0)
+    level_width, mean_width = bandwidth * errors.levels.std(), 0.85 * bandwidth * errors.mean.std()
+    levels = _axis(errors.levels, level_width, _MOST_LEVELS)
+    ground_axis = _axis(grounds, level_width, _MOST_GROUNDS)
+    means = _axis(errors.mean, mean_width, _MOST_MEANS)
+
+    def kernel(nodes: np.ndarray, values: np.ndarray, width: float) -> np.ndarray:
+        return np.exp(-0.5 * ((nodes[..., None] - values) / (width if width > 1e-9 else np.inf)) ** 2)
+
+    by_level = kernel(levels, errors.levels, level_width)[:, None]
+    if known.any():
+        # The ground less the model's z is the other vertical coordinate.
+        others = grounds - errors.levels
+        by_level = by_level * kernel(ground_axis - levels[:, None], others, bandwidth * others.std())
+    weights = by_level[:, :, None] * kernel(means, errors.mean, mean_width)
+    return [levels, ground_axis, means], weights.reshape(-1, len(grounds))
+
+
+def _axis(values: np.ndarray, width: float, most: int) -> np.ndarray:
+    """Space nodes about a kernel's ``width`` apart over the values."""
+    count = math.ceil(np.ptp(values) / width - 0.1) + 1 if width > 1e-9 else 1
+    return np.linspace(values.min(), values.max(), min(count, most))
+
+
+def _slice_means(weights: np.ndarray, ordered: np.ndarray) -> np.ndarray:
+    """Average the ``ordered`` values in each slice of probability, under each row of ``weights``."""
+    shares, sums = (np.pad(np.cumsum(terms, axis=1), ((0, 0), (1, 0))) for terms in (weights, weights * ordered))
+    table = np.diff([np.interp(SLICE_EDGES, *pair) for pair in zip(shares, sums)]) / SLICE_SHARES
+    # The spread of a small sample falls short of that of the next value.
+    centres, sizes = (table @ SLICE_SHARES)[:, None], 1 / (weights**2).sum(axis=1, keepdims=True)
+    return np.maximum.accumulate(centres + (table - centres) * (1 + 2 / sizes), axis=1)
+
+
+def _unbiasing_shift(calibration: Calibration, errors: HiddenErrors, transform: Transform) -> float:
+    """Find the shift of the errors that makes the mean estimate equal the mean measurement, in the data's units.
+
+    Smoothing over neighbouring nodes widens each distribution a little, which raises a mean under a log.
+    """
+    slices, step = errors.slices_under(calibration), 0.05
+    at_zero, below = (
+        np.mean(transform.backward(slices - shift * errors.deviation[:, None]) @ SLICE_SHARES) for shift in (0, step)
+    )
+    miss = transform.backward(errors.measured).mean() - at_zero
+    return float(np.clip(step * miss / (at_zero - below), -0.15, 0.15)) if at_zero > below else 0.0
+
+
+def _judged(errors: HiddenErrors, kriger: Kriger, monitor: Monitor) -> tuple[float, bool]:
+    """Give the share by which calibrating lowers the CRPS of holes that it has not seen, and whether to use it."""
+    transform, holes = kriger.prepared[0].transform, len(np.unique(errors.groups))
+    measured = transform.backward(errors.measured)
+    order = errors.levels if np.ptp(errors.levels) else errors.mean
+    figures = []
+    for slices in (gaussian_slices(errors.mean, errors.deviation**2), unseen_slices(errors, errors, kriger, monitor)):
+        misses = transform.backward(slices) @ SLICE_SHARES - measured
+        shortfall = max(0.85 - coverage_by_fifth(is_covered(slices, errors.measured), order).min(), 0)
+        bias = abs(misses.mean()) / (measured.std() or 1)
+        figures.append((ranked_probability_scores(slices, errors.measured).mean(), np.mean(misses**2), bias, shortfall))
+    (crps, square, bias, shortfall), (new_crps, new_square, new_bias, new_shortfall) = figures
+    gain = float(1 - new_crps / crps)
+    # A right mean and intervals that hold everywhere are worth a little of the score. The least gain rules out luck.
+    worth = gain + 0.25 * (bias - new_bias) + 0.1 * (shortfall - new_shortfall)
+    keeps_error = new_square <= (1.05 if kriger.prepared[0].scores.vertical else 1.0) * square
+    return gain, bool(worth > 0.04 / math.sqrt(holes) and keeps_error)
