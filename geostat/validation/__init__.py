@@ -8,4 +8,5 @@ from .follow import FOLLOWS
 from .hidden_samples import predict_hidden
 from .identification import identify_irf
 from .interpolators import INTERPOLATORS
+from .refitting import REFIT_FOLDS, Fitter
 from .residual_variograms import Bias, residual_bias

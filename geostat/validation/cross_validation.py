@@ -18,7 +18,8 @@ from ..models import Model, in_units_of
 from ..monitor import Monitor
 from ..rounding import counted, readable
 from .hidden_samples import predict_hidden
-from .scored_samples import ScoredSamples, scored_samples
+from .refitting import Fitter, automatic_fitter, refitted_predictions
+from .scored_samples import ScoredSamples, hidden_predictions, scored_samples
 from .scores import coverage_by_fifth, root_mean_square
 
 
@@ -32,6 +33,9 @@ class Validation:
     ``skill`` is 1 less the mean square error over that of the site's average profile, so 0 is no better than it.
     ``crps`` scores the whole distribution, in the model's units. ``mean_ratio`` is the mean estimate over the mean
     measurement. ``worst_coverage`` is the least coverage among fifths of the samples by depth, or in 2D by estimate.
+
+    ``refitted`` says that each hole was predicted by a model fitted without it. ``fitted_once`` says that one fitted
+    model predicted them all, which flatters it. A typed model is neither.
     """
 
     samples: Samples
@@ -47,6 +51,8 @@ class Validation:
     mean_ratio: float
     worst_coverage: float
     scored: ScoredSamples
+    refitted: bool = False
+    fitted_once: bool = False
 
     @property
     def error(self) -> np.ndarray:
@@ -64,13 +70,14 @@ def cross_validate(
     drift: Surface | None = None,
     faults: Sequence[Any] = (),
     exclusion_radius: float = 0.0,
+    refit: bool | Fitter = False,
     options: KrigingOptions | None = None,
     threads: int | None = None,
     monitor: Monitor | None = None,
 ) -> Validation:
     """Test a model by leaving out each hole in turn, and predicting its samples from the others.
 
-    With 2D data or a single hole, each point is left out instead. The model is not refitted.
+    With 2D data or a single hole, each point is left out instead.
 
     Parameters
     ----------
@@ -81,6 +88,10 @@ def cross_validate(
     exclusion_radius
         Samples within this many metres in plan are hidden too, so that neighbours on a survey line cannot flatter
         the model.
+    refit
+        Whether to split the holes into five folds, and predict each fold's with a model that was fitted without them.
+        ``True`` fits as ``fit_model`` does by default, with the transforms of ``model``. For other choices, give a
+        function that takes a list of each variable's remaining samples and a monitor, and returns a model.
     options
         A ``KrigingOptions``. The keywords from ``hide_secondary`` to ``exclusion_radius`` are shorthand for its fields.
     threads
@@ -134,8 +145,12 @@ def cross_validate(
                 "of the ground between the lines. Give an exclusion radius of up to half the distance between lines."
             )
         )
-    moments = predict_hidden(kriger, monitor, threads=threads)
-    is_predicted = np.isfinite(moments[0][primary.merged_index])
+    if refit:
+        fitter = refit if callable(refit) else automatic_fitter(model, kriger.options)
+        predictions = refitted_predictions(kriger, fitter, monitor, threads)
+    else:
+        predictions = hidden_predictions(kriger, *predict_hidden(kriger, monitor, threads=threads), monitor)
+    is_predicted = np.isfinite(predictions.centre)
     if not is_predicted.any():
         raise InputError(
             tr(
@@ -146,7 +161,8 @@ def cross_validate(
     if not is_predicted.all():
         unscored = counted(int((~is_predicted).sum()), "sample")
         monitor.warn(tr("{0} could not be predicted without its hole, and is not scored.", unscored))
-    return validation_of(primary.given, *scored_samples(kriger, *moments, monitor))
+    validation = validation_of(primary.given, predictions.estimates, scored_samples(kriger, predictions))
+    return replace(validation, refitted=bool(refit), fitted_once=not refit and "fit" in model.details)
 
 
 def validation_of(samples: Samples, estimates: Estimates, scored: ScoredSamples) -> Validation:

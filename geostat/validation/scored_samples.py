@@ -5,69 +5,113 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from ..data import Z_90, Estimates, evenly
 from ..kriging import Kriger, estimates_from, gaussian_slices, slice_moments
 from ..monitor import Monitor
 from .calibrating import MOST_SAMPLES, errors_at, hidden_errors, unseen_slices
-from .scores import average_profile, is_covered, ranked_probability_scores
+from .scores import average_profile, is_covered, normal_deviates, ranked_probability_scores
+
+
+@dataclass(frozen=True, eq=False)
+class HiddenPredictions:
+    """What was predicted for each given sample while it was hidden, and NaN where nothing could be.
+
+    The ``estimates`` are in the data's units. The ``slices`` of each distribution, its ``centre`` and its ``deviation``
+    are in the model's.
+    """
+
+    estimates: Estimates
+    slices: np.ndarray
+    centre: np.ndarray
+    deviation: np.ndarray
+    is_gaussian: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class ScoredSamples:
     """The scores of each sample, in the model's units. ``misses`` are NaN where there is no prediction.
 
-    ``plain_misses`` are those of the site's average profile. ``levels`` are in the model's z. ``order`` is the depth,
-    or in 2D the estimate, by which the samples are split into fifths.
+    ``plain_misses`` are those of the site's average profile. ``deviates`` are the standardized errors, read from the
+    predicted distribution whatever its shape, so they are standard normal if it is right. ``low_chances`` are the
+    predicted probabilities of a value under ``low_limit``, which is in the data's units and has about a fifth of the
+    samples under it. ``levels`` are in the model's z. ``order`` is the depth, or in 2D the estimate, by which the
+    samples are split into fifths. ``groups`` number what was hidden together.
     """
 
+    measured: np.ndarray
     misses: np.ndarray
     plain_misses: np.ndarray
     standardized: np.ndarray
+    deviates: np.ndarray
     covered: np.ndarray
     crps: np.ndarray
+    low_limit: float
+    low_chances: np.ndarray
     levels: np.ndarray
     order: np.ndarray
+    groups: np.ndarray
 
 
-def scored_samples(
-    kriger: Kriger, mean: np.ndarray, variance: np.ndarray, monitor: Monitor
-) -> tuple[Estimates, ScoredSamples]:
-    """Turn the Gaussian predictions of the kriger's hidden samples into estimates and scores for each given sample."""
+def hidden_predictions(kriger: Kriger, mean: np.ndarray, variance: np.ndarray, monitor: Monitor) -> HiddenPredictions:
+    """Turn the Gaussian predictions of the kriger's merged samples into a distribution for each given sample."""
     primary = kriger.prepared[0]
-    merged, transform = primary.merged_index, primary.transform
+    merged = primary.merged_index
     errors = errors_at(kriger, np.arange(len(mean)), mean, variance)
-    measured, points = transform.forward(primary.given.values), primary.scores.coordinates[merged]
+    is_gaussian = np.full(len(merged), kriger.calibration is None)
     if kriger.calibration is None:
         centre, deviation = mean[merged], errors.deviation[merged]
-        estimates = kriger.estimates(points, centre, deviation**2)
-        slices = gaussian_slices(centre, deviation**2)
+        estimates = kriger.estimates(primary.scores.coordinates[merged], centre, deviation**2)
+        return HiddenPredictions(estimates, gaussian_slices(centre, deviation**2), centre, deviation, is_gaussian)
+    # The model's own calibration has seen every hole, so it is made again without those that it scores.
+    if len(kriger.prepared) > 1 or kriger.options.exclusion_radius:
+        training = hidden_errors(kriger.with_options(exclusion_radius=0.0), monitor.quiet())
     else:
-        # The model's own calibration has seen every hole, so it is made again without those that it scores.
-        if len(kriger.prepared) > 1 or kriger.options.exclusion_radius:
-            training = hidden_errors(kriger.with_options(exclusion_radius=0.0), monitor.quiet())
-        else:
-            training = errors.take(evenly(len(mean), MOST_SAMPLES)).informative()
-        slices = unseen_slices(errors, training, kriger, monitor)[merged]
-        centre, deviation = slice_moments(slices)
-        estimates = estimates_from(lambda rows: slices[rows], np.isfinite(centre), transform, kriger.options.threshold)
-        estimates = replace(estimates, information=kriger.information(variance[merged]))
-    standardized = (centre - measured) / np.maximum(deviation, 1e-6 * np.sqrt(kriger.model.sill[0, 0]))
-    scored = ScoredSamples(
-        misses=centre - measured,
+        training = errors.take(evenly(len(mean), MOST_SAMPLES)).informative()
+    slices = unseen_slices(errors, training, kriger, monitor)[merged]
+    centre, deviation = slice_moments(slices)
+    is_known, threshold = np.isfinite(centre), kriger.options.threshold
+    estimates = estimates_from(lambda rows: slices[rows], is_known, primary.transform, threshold)
+    estimates = replace(estimates, information=kriger.information(variance[merged]))
+    return HiddenPredictions(estimates, slices, centre, deviation, is_gaussian)
+
+
+def scored_samples(kriger: Kriger, predictions: HiddenPredictions) -> ScoredSamples:
+    """Score the predictions of the kriger's given samples against what was measured."""
+    primary, slices = kriger.prepared[0], predictions.slices
+    merged, given = primary.merged_index, primary.given
+    measured, points = primary.transform.forward(given.values), primary.scores.coordinates[merged]
+    misses = predictions.centre - measured
+    standardized = misses / np.maximum(predictions.deviation, 1e-6 * np.sqrt(kriger.model.sill[0, 0]))
+    low_limit = _low_limit(given.values)
+    return ScoredSamples(
+        measured=measured,
+        misses=misses,
         plain_misses=average_profile(primary.scores, kriger.groups)[merged] - measured,
         standardized=standardized,
-        covered=np.abs(standardized) <= Z_90 if kriger.calibration is None else is_covered(slices, measured),
+        deviates=np.where(predictions.is_gaussian, standardized, -normal_deviates(slices, measured)),
+        covered=np.where(predictions.is_gaussian, np.abs(standardized) <= Z_90, is_covered(slices, measured)),
         crps=ranked_probability_scores(slices, measured),
+        low_limit=low_limit,
+        low_chances=ndtr(normal_deviates(slices, primary.transform.forward(np.array([low_limit])))),
         levels=points[:, 2],
-        order=_depths(kriger, errors.grounds[merged]) if primary.given.vertical else estimates.estimate,
+        order=_depths(kriger, points) if given.vertical else predictions.estimates.estimate,
+        groups=kriger.groups[merged],
     )
-    return estimates, scored
 
 
-def _depths(kriger: Kriger, grounds: np.ndarray) -> np.ndarray:
+def _low_limit(values: np.ndarray) -> float:
+    """Find a value with about a fifth of the samples under it. It lies between two of them, so that none ties."""
+    distinct = np.unique(values)
+    below = min(int(np.searchsorted(distinct, np.quantile(values, 0.2))), max(len(distinct) - 2, 0))
+    return float(distinct[below : below + 2].mean())
+
+
+def _depths(kriger: Kriger, points: np.ndarray) -> np.ndarray:
     """Give the depth of each sample. Where the ground is unknown, it is measured from the highest sample."""
     samples = kriger.prepared[0].given
     if samples.vertical == "depth":
         return samples.z
+    grounds = kriger.layering.ground_under(points)
     return (grounds if np.isfinite(grounds).all() else samples.z.max()) - samples.z

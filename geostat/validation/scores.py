@@ -8,6 +8,7 @@ from scipy.special import ndtri
 
 from ..data import Z_90, Samples, vertical_spacing
 from ..kriging import batches_of, quantiles
+from ..models import GAUSSIAN_SLICES
 
 _LEVELS, _QUANTILES = 60, 100
 
@@ -29,6 +30,14 @@ def ranked_probability_scores(slices: np.ndarray, measured: np.ndarray) -> np.nd
 def is_covered(slices: np.ndarray, measured: np.ndarray) -> np.ndarray:
     """Say which transformed measurements lie inside their predicted 90 % interval."""
     return (measured >= quantiles(slices, -Z_90)) & (measured <= quantiles(slices, Z_90))
+
+
+def normal_deviates(slices: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Find the standard normal score at which each predicted distribution reaches its transformed value."""
+    above = np.clip((slices <= values[:, None]).sum(axis=1), 1, len(GAUSSIAN_SLICES) - 1)
+    low, high = (slices[np.arange(len(slices)), column] for column in (above - 1, above))
+    share = (values - low) / np.maximum(high - low, 1e-12 * (1 + np.abs(values)))
+    return np.clip(GAUSSIAN_SLICES[above - 1] + share * np.diff(GAUSSIAN_SLICES)[above - 1], -10, 10)
 
 
 def fifths_by(order: np.ndarray) -> list[np.ndarray]:

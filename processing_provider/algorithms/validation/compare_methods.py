@@ -9,13 +9,13 @@ from ....geostat.kriging.search import Screens, fault_segments
 from ....geostat.reports.pages import comparison_report
 from ....geostat.validation import compare_methods, comparison_verdict
 from ....language import tr, translatable
-from ...framework import DRAWING_SECONDS, Run, fitting_seconds
+from ...framework import DRAWING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import read_site
 from ...readers import read_faults
 from ...writers import Outputs, layer_title, table_layer
 from ..base import Algorithm
-from ..validation_base import VALIDATING_SECONDS, validation_parameters, validations
+from ..validation_base import validation_parameters, validations, validations_seconds
 
 # Rough seconds, to pace the progress bar.
 _COMPARING = 6.0
@@ -40,9 +40,7 @@ class CompareMethods(Algorithm):
         yield declare.text_result("WINNER", tr("The method with the least error"))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
-        site = read_site(
-            run, lambda count: fitting_seconds(run) + VALIDATING_SECONDS * count + _COMPARING + DRAWING_SECONDS
-        )
+        site = read_site(run, lambda count: validations_seconds(run, count) + _COMPARING + DRAWING_SECONDS)
         kriged, model = validations(run, site)
         screens = Screens(fault_segments(read_faults(run, site.frame)), run.number("EXCLUSION_RADIUS") or 0.0)
         result = compare_methods(kriged, model, screens, run.stage(_COMPARING))

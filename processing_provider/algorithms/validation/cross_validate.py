@@ -8,13 +8,13 @@ from typing import Any
 from ....geostat.reports.pages import validation_report
 from ....geostat.validation import Validation, cokriging_verdict, verdict
 from ....language import tr, translatable
-from ...framework import DRAWING_SECONDS, WRITING_SECONDS, Run, fitting_seconds
+from ...framework import DRAWING_SECONDS, WRITING_SECONDS, Run
 from ...framework import declarations as declare
 from ...parameters import Site, read_site
 from ...styles import point_style
 from ...writers import LayerContent, Outputs, estimate_columns, extended_layer, layer_title
 from ..base import Algorithm
-from ..validation_base import VALIDATING_SECONDS, validation_parameters, validations
+from ..validation_base import validation_parameters, validations, validations_seconds
 
 # Each is the attribute of a validation that has its name in lower case.
 _FIGURES = (
@@ -64,9 +64,7 @@ class CrossValidate(Algorithm):
     def execute(self, run: Run, outputs: Outputs) -> None:
         monitor = run.monitor
         drawing = DRAWING_SECONDS if outputs.wants("REPORT") else 0
-        site = read_site(
-            run, lambda count: fitting_seconds(run) + (VALIDATING_SECONDS + WRITING_SECONDS) * count + drawing
-        )
+        site = read_site(run, lambda count: validations_seconds(run, count) + WRITING_SECONDS * count + drawing)
         results, model = validations(run, site)
         main = list(results.values())[-1]
         if site.secondary:
