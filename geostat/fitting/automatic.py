@@ -42,6 +42,7 @@ from .starting_point import (
     shape_options,
     trend_options,
     usable_trends,
+    with_shared_slope,
 )
 
 FEWEST_SAMPLES = 5
@@ -90,6 +91,7 @@ def fit_by_likelihood(
     options = [trend_options(variable, name) for variable, name in zip(scores, each_variable(trend, len(given)))]
     for index, variable in enumerate(scores):
         options[index] = usable_trends(variable, {name: columns(index, name) for name in options[index]})
+    options = with_shared_slope(options, scores)
     trends = tuple("depth" if "depth" in names else names[0] for names in options)
     deviations = np.array(
         [residual_deviation(variable, columns(index, trends[index])) for index, variable in enumerate(scores)]

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ...language import tr
 from ..data import Samples, evenly, plan_extent, plan_spacing, require_samples, vertical_spacing
@@ -17,6 +18,8 @@ from .candidates import Candidate, Scales, Term
 from .selection import AUTOMATIC_SHAPES, Choices
 
 _SMOOTHNESSES = (0.5, 1.0, 1.5, 2.5)
+# A slope with depth is judged from this many holes, and counts if its deviation is this share of the samples'.
+_FEWEST_HOLES, _LEAST_SLOPE = 4, 0.2
 
 
 def sample_scales(scores: Sequence[Samples]) -> list[Scales | None]:
@@ -42,7 +45,7 @@ def trend_options(samples: Samples, trend: str) -> list[str]:
     count, holes = len(samples), samples.hole_count
     if samples.vertical:
         allowed = {
-            "depth": count >= 8,
+            "depth": count >= 6,
             "depth_quadratic": count >= 20,
             "linear": holes >= 10 and count >= 20,
             "linear_depth_quadratic": holes >= 10 and count >= 40,
@@ -51,6 +54,32 @@ def trend_options(samples: Samples, trend: str) -> list[str]:
         allowed = {"linear": count >= 10, "quadratic": count >= 40}
     varying = [name for name, enough in allowed.items() if enough]
     return ["constant", *varying] if trend == "auto" else varying or ["depth" if samples.vertical else "linear"]
+
+
+def changes_with_depth(samples: Samples) -> bool:
+    """Say whether the holes agree on a slope with depth. Each hole counts as one observation, however dense."""
+    holes = samples.hole_count
+    if not samples.vertical or holes < _FEWEST_HOLES or np.ptp(samples.z) < 1e-6:
+        return False
+    z, values = samples.z - samples.z.mean(), samples.values - samples.values.mean()
+    slope = z @ values / (z @ z)
+    by_hole = np.bincount(samples.hole_index, z * (values - slope * z))
+    error = math.sqrt(by_hole @ by_hole * holes / (holes - 1)) / (z @ z)
+    return bool(abs(slope) > stdtrit(holes - 1, 0.99) * error and abs(slope) * z.std() > _LEAST_SLOPE * values.std())
+
+
+def with_shared_slope(options: list[list[str]], scores: Sequence[Samples]) -> list[list[str]]:
+    """Rule out a constant trend for a variable whose holes, or those of a secondary, agree on a slope with depth.
+
+    The likelihood can explain such a slope as long, level layers instead. Away from the holes those fade, and shallow
+    ground would get the mean of the whole depth. A scarce variable often cannot show the slope that a dense one does.
+    """
+    slopes = [changes_with_depth(samples) for samples in scores]
+    slopes[0] = any(slopes)
+    return [
+        [name for name in names if name != "constant"] if has_slope and "depth" in names else names
+        for names, has_slope in zip(options, slopes)
+    ]
 
 
 def usable_trends(samples: Samples, columns: dict[str, np.ndarray]) -> list[str]:

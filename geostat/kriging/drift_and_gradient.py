@@ -14,8 +14,6 @@ from ..data import plan_spacing
 from ..monitor import Monitor
 from ..targets import Tick, uncounted
 from .kriger import Kriger
-from .posterior import MOST_DATA
-from .search import factored
 from .solver import slope_support
 
 # In transformed units. The back-transform is differentiated over this step each way.
@@ -24,24 +22,17 @@ _SCORE_STEP = 0.02
 
 def optimal_drift(kriger: Kriger, monitor: Monitor) -> Callable[[np.ndarray, int, Tick], np.ndarray]:
     """Fit one drift to the whole site by generalized least squares, and give it as a function for ``evaluate``."""
-    terms = len(kriger.search.prior)
-    coefficients = np.zeros(terms)
     if kriger.model.order:
         monitor.note(
             tr("A model of order 1 or 2 leaves its own drift undefined, so the drift is the least-squares one.")
         )
-    elif terms:
-        pool = kriger.search.pool.thinned(MOST_DATA // len(kriger.prepared))
-        system = factored(pool, kriger.covariance, None, monitor.check)
-        coefficients = system.predict(np.zeros((len(pool), terms)), 0.0, np.eye(terms))[0]
 
     def drift(points: np.ndarray, columns: int, tick: Tick) -> np.ndarray:
         tick(len(points))
         points = kriger.layering.mapped(points)
         known = np.isfinite(points).all(axis=1)
-        trend, free = kriger.trend_at(points[known])
         values = np.full((1, len(points)), np.nan)
-        values[0, known] = kriger.prepared[0].transform.backward(trend + coefficients @ free)
+        values[0, known] = kriger.prepared[0].transform.backward(kriger.site_trend(points[known]))
         return values
 
     return drift

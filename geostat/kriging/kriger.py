@@ -37,8 +37,11 @@ from ..targets import Tick
 from .cautions import check_model, sampled_levels, usable_calibration
 from .distribution import Slicer, estimates_from, gaussian_slices
 from .options import KrigingOptions
-from .search import FEW_SAMPLES, Pool, Request, SearchPlan
+from .search import FEW_SAMPLES, Pool, Request, SearchPlan, factored
 from .solver import Covariance, Locations, block_support, stabilised, typical_variances
+
+# The most data in one system that serves a whole site.
+MOST_DATA = 2000
 
 
 class Kriger:
@@ -182,6 +185,21 @@ class Kriger:
         free = np.zeros((self._free_total, len(points)))
         free[: self._free_terms] = drift[:, : self._free_terms].T
         return drift @ self._coefficients, free
+
+    def site_trend(self, points: np.ndarray) -> np.ndarray:
+        """Give the one trend that best fits the whole site, which is what kriging returns to far from the samples."""
+        trend, free = self.trend_at(points)
+        return trend + self._site_coefficients @ free
+
+    @cached_property
+    def _site_coefficients(self) -> np.ndarray:
+        """What generalized least squares adds to the free terms. A model of order 1 or 2 leaves them undefined."""
+        terms = self._free_total
+        if self.model.order or not terms:
+            return np.zeros(terms)
+        pool = self.search.pool.thinned(MOST_DATA // len(self.prepared))
+        system = factored(pool, self.covariance, None, lambda: None)
+        return system.predict(np.zeros((len(pool), terms)), 0.0, np.eye(terms))[0]
 
     def _drift_columns(self, points: np.ndarray) -> np.ndarray:
         support = self.covariance.support

@@ -9,11 +9,9 @@ from ...language import tr
 from ..errors import InputError
 from ..monitor import Monitor
 from ..numerics import cholesky, principal_variances
-from .kriger import Kriger
+from .kriger import MOST_DATA, Kriger
 from .search import AllData, factored
 from .solver import Locations, model_axes
-
-MOST_DATA = 2000
 
 
 def joint_posterior(

@@ -3,6 +3,9 @@
 Kriging gives a mean m and a standard deviation s, and takes the error to be Gaussian. Real errors are narrow in a
 uniform clay, wide in gravel, and lopsided where the ground is either soft or hard. A calibration holds the quantiles of
 e = (value − m)/s on a lattice of level, ground elevation and m, so that the prediction is m + s·e.
+
+Hidden holes test only places that have other holes around them. Farther out kriging returns to the trend, so there the
+errors are those of the samples about the trend, and the prediction becomes the site's own distribution at that level.
 """
 
 from __future__ import annotations
@@ -33,8 +36,11 @@ class Calibration:
     """The standardized errors to expect, by level, ground elevation and predicted value. Immutable.
 
     ``errors`` has an index for each of ``levels``, ``grounds`` (both in metres) and ``means`` (transformed), and a last
-    one for the slices. The four ``limits`` are transformed values: predictions start to bend at the inner two, and pass
-    the outer two, which are the least and greatest sample, by no more than the ``margin``.
+    one for the slices. ``far_errors`` lack the index of the means. They take over as the kriging deviation rises from the
+    first of ``far_deviations`` to the second.
+
+    The four ``limits`` are transformed values: predictions start to bend at the inner two, and pass the outer two, which
+    are the least and greatest sample, by no more than the ``margin``.
     ``positions`` are the x, y of some of the holes, and ``centre`` and ``spread`` the mean and standard
     deviation of their transformed samples: by those the calibration knows its own site.
     """
@@ -43,6 +49,8 @@ class Calibration:
     grounds: np.ndarray
     means: np.ndarray
     errors: np.ndarray
+    far_errors: np.ndarray
+    far_deviations: np.ndarray
     limits: np.ndarray
     margin: float
     positions: np.ndarray
@@ -54,12 +62,14 @@ class Calibration:
             arrays = {field.name: np.array(getattr(self, field.name), dtype=float) for field in fields(self)}
             axes = [arrays[name] for name in ("levels", "grounds", "means")]
             arrays["errors"] = arrays["errors"].reshape(*map(len, axes), len(SLICE_SHARES))
+            arrays["far_errors"] = arrays["far_errors"].reshape(*map(len, axes[:2]), len(SLICE_SHARES))
+            axes.append(arrays["far_deviations"].reshape(2))
             arrays["positions"] = arrays["positions"].reshape(-1, 2)
             numbers = {name: float(arrays[name]) for name in ("margin", "centre", "spread")}
             is_valid = (
                 all(np.isfinite(array).all() and array.size for array in arrays.values())
                 and all(axis.ndim == 1 and (np.diff(axis) > 0).all() for axis in axes)
-                and (np.diff(arrays["errors"]) >= 0).all()
+                and all((np.diff(arrays[name]) >= 0).all() for name in ("errors", "far_errors"))
                 and min(numbers["margin"], numbers["spread"]) > 0
                 and arrays["limits"].shape == (4,)
                 and (np.diff(arrays["limits"]) >= 0).all()
@@ -101,7 +111,8 @@ class Calibration:
     def rescaled(self, factor: float, shift: float) -> Calibration:
         """Make the same calibration for transformed values that are multiplied by ``factor`` and then shifted."""
         moved = {name: getattr(self, name) * factor + shift for name in ("means", "limits", "centre")}
-        return replace(self, margin=self.margin * factor, spread=self.spread * factor, **moved)
+        stretched = {name: getattr(self, name) * factor for name in ("far_deviations", "margin", "spread")}
+        return replace(self, **moved, **stretched)
 
     def slices(self, levels: np.ndarray, grounds: np.ndarray, mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:
         """Give the predicted transformed values, with a row for each target and a column for each slice.
@@ -110,6 +121,10 @@ class Calibration:
         """
         grounds = np.where(np.isnan(grounds), self.grounds.mean(), grounds)
         errors = _interpolated(self.errors, (self.levels, self.grounds, self.means), (levels, grounds, mean))
+        far = np.flatnonzero(deviation > self.far_deviations[0])
+        if len(far):
+            far_errors = _interpolated(self.far_errors, (self.levels, self.grounds), (levels[far], grounds[far]))
+            errors[far] += np.interp(deviation[far], self.far_deviations, [0, 1])[:, None] * (far_errors - errors[far])
         return self._limited(mean[:, None] + deviation[:, None] * errors, mean[:, None])
 
     def _limited(self, values: np.ndarray, mean: np.ndarray) -> np.ndarray:

@@ -30,16 +30,20 @@ _BEND = 0.02
 class HiddenErrors:
     """What was ``measured`` at hidden samples, and the Gaussian ``mean`` and ``deviation`` predicted for them.
 
-    Those three are in transformed units. ``levels`` are in the model's z, ``grounds`` are NaN where unknown, and
+    Those three are in transformed units. ``points`` are in the model's z, ``grounds`` are NaN where unknown, and
     ``groups`` number what was hidden together.
     """
 
     measured: np.ndarray
     mean: np.ndarray
     deviation: np.ndarray
-    levels: np.ndarray
+    points: np.ndarray
     grounds: np.ndarray
     groups: np.ndarray
+
+    @property
+    def levels(self) -> np.ndarray:
+        return self.points[:, 2]
 
     def take(self, selection: np.ndarray) -> HiddenErrors:
         return HiddenErrors(*(column[selection] for column in vars(self).values()))
@@ -105,7 +109,7 @@ def errors_at(kriger: Kriger, rows: np.ndarray, mean: np.ndarray, variance: np.n
     # What is compared is a measurement, so its own error belongs in the deviation.
     deviation = np.sqrt(variance + kriger.model.variables[0].measurement_error ** 2)
     grounds = kriger.layering.ground_under(points)
-    return HiddenErrors(scores.values[rows], mean, deviation, points[:, 2], grounds, kriger.groups[rows])
+    return HiddenErrors(scores.values[rows], mean, deviation, points, grounds, kriger.groups[rows])
 
 
 def unseen_slices(tested: HiddenErrors, training: HiddenErrors, kriger: Kriger, monitor: Monitor) -> np.ndarray:
@@ -122,27 +126,33 @@ def unseen_slices(tested: HiddenErrors, training: HiddenErrors, kriger: Kriger, 
 
 def calibration_from(errors: HiddenErrors, kriger: Kriger) -> Calibration:
     """Tabulate the standardized errors. Each node of the lattice weights them by how near they lie to it."""
-    errors = errors.take(np.argsort((errors.measured - errors.mean) / errors.deviation, kind="stable"))
-    standardized = (errors.measured - errors.mean) / errors.deviation
-    count, holes = len(standardized), len(np.unique(errors.groups))
-    (levels, grounds, means), weights = _kernel_weights(errors, bandwidth=0.7 * holes**-0.2)
-    # Every error keeps some weight everywhere, so a node with few near it takes after the whole site.
-    weights += max(3, 0.1 * count / holes) / count
-    table = _slice_means(weights / weights.sum(axis=1, keepdims=True), standardized)
-    trust = min((len(np.unique(kriger.groups)) - _FEW_HOLES) / (_ENOUGH_HOLES - _FEW_HOLES), 1)
-    table = GAUSSIAN_SLICES + max(trust, 0) * (table - GAUSSIAN_SLICES)
+    count, holes = len(errors.measured), len(np.unique(errors.groups))
+    (levels, grounds, means), by_level, by_mean = _kernel_weights(errors, bandwidth=0.7 * holes**-0.2)
+    trust = float(np.clip((len(np.unique(kriger.groups)) - _FEW_HOLES) / (_ENOUGH_HOLES - _FEW_HOLES), 0, 1))
+
+    def tabulated(weights: np.ndarray, standardized: np.ndarray) -> np.ndarray:
+        order = np.argsort(standardized, kind="stable")
+        # Every error keeps some weight everywhere, so a node with few near it takes after the whole site.
+        weights = weights.reshape(-1, count)[:, order] + max(3, 0.1 * count / holes) / count
+        table = _slice_means(weights / weights.sum(axis=1, keepdims=True), standardized[order])
+        return GAUSSIAN_SLICES + trust * (table - GAUSSIAN_SLICES)
+
+    table = tabulated(by_level[:, :, None] * by_mean, (errors.measured - errors.mean) / errors.deviation)
+    far_deviation = math.sqrt(kriger.model.sill[0, 0])
+    far_table = tabulated(by_level, (errors.measured - kriger.site_trend(errors.points)) / far_deviation).round(3)
+    far_deviations = np.array([min(np.quantile(errors.deviation, 0.75), 0.98 * far_deviation), far_deviation])
     scores = kriger.prepared[0].scores
     limits = np.quantile(errors.measured, [0, _BEND, 1 - _BEND, 1])
     plan = scores.collars if scores.vertical else scores.coordinates[:, :2]
     margin = max(float(np.ptp(limits)), 1e-9) * max(0.03, 5 / count, 0.3 * (1 - trust))
     site = plan[evenly(len(plan), _MOST_POSITIONS)].round(2), scores.values.mean(), scores.values.std()
-    calibration = Calibration(levels, grounds, means, table, limits, margin, *site)
+    calibration = Calibration(levels, grounds, means, table, far_table, far_deviations, limits, margin, *site)
     shift = _unbiasing_shift(calibration, errors, kriger.prepared[0].transform)
-    return replace(calibration, errors=(calibration.errors + max(trust, 0) * shift).round(3))
+    return replace(calibration, errors=(calibration.errors + trust * shift).round(3))
 
 
-def _kernel_weights(errors: HiddenErrors, bandwidth: float) -> tuple[list[np.ndarray], np.ndarray]:
-    """Give the lattice's axes, and a Gaussian weight in depth, elevation and mean for each node (row) and error."""
+def _kernel_weights(errors: HiddenErrors, bandwidth: float) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:
+    """Give the lattice's axes, and each error's Gaussian weight at each level and ground, and at each mean."""
     known = np.isfinite(errors.grounds)
     grounds = np.where(known, errors.grounds, errors.grounds[known].mean() if known.any() else 0.0)
     level_width, mean_width = bandwidth * errors.levels.std(), 0.85 * bandwidth * errors.mean.std()
@@ -158,8 +168,7 @@ def _kernel_weights(errors: HiddenErrors, bandwidth: float) -> tuple[list[np.nda
         # The ground less the model's z is the other vertical coordinate.
         others = grounds - errors.levels
         by_level = by_level * kernel(ground_axis - levels[:, None], others, bandwidth * others.std())
-    weights = by_level[:, :, None] * kernel(means, errors.mean, mean_width)
-    return [levels, ground_axis, means], weights.reshape(-1, len(grounds))
+    return [levels, ground_axis, means], by_level, kernel(means, errors.mean, mean_width)
 
 
 def _axis(values: np.ndarray, width: float, most: int) -> np.ndarray:
@@ -183,9 +192,8 @@ def _unbiasing_shift(calibration: Calibration, errors: HiddenErrors, transform: 
     Smoothing over neighbouring nodes widens each distribution a little, which raises a mean under a log.
     """
     slices, step = errors.slices_under(calibration), 0.05
-    at_zero, below = (
-        np.mean(transform.backward(slices - shift * errors.deviation[:, None]) @ SLICE_SHARES) for shift in (0, step)
-    )
+    shifted = errors.slices_under(replace(calibration, errors=calibration.errors - step))
+    at_zero, below = (np.mean(transform.backward(values) @ SLICE_SHARES) for values in (slices, shifted))
     miss = transform.backward(errors.measured).mean() - at_zero
     return float(np.clip(step * miss / (at_zero - below), -0.15, 0.15)) if at_zero > below else 0.0
 
