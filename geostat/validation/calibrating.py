@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from ...language import tr
 from ..data import Samples, Transform, evenly
@@ -14,6 +15,7 @@ from ..errors import InputError
 from ..kriging import Kriger, KrigingOptions, gaussian_slices
 from ..models import GAUSSIAN_SLICES, SLICE_EDGES, SLICE_SHARES, Calibration, Model
 from ..monitor import Monitor
+from ..numerics import product
 from .hidden_samples import folds_of, predict_hidden
 from .scores import coverage_by_fifth, is_covered, ranked_probability_scores
 
@@ -21,7 +23,7 @@ from .scores import coverage_by_fifth, is_covered, ranked_probability_scores
 _FEW_HOLES, _ENOUGH_HOLES = 8, 18
 _FEWEST_SAMPLES, MOST_SAMPLES, _MOST_POSITIONS = 60, 4000, 60
 _MOST_LEVELS, _MOST_GROUNDS, _MOST_MEANS = 16, 5, 10
-_FOLDS = 10
+_FOLDS, _RANKS = 10, 120
 # Predictions start to bend toward the range of the samples where this share of the samples lies beyond them.
 _BEND = 0.02
 
@@ -130,23 +132,23 @@ def calibration_from(errors: HiddenErrors, kriger: Kriger) -> Calibration:
     (levels, grounds, means), by_level, by_mean = _kernel_weights(errors, bandwidth=0.7 * holes**-0.2)
     trust = float(np.clip((len(np.unique(kriger.groups)) - _FEW_HOLES) / (_ENOUGH_HOLES - _FEW_HOLES), 0, 1))
 
-    def tabulated(weights: np.ndarray, standardized: np.ndarray) -> np.ndarray:
-        order = np.argsort(standardized, kind="stable")
-        # Every error keeps some weight everywhere, so a node with few near it takes after the whole site.
-        weights = weights.reshape(-1, count)[:, order] + max(3, 0.1 * count / holes) / count
-        table = _slice_means(weights / weights.sum(axis=1, keepdims=True), standardized[order])
-        return GAUSSIAN_SLICES + trust * (table - GAUSSIAN_SLICES)
+    # Every error keeps some weight everywhere, so a node with few near it takes after the whole site.
+    floor = max(3, 0.1 * count / holes) / count
 
-    table = tabulated(by_level[:, :, None] * by_mean, (errors.measured - errors.mean) / errors.deviation)
+    def tabulated(standardized: np.ndarray, by_mean: np.ndarray) -> np.ndarray:
+        table = _slice_means(standardized, by_level.reshape(-1, count), by_mean, floor)
+        return np.maximum.accumulate(GAUSSIAN_SLICES + trust * (table - GAUSSIAN_SLICES), axis=1)
+
+    table = tabulated((errors.measured - errors.mean) / errors.deviation, by_mean)
     far_deviation = math.sqrt(kriger.model.sill[0, 0])
-    far_table = tabulated(by_level, (errors.measured - kriger.site_trend(errors.points)) / far_deviation).round(3)
+    far_table = tabulated((errors.measured - kriger.site_trend(errors.points)) / far_deviation, np.ones((1, count)))
     far_deviations = np.array([min(np.quantile(errors.deviation, 0.75), 0.98 * far_deviation), far_deviation])
     scores = kriger.prepared[0].scores
     limits = np.quantile(errors.measured, [0, _BEND, 1 - _BEND, 1])
     plan = scores.collars if scores.vertical else scores.coordinates[:, :2]
     margin = max(float(np.ptp(limits)), 1e-9) * max(0.03, 5 / count, 0.3 * (1 - trust))
     site = plan[evenly(len(plan), _MOST_POSITIONS)].round(2), scores.values.mean(), scores.values.std()
-    calibration = Calibration(levels, grounds, means, table, far_table, far_deviations, limits, margin, *site)
+    calibration = Calibration(levels, grounds, means, table, far_table.round(3), far_deviations, limits, margin, *site)
     shift = _unbiasing_shift(calibration, errors, kriger.prepared[0].transform)
     return replace(calibration, errors=(calibration.errors + trust * shift).round(3))
 
@@ -177,13 +179,24 @@ def _axis(values: np.ndarray, width: float, most: int) -> np.ndarray:
     return np.linspace(values.min(), values.max(), min(count, most))
 
 
-def _slice_means(weights: np.ndarray, ordered: np.ndarray) -> np.ndarray:
-    """Average the ``ordered`` values in each slice of probability, under each row of ``weights``."""
-    shares, sums = (np.pad(np.cumsum(terms, axis=1), ((0, 0), (1, 0))) for terms in (weights, weights * ordered))
+def _slice_means(values: np.ndarray, by_level: np.ndarray, by_mean: np.ndarray, floor: float) -> np.ndarray:
+    """Average the values in each slice of probability, with a row for each node of the lattice.
+
+    At a node, a value weighs the product of its entries in ``by_level`` and ``by_mean``, plus the ``floor``.
+    """
+    # Values of nearly the same rank are pooled, which makes the table many times faster. In the tails they stand alone.
+    starts = np.unique((len(values) * ndtr(np.linspace(-3.7, 3.7, _RANKS))).astype(np.int64))
+    pools = np.split(np.argsort(values, kind="stable"), starts[starts > 0])
+    weights = np.column_stack([product(by_level[:, rows], by_mean[:, rows].T).ravel() for rows in pools])
+    squares = product(by_level**2, by_mean.T**2).ravel() + 2 * floor * weights.sum(axis=1) + len(values) * floor**2
+    weights += floor * np.array([len(rows) for rows in pools])
+    totals = weights.sum(axis=1, keepdims=True)
+    terms = weights / totals, weights / totals * np.array([values[rows].mean() for rows in pools])
+    shares, sums = (np.pad(np.cumsum(term, axis=1), ((0, 0), (1, 0))) for term in terms)
     table = np.diff([np.interp(SLICE_EDGES, *pair) for pair in zip(shares, sums)]) / SLICE_SHARES
     # The spread of a small sample falls short of that of the next value.
-    centres, sizes = (table @ SLICE_SHARES)[:, None], 1 / (weights**2).sum(axis=1, keepdims=True)
-    return np.maximum.accumulate(centres + (table - centres) * (1 + 2 / sizes), axis=1)
+    centres, sizes = (table @ SLICE_SHARES)[:, None], totals**2 / squares[:, None]
+    return centres + (table - centres) * (1 + 2 / sizes)
 
 
 def _unbiasing_shift(calibration: Calibration, errors: HiddenErrors, transform: Transform) -> float:

@@ -17,6 +17,8 @@ FOLLOWS = ("auto", "ground", "level")
 _FEWEST_HOLES, _MOST_HOLES, _MOST_LEVELS = 4, 400, 600
 # The other coordinate must lower the error by this share. Near-ties are not worth leaving the user's own.
 _MARGIN = 0.03
+# A gain must also be twice what chance gives with these holes, unless it is as large as this.
+_PLAIN_GAIN = 0.2
 
 
 def chosen_layering(
@@ -41,8 +43,8 @@ def chosen_layering(
     densest = int(np.argmax([len(samples) for samples in variables]))
     scores = prepare(variables[densest], transforms[densest], monitor.quiet()).scores
     turned = layering.mapped(scores.coordinates)[:, 2]
-    gain = _gain(scores, turned) if scores.hole_count >= _FEWEST_HOLES else 0.0
-    chosen = other if gain > max(_MARGIN, 0.3 / scores.hole_count) else given
+    gain, chance = _gain(scores, turned) if scores.hole_count >= _FEWEST_HOLES else (0.0, 0.0)
+    chosen = other if gain > max(_MARGIN, 0.3 / scores.hole_count, min(2 * chance, _PLAIN_GAIN)) else given
     if chosen == given:
         words = {
             "ground": tr("Layers are taken to follow the ground, so holes are compared at equal depth."),
@@ -58,8 +60,8 @@ def chosen_layering(
     return chosen
 
 
-def _gain(scores: Samples, turned: np.ndarray) -> float:
-    """Compute the share by which the error falls when holes are compared at equal ``turned`` z, and not at equal z."""
+def _gain(scores: Samples, turned: np.ndarray) -> tuple[float, float]:
+    """Compute the share by which the error falls at equal ``turned`` z, and the standard error of that share."""
     holes = members(scores.hole_index)
     chosen = evenly(len(holes), _MOST_HOLES)
     weights = 1 / np.maximum(cdist(scores.collars[chosen], scores.collars[chosen]), 0.5) ** 2
@@ -69,10 +71,13 @@ def _gain(scores: Samples, turned: np.ndarray) -> float:
         [_errors([holes[hole] for hole in chosen], z, scores.values, weights, step) for z in (scores.z, turned)]
     )
     compared = np.isfinite(errors).all(axis=0)
-    if compared.sum() < 10:
-        return 0.0
-    before, after = np.sqrt(np.mean(errors[:, compared] ** 2, axis=1))
-    return float(1 - after / before) if before > 1e-9 * scores.values.std() else 0.0
+    before, after = np.where(compared, errors, 0) ** 2
+    if compared.sum() < 10 or before.sum() <= 1e-18 * scores.values.var():
+        return 0.0, 0.0
+    starts = np.cumsum([0, *(len(holes[hole]) for hole in chosen[:-1])])
+    share = after.sum() / before.sum()
+    by_hole = np.add.reduceat(after - share * before, starts) / before.sum()
+    return float(1 - np.sqrt(share)), float(np.linalg.norm(by_hole) / 2)
 
 
 def _errors(holes: list[np.ndarray], z: np.ndarray, values: np.ndarray, weights: np.ndarray, step: float) -> np.ndarray:

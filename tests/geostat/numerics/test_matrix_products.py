@@ -14,8 +14,17 @@ import pytest
 from examples import model_of, scattered, sounded
 from headless import AS_IN_QGIS, plugins_folder
 
-from sitekrige.geostat import Grid, Model, Neighbourhood, Structure, Variable, cross_validate, krige, simulate
-from sitekrige.geostat.fitting.automatic import fit_model
+from sitekrige.geostat import (
+    Grid,
+    Model,
+    Neighbourhood,
+    Structure,
+    Variable,
+    cross_validate,
+    fit_model,
+    krige,
+    simulate,
+)
 from sitekrige.geostat.numerics import blas
 from sitekrige.geostat.numerics.factorizations import cholesky, inverse_of, log_determinant, principal_variances, solve
 from sitekrige.geostat.numerics.matrix_products import product
