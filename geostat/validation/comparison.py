@@ -29,11 +29,13 @@ class Comparison:
     """The errors of each method.
 
     ``table`` has a row for each, best first. ``estimates`` holds what each predicts for the ``samples``.
+    ``refitted`` says that kriging's model was fitted without the holes that tested it.
     """
 
     samples: Samples
     estimates: dict[str, np.ndarray]
     table: pd.DataFrame
+    refitted: bool = False
 
 
 def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screens, monitor: Monitor) -> Comparison:
@@ -77,7 +79,8 @@ def compare_methods(kriged: dict[str, Validation], model: Model, screens: Screen
         rows.append((name, root_mean_square(errors), np.abs(errors).mean(), errors.mean(), root_mean_square(misses)))
     table = pd.DataFrame(rows, columns=["method", "rmse", "mae", "mean_error", "rmse_transformed"])
     table = table.sort_values("rmse_transformed", kind="mergesort", ignore_index=True)
-    return Comparison(samples, estimates, table.assign(rank=np.arange(1, len(table) + 1), samples=len(samples)))
+    table = table.assign(rank=np.arange(1, len(table) + 1), samples=len(samples))
+    return Comparison(samples, estimates, table, first.refitted)
 
 
 def _rival_estimates(

@@ -20,7 +20,7 @@ from ..rounding import counted, readable
 from .hidden_samples import predict_hidden
 from .refitting import Fitter, automatic_fitter, refitted_predictions
 from .scored_samples import ScoredSamples, hidden_predictions, scored_samples
-from .scores import coverage_by_fifth, root_mean_square
+from .scores import coverage_by_fifth, fifths_by, root_mean_square
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,23 @@ class Validation:
     @property
     def error(self) -> np.ndarray:
         return self.estimates.estimate - self.samples.values
+
+    def within(self, selection: np.ndarray) -> Validation:
+        """Score only some of the samples, picked by an index array or a mask."""
+        estimates, scored = (_taken(record, selection) for record in (self.estimates, self.scored))
+        part = validation_of(self.samples.take(selection), estimates, scored)
+        return replace(part, refitted=self.refitted, fitted_once=self.fitted_once)
+
+    def fifths(self) -> list[Validation]:
+        """Score each fifth of the predicted samples, by depth or in 2D by estimate."""
+        known = np.flatnonzero(np.isfinite(self.scored.misses))
+        return [self.within(known[rows]) for rows in fifths_by(self.scored.order[known])]
+
+
+def _taken(record: Any, selection: np.ndarray) -> Any:
+    """Copy a dataclass with only some rows of each of its arrays."""
+    arrays = {name: value for name, value in vars(record).items() if isinstance(value, np.ndarray)}
+    return replace(record, **{name: array[selection] for name, array in arrays.items()})
 
 
 def cross_validate(
@@ -205,26 +222,3 @@ def rescaled_behind_faults(
     )
     scaled = [replace(structure, sill=structure.sill_matrix * factor) for structure in model.structures]
     return replace(model, structures=scaled)
-
-
-def verdict(validation: Validation) -> str:
-    """Say in a sentence whether the stated uncertainty is about right."""
-    coverage = validation.coverage_90
-    figures = tr("RMSE {0}; the 90 % interval holds {1:.0%} of the samples", readable(validation.rmse), coverage)
-    if coverage < 0.83:
-        return tr("{0}, so the stated uncertainty is too small.", figures)
-    if coverage > 0.97:
-        return tr("{0}, so the stated uncertainty is on the cautious side.", figures)
-    return tr("{0}, so the stated uncertainty is about right.", figures)
-
-
-def cokriging_verdict(kriging: Validation, cokriging: Validation) -> str:
-    """Say in a sentence which method predicted the hidden holes better, judged in the model's units."""
-    change = cokriging.rmse_transformed / max(kriging.rmse_transformed, 1e-300) - 1
-    if abs(change) < 0.02:
-        return tr(
-            "Neither won: the errors of kriging and cokriging are within 2 % of each other, so kriging is enough."
-        )
-    if change < 0:
-        return tr("Cokriging won: its error is {0:.0%} below kriging's.", -change)
-    return tr("Kriging won: the error of cokriging is {0:.0%} higher.", change)

@@ -8,15 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...language import tr
-from ..data import Estimates, Samples, Transform, location_keys, prepare
+from ..data import Estimates, Samples, Transform, prepare
 from ..errors import InputError
-from ..exploration import matching_holes
 from ..kriging import Kriger, KrigingOptions, estimates_from, gaussian_slices, slice_moments
 from ..models import Model
 from ..monitor import Monitor
 from .automatic_model import fit_model
 from .calibrating import errors_at
-from .hidden_samples import folds_of, predict_hidden
+from .hidden_samples import folds_of, leaves_with, predict_hidden
 from .scored_samples import HiddenPredictions
 
 # Takes the samples of each variable that remain, the primary's first, and fits a model to them.
@@ -68,14 +67,8 @@ def _without(kriger: Kriger, hidden: np.ndarray) -> list[Samples]:
     """Leave out the ``hidden`` samples of the primary, and the secondary samples that are hidden with them."""
     primary, *secondary = (prepared.given for prepared in kriger.prepared)
     if kriger.options.hide_secondary:
-        secondary = [samples.take(~_leaves_with(samples, primary, hidden)) for samples in secondary]
+        secondary = [samples.take(~leaves_with(samples, primary, hidden)) for samples in secondary]
     return [primary.take(~hidden), *secondary]
-
-
-def _leaves_with(secondary: Samples, primary: Samples, hidden: np.ndarray) -> np.ndarray:
-    if primary.dimension != 3:
-        return np.isin(location_keys(secondary.coordinates), location_keys(primary.coordinates[hidden]))
-    return np.isin(matching_holes(secondary, primary), primary.hole_index[hidden])[secondary.hole_index]
 
 
 def _fold_predictions(

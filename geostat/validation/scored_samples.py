@@ -11,7 +11,11 @@ from ..data import Z_90, Estimates, evenly
 from ..kriging import Kriger, estimates_from, gaussian_slices, slice_moments
 from ..monitor import Monitor
 from .calibrating import MOST_SAMPLES, errors_at, hidden_errors, unseen_slices
+from .hidden_samples import beside_secondary
 from .scores import average_profile, is_covered, normal_deviates, ranked_probability_scores
+
+# The shares of the samples that count as low, in the check that a model does not hide soft ground.
+_LOW_SHARES = (0.2, 0.35, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +38,12 @@ class ScoredSamples:
     """The scores of each sample, in the model's units. ``misses`` are NaN where there is no prediction.
 
     ``plain_misses`` are those of the site's average profile. ``deviates`` are the standardized errors, read from the
-    predicted distribution whatever its shape, so they are standard normal if it is right. ``low_chances`` are the
-    predicted probabilities of a value under ``low_limit``, which is in the data's units and has about a fifth of the
-    samples under it. ``levels`` are in the model's z. ``order`` is the depth, or in 2D the estimate, by which the
-    samples are split into fifths. ``groups`` number what was hidden together.
+    predicted distribution whatever its shape, so they are standard normal if it is right. ``low_chances`` has a column
+    for each of the ``low_limits``, which are in the data's units: the predicted probability of a value under it.
+
+    ``levels`` are in the model's z. ``order`` splits the samples into fifths, and is what ``ordered_by`` says: the
+    "depth", the "elevation" where the ground is unknown, or in 2D the "estimate". ``groups`` number what was hidden
+    together. ``beside`` says which samples had a secondary sample beside them while they were hidden.
     """
 
     measured: np.ndarray
@@ -47,11 +53,13 @@ class ScoredSamples:
     deviates: np.ndarray
     covered: np.ndarray
     crps: np.ndarray
-    low_limit: float
+    low_limits: tuple[float, ...]
     low_chances: np.ndarray
     levels: np.ndarray
     order: np.ndarray
+    ordered_by: str
     groups: np.ndarray
+    beside: np.ndarray
 
 
 def hidden_predictions(kriger: Kriger, mean: np.ndarray, variance: np.ndarray, monitor: Monitor) -> HiddenPredictions:
@@ -84,7 +92,9 @@ def scored_samples(kriger: Kriger, predictions: HiddenPredictions) -> ScoredSamp
     measured, points = primary.transform.forward(given.values), primary.scores.coordinates[merged]
     misses = predictions.centre - measured
     standardized = misses / np.maximum(predictions.deviation, 1e-6 * np.sqrt(kriger.model.sill[0, 0]))
-    low_limit = _low_limit(given.values)
+    low_limits = tuple(_limit_above(given.values, share) for share in _LOW_SHARES)
+    low_scores = primary.transform.forward(np.array(low_limits))
+    order, ordered_by = _levels(kriger, points) if given.vertical else (predictions.estimates.estimate, "estimate")
     return ScoredSamples(
         measured=measured,
         misses=misses,
@@ -93,25 +103,27 @@ def scored_samples(kriger: Kriger, predictions: HiddenPredictions) -> ScoredSamp
         deviates=np.where(predictions.is_gaussian, standardized, -normal_deviates(slices, measured)),
         covered=np.where(predictions.is_gaussian, np.abs(standardized) <= Z_90, is_covered(slices, measured)),
         crps=ranked_probability_scores(slices, measured),
-        low_limit=low_limit,
-        low_chances=ndtr(normal_deviates(slices, primary.transform.forward(np.array([low_limit])))),
+        low_limits=low_limits,
+        low_chances=ndtr(np.column_stack([normal_deviates(slices, score) for score in low_scores])),
         levels=points[:, 2],
-        order=_depths(kriger, points) if given.vertical else predictions.estimates.estimate,
+        order=order,
+        ordered_by=ordered_by,
         groups=kriger.groups[merged],
+        beside=beside_secondary(kriger),
     )
 
 
-def _low_limit(values: np.ndarray) -> float:
-    """Find a value with about a fifth of the samples under it. It lies between two of them, so that none ties."""
+def _limit_above(values: np.ndarray, share: float) -> float:
+    """Find a value with about this share of the samples under it. It lies between two of them, so that none ties."""
     distinct = np.unique(values)
-    below = min(int(np.searchsorted(distinct, np.quantile(values, 0.2))), max(len(distinct) - 2, 0))
+    below = min(int(np.searchsorted(distinct, np.quantile(values, share))), max(len(distinct) - 2, 0))
     return float(distinct[below : below + 2].mean())
 
 
-def _depths(kriger: Kriger, points: np.ndarray) -> np.ndarray:
-    """Give the depth of each sample. Where the ground is unknown, it is measured from the highest sample."""
+def _levels(kriger: Kriger, points: np.ndarray) -> tuple[np.ndarray, str]:
+    """Give the depth of each sample, or its elevation where the ground is unknown, and say which."""
     samples = kriger.prepared[0].given
     if samples.vertical == "depth":
-        return samples.z
+        return samples.z, "depth"
     grounds = kriger.layering.ground_under(points)
-    return (grounds if np.isfinite(grounds).all() else samples.z.max()) - samples.z
+    return (grounds - samples.z, "depth") if np.isfinite(grounds).all() else (samples.z, "elevation")

@@ -32,9 +32,9 @@ def is_covered(slices: np.ndarray, measured: np.ndarray) -> np.ndarray:
     return (measured >= quantiles(slices, -Z_90)) & (measured <= quantiles(slices, Z_90))
 
 
-def normal_deviates(slices: np.ndarray, values: np.ndarray) -> np.ndarray:
+def normal_deviates(slices: np.ndarray, values: np.ndarray | float) -> np.ndarray:
     """Find the standard normal score at which each predicted distribution reaches its transformed value."""
-    above = np.clip((slices <= values[:, None]).sum(axis=1), 1, len(GAUSSIAN_SLICES) - 1)
+    above = np.clip((slices <= np.reshape(values, (-1, 1))).sum(axis=1), 1, len(GAUSSIAN_SLICES) - 1)
     low, high = (slices[np.arange(len(slices)), column] for column in (above - 1, above))
     share = (values - low) / np.maximum(high - low, 1e-12 * (1 + np.abs(values)))
     return np.clip(GAUSSIAN_SLICES[above - 1] + share * np.diff(GAUSSIAN_SLICES)[above - 1], -10, 10)

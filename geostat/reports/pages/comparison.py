@@ -13,6 +13,7 @@ from .. import drawing
 from ..drawing import BLUE, GREY, INK, finish
 from .model import add_model_tables
 from .page import Page, data_in_words
+from .validation import refitting_in_words
 
 
 def comparison_report(comparison: Comparison, model: Model, monitor: Monitor) -> str:
@@ -31,12 +32,8 @@ def comparison_report(comparison: Comparison, model: Model, monitor: Monitor) ->
     if transform != "none":
         headers["rmse_transformed"] = tr("RMSE, transformed")
     page.table_of_fields(table.assign(method=table["method"].map(tr)), headers)
-    page.aside(
-        tr(
-            "Each hole was hidden in turn, and the ranks follow the error in the model's units. Only kriging's model "
-            "was fitted to all the holes, which flatters it a little on small data sets."
-        )
-    )
+    ranking = tr("Each hole was hidden in turn, and the ranks follow the error in the model's units.")
+    page.aside(f"{ranking} {refitting_in_words(comparison.refitted)}")
     limits = np.percentile(samples.values, [0, 100])
     padded = limits * [1 / 1.5, 1.5] if transform == "log" else limits + np.array([-0.1, 0.1]) * (np.ptp(limits) or 1)
     with page.plots(tr("Estimated against measured, best method first."), len(table), 2.7, columns=3) as plots:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ....geostat.reports.pages import validation_report
-from ....geostat.validation import Validation, cokriging_verdict, verdict
+from ....geostat.validation import Validation, cokriging_verdict, log_verdict, secondary_verdict, verdict
 from ....language import tr, translatable
 from ...framework import DRAWING_SECONDS, WRITING_SECONDS, Run
 from ...framework import declarations as declare
@@ -35,10 +35,13 @@ class CrossValidate(Algorithm):
     keywords = translatable("validation error leave-one-out calibration")
     help_text = tr("""
         Hides each hole in turn, estimates it from the others, and compares. For 2D data or a single hole, one sample
-        is hidden at a time. The errors show how well a new hole would be predicted, and whether the stated
-        uncertainty holds: MSSE should be near 1, and the 90 % interval should hold about 90 % of the samples.
+        is hidden at a time. The verdict in the log says how much better than the site's average profile the model
+        is, and where its 90 % intervals are too narrow or too wide. It is a warning if it finds a fault.
+
+        A model that was fitted to the same few holes flatters itself. With fewer than about 30, refit it in folds.
 
         With a secondary variable, kriging and cokriging stand side by side, and the main figures are cokriging's.
+        Samples with a secondary beside them are also scored apart, and have 1 in the field sec_beside.
     """)
 
     def declare(self) -> Iterable[Any]:
@@ -46,7 +49,7 @@ class CrossValidate(Algorithm):
         yield declare.layer_output(
             "OUTPUT", tr("Validated samples"), tr("Each sample with its estimate and error (estimated minus measured).")
         )
-        yield declare.report_output(tr("Errors, calibration, and measured against estimated profiles."))
+        yield declare.report_output(tr("The verdict, the scores by depth, and measured against estimated profiles."))
         yield from declare.number_results(
             RMSE=tr("Root mean square error"),
             MEAN_ERROR=tr("Mean error"),
@@ -67,10 +70,11 @@ class CrossValidate(Algorithm):
         site = read_site(run, lambda count: validations_seconds(run, count) + WRITING_SECONDS * count + drawing)
         results, model = validations(run, site)
         main = list(results.values())[-1]
+        log_verdict(main, monitor)
         if site.secondary:
             monitor.note(cokriging_verdict(*results.values()))
-        for name, result in results.items():
-            monitor.note(f"{name}: {verdict(result)}")
+            monitor.note(secondary_verdict(*results.values()))
+            monitor.note(tr("Without the secondary: {0}", verdict(results["Kriging"])))
         outputs.results.update({name: getattr(main, name.lower()) for name in _FIGURES})
         outputs.results["KRIGING_RMSE"] = results["Kriging"].rmse
         outputs.results["WINNER"] = min(results, key=lambda name: results[name].rmse_transformed).lower()
@@ -86,4 +90,5 @@ def _layer(run: Run, site: Site, results: dict[str, Validation]) -> LayerContent
     columns = {**estimate_columns(main.estimates), "error": main.error, "z_score": main.standardized}
     if len(results) > 1:
         columns.update(krige_est=results["Kriging"].estimates.estimate, krige_std=results["Kriging"].estimates.std)
+        columns["sec_beside"] = main.scored.beside.astype(int)
     return extended_layer(run.source("INPUT"), site.table.ids[main.samples.rows], columns, run.monitor)
