@@ -14,6 +14,8 @@ from ...rounding import readable
 
 # A profile that misses less than this of its depth, in metres, is not reported as short.
 _NEGLIGIBLE = 0.05
+# The tops, bases and velocities of some profiles, with a row for each profile and a column for each layer.
+Batch = tuple[np.ndarray, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,7 @@ class SitePeriods:
 
 
 def periods_of_profiles(
-    batches: Iterable[tuple[np.ndarray, ...]], depth: float | None, bedrock: float | None, monitor: Monitor
+    batches: Iterable[Batch], depth: float | None, bedrock: float | None, monitor: Monitor
 ) -> SitePeriods:
     """Work out Vs30 and the period of profiles, and warn where their data stop short.
 
@@ -48,6 +50,23 @@ def periods_of_profiles(
     return result
 
 
+def known_layers_first(tops: np.ndarray, bases: np.ndarray, velocities: np.ndarray, *more: np.ndarray) -> Batch:
+    """Move the layers that are below the ground and have a velocity to the front of each profile, in every array."""
+    in_air = (bases <= 0) & (tops < 0)
+    velocities = np.where(in_air, np.nan, velocities)
+    order = np.argsort(~(velocities > 0), axis=1, kind="stable")
+    return tuple(
+        np.take_along_axis(np.broadcast_to(array, velocities.shape), order, axis=1)
+        for array in (np.maximum(tops, 0), bases, velocities, *more)
+    )
+
+
+def edges_without_gaps(tops: np.ndarray, bases: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Give the depths between layers once each gap is shared by its neighbours, from zero to infinity."""
+    joins = np.where(known[:, 1:], (bases[:, :-1] + tops[:, 1:]) / 2, np.inf)
+    return np.pad(joins, ((0, 0), (1, 1)), constant_values=(0, np.inf))
+
+
 def _periods(
     tops: np.ndarray, bases: np.ndarray, velocities: np.ndarray, depth: float | None, bedrock: float | None
 ) -> SitePeriods:
@@ -59,22 +78,14 @@ def _periods(
     the end of the data. A gap is shared between the layers beside it, and the end layers are continued. Whatever
     lies above a depth of zero is left out.
     """
-    in_air = (bases <= 0) & (tops < 0)
-    tops = np.maximum(tops, 0)
-    velocities = np.where(in_air, np.nan, velocities)
-    order = np.argsort(~(velocities > 0), axis=1, kind="stable")
-    tops, bases, velocities = (
-        np.take_along_axis(np.broadcast_to(array, velocities.shape), order, axis=1)
-        for array in (tops, bases, velocities)
-    )
+    tops, bases, velocities = known_layers_first(tops, bases, velocities)
     known = velocities > 0
     data_depth = np.where(known, bases, -np.inf).max(axis=1)
     data_depth = np.where(np.isinf(data_depth), np.where(known, tops, -np.inf).max(axis=1), data_depth)
     wanted = data_depth if depth is None else np.full(len(tops), depth)
     if bedrock is not None:
         wanted = np.minimum(wanted, np.where(known & (velocities >= bedrock), tops, np.inf).min(axis=1))
-    joins = np.where(known[:, 1:], (bases[:, :-1] + tops[:, 1:]) / 2, np.inf)
-    edges = np.pad(joins, ((0, 0), (1, 1)), constant_values=(0, np.inf))
+    edges = edges_without_gaps(tops, bases, known)
     slowness = 1 / np.where(known, velocities, np.inf)
 
     def down_to(limit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
