@@ -8,6 +8,7 @@ from itertools import product
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
+from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ....language import tr
@@ -16,13 +17,13 @@ from ...errors import InputError
 from ...kriging import KrigingOptions, krige
 from ...models import Model, Structure, Variable
 from ...monitor import Monitor
+from ...numerics import single_threaded_blas
 from ...rounding import counted, readable
 from ...targets import Targets
 from .periods import Batch, SitePeriods
 from .short_profiles import response_of_measured
 from .travel_times import SiteResponse, TravelTime
 
-FEWEST_HOLES = 3
 # Below this share of the variance explained, a map shows little more than the site's average.
 LITTLE_INFORMATION = 0.25
 _RANGES_IN_SITE_WIDTHS = np.geomspace(0.02, 2, 6)
@@ -40,13 +41,13 @@ class HoleMap:
     """The ``response`` at the targets, and that ``at_holes`` from which it was kriged.
 
     ``information`` runs from 0, where the holes say nothing of Vs30 beyond the site's average, to 1.
-    ``firm_bases`` are the depths to which the holes' periods were taken.
+    ``gaps`` has ``vs30_gap`` and ``period_gap``: the metres that the hole nearest to each target did not measure.
     """
 
     response: SiteResponse
     information: np.ndarray
     at_holes: SiteResponse
-    firm_bases: np.ndarray
+    gaps: dict[str, np.ndarray]
 
 
 def map_from_holes(
@@ -61,8 +62,6 @@ def map_from_holes(
     firm_bases = periods.depth if has_base else _common_bases(periods, monitor)
     at_holes = response_of_measured(profiles, periods, firm_bases, monitor)
     usable = np.isfinite(at_holes.vs30) & np.isfinite(collars).all(axis=1)
-    if len(np.unique(collars[usable], axis=0)) < FEWEST_HOLES:
-        raise InputError(tr("A map needs velocities at {0} places or more. Add profiles.", FEWEST_HOLES))
     top_30, information = _kriged(collars, at_holes.top_30, usable, targets, monitor.part(0, 0.5))
     from_base, _ = _kriged(collars, at_holes.from_base, usable, targets, monitor.part(0.5, 1))
     monitor.note(tr("The travel times of {0} were kriged in plan.", counted(int(usable.sum()), "hole")))
@@ -77,7 +76,10 @@ def map_from_holes(
                 100 * far_share,
             )
         )
-    return HoleMap(SiteResponse(top_30, from_base), information, at_holes, firm_bases)
+    nearest = cKDTree(collars[usable]).query(np.nan_to_num(targets.cells()[..., :2]))[1]
+    gaps = {"vs30_gap": periods.vs30_gap, "period_gap": periods.period_gap + firm_bases - periods.depth}
+    gaps = {name: np.where(np.isnan(information), np.nan, metres[usable][nearest]) for name, metres in gaps.items()}
+    return HoleMap(SiteResponse(top_30, from_base), information, at_holes, gaps)
 
 
 def _common_bases(periods: SitePeriods, monitor: Monitor) -> np.ndarray:
@@ -104,7 +106,8 @@ def _kriged(
     samples = Samples(collars[usable], np.log(np.maximum(times.median[usable], _SHORTEST_TIME)))
     variances = times.log_variance[usable]
     options = KrigingOptions(extra_variances=variances)
-    models = _plausible_models(samples, variances, monitor)
+    with single_threaded_blas():
+        models = _plausible_models(samples, variances, monitor)
     mean, square, information = np.zeros((3, *targets.shape))
     for number, (weight, model) in enumerate(models):
         monitor.progress(number / len(models))

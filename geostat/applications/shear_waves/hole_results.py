@@ -18,6 +18,8 @@ from .profiles import profile_layers
 from .short_profiles import response_of_measured
 from .travel_times import SiteResponse
 
+_FEWEST_PLACES = 3
+
 
 @dataclass(frozen=True, eq=False)
 class HoleResults:
@@ -33,10 +35,17 @@ class HoleResults:
         """Give the results under the names of the output's fields."""
         return {**vars(self.periods), **self.response.fields()}
 
-    def mapped(self, collars: np.ndarray, targets: Targets, monitor: Monitor) -> HoleMap:
-        """Krige the results from the holes' rows of x, y to targets in plan."""
+    def require_mappable(self, collars: np.ndarray) -> None:
+        """Refuse holes, at these rows of x, y, from which no map can be made."""
         if self.are_kriged:
             raise InputError(tr("Profiles that were kriged cannot be kriged again. Map the measured velocities."))
+        usable = np.isfinite(self.response.vs30) & np.isfinite(collars).all(axis=1)
+        if len(np.unique(collars[usable], axis=0)) < _FEWEST_PLACES:
+            raise InputError(tr("A map needs velocities at {0} places or more. Add profiles.", _FEWEST_PLACES))
+
+    def mapped(self, collars: np.ndarray, targets: Targets, monitor: Monitor) -> HoleMap:
+        """Krige the results from the holes' rows of x, y to targets in plan."""
+        self.require_mappable(collars)
         return map_from_holes(collars, self.profiles, self.periods, self.has_base, targets, monitor)
 
 
@@ -57,6 +66,13 @@ def results_of_holes(
     if deviations is None:
         periods = periods_of_profiles(profiles, depth, bedrock, monitor)
         response = response_of_measured(profiles, periods, periods.depth, monitor)
+        if (periods.vs30_gap > 0).any() or (periods.period_gap > 0).any():
+            monitor.note(
+                tr(
+                    "vs30_estimate and period_estimate fill the gaps from each hole's own velocities and from the "
+                    "other holes, and their bounds allow for that."
+                )
+            )
     else:
         if deviations.shape != samples.values.shape or not (np.isfinite(deviations) & (deviations >= 0)).all():
             raise InputError(tr("Each velocity needs a standard deviation of zero or more. Fill them in."))

@@ -72,7 +72,9 @@ def site_periods(
         raise InputError(tr("The depth and the velocity of the firm base must be above zero. Correct them."))
     if correlation_length is not None and not correlation_length > 0:
         raise InputError(tr("The correlation length must be above zero. Correct it."))
-    deviations = None if std is None else np.asarray(std, float) * required_conversion(samples.name, samples.unit, "m/s")
+    deviations = (
+        None if std is None else np.asarray(std, float) * required_conversion(samples.name, samples.unit, "m/s")
+    )
     samples = samples.in_unit("m/s", monitor)
     if samples.vertical == "elevation":
         levels = {"z": samples.z} if samples.ground is None else {"z": samples.z, "ground": samples.ground}

@@ -1,7 +1,7 @@
 """Travel times of measured profiles, with the uncertainty of the depths that they did not measure.
 
 The logarithm of slowness is Gaussian down each hole: a trend that the site shares, the hole's own departure from it,
-and layering with an exponential correlation. So a short hole is continued by its own velocities and by the deeper holes.
+and layering with an exponential correlation. A short hole is continued by its own velocities and by the deeper holes.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import numpy as np
 
 from ...data import evenly
 from ...monitor import Monitor
+from ...numerics import single_threaded_blas
 from .periods import Batch, SitePeriods
 from .travel_times import VS30_DEPTH, SiteResponse, TravelTime
 
@@ -64,7 +65,8 @@ def response_of_measured(
     if not lengths.any():
         return SiteResponse(TravelTime(*moments[0]), TravelTime(*moments[1]))
     slices = _Slices(edges, np.log(times / np.where(lengths > 0, lengths, np.nan)))
-    covariance = _fitted_covariance(slices, monitor)
+    with single_threaded_blas():
+        covariance = _fitted_covariance(slices, monitor)
     trend, trend_covariance, _ = _trend(slices, covariance)
     for hole, logs in zip(usable, slices.logs):
         monitor.check()

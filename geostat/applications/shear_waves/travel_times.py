@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,3 +83,8 @@ class SiteResponse:
             "site_class": self.likeliest_class(),
             **{f"p_{letter.lower()}": shares for letter, shares in self.class_probabilities().items()},
         }
+
+
+def softest_likely_class(fields: Mapping[str, np.ndarray]) -> str:
+    """Give the letter of the softest class that has one chance in ten somewhere, which is the one worth mapping."""
+    return next(letter for letter in SITE_CLASSES if np.nanmax(fields[f"p_{letter.lower()}"]) >= 0.1)

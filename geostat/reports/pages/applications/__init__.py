@@ -5,5 +5,6 @@ from .dispersion import dispersion_report
 from .dispersion_curves import checkerboard_report, curves_report, inversion_report
 from .drifting import identification_report, migration_report
 from .fractures import composites_report, frequency_report
-from .shear_waves import period_report, velocity_report
+from .shear_waves import velocity_report
+from .site_periods import PeriodMaps, period_report
 from .strata import strata_report

@@ -1,18 +1,17 @@
-"""Reports on shear-wave velocity from cones, and on site periods."""
+"""The report on shear-wave velocity from cones."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from .....language import tr
-from ....applications.shear_waves import Calibration, SitePeriods, Soil, log_errors, to_tonnes
+from ....applications.shear_waves import Calibration, Soil, log_errors, to_tonnes
 from ....data import Samples
 from ....monitor import Monitor
 from ....rounding import readable
-from ....targets import Grid
 from ... import drawing
-from ...drawing import BLUE, GREY, INK, ORANGE, coloured_values, finish
-from .. import Page, data_in_words, map_sheet
+from ...drawing import BLUE, GREY, INK, ORANGE, finish
+from .. import Page, data_in_words
 
 _MOST_PROFILES = 6
 
@@ -82,21 +81,3 @@ def _add_hidden_profiles(page: Page, measured: Samples, estimates: dict[str, np.
             axes.plot(measured.values[rows], measured.z[rows], "o", color=INK, ms=2.2, label=tr("Measured"))
         drawing.finish_profiles(plots, measured.hole_names, measured, limits, logarithmic=True)
         drawing.legend_above(axes)
-
-
-def period_report(result: SitePeriods, places: list[str] | Grid, monitor: Monitor) -> str:
-    """Write the site periods and Vs30: a table if ``places`` names profiles, or maps if it is a grid."""
-    page = Page(tr("Site period and Vs30"), "T = 4·Σ(h/Vs)", monitor)
-    if isinstance(places, Grid):
-        mapped = {tr("Period (s)"): result.period, "Vs30 (m/s)": result.vs30}
-        page.table_of_ranges({**mapped, tr("Depth of the base (m)"): result.depth})
-        maps = [("", coloured_values(values, label)) for label, values in mapped.items()]
-        caption = tr("From the velocities of the volume. Their uncertainty is not carried into these maps.")
-        map_sheet(page, caption, places, maps, None, contours=True)
-    else:
-        header = [tr("Hole"), "Vs30 (m/s)", tr("Period (s)"), tr("Depth of the base (m)"), tr("Depth of the data (m)")]
-        page.table(
-            [*header, tr("No data in the top 30 m (m)"), tr("No data above the base (m)")],
-            zip(places, *vars(result).values()),
-        )
-    return page.html()

@@ -114,7 +114,8 @@ def test_vs30_of_a_volume_from_elsewhere_is_taken_from_the_ground_down(tmp_path)
     dem = raster_file(tmp_path / "dem.tif", ground[None], EAST, NORTH + 10, 10)
     for parameters in ({"VOLUME": cut}, {"VOLUME": filled, "DEM": dem}):
         results = run("site_period", DEPTH=30, **parameters)
-        assert raster_of(results["OUTPUT_VS30"]).values[0, 0] == pytest.approx(expected) and not results.warnings
+        assert raster_of(results["OUTPUT_VS30"]).values[0, 0] == pytest.approx(expected)
+        assert results.warnings.startswith("Without the volume's standard deviation") and "\n" not in results.warnings
     assert "do not show where the ground is" in run("site_period", VOLUME=filled, DEPTH=30).warnings
     sea_level = raster_file(tmp_path / "other_datum.tif", ground[None] - 100, EAST, NORTH + 10, 10)
     with pytest.raises(QgsProcessingException, match="does not meet the volume"):
