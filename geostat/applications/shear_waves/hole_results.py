@@ -62,7 +62,7 @@ def results_of_holes(
 
     Velocities that have standard ``deviations`` are kriged means, and the others are measurements.
     """
-    profiles = list(profile_layers(samples, limits, monitor))
+    profiles: list[Batch] = list(profile_layers(samples, limits, monitor))
     if deviations is None:
         periods = periods_of_profiles(profiles, depth, bedrock, monitor)
         response = response_of_measured(profiles, periods, periods.depth, monitor)

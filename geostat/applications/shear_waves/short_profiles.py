@@ -22,6 +22,8 @@ from .travel_times import VS30_DEPTH, SiteResponse, TravelTime
 _CANDIDATES = np.array(list(product((0.05, 0.12, 0.3), (0.15, 0.22, 0.33, 0.5), (2, 5, 12, 30))))
 # Before the data speak, Vs grows as the fourth root of depth, as it does in a uniform sand, give or take this much.
 _USUAL_SLOPE, _SLOPE_DEVIATION = -0.25, 0.2
+# How far ln Vs may stray from any power of depth over 30 m.
+_BEND_DEVIATION = 0.5
 _HOLE_SLOPE_DEVIATION = 0.1
 _READING_VARIANCE = 0.05**2
 _MOST_FITTED_HOLES = 60
@@ -39,9 +41,10 @@ class _Slices:
         return (self.edges[1:] + self.edges[:-1]) / 2
 
     def trend_terms(self) -> np.ndarray:
-        """Give a constant and the logarithm of depth, which stops growing below the deepest measurement."""
+        """Give a constant, the logarithm of depth and the depth, which stop growing below the deepest measurement."""
         deepest = self.middles[np.isfinite(self.logs).any(axis=0)].max()
-        return np.column_stack([np.ones(len(self.middles)), _log_depth(np.minimum(self.middles, deepest))])
+        depths = np.minimum(self.middles, deepest)
+        return np.column_stack([np.ones(len(depths)), _log_depth(depths), depths / VS30_DEPTH])
 
     def covariance(self, hole: float, layers: float, length: float) -> np.ndarray:
         slopes = _HOLE_SLOPE_DEVIATION * _log_depth(self.middles)
@@ -119,8 +122,8 @@ def _trend(slices: _Slices, covariance: np.ndarray) -> tuple[np.ndarray, np.ndar
     usual = _USUAL_SLOPE * terms[:, 1] + np.nanmean(slices.logs)
     departures = np.nan_to_num(logs - usual)
     weighted = np.einsum("hij,hj->hi", precisions, departures)
-    # The level has almost no prior, and the slope a weak one.
-    normal = terms.T @ precisions.sum(axis=0) @ terms + np.diag([0.01, _SLOPE_DEVIATION**-2])
+    # The level has almost no prior, and the slopes weak ones.
+    normal = terms.T @ precisions.sum(axis=0) @ terms + np.diag([0.01, _SLOPE_DEVIATION**-2, _BEND_DEVIATION**-2])
     right_side = terms.T @ weighted.sum(axis=0)
     coefficients = np.linalg.solve(normal, right_side)
     misfit = (weighted * departures).sum() - coefficients @ right_side

@@ -53,14 +53,18 @@ def test_a_hole_with_no_gap_is_certain(velocity, letter):
 
 def test_bounds_hold_planted_ground_below_short_holes_and_between_them():
     in_holes, between, ratios, soft = [], [], [], []
-    for seed in range(8):
+    for seed in range(30):
         random = np.random.default_rng(seed)
         places = random.random((120, 2)) * 2000
-        layers = correlated(random, 30, places, 400).T @ np.linalg.cholesky(np.exp(-abs(DEPTHS[:, None] - DEPTHS) / 4)).T
+        layers = (
+            correlated(random, 30, places, 400).T @ np.linalg.cholesky(np.exp(-abs(DEPTHS[:, None] - DEPTHS) / 4)).T
+        )
         velocities = (130 + 6 * DEPTHS) * np.exp(0.25 * layers + 0.2 * correlated(random, 1, places, 600).T)
         truth = 30 / (1 / velocities).sum(axis=1)
         ends = [30] * 5 + random.integers(10, 25, 15).tolist()
-        rows = np.array([(*places[h], DEPTHS[k], velocities[h, k], h) for h, end in enumerate(ends) for k in range(end)])
+        rows = np.array(
+            [(*places[h], DEPTHS[k], velocities[h, k], h) for h, end in enumerate(ends) for k in range(end)]
+        )
         samples = geostat.Samples(rows[:, :3], rows[:, 3], holes=[f"H{hole:02.0f}" for hole in rows[:, 4]])
         holes = geostat.site_periods(samples, depth=30)[5:]
         mapped = geostat.site_periods(samples, depth=30, at=geostat.Points(places[20:]))
@@ -68,7 +72,6 @@ def test_bounds_hold_planted_ground_below_short_holes_and_between_them():
         between += list((mapped.vs30_lower < truth[20:]) & (truth[20:] < mapped.vs30_upper))
         ratios += list(mapped.vs30_estimate / truth[20:])
         soft += list(mapped.p_e - (truth[20:] < 180))
-    print(np.mean(in_holes), np.mean(between), np.mean(ratios), np.mean(soft))
     assert 0.83 < np.mean(in_holes) < 0.97 and 0.85 < np.mean(between) < 0.95
     assert np.mean(ratios) == pytest.approx(1, abs=0.04) and abs(np.mean(soft)) < 0.06
 

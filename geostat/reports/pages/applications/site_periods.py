@@ -102,7 +102,11 @@ def _coloured(maps: PeriodMaps, bands: list[str], hole_field: str, label: str) -
 
 
 def _add_sheet(
-    page: Page, maps: PeriodMaps, caption: str, panels: list[tuple[str, ColourField, str]], fading: np.ndarray | None = None
+    page: Page,
+    maps: PeriodMaps,
+    caption: str,
+    panels: list[tuple[str, ColourField, str]],
+    fading: np.ndarray | None = None,
 ) -> None:
     """Add a figure of maps, each from its title, its colours and the field that the holes show on it."""
     rows, columns = maps.grid.shape
@@ -116,6 +120,8 @@ def _add_sheet(
             if maps.collars is not None and maps.at_holes is not None:
                 size = float(np.clip(1200 / len(maps.collars), 6, 40))
                 colours = {"c": maps.at_holes[hole_field], "norm": field.scale, "cmap": field.ramp}
+                # A white rim keeps a hole in sight on the dark end of a ramp.
+                axes.scatter(*maps.collars.T, s=1.9 * size, color="white", linewidths=0, zorder=3)
                 axes.scatter(*maps.collars.T, s=size, edgecolors=INK, linewidths=0.7, zorder=3, **colours)
             if not maps.has_bounds:
                 _print_caution(axes, tr("Unsafe: from mean velocities, with no bounds"))
