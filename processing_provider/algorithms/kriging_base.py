@@ -24,8 +24,8 @@ from .kriging_job import kriging_seconds
 
 _COMMON_HELP = tr("""
     With no model file, a model is fitted automatically and the log describes it. Under a transform, results come back
-    in the data's units: the estimate is the mean, which for skewed data lies above the median. Run Cross-validate
-    to see how far to trust it.
+    in the data's units: the estimate is the mean, which for skewed data lies above the median. Figures and layers then
+    show the median, and fade below and beyond the holes. Run Cross-validate to see how far to trust it.
 """)
 _COKRIGING_HELP = tr("""
     Cokriging lets a cheap, dense variable inform a scarce one, such as Cc from water content or Vs from cone
@@ -37,7 +37,7 @@ def raster_outputs() -> list[Any]:
     """Declare a raster for the estimate, and one for each measure of its uncertainty."""
     bound = tr("With the other bound, holds the true value nine times in ten.")
     return [
-        declare.raster_output("OUTPUT", tr("Estimate"), tr("A compressed GeoTIFF.")),
+        declare.raster_output("OUTPUT", tr("Estimate"), tr("The mean, as a compressed GeoTIFF.")),
         declare.raster_output(
             "OUTPUT_STD", tr("Standard deviation"), tr("The uncertainty of the estimate, in the same units.")
         ),
@@ -52,13 +52,18 @@ def raster_outputs() -> list[Any]:
                 declare.raster_output("OUTPUT_LOWER", tr("Lower bound of the 90 % interval"), bound, usual=False),
                 declare.raster_output("OUTPUT_UPPER", tr("Upper bound of the 90 % interval"), bound, usual=False),
                 declare.raster_output(
-                    "OUTPUT_MEDIAN", tr("Median"), tr("Differs from the estimate under a transform."), usual=False
+                    "OUTPUT_MEDIAN", tr("Median"), tr("Under a transform it is shown in place of the estimate.")
                 ),
                 declare.raster_output(
                     "OUTPUT_INFORMATION",
                     tr("Information"),
                     tr("How well the ground is known: 0 where the samples say nothing beyond the trend, and 1 at one."),
                     usual=False,
+                ),
+                declare.raster_output(
+                    "OUTPUT_FADING",
+                    tr("Fading"),
+                    tr("A veil over the other rasters: 0 among the holes, and 1 well below or beyond them."),
                 ),
             ]
         ),
@@ -176,6 +181,8 @@ class KrigingAlgorithm(Algorithm):
     def execute(self, run: Run, outputs: Outputs) -> None:
         if outputs.wants("OUTPUT_PROBABILITY") and not run.given("THRESHOLD"):
             raise InputError(tr("The probability of exceeding needs {0}. Give it.", run.label("THRESHOLD")))
+        # What was said of the destinations is in the log, and does not belong on a drawing.
+        run.monitor.messages.clear()
         drawing = sum(DRAWING_SECONDS for name in ("REPORT", "PLATE") if outputs.wants(name))
         besides = fitting_seconds(run) + drawing + 0.02
         site = read_site(run, lambda count: kriging_seconds(count) + besides, self.cokriging, self.needs_z)

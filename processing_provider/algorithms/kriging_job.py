@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,11 @@ import numpy as np
 from ...geostat.data import Estimates
 from ...geostat.data.logs import Log
 from ...geostat.errors import InputError
+from ...geostat.exploration import suggest_transform
 from ...geostat.kriging import Kriger, Prediction, evaluate, gather_estimates, indicator_kriger, predict
 from ...geostat.models import Model
-from ...geostat.reports.drawing import ColourField, coloured_estimates
-from ...geostat.reports.plates import Plate, model_notes
+from ...geostat.reports.drawing import ColourField, Reach, cautions_of, coloured_estimates
+from ...geostat.reports.plates import Plate, measurements_within, model_notes, view_notes
 from ...geostat.targets import Section, Targets, Window
 from ...language import tr
 from ..framework import Run, cluster_executor, fitting_seconds
@@ -61,7 +63,8 @@ class KrigingJob:
         self._indicator = self._indicator_kriger(block)
         self.samples = site.samples.take(np.isin(site.samples.rows, self.kriger.prepared[0].given.rows))
         self.logarithmic = self.model.variables[0].transform == "log"
-        if self.model.variables[0].transform != "none":
+        self.is_transformed = self.model.variables[0].transform != "none"
+        if self.is_transformed:
             run.monitor.note(
                 tr("Results are transformed back to the data's units. The estimate is the mean, not the median.")
             )
@@ -127,15 +130,44 @@ class KrigingJob:
         """Estimate at all the targets, as arrays of their shape."""
         return gather_estimates(self.predictions(targets), targets)
 
-    def colour_fields(self, values: Mapping[str, Any]) -> list[ColourField]:
-        """Describe the coloured panels of a figure, from arrays named as the attributes of ``Estimates``."""
-        return coloured_estimates(values, self.samples.label, self.logarithmic, self.threshold)
+    @cached_property
+    def reach(self) -> Reach:
+        """The ground that the holes speak for, beyond which pictures fade."""
+        return Reach([self.samples, *self.site.secondary], self.kriger.layering)
 
-    def plate(self, section: Section, estimates: Estimates, logs: Sequence[Log] = ()) -> Plate:
-        """Describe the plate of a kriged section."""
+    def cautions(self, earlier: Sequence[tuple[str, bool]] = ()) -> list[str]:
+        """List the warnings to print on a drawing. ``earlier`` are the messages of runs that led up to this one."""
+        messages = [*earlier, *self.run.monitor.messages]
+        # A model file does not keep the advice that was given when it was fitted.
+        if not self.is_transformed and "fit" in self.model.details:
+            advice = suggest_transform(self.kriger.prepared[0].scores)
+            messages += [(advice, True)] if advice else []
+        return cautions_of(messages, self.model)
+
+    def colour_fields(
+        self, values: Mapping[str, Any], fading: np.ndarray, measurements: np.ndarray | None = None
+    ) -> list[ColourField]:
+        """Describe the coloured views of a figure, from arrays named as the attributes of ``Estimates``."""
+        return coloured_estimates(
+            values,
+            self.samples.label,
+            self.logarithmic,
+            self.threshold,
+            as_median=self.is_transformed,
+            fading=fading,
+            measurements=measurements,
+        )
+
+    def plate(
+        self, section: Section, estimates: Estimates, logs: Sequence[Log] = (), earlier: Sequence[tuple[str, bool]] = ()
+    ) -> Plate:
+        """Describe the plate of a kriged section. Its second view is the probability, or else the information."""
         site = self.site
-        notes = model_notes(self.kriger)
-        if site.domain is not None and site.domain.flatten != "none":
-            notes[0] += tr(" Depths were flattened to the strata.")
-        colour_fields = self.colour_fields(vars(estimates))
-        return plate_of(self.run, section, colour_fields, self.samples, site.samples.label, notes, site.stack, logs)
+        notes = [
+            *view_notes(self.is_transformed, shows_information=self.threshold is None),
+            *model_notes(self.kriger, is_flattened=site.domain is not None and site.domain.flatten != "none"),
+        ]
+        fading = self.reach.fading_of(section, estimates.information)
+        fields = self.colour_fields(vars(estimates), fading, measurements_within(section, self.samples))
+        views, cautions = [fields[0], fields[-1]], self.cautions(earlier)
+        return plate_of(self.run, section, views, self.samples, site.samples.label, notes, site.stack, logs, cautions)

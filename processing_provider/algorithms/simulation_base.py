@@ -10,8 +10,8 @@ import numpy as np
 
 from ...geostat.data import Samples
 from ...geostat.errors import InputError
-from ...geostat.models import with_first_variable
-from ...geostat.reports.drawing import ColourField, coloured_spread, coloured_values
+from ...geostat.models import Layering, with_first_variable
+from ...geostat.reports.drawing import ColourField, Reach, cautions_of, coloured_spread, coloured_values
 from ...geostat.reports.pages import Page, add_model_tables, add_spread_of_realizations, data_in_words
 from ...geostat.simulation import require_room, simulate, summarise_realizations
 from ...geostat.targets import Grid, Section
@@ -96,6 +96,8 @@ class SimulationAlgorithm(Algorithm):
         yield declare.report_output(tr("Some realizations, and their spread beside the samples'."))
 
     def execute(self, run: Run, outputs: Outputs) -> None:
+        # What was said of the destinations is in the log, and does not belong on a drawing.
+        run.monitor.messages.clear()
         quantiles = run.numbers("QUANTILES", "5,50,95", (0, 100))
         has_samples = run.given("INPUT")
         later = fitting_seconds(run) + _SIMULATING + 1 + (DRAWING_SECONDS if outputs.wants("REPORT") else 0)
@@ -140,8 +142,13 @@ class SimulationAlgorithm(Algorithm):
             outputs.raster(output, layer_title(name, words), values, placement_of(targets), crs, bands, style)
         if outputs.wants("REPORT"):
             subtitle = f"{kind} · {data_in_words(site.samples)}" if has_samples else kind
-            page = Page(tr("Simulation of {0}", name), subtitle, run.monitor)
-            self.draw(run, page, targets, _maps(realizations, mean, std, name, logarithmic), site)
+            page = Page(tr("Simulation of {0}", name), subtitle, run.monitor, cautions_of([], model))
+            maps = _maps(realizations, mean, std, name, logarithmic)
+            if conditional:
+                layering = Layering.for_samples(model.follows, [site.samples], site.flattened.ground)
+                fading = np.where(np.isnan(mean), np.nan, Reach([site.samples], layering).fading_of(targets))
+                maps = [(title, replace(field, fading=fading)) for title, field in maps]
+            self.draw(run, page, targets, maps, site)
             add_spread_of_realizations(page, realizations, site.samples if has_samples else None, name, logarithmic)
             add_model_tables(page, model)
             outputs.text("REPORT", page.html)

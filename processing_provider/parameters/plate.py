@@ -7,7 +7,7 @@ from typing import Any
 
 from ...geostat.data import Samples, Stack
 from ...geostat.data.logs import Log
-from ...geostat.reports.drawing import ColourField
+from ...geostat.reports.drawing import ColourField, cautions_of
 from ...geostat.reports.plates import Plate, default_corridor, default_exaggeration, save_plate
 from ...geostat.rounding import readable
 from ...geostat.targets import Section
@@ -55,8 +55,13 @@ def plate_of(
     notes: list[str],
     stack: Stack | None = None,
     logs: Sequence[Log] = (),
+    cautions: Sequence[str] | None = None,
 ) -> Plate:
-    """Describe the plate of a section, with the user's choices or their defaults. ``subject`` goes in its title."""
+    """Describe the plate of a section, with the user's choices or their defaults. ``subject`` goes in its title.
+
+    By default the ``cautions`` are the run's warnings so far.
+    """
+    cautions = cautions_of(run.monitor.messages) if cautions is None else cautions
     panel_count = len(colour_fields) if stack is None else len(colour_fields) + 1
     return Plate(
         section,
@@ -64,10 +69,11 @@ def plate_of(
         samples,
         run.text("TITLE") or tr("Section A–A′: {0}", subject),
         notes,
-        run.length("EXAGGERATION") or default_exaggeration(section, panel_count),
+        run.length("EXAGGERATION") or default_exaggeration(section, panel_count, cautions),
         run.length("CORRIDOR") or default_corridor(section, samples),
         stack,
         logs,
+        cautions=cautions,
     )
 
 

@@ -1,4 +1,13 @@
 """How the layers look when QGIS loads them."""
 
-from .rasters import Style, raster_style, show_band
-from .vectors import collar_style, field_style, line_style, point_style, section_line_style, stack_style, unit_style
+from .rasters import Style, Veil, information_style, raster_style, show_band
+from .vectors import (
+    collar_style,
+    estimate_style,
+    field_style,
+    line_style,
+    point_style,
+    section_line_style,
+    stack_style,
+    unit_style,
+)

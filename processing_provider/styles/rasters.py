@@ -17,8 +17,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...geostat.reports.drawing import ESTIMATE_RAMP, PROBABILITY_RAMP, STD_RAMP
+from ...geostat.reports.drawing import ESTIMATE_RAMP, INFORMATION_RAMP, PROBABILITY_RAMP, STD_RAMP, THICKEST_VEIL
 from ...geostat.rounding import readable
+from ...language import tr
 
 Style = Callable[[Any], None]
 
@@ -54,9 +55,24 @@ def raster_style(
             sampled_bands = np.unique(np.linspace(1, layer.bandCount(), 7).round().astype(int)).tolist()
             limits = _limits(layer, [band] if band else sampled_bands)
         layer.setCustomProperty(_PER_BAND_RAMP, ramp if band else "")
-        _set_renderer(layer, band or 1, ramp, limits, logarithmic)
+        _set_renderer(layer, band or 1, ramp_colours(ramp, 9), limits, logarithmic)
 
     return apply
+
+
+def information_style(layer: Any) -> None:
+    """Colour a raster of information, from paper where the samples say nothing to dark blue at one."""
+    layer.setCustomProperty(_PER_BAND_RAMP, "")
+    _set_renderer(layer, 1, ramp_colours(INFORMATION_RAMP, 9), (0.0, 1.0))
+
+
+class Veil:
+    """The style of a raster of fading, which whitens what lies under it. It is loaded over its run's other rasters."""
+
+    def __call__(self, layer: Any) -> None:
+        layer.setCustomProperty(_PER_BAND_RAMP, "")
+        colours = [QColor(255, 255, 255, round(alpha)) for alpha in np.linspace(0, 255 * THICKEST_VEIL, 9)]
+        _set_renderer(layer, 1, colours, (0.0, 1.0), labels=(tr("clear: among the holes"), tr("pale: little known")))
 
 
 def show_band(layer: Any, band: int) -> None:
@@ -64,7 +80,7 @@ def show_band(layer: Any, band: int) -> None:
     ramp = layer.customProperty(_PER_BAND_RAMP, "")
     if ramp in (ESTIMATE_RAMP, STD_RAMP):
         opacity = layer.renderer().opacity()
-        _set_renderer(layer, band, ramp, _limits(layer, [band]), logarithmic=False)
+        _set_renderer(layer, band, ramp_colours(ramp, 9), _limits(layer, [band]))
         layer.renderer().setOpacity(opacity)
     else:
         renderer = layer.renderer().clone()
@@ -89,9 +105,16 @@ def _trimmed_range(provider: Any, band: int) -> tuple[float, float]:
     return low, high
 
 
-def _set_renderer(layer: Any, band: int, ramp_name: str, limits: tuple[float, float], logarithmic: bool) -> None:
+def _set_renderer(
+    layer: Any,
+    band: int,
+    colours: list[Any],
+    limits: tuple[float, float],
+    logarithmic: bool = False,
+    labels: tuple[str, str] | None = None,
+) -> None:
+    """Spread nine colours between the limits. ``labels`` name the ends of the legend, in place of their values."""
     low, high = limits
-    colours = ramp_colours(ramp_name, 9)
     stops = np.geomspace(low, high, 9) if logarithmic and 0 < 3 * low < high else np.linspace(low, high, 9)
     gradient = [QgsGradientStop(index / 8, colour) for index, colour in enumerate(colours)][1:-1]
     ramp = QgsColorRampShader(low, high, QgsGradientColorRamp(colours[0], colours[-1], False, gradient))
@@ -100,8 +123,8 @@ def _set_renderer(layer: Any, band: int, ramp_name: str, limits: tuple[float, fl
     )
     # The continuous legend shows only its two ends, to six decimals.
     legend = ramp.legendSettings()
-    legend.setMinimumLabel(readable(low))
-    legend.setMaximumLabel(readable(high))
+    legend.setMinimumLabel(labels[0] if labels else readable(low))
+    legend.setMaximumLabel(labels[1] if labels else readable(high))
     shader = QgsRasterShader()
     shader.setRasterShaderFunction(ramp)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)

@@ -16,6 +16,8 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsProperty,
+    QgsRenderContext,
     QgsRendererCategory,
     QgsRendererRange,
     QgsSingleSymbolRenderer,
@@ -27,7 +29,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QApplication
 
-from ...geostat.reports.drawing import ESTIMATE_RAMP, INK, ORANGE, SLATE, unit_colours
+from ...geostat.reports.drawing import ESTIMATE_RAMP, INK, ORANGE, SLATE, THICKEST_VEIL, unit_colours
 from ...geostat.rounding import readable
 from ...language import tr
 from .rasters import Style, ramp_colours
@@ -62,6 +64,21 @@ def point_style(field: str, values: np.ndarray, diverging: bool = False) -> Styl
             )
             classes.append(QgsRendererRange(low, high, symbol, tr("{0} to {1}", readable(low), readable(high))))
         layer.setRenderer(QgsGraduatedSymbolRenderer(field, classes))
+
+    return apply
+
+
+def estimate_style(field: str, values: np.ndarray) -> Style:
+    """Make a ``point_style`` for kriged points, which pale with little information and fade out beyond the holes."""
+    coloured = point_style(field, values)
+
+    def apply(layer: Any) -> None:
+        coloured(layer)
+        # A shapefile keeps only ten letters of a field's name.
+        information = "information" if layer.fields().lookupField("information") >= 0 else "informatio"
+        opacity = f'scale_linear("{information}", 0, 0.2, 70, 100) * (1 - {THICKEST_VEIL} * "fading")'
+        for symbol in layer.renderer().symbols(QgsRenderContext()) if layer.isSpatial() else []:
+            symbol.setDataDefinedProperty(QgsSymbol.Property.PropertyOpacity, QgsProperty.fromExpression(opacity))
 
     return apply
 

@@ -19,7 +19,7 @@ from qgis.PyQt.QtCore import QTimer
 
 from ...language import tr
 from ..framework import Run
-from ..styles import Style
+from ..styles import Style, Veil
 
 # QGIS calls a post-processor after the algorithm is gone, and loses it unless Python holds a reference.
 _POST_PROCESSORS: deque[Any] = deque(maxlen=2000)
@@ -70,11 +70,12 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         _restyle(layer, self._style)
-        if isinstance(layer, QgsVectorLayer) and not layer.customProperty(_GIVEN_TITLE):
+        is_veil = isinstance(self._style, Veil)
+        if (is_veil or isinstance(layer, QgsVectorLayer)) and not layer.customProperty(_GIVEN_TITLE):
             QTimer.singleShot(0, partial(_lift_above_rasters, layer.id(), set(context.layersToLoadOnCompletion())))
         layer.setCustomProperty(_GIVEN_TITLE, self._title)
         layer.triggerRepaint()
-        if self._is_hidden:
+        if self._is_hidden and not is_veil:
             # Newer QGIS puts the layer in the tree only after this call.
             QTimer.singleShot(0, partial(_hide, layer.id()))
 
@@ -87,7 +88,7 @@ def _hide(identifier: str) -> None:
 
 
 def _lift_above_rasters(identifier: str, loaded_sources: set[str]) -> None:
-    """Move a vector layer above its run's rasters. QGIS stacks outputs by file name, which can bury contours."""
+    """Move a vector layer or a veil above its run's rasters. QGIS stacks outputs by file name, which can bury them."""
     node = QgsProject.instance().layerTreeRoot().findLayer(identifier)
     if node is None:
         return

@@ -12,9 +12,25 @@ from .axes import (
     value_axis,
     vertical_axis,
 )
+from .cautions import CAUTION_PITCH, CAUTION_SIZE, LETTERS_AN_INCH, caution_lines, cautions_of, head_with, wrapped
 from .colour_fields import ColourField, coloured_estimates, coloured_spread, coloured_values
 from .colour_scales import colour_bar, colour_scale
-from .colours import BLUE, ESTIMATE_RAMP, GREY, INK, ORANGE, PROBABILITY_RAMP, SERIES, SLATE, STD_RAMP, unit_colours
+from .colours import (
+    BLUE,
+    CAUTION,
+    ESTIMATE_RAMP,
+    GREY,
+    INFORMATION_RAMP,
+    INK,
+    ORANGE,
+    PROBABILITY_RAMP,
+    SERIES,
+    SLATE,
+    STD_RAMP,
+    unit_colours,
+)
 from .figures import WIDTH, new_figure, plain, png_bytes, subplots
 from .marks import cloud, first_to_last, hole_markers, name_points, scattered_image
-from .profiles import band, finish_profiles, is_continuous, rows_along_holes
+from .profiles import band, draw_prediction, finish_profiles, is_continuous, rows_along_holes
+from .reach import Reach
+from .veils import THICKEST_VEIL, draw_veil, fading_key

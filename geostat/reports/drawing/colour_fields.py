@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,14 +12,15 @@ from matplotlib.colors import Normalize
 from ....language import tr
 from ...data import units
 from .colour_scales import colour_scale
-from .colours import ESTIMATE_RAMP, PROBABILITY_RAMP, STD_RAMP
+from .colours import BELOW_RAMP, ESTIMATE_RAMP, INFORMATION_RAMP, STD_RAMP
 
 
 @dataclass(frozen=True, eq=False)
 class ColourField:
     """An array to draw in colour, with the label, the ramp and the scale of its colour bar.
 
-    If ``measured``, it is of the variable itself, so samples may be drawn in its colours.
+    If ``measured``, it is of the variable itself, so samples may be drawn in its colours. ``fading`` has the
+    shape of the values, and runs from 0 to 1 where the picture is to fade.
     """
 
     values: np.ndarray
@@ -27,6 +28,11 @@ class ColourField:
     ramp: str
     scale: Any
     measured: bool = False
+    fading: np.ndarray | None = None
+
+    def at(self, index: Any) -> ColourField:
+        """Take a part of the field, such as one level, in the same colours."""
+        return replace(self, values=self.values[index], fading=None if self.fading is None else self.fading[index])
 
 
 def coloured_values(values: np.ndarray, label: str, logarithmic: bool = False) -> ColourField:
@@ -41,18 +47,37 @@ def coloured_spread(values: np.ndarray, logarithmic: bool = False, label: str | 
 
 
 def coloured_estimates(
-    values: Mapping[str, Any], name: str, logarithmic: bool, threshold: float | None = None
+    values: Mapping[str, Any],
+    name: str,
+    logarithmic: bool,
+    threshold: float | None = None,
+    *,
+    as_median: bool = False,
+    fading: np.ndarray | None = None,
+    measurements: np.ndarray | None = None,
 ) -> list[ColourField]:
-    """Colour the estimate, its standard deviation and, given a threshold, the probability of exceeding it.
+    """Colour the estimate or the median, the information and, given a threshold, the probability of lying below it.
 
-    ``values`` holds arrays under the names that ``Estimates`` gives them. ``name`` may state a unit.
+    ``values`` holds arrays under the names that ``Estimates`` gives them. ``name`` may state a unit. The scale of the
+    first suits the cells that do not fade, and most of the ``measurements`` that are to be drawn over them.
     """
     stem, unit = units.split_name(name)
-    fields = [
-        coloured_values(values["estimate"], units.label(name), logarithmic),
-        coloured_spread(values["std"], logarithmic, units.with_unit(tr("Standard deviation"), unit)),
-    ]
+    shown = values["median" if as_median else "estimate"]
+    label = units.with_unit(tr("Median {0}", stem), unit) if as_median else units.label(name)
+    is_clear = np.isfinite(shown) if fading is None else fading < 0.5
+    scale = colour_scale(shown[is_clear] if is_clear.any() else shown, logarithmic)
+    if measurements is not None and len(measurements):
+        # Estimates are smoother than the ground, so on their scale alone the softest readings would look ordinary.
+        low, high = np.percentile(measurements, [5, 95])
+        ends = np.repeat([min(low, scale.vmin), max(high, scale.vmax)], 100)
+        scale = colour_scale(ends, logarithmic)
+    fields = [ColourField(shown, label, ESTIMATE_RAMP, scale, measured=True)]
+    if values.get("information") is not None:
+        fields.append(
+            ColourField(values["information"], tr("How well known (0 to 1)"), INFORMATION_RAMP, Normalize(0, 1))
+        )
     if threshold is not None:
-        label = f"P({stem} > {threshold:g} {unit})" if unit else f"P({name} > {threshold:g})"
-        fields.append(ColourField(values["probability"], label, PROBABILITY_RAMP, Normalize(0, 1)))
-    return fields
+        limit = f"{threshold:g}\N{NO-BREAK SPACE}{unit}" if unit else f"{threshold:g}"
+        label = tr("Probability of {0} below {1}", stem if unit else name, limit)
+        fields.append(ColourField(1 - values["probability"], label, BELOW_RAMP, Normalize(0, 1)))
+    return [replace(field, fading=fading) for field in fields]

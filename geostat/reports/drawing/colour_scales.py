@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -28,15 +29,24 @@ def colour_scale(values: np.ndarray, logarithmic: bool = False, from_zero: bool 
     return Normalize(low if from_zero else low - margin, high + margin)
 
 
-def colour_bar(image: Any, label: str, longest: int = 60, **placement: Any) -> None:
-    """Add a colour bar. A label of more than ``longest`` letters is cut, but keeps its unit on a second line."""
+def colour_bar(image: Any, label: str, longest: int = 60, size: float = 9, **placement: Any) -> None:
+    """Add a colour bar. A label of more than ``longest`` letters takes a second line, and keeps its unit."""
     values, norm = np.ma.masked_invalid(image.get_array()), image.norm
     beyond = (bool(values.count() and values.min() < norm.vmin), bool(values.count() and values.max() > norm.vmax))
     ends = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}[beyond]
     bar = image.axes.figure.colorbar(image, extend=ends, **placement)
-    words, unit = split_name(label)
-    text = f"{plain(words, longest)}\n({unit})" if unit and len(label) > longest else plain(label, longest)
-    bar.set_label(text, fontsize=9)
-    bar.ax.tick_params(labelsize=8)
+    bar.set_label(_on_two_lines(label, longest), fontsize=size)
+    bar.ax.tick_params(labelsize=size - 1)
     plain_numbers(bar.ax.yaxis, isinstance(norm, LogNorm), (norm.vmin, norm.vmax))
     bar.outline.set_edgecolor(GREY)
+
+
+def _on_two_lines(label: str, longest: int) -> str:
+    words, unit = split_name(label)
+    if unit and len(label) > longest:
+        return f"{plain(words, longest)}\n({unit})"
+    lines = textwrap.wrap(label, longest)
+    # The end of a label may hold a threshold, so it is the middle that gives way.
+    if len(lines) > 2:
+        lines = [lines[0], "…" + label[1 - longest :]]
+    return "\n".join(plain(line, longest) for line in lines)

@@ -7,6 +7,9 @@ from collections.abc import Sequence
 BLUE, ORANGE, GREEN, GREY, SLATE, INK = "#1f6aa5", "#d55e00", "#00876c", "#8a8f98", "#5b616a", "#22262b"
 SERIES = (BLUE, ORANGE, GREEN, "#a5509f", "#b08900", "#56b4e9")
 ESTIMATE_RAMP, STD_RAMP, PROBABILITY_RAMP = "viridis", "magma_r", "YlOrRd"
+# Paper stands for ground that is not known, so only the ramp of information may reach it.
+INFORMATION_RAMP, BELOW_RAMP = "Blues", "plasma_r"
+CAUTION = "#9c3f00"
 _UNIT_COLOURS = [
     "#c9a66b",
     "#8fb8d6",

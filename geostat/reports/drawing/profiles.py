@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ...data import Samples, members, split_name, vertical_spacing, with_unit
+from ....language import tr
+from ...data import Estimates, Samples, members, split_name, vertical_spacing, with_unit
 from .axes import finish, value_axis, vertical_axis
 from .colours import BLUE, INK
 from .figures import plain
+from .veils import veil_levels
 
 
 def rows_along_holes(samples: Samples, holes: Iterable[int]) -> list[np.ndarray]:
@@ -27,6 +29,13 @@ def is_continuous(samples: Samples) -> bool:
 def band(axes: Any, z: np.ndarray, lower: np.ndarray, upper: np.ndarray, colour: str = BLUE, **style: Any) -> None:
     """Shade the interval around a profile."""
     axes.fill_betweenx(z, lower, upper, color=colour, alpha=0.2, linewidth=0, **style)
+
+
+def draw_prediction(axes: Any, levels: np.ndarray, estimates: Estimates, row: int, fading: np.ndarray | None) -> None:
+    """Draw the median and the 90 % interval down one of some virtual boreholes, faded where no hole speaks for it."""
+    band(axes, levels, estimates.lower[row], estimates.upper[row], label=tr("90 % interval"))
+    axes.plot(estimates.median[row], levels, color=BLUE, linewidth=1.2, label=tr("Median"))
+    veil_levels(axes, levels, None if fading is None else fading[row])
 
 
 def finish_profiles(

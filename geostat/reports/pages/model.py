@@ -13,6 +13,7 @@ from ...data import Samples, shown_name
 from ...exploration import Correlograms
 from ...models import (
     TREND_LABELS,
+    VERTICAL_OF,
     Model,
     TypedPair,
     Variable,
@@ -25,6 +26,7 @@ from ...monitor import Monitor
 from ...rounding import readable
 from .. import drawing
 from ..drawing import finish
+from ..plates import model_traits
 from .curves import curve_sheet, pair_name
 from .page import Page, data_in_words
 
@@ -117,6 +119,7 @@ def add_model_tables(page: Page, model: Model) -> None:
         shares = np.round(100 * np.diag(structure.sill_matrix) / variances, 1)
         rows.append([structure.label, structure_distances(structure), *shares])
     page.table([tr("Structure"), "δ", *(tr("Share of {0} (%)", variable.name) for variable in model.variables)], rows)
+    page.paragraph(model_traits(VERTICAL_OF.get(model.follows or ""), model.calibration is not None))
 
 
 def _trend_in_words(variable: Variable) -> str:

@@ -17,7 +17,7 @@ import pandas as pd
 from ....language import grouped, tr
 from ...monitor import Monitor
 from ...rounding import counted, readable
-from ..drawing import WIDTH, new_figure, png_bytes, subplots
+from ..drawing import CAUTION_PITCH, WIDTH, caution_lines, cautions_of, head_with, new_figure, png_bytes, subplots
 
 _MOST_ROWS = 400
 _STYLE = """
@@ -39,11 +39,18 @@ figcaption, .quiet { color: #5b616a; font-size: 0.88em; }
 
 
 class Page:
-    """A report, built from the top down. The monitor's warnings head the page, and its notes close it."""
+    """A report, built from the top down. The monitor's warnings head the page, and its notes close it.
 
-    def __init__(self, title: str, subtitle: str, monitor: Monitor) -> None:
-        self._title, self._subtitle, self._monitor = title, subtitle, monitor
+    ``cautions`` join the warnings. They are those that the monitor did not hear, such as a saved model's.
+    """
+
+    def __init__(self, title: str, subtitle: str, monitor: Monitor, cautions: Sequence[str] = ()) -> None:
+        self._title, self._subtitle, self._monitor, self._cautions = title, subtitle, monitor, cautions
         self._parts: list[str] = []
+
+    def warnings(self) -> list[str]:
+        """List the warnings so far."""
+        return list(dict.fromkeys([*cautions_of(self._monitor.messages), *self._cautions]))
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
@@ -102,19 +109,30 @@ class Page:
 
     @contextmanager
     def plots(
-        self, caption: str, count: int, row_height: float, columns: int = 0, margin: float = 0, sharey: bool = False
+        self,
+        caption: str,
+        count: int,
+        row_height: float,
+        columns: int = 0,
+        margin: float = 0,
+        sharey: bool = False,
+        of_ground: bool = False,
     ) -> Iterator[list[Any]]:
         """Add a figure of ``count`` axes, to draw on inside the block. Without ``columns`` they make one row.
 
-        The figure is ``row_height`` inches high for each row, and ``margin`` more for its labels or key.
+        The figure is ``row_height`` inches high for each row, and ``margin`` more for its labels or key. A picture
+        ``of_ground`` has the warnings printed on it.
         """
         columns = columns or count
-        with self.figure(caption, row_height * math.ceil(count / columns) + margin) as figure:
+        lines = caution_lines(self.warnings(), WIDTH) if of_ground else []
+        height = row_height * math.ceil(count / columns) + margin + CAUTION_PITCH * len(lines)
+        with self.figure(caption, height) as figure:
+            head_with(figure, lines)
             yield subplots(figure, count, columns, sharey=sharey)
 
     def html(self) -> str:
         """Give the finished page."""
-        warnings = [_paragraph(text, "warning") for text, is_warning in self._monitor.messages if is_warning]
+        warnings = [_paragraph(text, "warning") for text in self.warnings()]
         notes = "".join(f"<li>{escape(text)}</li>" for text, is_warning in self._monitor.messages if not is_warning)
         return "\n".join(
             [

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ....language import tr
-from ...data import Estimates, Samples, evenly, with_unit
+from ...data import Estimates, Samples, evenly
 from ...targets import Grid, Profile
 from .. import drawing
 from ..drawing import BLUE, ColourField
-from ..plates import HEIGHT, WIDTH, Plate, draw_plate
+from ..plates import HEIGHT, WIDTH, Plate, draw_plate, view_notes
 from .page import Page
 
 _MOST_PROFILES = 18
@@ -38,7 +37,8 @@ def map_sheet(
     """Add a figure of titled maps, row by row. Their arrays cover the grid, at any resolution."""
     columns = min(columns, len(maps))
     height = float(np.clip(6.0 / max(columns, 1.5) * grid.shape[0] / grid.shape[1], 1.6, 9.2 / max(columns, 2))) + 0.8
-    with page.plots(caption, len(maps), height, columns) as plots:
+    keys = dict.fromkeys(key for _, field in maps for key in drawing.fading_key(field.fading))
+    with page.plots(" ".join([caption, *keys]), len(maps), height, columns, of_ground=True) as plots:
         for axes, (title, field) in zip(plots, maps):
             draw_map(axes, grid, field, title, contours)
             if samples is not None:
@@ -52,51 +52,57 @@ def draw_map(axes: Any, grid: Grid, field: ColourField, title: str, contours: bo
     known = field.values[np.isfinite(field.values)]
     if contours and field.measured and min(grid.shape) > 1 and len(known) and np.ptp(known) > 1e-3:
         axes.contour(field.values, 6, extent=extent, origin="upper", colors="white", linewidths=0.4, linestyles="-")
+    drawing.draw_veil(axes, field.fading, extent)
     axes.set(xlim=extent[:2], ylim=extent[2:])
     drawing.map_axes(axes, title)
-    drawing.colour_bar(image, field.label, ax=axes, shrink=0.85)
+    drawing.colour_bar(image, field.label, 34, ax=axes, shrink=0.85)
 
 
-def add_maps(page: Page, grid: Grid, fields: Sequence[ColourField], titles: Sequence[str], samples: Samples) -> None:
-    """Add maps of the estimate, its standard deviation and any probability, which ``fields`` holds in that order.
+def add_maps(
+    page: Page, grid: Grid, fields: Sequence[ColourField], titles: Sequence[str], samples: Samples, as_median: bool
+) -> None:
+    """Add maps of the estimate or the median, the information and any probability, as ``fields`` holds them.
 
     The first index of their values is the level, and each level has a title.
     """
 
     def at_each_level(chosen: Sequence[ColourField]) -> list[tuple[str, ColourField]]:
-        return [
-            (title, replace(field, values=field.values[level]))
-            for level, title in enumerate(titles)
-            for field in chosen
-        ]
+        return [(title, field.at(level)) for level, title in enumerate(titles) for field in chosen]
 
-    caption = tr("The estimate and its standard deviation. Dots are the holes.")
+    caption = " ".join([tr("Dots are the holes."), *view_notes(as_median, shows_information=True)])
     map_sheet(page, caption, grid, at_each_level(fields[:2]), samples)
     if len(fields) > 2:
-        map_sheet(page, tr("The probability of exceeding the threshold."), grid, at_each_level(fields[2:]), samples, 3)
+        map_sheet(page, f"{fields[2].label}.", grid, at_each_level(fields[2:]), samples, 3)
 
 
-def add_points(page: Page, positions: np.ndarray, estimates: Estimates, samples: Samples, logarithmic: bool) -> None:
-    """Add maps of the estimates at scattered points, and of their standard deviations."""
-    shown = np.flatnonzero(np.isfinite(estimates.estimate))
+def add_points(
+    page: Page, positions: np.ndarray, fields: Sequence[ColourField], samples: Samples, as_median: bool
+) -> None:
+    """Add a map of each colour field at scattered points. Those that the holes do not speak for are hollow."""
+    shown = np.flatnonzero(np.isfinite(fields[0].values))
     shown = shown[evenly(len(shown), 20_000)]
     size = float(np.clip(4000 / len(shown), 2, 40))
-    with page.plots(tr("The estimates and their standard deviations. Small dots are the holes."), 2, 3.9) as plots:
-        for axes, values, ramp, words in zip(
-            plots,
-            (estimates.estimate[shown], estimates.std[shown]),
-            (drawing.ESTIMATE_RAMP, drawing.STD_RAMP),
-            (samples.label, with_unit(tr("Standard deviation"), samples.unit)),
-        ):
+    is_faded = np.zeros(len(shown), dtype=bool) if fields[0].fading is None else fields[0].fading[shown] > 0.5
+    clear, faded = shown[~is_faded], shown[is_faded]
+    sentences = [tr("Small dots are the holes."), *view_notes(as_median, shows_information=True)]
+    if len(faded):
+        sentences.append(tr("Hollow squares lie beyond the holes, or at levels that the nearby ones did not sample."))
+    with page.plots(" ".join(sentences), len(fields), 3.9, 2, of_ground=True) as plots:
+        for axes, field in zip(plots, fields):
             drawing.hole_markers(axes, samples)
-            scale = drawing.colour_scale(values, logarithmic)
-            dots = axes.scatter(*positions[shown, :2].T, c=values, s=size, norm=scale, cmap=ramp, marker="s", zorder=3)
+            style = {"s": size, "marker": "s", "zorder": 3, "edgecolors": drawing.GREY, "linewidths": size / 100}
+            axes.scatter(*positions[faded, :2].T, facecolors="none", **style)
+            dots = axes.scatter(
+                *positions[clear, :2].T, c=field.values[clear], norm=field.scale, cmap=field.ramp, **style
+            )
             drawing.frame_points(axes, np.vstack([positions[shown, :2], samples.collars]))
             drawing.map_axes(axes)
-            drawing.colour_bar(dots, words, ax=axes, shrink=0.85)
+            drawing.colour_bar(dots, field.label, 34, ax=axes, shrink=0.85)
 
 
-def add_profiles(page: Page, profile: Profile, estimates: Estimates, samples: Samples, logarithmic: bool) -> None:
+def add_profiles(
+    page: Page, profile: Profile, estimates: Estimates, samples: Samples, logarithmic: bool, fading: np.ndarray
+) -> None:
     """Add a plot of each of the first virtual boreholes that have an estimate."""
     estimated = np.flatnonzero(np.isfinite(estimates.estimate).any(axis=1))
     shown = estimated[:_MOST_PROFILES]
@@ -104,13 +110,12 @@ def add_profiles(page: Page, profile: Profile, estimates: Estimates, samples: Sa
     limits = np.array([np.nanmin(estimates.lower[shown]), np.nanmax(estimates.upper[shown])])
     positions = np.outer(profile.levels, [0, 0, 1])
     template = Samples(positions, profile.levels, vertical=profile.vertical, name=samples.name, unit=samples.unit)
-    caption = tr("Virtual boreholes: the estimate and its 90 % band.")
+    caption = " ".join([tr("Virtual boreholes: the median and the 90 % interval."), *drawing.fading_key(fading[shown])])
     if len(shown) < len(estimated):
         caption += tr(" The first {0} of {1:,} are shown.", len(shown), len(estimated))
-    with page.plots(caption, len(shown), 4, columns, margin=0.4) as plots:
+    with page.plots(caption, len(shown), 4, columns, margin=0.4, of_ground=True) as plots:
         for axes, index in zip(plots, shown):
-            drawing.band(axes, profile.levels, estimates.lower[index], estimates.upper[index])
-            axes.plot(estimates.estimate[index], profile.levels, color=BLUE)
+            drawing.draw_prediction(axes, profile.levels, estimates, index, fading)
         titles = [f"{easting:.0f}, {northing:.0f}" for easting, northing in profile.positions[shown, :2]]
         drawing.finish_profiles(plots, titles, template, limits, logarithmic)
 

@@ -1,8 +1,8 @@
 """Finished section plates, and their previews for the panel."""
 
 from . import previews, scripting
-from .plate import Plate, section_limits
+from .plate import Plate, measurements_within, section_limits
 from .previews import draw_data
 from .section_holes import default_corridor, nearest_on_line
-from .section_notes import model_notes
+from .section_notes import model_notes, model_traits, view_notes
 from .section_plate import HEIGHT, WIDTH, default_exaggeration, draw_plate, save_plate

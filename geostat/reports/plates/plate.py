@@ -25,7 +25,7 @@ class Plate:
     of the ``colour_fields``. ``corridor`` is how far from the line a hole is still drawn, in metres.
 
     ``samples`` are 2D collars if there is nothing but strata to draw. ``stack_std`` has a row for each top. ``bodies``
-    are drawn over the stack, and have a value for each position of the section.
+    are drawn over the stack, and have a value for each position of the section. ``cautions`` are printed in brief.
     """
 
     section: Section
@@ -39,12 +39,19 @@ class Plate:
     logs: Sequence[Log] = ()
     stack_std: np.ndarray | None = None
     bodies: Sequence[Body] = ()
+    cautions: Sequence[str] = ()
 
 
 def section_limits(section: Section) -> tuple[float, float, float]:
     """Give the elevations of the base, of the top, and of the top with some sky above the ground."""
     top, base = section.elevations[0] + section.z_step / 2, section.elevations[-1] - section.z_step / 2
     return base, top, top if section.ground is None else top + HEADROOM * (top - base)
+
+
+def measurements_within(section: Section, samples: Samples) -> np.ndarray:
+    """Give the values of the samples that lie within the section's range of depth or elevation."""
+    centres = section.layers.centres
+    return samples.values[np.abs(samples.z - (centres[0] + centres[-1]) / 2) <= len(centres) * section.z_step / 2]
 
 
 def marked_bends(section: Section) -> np.ndarray:

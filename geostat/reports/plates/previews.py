@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,8 @@ def draw_section(figure: Any, plate: Plate) -> list[Any]:
     for axes, field in zip(views, plate.colour_fields):
         image = draw_field(axes, plate, field, holes, 0.028 * plate.section.length / figure.get_figwidth())
         finish_view(axes, plate.section, last=axes is views[-1])
-        drawing.colour_bar(image, field.label, 20, ax=axes, aspect=9, pad=0.01, fraction=0.04)
+        drawing.colour_bar(image, field.label, 18, 7.5, ax=axes, aspect=9, pad=0.01, fraction=0.04)
+    _head(figure, plate.colour_fields[0].fading, plate.cautions)
     style = {"textcoords": "offset points", "size": 6, "ha": "center", "annotation_clip": False}
     ceiling = section_limits(plate.section)[2]
     free_from = -np.inf
@@ -62,11 +64,27 @@ def draw_section(figure: Any, plate: Plate) -> list[Any]:
     return views
 
 
-def draw_borehole(figure: Any, profile: Profile, estimates: Estimates, name: str, logarithmic: bool) -> None:
-    """Draw the estimate down one virtual borehole, with its 90 % interval."""
+def _head(figure: Any, fading: np.ndarray | None, cautions: Sequence[str]) -> None:
+    """Print the cautions and the key to the fading, in a small share of the figure's height."""
+    width, height = figure.get_size_inches()
+    lines = drawing.caution_lines(cautions, width, max(int(0.2 * height / drawing.CAUTION_PITCH), 1))
+    key = drawing.wrapped(drawing.fading_key(fading), int(width * drawing.LETTERS_AN_INCH))
+    drawing.head_with(figure, [*lines, *key])
+
+
+def draw_borehole(
+    figure: Any,
+    profile: Profile,
+    estimates: Estimates,
+    name: str,
+    logarithmic: bool,
+    fading: np.ndarray | None = None,
+    cautions: Sequence[str] = (),
+) -> None:
+    """Draw the median down one virtual borehole, with its 90 % interval. ``fading`` has the estimates' shape."""
     axes = figure.subplots()
-    drawing.band(axes, profile.levels, estimates.lower[0], estimates.upper[0], label=tr("90 % interval"))
-    axes.plot(estimates.estimate[0], profile.levels, color=BLUE, linewidth=1.2, label=tr("Estimate"))
+    drawing.draw_prediction(axes, profile.levels, estimates, 0, fading)
+    _head(figure, fading, cautions)
     drawing.value_axis(axes, float(np.nanmin(estimates.lower)), float(np.nanmax(estimates.upper)), logarithmic)
     axes.set_ylim(profile.levels.min() - 1e-6, profile.levels.max() + 1e-6)
     axes.yaxis.set_major_locator(MaxNLocator(9, steps=[1, 2, 5, 10]))

@@ -13,10 +13,15 @@ import numpy as np
 from ....language import tr
 from ...data import Estimates, Samples
 from ...errors import InputError
+from ...exploration import suited_transform
+from ...kriging import KrigingOptions, with_ground
+from ...models import Layering, Model, model_in_words
+from ...monitor import Monitor
 from ...targets import Section
-from ..drawing import coloured_estimates
-from .plate import Plate
+from ..drawing import Reach, cautions_of, coloured_estimates
+from .plate import Plate, measurements_within
 from .section_holes import default_corridor
+from .section_notes import model_traits, view_notes
 from .section_plate import default_exaggeration, save_plate
 
 
@@ -31,9 +36,14 @@ def save_section_plate(
     logarithmic: bool = False,
     exaggeration: float | None = None,
     corridor: float | None = None,
+    model: Model | None = None,
+    secondary: Sequence[Samples] = (),
+    threshold: float | None = None,
+    monitor: Monitor | None = None,
 ) -> None:
-    """Draw a kriged section as a finished A4 plate: the estimate, its standard deviation, the holes and a plan.
+    """Draw a kriged section as a finished A4 plate: the estimate, how well it is known, the holes and a plan.
 
+    Under a transform it shows the median. Ground below or beyond the holes fades.
     It needs matplotlib, which the extra ``plates`` installs.
 
     Parameters
@@ -49,11 +59,15 @@ def save_section_plate(
     notes
         Lines to print under the section.
     logarithmic
-        Whether the colours follow a logarithmic scale, which suits a model with the log transform.
+        Whether the colours follow a logarithmic scale. They do so anyway under the log transform.
     exaggeration
         The vertical exaggeration. By default a round figure that fills the plate.
     corridor
         Holes within this many metres of the line are drawn. By default about the spacing of the holes.
+    model, secondary, monitor
+        Those that were given to ``krige``. The plate describes the model, and prints its cautions and the monitor's.
+    threshold
+        The one that was given to ``krige``. The second view then shows the probability of a value below it.
 
     Returns
     -------
@@ -82,15 +96,39 @@ def save_section_plate(
         raise InputError(tr("The section is empty. Check that its levels lie below the ground."))
     if not all(size is None or 0 < size < math.inf for size in (exaggeration, corridor)):
         raise InputError(tr("The exaggeration and the corridor must be above zero. Correct them."))
-    colour_fields = coloured_estimates(vars(estimates), samples.label, logarithmic)
+    if threshold is not None and estimates.probability is None:
+        raise InputError(tr("The estimates hold no probability. Give the same threshold to krige."))
+    variables, layering = [samples, *secondary], Layering()
+    if model is None:
+        as_median = not np.allclose(estimates.median, estimates.estimate, atol=0, equal_nan=True)
+        is_log = as_median and suited_transform(samples) == "log"
+        of_model = []
+    else:
+        as_median, is_log = model.variables[0].transform != "none", model.variables[0].transform == "log"
+        layering = Layering.for_samples(model.follows, variables, with_ground(KrigingOptions(), variables).ground)
+        vertical = layering.mapped_samples(samples).vertical
+        of_model = [model_traits(vertical, model.calibration is not None), model_in_words(model)[0]]
+    first, *others = coloured_estimates(
+        vars(estimates),
+        samples.label,
+        logarithmic or is_log,
+        threshold,
+        as_median=as_median,
+        fading=Reach(variables, layering).fading_of(section, estimates.information),
+        measurements=measurements_within(section, samples),
+    )
+    colour_fields = [first, *others[-1:]]
+    cautions = cautions_of([] if monitor is None else monitor.messages, model)
+    of_views = view_notes(as_median, bool(others) and threshold is None)
     plate = Plate(
         section,
         colour_fields,
         samples,
         title or tr("Section A–A′: {0}", samples.label),
-        [notes] if isinstance(notes, str) else list(notes),
-        exaggeration or default_exaggeration(section, len(colour_fields)),
+        [*of_views, *of_model, *([notes] if isinstance(notes, str) else notes)],
+        exaggeration or default_exaggeration(section, len(colour_fields), cautions),
         corridor or default_corridor(section, samples),
+        cautions=cautions,
     )
     # It is drawn aside, so that a failure leaves no half-written file.
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:

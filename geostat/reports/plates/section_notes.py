@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from typing import Any
 
 import numpy as np
@@ -11,24 +10,47 @@ from ....language import tr
 from ...kriging import Kriger
 from ...models import model_in_words
 from ...rounding import readable, round_down
-from ..drawing import GREY, INK, ORANGE, finish, plain
+from ..drawing import GREY, INK, ORANGE, fading_key, finish, wrapped
 from .plate import Plate, marked_bends
 from .section_bodies import unlisted_note
 from .section_holes import MOST_HOLES, NearbyHole
 
 # Width and height, in inches.
-KEY_PLAN_SIZE = np.array([2.45, 1.3])
+KEY_PLAN_SIZE = np.array([2.45, 1.17])
+# Sizes of type in points, each with the lines of it that fit.
+_TYPE_SIZES = ((7.3, 9), (6.6, 10), (6.0, 11), (5.1, 13))
 
 
-def model_notes(kriger: Kriger) -> list[str]:
-    """Describe the kind of kriging and the model, in two lines for the notes of a plate."""
-    is_transformed = kriger.model.variables[0].transform != "none"
-    mean = tr(" Estimates are means in the data's units.") if is_transformed else ""
-    return [f"{kriger.description}.{mean}", model_in_words(kriger.model)[0]]
+def model_traits(vertical: str | None, is_calibrated: bool) -> str:
+    """Say what the layers follow, from the z in which the model works, and where the shape of its errors comes from."""
+    layers = {"depth": [tr("Layers follow the ground.")], "elevation": [tr("Layers lie level.")]}.get(
+        vertical or "", []
+    )
+    errors = (
+        tr("Errors are calibrated on hidden holes.") if is_calibrated else tr("Errors are Gaussian, not calibrated.")
+    )
+    return " ".join([*layers, errors])
 
 
-def notes_text(plate: Plate, hole_count: int) -> str:
-    """Word the notes on the line, the holes and the model, wrapped to the space beside the key plan."""
+def model_notes(kriger: Kriger, is_flattened: bool = False) -> list[str]:
+    """Describe the kind of kriging and the model, for the notes of a plate."""
+    vertical = None if is_flattened else kriger.prepared[0].scores.vertical
+    flattening = tr(" Depths were flattened to the strata.") if is_flattened else ""
+    traits = model_traits(vertical, kriger.calibration is not None)
+    return [f"{kriger.description}.{flattening} {traits}", model_in_words(kriger.model)[0]]
+
+
+def view_notes(as_median: bool, shows_information: bool) -> list[str]:
+    """Explain the median and the information, for a figure that shows them."""
+    median = tr(
+        "The true value is as likely above the median as below. The mean is in OUTPUT, and in the field 'estimate'."
+    )
+    information = tr("How well known: 1 at a sample, and 0 where the samples say nothing beyond the site's trend.")
+    return [note for note, applies in ((median, as_median), (information, shows_information)) if applies]
+
+
+def notes_text(plate: Plate, hole_count: int) -> tuple[str, float]:
+    """Word the notes on the line, the holes and the model. Give the size of type that fits beside the key plan too."""
     course = tr(
         "Vertical exaggeration × {0:g}. From A at {1:,.0f} E, {2:,.0f} N to A′ at {3:,.0f} E, {4:,.0f} N{5}.",
         plate.exaggeration,
@@ -44,9 +66,13 @@ def notes_text(plate: Plate, hole_count: int) -> str:
         holes += tr(" Only the nearest are drawn.")
     elif not hole_count:
         holes = tr("No hole lies within {0} m of the line.", corridor)
-    notes = [course, holes, *plate.notes, *unlisted_note(plate.stack, plate.logs, bool(plate.bodies))]
-    lines = [line for note in notes for line in textwrap.wrap(note.replace(" m ", "\N{NO-BREAK SPACE}m "), 135)]
-    return "\n".join(plain(line, 200) for line in lines[:9])
+    fading = fading_key(plate.colour_fields[0].fading) if plate.colour_fields else []
+    notes = [course, holes, *fading, *plate.notes, *unlisted_note(plate.stack, plate.logs, bool(plate.bodies))]
+    for size, most in _TYPE_SIZES:
+        lines = wrapped(notes, int(985 / size))
+        if len(lines) <= most:
+            break
+    return "\n".join(lines if len(lines) <= most else [*lines[: most - 1], "…"]), size
 
 
 def draw_key_plan(axes: Any, plate: Plate, holes: list[NearbyHole]) -> None:

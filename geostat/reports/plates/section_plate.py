@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from ....language import tr
 from ...rounding import round_down
 from ...targets import Section
 from .. import drawing
-from ..drawing import GREY, INK, SLATE, plain
+from ..drawing import CAUTION, CAUTION_PITCH, CAUTION_SIZE, GREY, INK, SLATE, plain
 from .plate import HEADROOM, Plate, section_limits
 from .section_holes import FINE_STEPS, NearbyHole, nearby_holes
 from .section_notes import KEY_PLAN_SIZE, draw_key_plan, notes_text
@@ -23,14 +24,19 @@ _LEFT, _VIEW_WIDTH = 0.85, 9.55
 _TOP_OF_VIEWS, _HEIGHT_OF_VIEWS, _GAP = 6.7, 4.7, 0.16
 
 
-def _view_height(count: int) -> float:
-    return (_HEIGHT_OF_VIEWS - _GAP * (count - 1)) / count
+def _caution_lines(cautions: Sequence[str]) -> list[str]:
+    return drawing.caution_lines(cautions, WIDTH - _LEFT - 0.5)
 
 
-def default_exaggeration(section: Section, view_count: int) -> float:
+def _view_height(count: int, cautions: Sequence[str]) -> float:
+    """Share out the height that the cautions leave."""
+    return (_HEIGHT_OF_VIEWS - CAUTION_PITCH * len(_caution_lines(cautions)) - _GAP * (count - 1)) / count
+
+
+def default_exaggeration(section: Section, view_count: int, cautions: Sequence[str] = ()) -> float:
     """Find the greatest round exaggeration at which the whole section fits a view's full width."""
     height = len(section.elevations) * section.z_step * (1 + HEADROOM)
-    return round_down(_view_height(view_count) / _VIEW_WIDTH * section.length / height, steps=FINE_STEPS)
+    return round_down(_view_height(view_count, cautions) / _VIEW_WIDTH * section.length / height, steps=FINE_STEPS)
 
 
 def save_plate(plate: Plate, path: Path) -> None:
@@ -48,7 +54,7 @@ def draw_plate(figure: Any, plate: Plate) -> None:
     measured = plate.samples if plate.colour_fields and len(plate.samples) else None
     holes = nearby_holes(section, measured, plate.logs, plate.corridor)
     base, _, ceiling = section_limits(section)
-    room, exaggerated = _view_height(len(views)), (ceiling - base) * plate.exaggeration
+    room, exaggerated = _view_height(len(views), plate.cautions), (ceiling - base) * plate.exaggeration
     inches_a_metre = min(_VIEW_WIDTH / section.length, room / exaggerated)
     width, height = section.length * inches_a_metre, exaggerated * inches_a_metre
     row_height = max(height, min(room, 1.2))
@@ -61,14 +67,17 @@ def draw_plate(figure: Any, plate: Plate) -> None:
             draw_stack_key(key, plate, row_height)
         else:
             image = draw_field(axes, plate, field, holes, 0.028 / inches_a_metre)
-            drawing.colour_bar(image, field.label, max(int(18 * row_height), 2), cax=key)
+            drawing.colour_bar(image, field.label, max(int(15 * row_height), 2), cax=key)
         finish_view(axes, section, last=row == len(views) - 1)
     named = list({hole.name: hole for hole in holes}.values())
     _label_holes(figure, sorted(named, key=lambda hole: hole.chainage), inches_a_metre, width)
     _write(figure, _LEFT, HEIGHT - 0.5, plain(plate.title, 90), size=14, weight="bold")
     for end, x, align in (("A", _LEFT - 0.12, "right"), ("A′", _LEFT + width + 0.12, "left")):
         _write(figure, x, _TOP_OF_VIEWS + 0.1, end, size=12, weight="bold", ha=align)
-    _write(figure, _LEFT, 1.42, notes_text(plate, len(named)), size=7.3, va="top", linespacing=1.35)
+    for number, line in enumerate(reversed(_caution_lines(plate.cautions))):
+        _write(figure, _LEFT, 1.5 + number * CAUTION_PITCH, line, size=CAUTION_SIZE, color=CAUTION)
+    notes, size = notes_text(plate, len(named))
+    _write(figure, _LEFT, 1.42, notes, size=size, va="top", linespacing=1.35)
     draw_key_plan(_place(figure, WIDTH - 2.95, 0.25, *KEY_PLAN_SIZE), plate, holes)
 
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter
 from ....language import tr
 from ...data import group_means, interval_index
 from ...targets import Section
-from ..drawing import GREY, INK, ColourField, finish, plain
+from ..drawing import GREY, INK, ColourField, draw_veil, finish, plain
 from .plate import Plate, marked_bends, section_limits
 from .section_bodies import draw_bodies, stack_colours
 from .section_holes import NearbyHole
@@ -28,6 +28,7 @@ def draw_field(axes: Any, plate: Plate, field: ColourField, holes: list[NearbyHo
     image = axes.imshow(
         field.values, extent=extent, aspect="auto", norm=field.scale, cmap=field.ramp, interpolation="none"
     )
+    draw_veil(axes, field.fading, extent)
     if plate.stack is not None:
         tops = plate.stack.at(section.positions)
         contacts = tops[1:] if len(tops) > 1 else tops

@@ -6,16 +6,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from ....geostat.kriging import Gradient, optimal_drift
-from ....geostat.reports.pages import add_maps
 from ....language import tr, translatable
 from ...framework import Run
 from ...framework import declarations as declare
 from ...parameters import Site, grid_of, grid_parameters, slice_parameter
 from ...styles import raster_style
-from ...writers import Outputs, read_band, shown_band
+from ...writers import Outputs, shown_band
 from ..kriging_base import KrigingAlgorithm, contour_parameters, raster_outputs
 from ..kriging_job import KrigingJob
-from ..kriging_writer import KrigingWriter
+from ..kriging_writer import KrigingWriter, ReportMaps
 
 
 class KrigeGrid(KrigingAlgorithm):
@@ -49,7 +48,8 @@ class KrigeGrid(KrigingAlgorithm):
         grid, slice_name = grid_of(run, site)
         job = KrigingJob(run, site, grid.corners, (grid.pixel_size, 0))
         writer = KrigingWriter(job, outputs)
-        paths = writer.krige_to_rasters(grid, grid, [slice_name or site.samples.name])
+        maps = ReportMaps(grid) if outputs.wants("REPORT") else None
+        writer.krige_to_rasters(grid, grid, [slice_name or site.samples.name], maps)
         style = raster_style(logarithmic=job.logarithmic)
         if outputs.wants("OUTPUT_FILTERED"):
             windows = job.estimated_by(job.kriger.with_options(block=None, filter_nugget=True), grid)
@@ -63,7 +63,6 @@ class KrigeGrid(KrigingAlgorithm):
                 "OUTPUT_DIRECTION": (translatable("direction"), raster_style(azimuth=True)),
             }
             writer.write_derived(job.evaluated(Gradient(job.kriger).slope_and_direction, grid), grid, layers)
-        if outputs.wants("REPORT"):
-            values = {name: read_band(path, 1, 800)[None] for name, path in paths.items()}
-            with writer.report(tr("Map"), values["estimate"], values["std"]) as page:
-                add_maps(page, grid, job.colour_fields(values), [shown_band(slice_name).capitalize()], job.samples)
+        if maps is not None:
+            with writer.report(tr("Map"), maps.values["estimate"], maps.values["std"]) as page:
+                writer.add_maps(page, grid, maps, [shown_band(slice_name).capitalize()])

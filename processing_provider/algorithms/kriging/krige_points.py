@@ -56,14 +56,16 @@ class KrigePoints(KrigingAlgorithm):
         job = KrigingJob(run, site, plan, (0, 0))
         writer = KrigingWriter(job, outputs)
         estimates = job.in_memory(targets)
+        fading = job.reach.fading_of(targets, estimates.information)
 
         def content() -> LayerContent:
-            return extended_layer(source, table.ids, estimate_columns(estimates, unit=site.samples.unit), run.monitor)
+            columns = {**estimate_columns(estimates, unit=site.samples.unit), "fading": fading}
+            return extended_layer(source, table.ids, columns, run.monitor)
 
         writer.write_points("OUTPUT", tr("estimates"), content, estimates)
         if outputs.wants("REPORT"):
             with writer.report(tr("Estimates"), estimates.estimate, estimates.std) as page:
-                add_points(page, points, estimates, job.samples, job.logarithmic)
+                add_points(page, points, job.colour_fields(vars(estimates), fading), job.samples, job.is_transformed)
 
     @staticmethod
     def _z_field(run: Run, site: Site) -> str | None:

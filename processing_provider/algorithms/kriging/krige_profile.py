@@ -18,7 +18,7 @@ from ...readers import read_points
 from ...writers import LayerContent, Outputs, repeated_layer
 from ..kriging_base import KrigingAlgorithm
 from ..kriging_job import KrigingJob
-from ..kriging_writer import KrigingWriter
+from ..kriging_writer import KrigingWriter, with_fading
 from ..result_table import result_table
 
 
@@ -53,10 +53,11 @@ class KrigeProfile(KrigingAlgorithm):
         job = KrigingJob(run, with_stated_ground(site, plan, stated), profile.positions, (0, step))
         writer = KrigingWriter(job, outputs)
         estimates = job.in_memory(profile)
+        fading = job.reach.fading_of(profile, estimates.information)
 
         def content() -> LayerContent:
             rows = result_table(profile, estimates, site.samples.unit, table.coordinates[placed, :2])
-            columns = dict(rows.columns)
+            columns = with_fading(rows.columns, fading.ravel())
             for axis in ("x", "y"):
                 if field := run.field_called("TARGETS", axis):
                     del columns[axis]
@@ -66,4 +67,4 @@ class KrigeProfile(KrigingAlgorithm):
         writer.write_points("OUTPUT", tr("profiles"), content, estimates)
         if outputs.wants("REPORT"):
             with writer.report(tr("Profiles"), estimates.estimate, estimates.std) as page:
-                add_profiles(page, profile, estimates, job.samples, job.logarithmic)
+                add_profiles(page, profile, estimates, job.samples, job.logarithmic, fading)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from ....geostat.errors import InputError
 from ....geostat.reports.pages import add_plate
 from ....language import tr, translatable
@@ -24,7 +26,7 @@ from ...readers import log_fields, read_logs
 from ...writers import LayerContent, Outputs, placement_of, point_layer
 from ..kriging_base import KrigingAlgorithm, contour_parameters, raster_outputs
 from ..kriging_job import KrigingJob
-from ..kriging_writer import KrigingWriter
+from ..kriging_writer import KrigingWriter, with_fading
 from ..result_table import result_table
 
 
@@ -69,14 +71,16 @@ class KrigeSection(KrigingAlgorithm):
         estimates = job.in_memory(section)
         plate = job.plate(section, estimates, logs)
         stretch = plate.exaggeration if run.flag("STRETCH_RASTER") else 1.0
-        whole = ([slice(0, size) for size in section.shape], estimates)
+        fading = job.reach.fading_of(section, estimates.information)
+        whole = ([slice(0, size) for size in section.shape], {**vars(estimates), "fading": fading})
         axes = "x chainage, y elevation" if stretch == 1 else f"x chainage, y elevation × {stretch:g}"
         placement = placement_of(section, stretch)
         writer.write_rasters([whole], (1, *section.shape), placement, None, [f"{site.samples.name} ({axes})"])
 
         def content() -> LayerContent:
             rows = result_table(section, estimates, site.samples.unit)
-            return point_layer(rows.points, site.frame.crs, rows.columns)
+            columns = with_fading(rows.columns, fading.T[np.isfinite(estimates.estimate.T)])
+            return point_layer(rows.points, site.frame.crs, columns)
 
         writer.write_points("OUTPUT_POINTS", tr("section points"), content, estimates)
         write_plate(run, outputs, plate)

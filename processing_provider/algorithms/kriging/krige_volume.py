@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ....geostat.reports.pages import add_maps
 from ....geostat.targets import Volume
 from ....language import tr, translatable
 from ...framework import Run
 from ...framework import declarations as declare
 from ...parameters import Site, extent_and_cells_of, grid_parameters, ground_of, level_parameters, levels_of, note_air
-from ...writers import Outputs, level_names, read_band, shown_band, write_paraview
+from ...writers import Outputs, level_names, shown_band, write_paraview
 from ..kriging_base import KrigingAlgorithm, raster_outputs
 from ..kriging_job import KrigingJob
-from ..kriging_writer import KrigingWriter
+from ..kriging_writer import KrigingWriter, ReportMaps
 
 
 class KrigeVolume(KrigingAlgorithm):
@@ -51,17 +50,15 @@ class KrigeVolume(KrigingAlgorithm):
         job = KrigingJob(run, site, bounds, (size, volume.layers.step))
         writer = KrigingWriter(job, outputs)
         names = level_names(volume)
-        paths = writer.krige_to_rasters(volume, volume.grid, names)
+        shown = np.unique((np.array([0.15, 0.5, 0.85]) * len(names)).astype(int)).tolist()
+        maps = ReportMaps(volume.grid, shown) if outputs.wants("REPORT") else None
+        paths = writer.krige_to_rasters(volume, volume.grid, names, maps)
         if outputs.wants("OUTPUT_VTK"):
             write_paraview(outputs.path("OUTPUT_VTK"), volume, paths, ground, run.monitor)
-        if outputs.wants("REPORT"):
-            shown = np.unique((np.array([0.15, 0.5, 0.85]) * len(names)).astype(int)).tolist()
-            values = {}
-            for quantity, path in paths.items():
-                values[quantity] = np.array([read_band(path, level + 1, 800) for level in shown])
-            with writer.report(tr("Volume"), values["estimate"], values["std"]) as page:
+        if maps is not None:
+            with writer.report(tr("Volume"), maps.values["estimate"], maps.values["std"]) as page:
                 page.paragraph(
                     tr("The table above and the maps are of {0} of the {1} levels.", len(shown), len(names)), "quiet"
                 )
                 titles = [shown_band(names[level]).capitalize() for level in shown]
-                add_maps(page, volume.grid, job.colour_fields(values), titles, job.samples)
+                writer.add_maps(page, volume.grid, maps, titles)

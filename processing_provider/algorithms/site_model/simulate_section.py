@@ -48,4 +48,6 @@ class SimulateSection(SimulationAlgorithm):
     def draw(self, run: Run, page: Page, targets: Any, maps: list[tuple[str, ColourField]], site: Site) -> None:
         colour_fields = [replace(panel, label=title) for title, panel in maps]
         samples = site.samples if run.given("INPUT") else site.samples.take(np.arange(0))
-        add_plate(page, plate_of(run, targets, colour_fields, samples, site.samples.label, []))
+        add_plate(
+            page, plate_of(run, targets, colour_fields, samples, site.samples.label, [], cautions=page.warnings())
+        )
