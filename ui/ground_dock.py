@@ -14,12 +14,11 @@ from qgis.PyQt.QtWidgets import QSplitter
 from ..geostat.models import Model
 from ..geostat.reports.drawing import BLUE
 from ..geostat.reports.plates import nearest_on_line, section_limits
-from ..geostat.rounding import readable
 from ..language import tr
 from .map_tools import LineTool, Mark, PointTool, geometry_of
 from .result_view import ResultView
 from .widgets import MARK_RED
-from .work import Tasks
+from .work import Tasks, certainty_in_words, estimate_in_words
 from .work import computations as work
 
 _NEAR_PIXELS = 30
@@ -39,6 +38,7 @@ class GroundDock(QgsDockWidget):
         self._canvas, self._tasks = iface.mapCanvas(), tasks
         self._data: work.Data | None = None
         self._model: Model | None = None
+        self.threshold: float | None = None
         self._drawn: dict[str, tuple[np.ndarray, Any]] = {}
         line_advice = tr("Choose 'Draw a section', click along the line on the map, and right-click to end it.")
         point_advice = tr("Choose 'Virtual borehole', and click on the map.")
@@ -70,6 +70,12 @@ class GroundDock(QgsDockWidget):
         self._data, self._model = data, model
         for kind in self.views:
             self._krige(kind)
+
+    def use_threshold(self, threshold: float | None) -> None:
+        """Krige what was drawn again, if the value below which the ground counts as soft has changed."""
+        if threshold != self.threshold:
+            self.threshold = threshold
+            self.use(self._data, self._model)
 
     def as_layer(self, kind: str) -> Any:
         """Add what was drawn to the project as a temporary layer. Gives None if nothing was drawn."""
@@ -119,7 +125,7 @@ class GroundDock(QgsDockWidget):
         self.reported.emit(kind, [])
         if self._data and self._model and self._data.site.samples.vertical and kind in self._drawn:
             compute = work.section if kind == "section" else work.borehole
-            job = partial(compute, self._data, self._model, *self._drawn[kind])
+            job = partial(compute, self._data, self._model, self.threshold, *self._drawn[kind])
             self._tasks.start(kind, tr("Kriging"), job, partial(self._kriged, kind))
 
     def _kriged(self, kind: str, result: work.Result) -> None:
@@ -128,7 +134,7 @@ class GroundDock(QgsDockWidget):
 
     def _pointed_at_section(self, axes_index: int, across: float, up: float) -> None:
         view = self.views["section"]
-        if view.result is None or self._data is None or axes_index < 0:
+        if view.result is None or self._model is None or axes_index < 0:
             self._show_cursor(None)
             return
         section, estimates = view.result.targets, view.result.estimates
@@ -136,8 +142,9 @@ class GroundDock(QgsDockWidget):
         chainage, elevation = across * section.length, base + up * (ceiling - base)
         cell = np.abs(section.elevations - elevation).argmin(), np.abs(section.chainages - chainage).argmin()
         self._show_cursor(chainage)
-        values = readable(estimates.estimate[cell]), readable(estimates.std[cell])
-        view.reading.setText(tr("{2} ± {3} at {0:,.0f} m along, elevation {1:,.1f} m", chainage, elevation, *values))
+        place = tr("At {0:,.0f} m along, elevation {1:,.1f} m.", chainage, elevation)
+        value = estimate_in_words(estimates, cell, view.result.unit, self._model.variables[0].transform != "none")
+        view.reading.setText(f"{place} {value}\n{certainty_in_words(estimates, cell, self.threshold)}")
 
     def _pointed_at_map(self, point: Any) -> None:
         result = self.views["section"].result

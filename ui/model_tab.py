@@ -22,7 +22,7 @@ class ModelTab(QWidget):
     """Fits a model, and lets the user adjust, load and save it.
 
     ``unsettled`` is emitted as soon as the model changes or goes, and ``settled`` once there is one and the controls
-    have come to rest.
+    have come to rest. An adjusted model is calibrated before that, if the one that it came from was meant to be.
     """
 
     unsettled = pyqtSignal()
@@ -63,7 +63,7 @@ class ModelTab(QWidget):
     def start(self, data: work.Data | None) -> None:
         """Forget the model, and fit one to the data if there are any."""
         self.data, self.fit, self.model = data, None, None
-        self._tasks.cancel("fit", "score")
+        self._tasks.cancel("fit")
         self._settle_timer.stop()
         self.reported.emit("fit", [])
         self._show()
@@ -74,6 +74,7 @@ class ModelTab(QWidget):
         self.fit, self.model, self._error_as_fitted = fit, fit.model, None
         self.controls.start_at(adjustment_of(fit.model, self._dimension()))
         self.reported.emit("fit", fit.messages)
+        self._settle_timer.stop()
         self._show()
         self._settle()
 
@@ -82,13 +83,17 @@ class ModelTab(QWidget):
 
     def _adjust(self) -> None:
         if self.fit is not None:
-            self.model = adjusted(self.fit.model, self._dimension(), self.controls.adjustment)
-            self._tasks.cancel("score")
+            self.model = self.fit.model
+            if self.controls.is_changed:
+                self.model = adjusted(self.model, self._dimension(), self.controls.adjustment)
             self._show()
             self._settle_timer.start()
 
     def _show(self) -> None:
+        """Show a new model, or none, and drop whatever was worked out for the last."""
         model = self.model
+        self._tasks.cancel("calibrate", "score")
+        self.reported.emit("calibrate", [])
         self.plots.show_model(model, self.fit.curves if self.fit else None)
         self.controls.setVisible(model is not None and model.order is None)
         self.description.setText(
@@ -97,11 +102,26 @@ class ModelTab(QWidget):
         self.score.setText(tr("Validation: to come.") if model else "")
         self.buttons["fit"].setEnabled(self.data is not None)
         self.buttons["load"].setEnabled(self.data is not None)
-        self.buttons["save"].setEnabled(model is not None)
+        self.buttons["save"].setEnabled(False)
         self.unsettled.emit()
 
     def _settle(self) -> None:
+        if self.data is None or self.fit is None or self.model is None:
+            return
+        if self.fit.recalibrates and self.model is not self.fit.model:
+            job = partial(work.calibrate, self.data, self.model)
+            self._tasks.start("calibrate", tr("Calibrating"), job, self._take_calibrated)
+        else:
+            self._put_to_use()
+
+    def _take_calibrated(self, calibrated: tuple[Model, work.Messages]) -> None:
+        self.model, messages = calibrated
+        self.reported.emit("calibrate", messages)
+        self._put_to_use()
+
+    def _put_to_use(self) -> None:
         if self.data is not None and self.model is not None:
+            self.buttons["save"].setEnabled(True)
             self.settled.emit()
             self._tasks.start("score", tr("Validating"), partial(work.score, self.data, self.model), self._show_score)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,6 +20,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..geostat.errors import InputError
 from ..geostat.models import save_model
 from ..geostat.reports.plates import draw_data
 from ..language import tr
@@ -30,11 +30,10 @@ from .ground_dock import GroundDock
 from .model_tab import ModelTab
 from .result_view import draw_later
 from .status import Status
-from .widgets import Picture, delayed, signals_blocked
-from .work import PanelInputs, Tasks
+from .widgets import Picture, delayed, plain_label
+from .work import PanelInputs, Tasks, choices_in_words
 from .work import computations as work
 
-_LOG_TRANSFORM = 1
 _PRODUCTS = ("grid", "section", "volume", "profile", "points")
 _OTHER_DIALOGS = ("cross_validate", "compare_methods", "design_value", "suggest_boreholes")
 
@@ -60,12 +59,17 @@ class Panel(QgsDockWidget):
             "a demo site."
         )
         self.picture = Picture(advice, width=340, height=240)
+        self.choices = plain_label()
+        # Its place is kept, so that the picture is not drawn again when a model comes or goes.
+        self.choices.setMinimumHeight(2 * self.choices.fontMetrics().lineSpacing())
         self.buttons = {"section": QPushButton(tr("Draw a section")), "borehole": QPushButton(tr("Virtual borehole"))}
         self.dialogs_button = QPushButton(tr("Open a dialog with this model"))
         self._lay_out()
         self._read_timer = delayed(self, 300, self._read)
         self._guess_timer = delayed(self, 200, self._guess_layer)
+        self._threshold_timer = delayed(self, 500, self._take_threshold)
         self.form.changed.connect(self._invalidate)
+        self.form.threshold_changed.connect(self._threshold_timer.start)
         self.picture.resized.connect(self._draw)
         self.model_tab.unsettled.connect(self._model_unsettled)
         self.model_tab.settled.connect(self._model_settled)
@@ -107,6 +111,7 @@ class Panel(QgsDockWidget):
         layout = QVBoxLayout(body)
         layout.setContentsMargins(4, 0, 4, 4)
         layout.addWidget(self.tabs, 1)
+        layout.addWidget(self.choices)
         layout.addWidget(self.status)
         layout.addLayout(buttons)
         body.setMinimumWidth(390)
@@ -124,7 +129,7 @@ class Panel(QgsDockWidget):
             signal.disconnect(slot)
         self._invalidate()
         self.form.blockSignals(True)
-        for timer in (self._read_timer, self._guess_timer):
+        for timer in (self._read_timer, self._guess_timer, self._threshold_timer):
             timer.stop()
         self.tasks.cancel()
         self.ground.dispose()
@@ -175,32 +180,40 @@ class Panel(QgsDockWidget):
         self.tasks.start("read", tr("Reading the samples"), partial(work.read_data, inputs), self._take_data)
 
     def _take_data(self, data: work.Data) -> None:
-        if data.suits_log and not self.form.is_transform_chosen and not self.form.transform.currentIndex():
-            with signals_blocked(self.form):
-                self.form.transform.setCurrentIndex(_LOG_TRANSFORM)
-            selection = replace(data.selection, parameters={**data.selection.parameters, "TRANSFORM": _LOG_TRANSFORM})
-            note = (tr("The values are skewed, so the log transform was chosen."), False)
-            data = replace(data, selection=selection, messages=[*data.messages, note])
         self.data = data
         self.status.set_messages("read", data.messages)
+        self._take_threshold()
         self._draw()
         self.model_tab.start(data)
+
+    def _take_threshold(self) -> None:
+        threshold, messages = None, []
+        try:
+            threshold = self.form.threshold()
+        except InputError as error:
+            messages.append((str(error), True))
+        self.ground.use_threshold(threshold)
+        self.status.set_messages("threshold", messages)
 
     def _draw(self) -> None:
         if self.data is not None:
             samples = self.data.site.samples
-            logarithmic = self.data.selection.parameters["TRANSFORM"] == _LOG_TRANSFORM and samples.values.max() > 0
+            logarithmic = self.data.transform == "log" and samples.values.max() > 0
             draw = partial(draw_data, samples=samples, logarithmic=logarithmic)
             draw_later(self.tasks, "draw data", self.picture, draw)
 
     def _model_unsettled(self) -> None:
         self.ground.use(None, None)
-        self.dialogs_button.setEnabled(self.model_tab.model is not None)
+        self.dialogs_button.setEnabled(False)
+        self.choices.clear()
         for button in self.buttons.values():
             button.setEnabled(self.data is not None and bool(self.data.site.samples.vertical))
 
     def _model_settled(self) -> None:
-        self.ground.use(self.data, self.model_tab.model)
+        model = self.model_tab.model
+        self.ground.use(self.data, model)
+        self.dialogs_button.setEnabled(model is not None)
+        self.choices.setText(choices_in_words(model) if model else "")
 
     def _choose_tool(self, kind: str, checked: bool) -> None:
         canvas, tool = self._iface.mapCanvas(), self.ground.tools[kind]
@@ -240,6 +253,8 @@ class Panel(QgsDockWidget):
         path = QgsProcessingUtils.generateTempFilename("model.json")
         save_model(self.model_tab.model, path)
         parameters = {**dict.fromkeys(self.form.fields), **self.data.selection.parameters, "MODEL": path}
+        if "krige_" in name and self.ground.threshold is not None:
+            parameters["THRESHOLD"] = self.ground.threshold
         for ending, kind, parameter in (("_section", "section", "LINE"), ("_profile", "borehole", "TARGETS")):
             if name.endswith(ending) and (drawn := self.ground.as_layer(kind)) is not None:
                 parameters[parameter] = drawn.id()

@@ -46,7 +46,7 @@ class ResultView(QWidget):
         self.picture = Picture(advice, width, 300)
         self.reading = plain_label(wrap=False)
         # An empty label is lower, so each reading would resize the picture and have it drawn again.
-        self.reading.setFixedHeight(self.reading.fontMetrics().height() + 2)
+        self.reading.setFixedHeight(2 * self.reading.fontMetrics().lineSpacing() + 2)
         self.reading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.export_button, self.layout_button = QPushButton(tr("Export…")), QPushButton(tr("Add to layout"))
         self.layout_button.setMenu(QMenu(self))

@@ -38,11 +38,12 @@ def run_chain(folder):
         return {**line, "PLATE": folder / f"{name}.png", **rasters(name)}
 
     run("demo_site", OUTPUT=folder / "site.gpkg")
-    qc, log = samples("soundings", "qc"), {"TRANSFORM": 1}
+    # The algorithms that fit no model cannot choose a transform, so they are told it.
+    qc, log, automatic = samples("soundings", "qc"), {"TRANSFORM": 1}, {"TRANSFORM": 3}
     run("describe", qc, report("qc_statistics"))
     run("fit_trend", qc, log, report("qc_trend"))
     run("correlogram", qc, log, report("qc_correlogram"), OUTPUT=folder / "qc_correlogram.csv")
-    run("fit_model", qc, log, report("qc_model"), OUTPUT=folder / "qc_model.json")
+    run("fit_model", qc, automatic, report("qc_model"), OUTPUT=folder / "qc_model.json")
     qc["MODEL"] = folder / "qc_model.json"
     run("cross_validate", qc, report("qc_validation"))
     run("krige_section", qc, section("qc_section", "cone resistance qc (kPa)"))
@@ -72,7 +73,7 @@ def run_chain(folder):
     tops = {"STRATA": folder / "strata.tif"}
     logs = {"INPUT": layer("strata"), "OUTPUT_3D": folder / "strata_3d.gpkg", "EXAGGERATION_3D": 10}
     run("strata_surfaces", logs, section("strata", "strata"), report("strata"))
-    layered = {**samples("soundings", "qc"), **log, **tops, "FLATTEN": 1, "FLATTEN_UNIT": "Hard layer"}
+    layered = {**samples("soundings", "qc"), **automatic, **tops, "FLATTEN": 1, "FLATTEN_UNIT": "Hard layer"}
     run("krige_section", layered, section("qc_layered", "qc (kPa) on the strata"), LOGS=layer("strata"))
     chance = {"THRESHOLD": 250, "OUTPUT_PROBABILITY": folder / "qc_probability.tif"}
     run("krige_grid", qc, chance, report("qc_probability"), Z_LEVEL=10)

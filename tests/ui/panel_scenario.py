@@ -7,6 +7,7 @@ import pandas as pd
 import processing
 import qgis.utils
 from fields import exponential_waves, soundings
+from layers import layer_of, on_site
 from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -25,7 +26,9 @@ FIELDS = {
     "HOLE_FIELD": "Sondeo",
     "Z_FIELD": "Profundidad (m)",
     "GROUND_FIELD": "Cota brocal",
-    "TRANSFORM": 1,
+    "TRANSFORM": 3,
+    "FOLLOW": 0,
+    "CALIBRATION": 0,
 }
 
 
@@ -72,10 +75,24 @@ def likely_fields_are_preselected_and_a_model_is_fitted_and_scored(user):
     layer = add_samples(user)
     ready(user)
     assert user.panel.form.parameters() == {**FIELDS, "INPUT": layer.id(), "Z_MODE": 0}
-    assert not user.panel.picture.image.isNull() and "log transform was chosen" in user.panel.status.log.toPlainText()
+    assert not user.panel.picture.image.isNull() and "its log is modelled" in user.panel.status.log.toPlainText()
+    assert user.panel.data.transform == "log"
+    assert user.panel.choices.text().startswith("Log transform. Layers follow the ground.")
     assert [curve.azimuth for curve in user.panel.model_tab.plots.curves] == [0, 45, 90, 135, None]
     expected = processing.run("sitekrige:cross_validate", {"INPUT": layer, **FIELDS})["RMSE"]
-    assert f"RMSE {expected:.3g};" in user.panel.model_tab.score.text()
+    assert f"{expected:.3g}" in user.panel.model_tab.score.text()
+
+
+def the_automatic_choices_can_be_overridden(user):
+    form = user.panel.form
+    for box, index in ((form.transform, 0), (form.follow, 2), (form.calibration, 1)):
+        user.choose(box, index)
+    ready(user)
+    assert user.panel.choices.text() == "No transform. Layers lie level. Not calibrated."
+    assert user.panel.data.transform == "none" and not user.panel.model_tab.fit.recalibrates
+    for box, index in ((form.transform, 3), (form.follow, 0), (form.calibration, 0)):
+        user.choose(box, index)
+    ready(user)
 
 
 def the_curves_follow_a_control_at_once_and_the_score_soon_after(user):
@@ -85,7 +102,8 @@ def the_curves_follow_a_control_at_once_and_the_score_soon_after(user):
     picture, score = tab.plots.grab().toImage(), tab.score.text()
     for name, value in (("major", 400), ("minor", 150), ("vertical", 2.5), ("azimuth", 30), ("nugget", 20)):
         tab.controls.controls[name].box.setValue(value)
-    assert tab.plots.grab().toImage() != picture and "RMSE" not in tab.score.text()
+    assert tab.plots.grab().toImage() != picture and tab.score.text() == "Validation: to come."
+    assert not tab.buttons["save"].isEnabled() and not user.panel.dialogs_button.isEnabled()
     assert np.allclose(
         [tab.model.correlation_distance(azimuth) for azimuth in (30, 120, None)], [400, 150, 2.5], rtol=0.02
     )
@@ -145,14 +163,34 @@ def the_cursor_is_linked_both_ways(user):
     section, box = view.result.targets, view.picture.boxes()[1]
     user.hover(view.picture, box.center().toPoint())
     marked = ground.marks["cursor"].band.asGeometry().vertexAt(0)
-    assert (
-        np.hypot(*section.positions[len(section.positions) // 2] - [marked.x(), marked.y()]) < 3
-        and " ± " in view.reading.text()
-    )
+    assert np.hypot(*section.positions[len(section.positions) // 2] - [marked.x(), marked.y()]) < 3
+    assert all(words in view.reading.text() for words in ("Median", "90 % interval", "mean", "Information"))
     user.hover(user.canvas.viewport(), user.pixel(*LINE[1]))
     assert abs(view.picture.cursor_share * section.length - np.hypot(210, 190)) < 5
     user.hover(user.canvas.viewport(), user.pixel(EAST + 500, NORTH))
     assert view.picture.cursor_share < 0
+
+
+def a_threshold_gives_the_probability_of_soft_ground_with_no_new_fit(user):
+    box, view, model = user.panel.form.threshold_box, user.panel.ground.views["section"], user.panel.model_tab.model
+    QTest.keyClicks(box, "2,5")
+    user.until(lambda: "no comma" in user.panel.status.alert.text())
+    assert view.result.estimates.probability is None
+    box.setText("2.5")
+    user.until(lambda: user.panel.ground.threshold == 2.5)
+    user.settle()
+    estimates = view.result.estimates
+    assert user.panel.model_tab.model is model and "no comma" not in user.panel.status.alert.text()
+    assert (
+        estimates.probability[estimates.median > 2.6].min() > 0.5 > estimates.probability[estimates.median < 2.4].max()
+    )
+    user.hover(view.picture, view.picture.boxes()[1].center().toPoint())
+    assert "Probability below 2.5" in view.reading.text()
+    user.from_menu(user.panel.dialogs_button, "krige_grid")
+    assert user.panel.dialog.createProcessingParameters()["THRESHOLD"] == 2.5
+    user.panel.dialog.close()
+    box.clear()
+    user.until(lambda: user.panel.ground.threshold is None)
 
 
 def a_click_on_a_map_in_degrees_gives_a_virtual_borehole(user):
@@ -233,12 +271,40 @@ def a_secondary_gives_cross_correlograms_and_cokriging_dialogs(user):
         and sum(curve.variables == (0, 1) for curve in user.panel.model_tab.plots.curves) == 2
     )
     user.panel.model_tab.controls.controls["nugget"].box.setValue(40)
+    user.until(user.panel.dialogs_button.isEnabled)
     user.from_menu(user.panel.dialogs_button, "cokrige_section")
     assert user.panel.dialog.createProcessingParameters()["SECONDARY_FIELD"] == ["w"]
     assert abs(next(user.layer("Section line").getFeatures()).geometry().length() - 495) < 5
     user.panel.dialog.close()
     user.look("joint")
     form.secondary.setLayer(None)
+    ready(user)
+
+
+def an_adjusted_model_is_calibrated_like_the_fitted_one(user):
+    """Uniform ground over an erratic layer: no single Gaussian suits both."""
+    from sitekrige.geostat import load_model
+
+    random, tab = np.random.default_rng(1), user.panel.model_tab
+    points = soundings(random, 20, np.arange(12) * 0.5, (500, 500))
+    values = 30 + random.normal(0, np.where(points[:, 2] < 3, 0.3, 4))
+    layer = user.project.addMapLayer(layer_of(on_site(points), depth=points[:, 2], v=values))
+    user.panel.form.layer.setLayer(layer)
+    ready(user)
+    fitted, score, nugget = tab.model, tab.score.text(), tab.controls.controls["nugget"].box
+    start = nugget.value()
+    assert fitted.calibration is not None
+    nugget.setValue(80)
+    user.until(tab.buttons["save"].isEnabled)
+    assert tab.model.calibration not in (None, fitted.calibration) and "Calibrated" in user.panel.choices.text()
+    with user.answering(user.folder / "calibrated.json") as path:
+        user.press(tab.buttons["save"])
+    assert load_model(path) == tab.model and tab.model.follows == "ground"
+    nugget.setValue(start)
+    user.settle()
+    assert tab.model is fitted and tab.score.text() == score
+    user.panel.form.layer.setLayer(user.layer("samples"))
+    user.project.removeMapLayer(layer)
     ready(user)
 
 

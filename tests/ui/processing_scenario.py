@@ -91,6 +91,14 @@ def a_second_run_from_the_dialog_shows_the_new_map(user):
     assert 10 < 0.9 * legend.classificationMin() < min(levels) < max(levels) < 1.1 * legend.classificationMax()
 
 
+def a_dialog_that_fits_a_model_starts_on_the_automatic_transform(user):
+    samples = {"INPUT": user.layer("oedometer").id(), "FIELD": "Cc"}
+    for name, expected in (("sitekrige:krige_grid", 3), ("model:Boreholes to maps", 3), ("sitekrige:correlogram", 0)):
+        dialog = processing.createAlgorithmDialog(name, samples)
+        assert dialog.createProcessingParameters()["TRANSFORM"] == expected
+        dialog.close()
+
+
 def every_dialog_opens(user):
     algorithms = QgsApplication.processingRegistry().providerById("sitekrige").algorithms()
     assert len(algorithms) == len(list(PROJECT.glob("processing_provider/algorithms/*/[a-z]*.py")))
@@ -111,5 +119,6 @@ STEPS = [
     batch_mode_runs_a_row_for_each_variable,
     strata_load_styled_for_the_3d_view_and_step_by_unit,
     a_second_run_from_the_dialog_shows_the_new_map,
+    a_dialog_that_fits_a_model_starts_on_the_automatic_transform,
     every_dialog_opens,
 ]

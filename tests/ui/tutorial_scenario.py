@@ -42,14 +42,15 @@ def import_two_tables(user):
 def check_the_data(user):
     user.until(lambda: user.panel.model_tab.model is not None)
     user.settle()
-    assert user.panel.form.parameters()["FIELD"] == "qc" and user.panel.form.parameters()["TRANSFORM"] == 1
+    assert user.panel.form.parameters()["FIELD"] == "qc" and user.panel.data.transform == "log"
     user.iface.messageBar().clearWidgets()
     user.look("data", user.panel)
 
 
 def check_the_model(user):
     user.panel.tabs.setCurrentIndex(1)
-    assert "RMSE" in user.panel.model_tab.score.text()
+    score = user.panel.model_tab.score
+    assert "90" in score.text() and score.height() >= score.heightForWidth(score.width())
     user.look("model", user.panel)
 
 

@@ -40,7 +40,11 @@ class _Control:
     @property
     def value(self) -> float:
         """The number in the box, or the unrounded starting value until the user changes it."""
-        return self._start if self.box.value() == self._rounded_start else self.box.value()
+        return self.box.value() if self.is_changed else self._start
+
+    @property
+    def is_changed(self) -> bool:
+        return bool(self.box.value() != self._rounded_start)
 
     def start_at(self, value: float) -> None:
         """Set the value and the range about it. NaN hides the control."""
@@ -106,6 +110,11 @@ class ModelControls(QWidget):
         shown = {**vars(start), "nugget": 100 * start.nugget, "azimuth": azimuth}
         for name, control in self.controls.items():
             control.start_at(shown[name])
+
+    @property
+    def is_changed(self) -> bool:
+        """Whether any control differs from where it started."""
+        return any(control.is_changed for control in self.controls.values())
 
     @property
     def adjustment(self) -> Adjustment:

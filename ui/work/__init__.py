@@ -4,3 +4,4 @@ from . import computations
 from .guessing import likely_fields, likely_layer
 from .inputs import PanelInputs
 from .tasks import Tasks
+from .wording import certainty_in_words, choices_in_words, estimate_in_words

@@ -13,18 +13,27 @@ import pandas as pd
 
 from ...geostat.data import Estimates, staged_file
 from ...geostat.errors import CancelledError, InputError
-from ...geostat.exploration import Correlograms, curves_under, suited_transform
+from ...geostat.exploration import Correlograms, chosen_transform, curves_under
 from ...geostat.models import Model, require_fit_for
 from ...geostat.reports.drawing import new_figure, png_bytes
 from ...geostat.reports.plates import HEIGHT, WIDTH, draw_plate, previews
 from ...geostat.targets import Section
-from ...geostat.validation import verdict
+from ...geostat.validation import calibrated, verdict
 from ...language import tr
 from ...processing_provider.algorithms.kriging_job import KrigingJob
 from ...processing_provider.algorithms.result_table import result_table
 from ...processing_provider.algorithms.validation_base import validate
 from ...processing_provider.framework import FITTING_SECONDS, Run
-from ...processing_provider.parameters import Site, model_for, profile_of, read_site, section_of
+from ...processing_provider.parameters import (
+    Site,
+    kriging_options_of,
+    model_for,
+    profile_of,
+    read_site,
+    section_of,
+    transforms_of,
+    wants_calibration,
+)
 from .inputs import PanelInputs
 
 # The text of each, and whether it is a warning.
@@ -33,20 +42,25 @@ Messages = list[tuple[str, bool]]
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """The samples that the user chose, once read, and whether a log transform suits them."""
+    """The samples that the user chose, once read, and the transform that a fit will give them."""
 
     selection: PanelInputs
     site: Site
-    suits_log: bool
+    transform: str
     messages: Messages
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A model, and the experimental curves that it is drawn over, if there are any."""
+    """A model, and the experimental curves that it is drawn over, if there are any.
+
+    ``recalibrates`` says whether an adjusted copy is to be calibrated, so that it is compared on equal terms.
+    """
 
     model: Model
     curves: Correlograms | None
+    is_from_file: bool
+    recalibrates: bool
     messages: Messages
 
 
@@ -78,7 +92,8 @@ def read_data(selection: PanelInputs, feedback: Any) -> Data:
     """Read the chosen layers as a site."""
     run = selection.run(feedback)
     site = read_site(run, lambda count: 0.0)
-    return Data(selection, site, suited_transform(site.samples) == "log", run.monitor.messages)
+    transform = chosen_transform(site.samples, transforms_of(run, 0)[0], run.monitor.quiet())
+    return Data(selection, site, transform, run.monitor.messages)
 
 
 def fit(data: Data, path: str | None, feedback: Any) -> Fit:
@@ -87,19 +102,29 @@ def fit(data: Data, path: str | None, feedback: Any) -> Fit:
     run.expect(FITTING_SECONDS + 1)
     model = model_for(run, data.site, None, run.stage(FITTING_SECONDS))
     require_fit_for(model, data.site.variables)
-    return Fit(model, curves_under(model, data.site.variables, run.monitor, data.site.ground), run.monitor.messages)
+    curves = curves_under(model, data.site.variables, run.monitor, data.site.ground)
+    is_from_file = path is not None
+    recalibrates = model.calibration is not None if is_from_file else wants_calibration(run)
+    return Fit(model, curves, is_from_file, recalibrates, run.monitor.messages)
+
+
+def calibrate(data: Data, model: Model, feedback: Any) -> tuple[Model, Messages]:
+    """Calibrate a model that was adjusted by hand, by the same rule as a fitted one."""
+    run = data.selection.run(feedback)
+    options = kriging_options_of(run, data.site, None)
+    return calibrated(model, data.site.variables, options, run.monitor), run.monitor.messages
 
 
 def score(data: Data, model: Model, feedback: Any) -> tuple[str, float]:
-    """Cross-validate the model, and give the verdict in a sentence and the error in the model's units."""
+    """Cross-validate the model, and give the verdict in words and the error in the model's units."""
     run = data.selection.run(feedback)
     validation = validate(run, data.site, model, None, run.monitor)
     return verdict(validation), validation.rmse_transformed
 
 
-def section(data: Data, model: Model, points: np.ndarray, crs: Any, feedback: Any) -> Result:
+def section(data: Data, model: Model, threshold: float | None, points: np.ndarray, crs: Any, feedback: Any) -> Result:
     """Krige a section along a line that was drawn on the map, as rows of x, y in ``crs``."""
-    run, site = data.selection.run(feedback), data.site
+    run, site = data.selection.run(feedback, THRESHOLD=threshold), data.site
     targets = section_of(run, site, _in_working_crs(run, site, points, crs))
     job = KrigingJob(run, site, targets.vertices, (targets.step, targets.z_step), model)
     estimates = job.in_memory(targets)
@@ -108,9 +133,9 @@ def section(data: Data, model: Model, points: np.ndarray, crs: Any, feedback: An
     return Result(plate.title, targets, estimates, site.samples.unit, *drawings, (WIDTH, HEIGHT), run.monitor.messages)
 
 
-def borehole(data: Data, model: Model, points: np.ndarray, crs: Any, feedback: Any) -> Result:
+def borehole(data: Data, model: Model, threshold: float | None, points: np.ndarray, crs: Any, feedback: Any) -> Result:
     """Krige a virtual borehole where the map was clicked, at one row of x, y in ``crs``."""
-    run, site = data.selection.run(feedback), data.site
+    run, site = data.selection.run(feedback, THRESHOLD=threshold), data.site
     position = _in_working_crs(run, site, points, crs)
     profile, step = profile_of(run, site, position, stated=np.array([np.nan]), count=150)
     job = KrigingJob(run, site, position, (0, step), model)

@@ -1,0 +1,46 @@
+"""What the panel says of a model's choices, and of the estimate under the mouse."""
+
+from __future__ import annotations
+
+import math
+
+from ...geostat.data import Estimates
+from ...geostat.models import Model
+from ...geostat.rounding import readable
+from ...language import tr
+
+
+def choices_in_words(model: Model) -> str:
+    """Say which transform a model has, what its layers follow, and whether it is calibrated."""
+    transforms = {"none": tr("No transform."), "log": tr("Log transform."), "normal_score": tr("Normal scores.")}
+    layers = {"ground": tr("Layers follow the ground."), "level": tr("Layers lie level.")}
+    sentences = [transforms[model.variables[0].transform]]
+    if model.follows is not None:
+        sentences.append(layers[model.follows])
+    sentences.append(tr("Not calibrated.") if model.calibration is None else tr("Calibrated on hidden holes."))
+    return " ".join(sentences)
+
+
+def estimate_in_words(estimates: Estimates, cell: tuple[int, ...], unit: str | None, is_transformed: bool) -> str:
+    """Give one cell's estimate with its 90 % interval. Under a transform the median leads, and the mean follows."""
+    if math.isnan(estimates.estimate[cell]):
+        return tr("No estimate here.")
+    mean, median, lower, upper = (
+        readable(values[cell]) for values in (estimates.estimate, estimates.median, estimates.lower, estimates.upper)
+    )
+    suffix = f" {unit}" if unit else ""
+    if is_transformed:
+        return tr("Median {0}, 90 % interval {1} to {2}, mean {3}.", median + suffix, lower, upper, mean)
+    return tr("Mean {0}, 90 % interval {1} to {2}.", mean + suffix, lower, upper)
+
+
+def certainty_in_words(estimates: Estimates, cell: tuple[int, ...], threshold: float | None) -> str:
+    """Say how likely one cell is to lie below the threshold, if there is one, and how much the samples tell of it."""
+    if math.isnan(estimates.estimate[cell]):
+        return ""
+    sentences = []
+    if threshold is not None and estimates.probability is not None:
+        sentences.append(tr("Probability below {0:g}: {1:.0%}.", threshold, 1 - estimates.probability[cell]))
+    if estimates.information is not None:
+        sentences.append(tr("Information from the samples: {0:.0%}.", estimates.information[cell]))
+    return " ".join(sentences)
