@@ -53,7 +53,12 @@ class ModelTab(QWidget):
         self.buttons["save"].clicked.connect(self._save)
         for button in self.buttons.values():
             row.addWidget(button)
-        for widget in (self.plots, self.controls, self.score):
+        self.refit_button = QPushButton(tr("Refit the model in folds"))
+        self.refit_button.setToolTip(
+            tr("A slower, fairer validation of the automatic fit. It does not change the model.")
+        )
+        self.refit_button.clicked.connect(self._refit)
+        for widget in (self.plots, self.controls, self.score, self.refit_button):
             layout.addWidget(widget)
         layout.addLayout(row)
         layout.addWidget(self.description)
@@ -100,6 +105,7 @@ class ModelTab(QWidget):
             "\n".join(model_in_words(model)) if model else tr("The model appears here once it is fitted.")
         )
         self.score.setText(tr("Validation: to come.") if model else "")
+        self.refit_button.setEnabled(False)
         self.buttons["fit"].setEnabled(self.data is not None)
         self.buttons["load"].setEnabled(self.data is not None)
         self.buttons["save"].setEnabled(False)
@@ -129,9 +135,20 @@ class ModelTab(QWidget):
         text, error = score
         if self.fit is not None and self.model is self.fit.model:
             self._error_as_fitted = error
+            # A fold can repeat only the automatic fit, and not a file's model or the user's changes.
+            self.refit_button.setEnabled(not self.fit.is_from_file)
         elif self._error_as_fitted:
             text += " " + tr("Your changes move the error by {0:+.1%}.", error / self._error_as_fitted - 1)
         self.score.setText(tr("Validation: {0}", text))
+
+    def _refit(self) -> None:
+        if self.data is not None and self.model is not None:
+            job = partial(work.refitted_verdict, self.data, self.model)
+            self._tasks.start("score", tr("Validating"), job, self._show_refitted)
+
+    def _show_refitted(self, text: str) -> None:
+        self.score.setText(tr("Validation, refitted in folds: {0}", text))
+        self.refit_button.setEnabled(False)
 
     def _load(self) -> None:
         path = QFileDialog.getOpenFileName(self, tr("Load…"), QgsProject.instance().homePath(), MODEL_FILES)[0]

@@ -80,7 +80,17 @@ def likely_fields_are_preselected_and_a_model_is_fitted_and_scored(user):
     assert user.panel.choices.text().startswith("Log transform. Layers follow the ground.")
     assert [curve.azimuth for curve in user.panel.model_tab.plots.curves] == [0, 45, 90, 135, None]
     expected = processing.run("sitekrige:cross_validate", {"INPUT": layer, **FIELDS})["RMSE"]
-    assert f"{expected:.3g}" in user.panel.model_tab.score.text()
+    assert f"RMSE {expected:.3g};" in user.panel.model_tab.score.text()
+
+
+def the_validation_can_refit_in_folds(user):
+    tab = user.panel.model_tab
+    model = tab.model
+    user.press(tab.refit_button)
+    user.settle()
+    expected = processing.run("sitekrige:cross_validate", {"INPUT": user.layer("samples"), **FIELDS, "REFIT": True})
+    assert "refitted in folds" in tab.score.text() and f"RMSE {expected['RMSE']:.3g};" in tab.score.text()
+    assert tab.model is model
 
 
 def the_automatic_choices_can_be_overridden(user):
@@ -164,7 +174,7 @@ def the_cursor_is_linked_both_ways(user):
     user.hover(view.picture, box.center().toPoint())
     marked = ground.marks["cursor"].band.asGeometry().vertexAt(0)
     assert np.hypot(*section.positions[len(section.positions) // 2] - [marked.x(), marked.y()]) < 3
-    assert all(words in view.reading.text() for words in ("Median", "90 % interval", "mean", "Information"))
+    assert all(words in view.reading.text() for words in ("Median", "90 % interval", "mean", "How well known"))
     user.hover(user.canvas.viewport(), user.pixel(*LINE[1]))
     assert abs(view.picture.cursor_share * section.length - np.hypot(210, 190)) < 5
     user.hover(user.canvas.viewport(), user.pixel(EAST + 500, NORTH))
@@ -247,9 +257,9 @@ def a_dialog_opens_filled_in_and_its_volume_steps_by_level(user):
         parameters["MODEL"]
     ) == user.panel.model_tab.model
     dialog.runAlgorithm()
-    user.until(lambda: len(user.project.mapLayers()) == 3)
+    user.until(lambda: len(user.project.mapLayers()) == 5)
     dialog.close()
-    estimate, std = user.layer("qc estimate"), user.layer("qc standard deviation")
+    estimate, std = user.layer("qc median"), user.layer("qc standard deviation")
     user.wait(0.1)
     assert [user.project.layerTreeRoot().findLayer(layer).isVisible() for layer in (estimate, std)] == [True, False]
     user.iface.setActiveLayer(estimate)

@@ -117,9 +117,15 @@ def calibrate(data: Data, model: Model, feedback: Any) -> tuple[Model, Messages]
 
 def score(data: Data, model: Model, feedback: Any) -> tuple[str, float]:
     """Cross-validate the model, and give the verdict in words and the error in the model's units."""
-    run = data.selection.run(feedback)
+    run = data.selection.validation_run(feedback)
     validation = validate(run, data.site, model, None, run.monitor)
     return verdict(validation), validation.rmse_transformed
+
+
+def refitted_verdict(data: Data, model: Model, feedback: Any) -> str:
+    """Give the verdict of a test in which each hole is predicted by a model that was fitted without it."""
+    run = data.selection.validation_run(feedback, REFIT=True)
+    return verdict(validate(run, data.site, model, None, run.monitor))
 
 
 def section(data: Data, model: Model, threshold: float | None, points: np.ndarray, crs: Any, feedback: Any) -> Result:
@@ -128,7 +134,7 @@ def section(data: Data, model: Model, threshold: float | None, points: np.ndarra
     targets = section_of(run, site, _in_working_crs(run, site, points, crs))
     job = KrigingJob(run, site, targets.vertices, (targets.step, targets.z_step), model)
     estimates = job.in_memory(targets)
-    plate = job.plate(targets, estimates)
+    plate = job.plate(targets, estimates, earlier=data.messages)
     drawings = partial(previews.draw_section, plate=plate), partial(draw_plate, plate=plate)
     return Result(plate.title, targets, estimates, site.samples.unit, *drawings, (WIDTH, HEIGHT), run.monitor.messages)
 
@@ -141,7 +147,15 @@ def borehole(data: Data, model: Model, threshold: float | None, points: np.ndarr
     job = KrigingJob(run, site, position, (0, step), model)
     estimates = job.in_memory(profile)
     name = site.samples.label
-    draw = partial(previews.draw_borehole, profile=profile, estimates=estimates, name=name, logarithmic=job.logarithmic)
+    draw = partial(
+        previews.draw_borehole,
+        profile=profile,
+        estimates=estimates,
+        name=name,
+        logarithmic=job.logarithmic,
+        fading=job.reach.fading_of(profile, estimates.information),
+        cautions=job.cautions(data.messages),
+    )
     title = tr("Virtual borehole: {0}", name)
     return Result(title, profile, estimates, site.samples.unit, draw, draw, (3.5, 7.0), run.monitor.messages)
 

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProject, QgsVectorLayerFeatureSource
 
 from ...processing_provider.algorithms.cokriging.cokrige_section import CokrigeSection
+from ...processing_provider.algorithms.validation.cross_validate import CrossValidate
 from ...processing_provider.framework import Run
 
 
@@ -55,8 +56,14 @@ class PanelInputs:
 
     def run(self, feedback: Any, **overrides: Any) -> Run:
         """Start a run with these parameters and any ``overrides``. Call this on the thread that will use it."""
+        return self._run(CokrigeSection(), feedback, overrides)
+
+    def validation_run(self, feedback: Any, **overrides: Any) -> Run:
+        """Start a run as ``run`` does, but with the parameters of a cross-validation."""
+        return self._run(CrossValidate(), feedback, overrides)
+
+    def _run(self, algorithm: Any, feedback: Any, overrides: dict[str, Any]) -> Run:
         context = QgsProcessingContext()
         context.setTransformContext(self.transforms)
-        algorithm = CokrigeSection()
         algorithm.initAlgorithm()
         return Run(algorithm, {**self.parameters, **overrides}, context, feedback, self.layers)

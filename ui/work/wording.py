@@ -42,5 +42,5 @@ def certainty_in_words(estimates: Estimates, cell: tuple[int, ...], threshold: f
     if threshold is not None and estimates.probability is not None:
         sentences.append(tr("Probability below {0:g}: {1:.0%}.", threshold, 1 - estimates.probability[cell]))
     if estimates.information is not None:
-        sentences.append(tr("Information from the samples: {0:.0%}.", estimates.information[cell]))
+        sentences.append(tr("How well known (0 to 1): {0:.2f}.", estimates.information[cell]))
     return " ".join(sentences)

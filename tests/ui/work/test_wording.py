@@ -25,7 +25,7 @@ def test_the_median_leads_under_a_transform(work):
 
 def test_soft_ground_is_below_the_threshold(work):
     assert work.certainty_in_words(LOGNORMAL, (0,), 2.0).startswith("Probability below 2: 5%. ")
-    assert work.certainty_in_words(LOGNORMAL, (0,), None) == "Information from the samples: 35%."
+    assert work.certainty_in_words(LOGNORMAL, (0,), None) == "How well known (0 to 1): 0.35."
 
 
 def test_a_cell_in_the_air_has_no_figures(work):
