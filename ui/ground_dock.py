@@ -9,7 +9,7 @@ import numpy as np
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsFeature, QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgsDockWidget, QgsRubberBand
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QSplitter
+from qgis.PyQt.QtWidgets import QSizePolicy, QSplitter, QVBoxLayout, QWidget
 
 from ..geostat.models import Model
 from ..geostat.reports.drawing import BLUE
@@ -17,7 +17,7 @@ from ..geostat.reports.plates import nearest_on_line, section_limits
 from ..language import tr
 from .map_tools import LineTool, Mark, PointTool, geometry_of
 from .result_view import ResultView
-from .widgets import MARK_RED
+from .widgets import MARK_RED, plain_label
 from .work import Tasks, certainty_in_words, estimate_in_words
 from .work import computations as work
 
@@ -57,7 +57,17 @@ class GroundDock(QgsDockWidget):
             splitter.addWidget(view)
             self.tools[kind].picked.connect(partial(self._picked, kind))
         splitter.setStretchFactor(0, 1)
-        self.setWidget(splitter)
+        self.reading = plain_label(wrap=False)
+        # An empty label is lower, so each reading would resize the pictures and have them drawn again.
+        self.reading.setFixedHeight(2 * self.reading.fontMetrics().lineSpacing() + 4)
+        self.reading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        body = QWidget()
+        layout = QVBoxLayout(body)
+        layout.setContentsMargins(2, 0, 2, 0)
+        layout.setSpacing(2)
+        layout.addWidget(self.reading)
+        layout.addWidget(splitter, 1)
+        self.setWidget(body)
         self.views["section"].picture.pointed.connect(self._pointed_at_section)
         self._canvas.xyCoordinates.connect(self._pointed_at_map)
         self.closed.connect(self._clear)
@@ -121,6 +131,7 @@ class GroundDock(QgsDockWidget):
 
     def _krige(self, kind: str) -> None:
         self._tasks.cancel(kind)
+        self.reading.clear()
         self.views[kind].show_result(None, is_drawn=kind in self._drawn)
         self.reported.emit(kind, [])
         if self._data and self._model and self._data.site.samples.vertical and kind in self._drawn:
@@ -144,7 +155,7 @@ class GroundDock(QgsDockWidget):
         self._show_cursor(chainage)
         place = tr("At {0:,.0f} m along, elevation {1:,.1f} m.", chainage, elevation)
         value = estimate_in_words(estimates, cell, view.result.unit, self._model.variables[0].transform != "none")
-        view.reading.setText(f"{place} {value}\n{certainty_in_words(estimates, cell, self.threshold)}")
+        self.reading.setText(f"{place} {value}\n{certainty_in_words(estimates, cell, self.threshold)}")
 
     def _pointed_at_map(self, point: Any) -> None:
         result = self.views["section"].result
@@ -163,7 +174,7 @@ class GroundDock(QgsDockWidget):
 
     def _show_cursor(self, chainage: float | None) -> None:
         view = self.views["section"]
-        view.reading.clear()
+        self.reading.clear()
         if chainage is None or view.result is None or self._data is None:
             view.picture.show_cursor(-1)
             self.marks["cursor"].show()

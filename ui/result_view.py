@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import Qgis, QgsProject
-from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QPushButton, QSizePolicy, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWidget
 
 from ..language import tr
 from .dialogs import notify
 from .layouts import add_to_layout
-from .widgets import Picture, plain_label
+from .widgets import Picture
 from .work import Tasks
 from .work import computations as work
 
@@ -44,10 +44,6 @@ class ResultView(QWidget):
         self._kind, self._advice = kind, advice
         self.result: work.Result | None = None
         self.picture = Picture(advice, width, 300)
-        self.reading = plain_label(wrap=False)
-        # An empty label is lower, so each reading would resize the picture and have it drawn again.
-        self.reading.setFixedHeight(2 * self.reading.fontMetrics().lineSpacing() + 2)
-        self.reading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.export_button, self.layout_button = QPushButton(tr("Export…")), QPushButton(tr("Add to layout"))
         self.layout_button.setMenu(QMenu(self))
         self.layout_button.menu().aboutToShow.connect(self._list_layouts)
@@ -59,7 +55,6 @@ class ResultView(QWidget):
         buttons.addWidget(self.layout_button)
         layout.setContentsMargins(2, 0, 2, 2)
         layout.addWidget(self.picture, 1)
-        layout.addWidget(self.reading)
         layout.addLayout(buttons)
         self.show_result(None, is_drawn=False)
 
@@ -69,7 +64,6 @@ class ResultView(QWidget):
         self.picture.placeholder = "" if is_drawn else self._advice
         self._tasks.cancel(f"draw {self._kind}")
         self.picture.show_png()
-        self.reading.clear()
         self.export_button.setEnabled(result is not None)
         self.layout_button.setEnabled(result is not None)
         self._draw()

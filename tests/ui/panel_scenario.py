@@ -174,7 +174,9 @@ def the_cursor_is_linked_both_ways(user):
     user.hover(view.picture, box.center().toPoint())
     marked = ground.marks["cursor"].band.asGeometry().vertexAt(0)
     assert np.hypot(*section.positions[len(section.positions) // 2] - [marked.x(), marked.y()]) < 3
-    assert all(words in view.reading.text() for words in ("Median", "90 % interval", "mean", "How well known"))
+    assert all(
+        words in user.panel.ground.reading.text() for words in ("Median", "90 % interval", "mean", "How well known")
+    )
     user.hover(user.canvas.viewport(), user.pixel(*LINE[1]))
     assert abs(view.picture.cursor_share * section.length - np.hypot(210, 190)) < 5
     user.hover(user.canvas.viewport(), user.pixel(EAST + 500, NORTH))
@@ -195,7 +197,7 @@ def a_threshold_gives_the_probability_of_soft_ground_with_no_new_fit(user):
         estimates.probability[estimates.median > 2.6].min() > 0.5 > estimates.probability[estimates.median < 2.4].max()
     )
     user.hover(view.picture, view.picture.boxes()[1].center().toPoint())
-    assert "Probability below 2.5" in view.reading.text()
+    assert "Probability below 2.5" in user.panel.ground.reading.text()
     user.from_menu(user.panel.dialogs_button, "krige_grid")
     assert user.panel.dialog.createProcessingParameters()["THRESHOLD"] == 2.5
     user.panel.dialog.close()

@@ -40,7 +40,14 @@ def certainty_in_words(estimates: Estimates, cell: tuple[int, ...], threshold: f
         return ""
     sentences = []
     if threshold is not None and estimates.probability is not None:
-        sentences.append(tr("Probability below {0:g}: {1:.0%}.", threshold, 1 - estimates.probability[cell]))
+        sentences.append(tr("Probability below {0:g}: {1}.", threshold, _percent(1 - estimates.probability[cell])))
     if estimates.information is not None:
         sentences.append(tr("How well known (0 to 1): {0:.2f}.", estimates.information[cell]))
     return " ".join(sentences)
+
+
+def _percent(probability: float) -> str:
+    """Write a probability, without rounding it to a certainty."""
+    if probability < 0.01:
+        return "< 1 %"
+    return "> 99 %" if probability > 0.99 else f"{100 * probability:.0f} %"

@@ -1,5 +1,7 @@
 """The panel's read-outs, against a lognormal distribution in closed form."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -24,7 +26,9 @@ def test_the_median_leads_under_a_transform(work):
 
 
 def test_soft_ground_is_below_the_threshold(work):
-    assert work.certainty_in_words(LOGNORMAL, (0,), 2.0).startswith("Probability below 2: 5%. ")
+    assert work.certainty_in_words(LOGNORMAL, (0,), 2.0).startswith("Probability below 2: 5 %. ")
+    firm = replace(LOGNORMAL, probability=np.array([0.9999, np.nan]))
+    assert work.certainty_in_words(firm, (0,), 0.2).startswith("Probability below 0.2: < 1 %. ")
     assert work.certainty_in_words(LOGNORMAL, (0,), None) == "How well known (0 to 1): 0.35."
 
 
