@@ -58,6 +58,7 @@ bench:
 bench-accuracy:
 	$(SETUP) qgis peers
 	$(IN_VENV) python tests/benchmarks/automatic_fit.py
+	$(IN_VENV) python tests/benchmarks/real_ground.py
 	$(IN_VENV) python tests/benchmarks/site_model.py
 	$(IN_VENV) python tests/benchmarks/few_holes.py
 	$(IN_VENV) python tests/benchmarks/strata.py

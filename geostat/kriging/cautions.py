@@ -55,7 +55,7 @@ def usable_calibration(model: Model, scores: Samples, monitor: Monitor) -> Calib
     if model.calibration is None:
         return None
     if scores.vertical == VERTICAL_OF.get(model.follows or "") and model.calibration.knows(scores):
-        return model.calibration
+        return model.calibration.spanning(scores)
     monitor.warn(
         tr(
             "The model was calibrated on other samples than those of '{0}', or in another z, so its calibration is not "
@@ -80,7 +80,7 @@ def warn_beyond_levels(samples: Samples, count: int, monitor: Monitor) -> None:
         monitor.warn(
             tr(
                 "{0} below or above all the samples of '{1}' ({2} {3:.4g} to {4:.4g} m). No hole has met that "
-                "ground: the result there only continues the trend, and its interval does not cover a change of soil.",
+                "ground: the result there is little more than the trend, and its interval does not cover a change of soil.",
                 counted(count, "target"),
                 samples.name,
                 tr(samples.vertical or ""),

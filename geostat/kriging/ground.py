@@ -74,7 +74,10 @@ class CollarSurface:
         if np.ptp(self._collars.values) < 1e-9:
             return np.full(len(points), self._collars.values[0])
         slope, kriger = self._slope_and_kriger
-        return slope(points) + transformed_at(kriger, Points(points[:, :2]), Monitor().quiet(), threads=1)[0]
+        kriged = transformed_at(kriger, Points(points[:, :2]), Monitor().quiet(), threads=1)[0]
+        # Close collars at the toe and crest of a bank would otherwise throw the surface far above or below them all.
+        residuals = kriger.prepared[0].scores.values
+        return slope(points) + np.clip(kriged, residuals.min(), residuals.max())
 
 
 def known_collars(variables: Sequence[Samples], monitor: Monitor) -> tuple[np.ndarray, np.ndarray]:

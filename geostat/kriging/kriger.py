@@ -42,6 +42,8 @@ from .solver import Covariance, Locations, block_support, stabilised, typical_va
 
 # The most data in one system that serves a whole site.
 MOST_DATA = 2000
+# A trend that leaves less than this share of the variance is a law, such as hydrostatic pressure, and runs on.
+_EXACT_TREND = 1e-4
 
 
 class Kriger:
@@ -265,6 +267,8 @@ def _levelling(model: Model, scores: Sequence[Samples], basis: TrendBasis, coeff
         # Even in a file of version 1 a fitted curve stops, because as a parabola it soon turns back on itself.
         if "fit" in model.details and samples.vertical and variable.trend.endswith("depth_quadratic"):
             return Levelling((Limits(np.array([0.0, 0.0, 1.0]), *sampled_levels(samples), math.inf),))
+        return Levelling()
+    if model.sill[0, 0] < _EXACT_TREND * samples.values.var():
         return Levelling()
     limits = []
     if samples.vertical:

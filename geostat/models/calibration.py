@@ -36,13 +36,14 @@ class Calibration:
     """The standardized errors to expect, by level, ground elevation and predicted value. Immutable.
 
     ``errors`` has an index for each of ``levels``, ``grounds`` (both in metres) and ``means`` (transformed), and a last
-    one for the slices. ``far_errors`` lack the index of the means. They take over as the kriging deviation rises from the
-    first of ``far_deviations`` to the second.
+    one for the slices. ``far_errors`` lack the index of the means. They take over as the kriging deviation rises from
+    the first of ``far_deviations`` to the second.
 
-    The four ``limits`` are transformed values: predictions start to bend at the inner two, and pass the outer two, which
-    are the least and greatest sample, by no more than the ``margin``.
-    ``positions`` are the x, y of some of the holes, and ``centre`` and ``spread`` the mean and standard
-    deviation of their transformed samples: by those the calibration knows its own site.
+    The four ``limits`` are transformed values. Predictions start to bend at the inner two, and pass the outer two,
+    which are the least and greatest sample, by no more than the ``margin``.
+
+    ``positions`` are the x, y of some of the holes, and ``centre`` and ``spread`` the mean and standard deviation of
+    their transformed samples. By those the calibration knows its own site.
     """
 
     levels: np.ndarray
@@ -108,6 +109,12 @@ class Calibration:
         is_alike = abs(scores.values.mean() - self.centre) <= 0.5 * self.spread
         return bool(is_found.mean() >= 0.5 and is_alike and 0.6 < scores.values.std() / self.spread < 1 / 0.6)
 
+    def spanning(self, scores: Samples) -> Calibration:
+        """Widen the limits to any of these transformed samples that lie beyond them."""
+        lowest, low_bend, high_bend, highest = self.limits
+        limits = [min(lowest, scores.values.min()), low_bend, high_bend, max(highest, scores.values.max())]
+        return replace(self, limits=np.array(limits))
+
     def rescaled(self, factor: float, shift: float) -> Calibration:
         """Make the same calibration for transformed values that are multiplied by ``factor`` and then shifted."""
         moved = {name: getattr(self, name) * factor + shift for name in ("means", "limits", "centre")}
@@ -125,13 +132,16 @@ class Calibration:
         if len(far):
             far_errors = _interpolated(self.far_errors, (self.levels, self.grounds), (levels[far], grounds[far]))
             errors[far] += np.interp(deviation[far], self.far_deviations, [0, 1])[:, None] * (far_errors - errors[far])
-        return self._limited(mean[:, None] + deviation[:, None] * errors, mean[:, None])
+        return self._limited(errors, mean[:, None], deviation[:, None])
 
-    def _limited(self, values: np.ndarray, mean: np.ndarray) -> np.ndarray:
-        """Bend the values toward the limits. A mean beyond a bend moves it, so that samples are still honoured."""
+    def _limited(self, errors: np.ndarray, mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:
+        """Add the errors to the mean, and bend the results toward the limits."""
         lowest, low_bend, high_bend, highest = self.limits
+        mean = np.clip(mean, lowest, highest)
+        values = mean + deviation * errors
         for sign, bend, limit in ((1, high_bend, highest), (-1, low_bend, lowest)):
-            start = np.maximum(sign * bend, sign * mean)
+            # A confident prediction beyond the bend moves it, so that samples are still honoured.
+            start = np.maximum(sign * bend, sign * mean - 2 * deviation)
             room = np.maximum(sign * limit - start, 0) + self.margin
             rows, columns = np.nonzero(sign * values > start)
             excess = sign * values[rows, columns] - start[rows, 0]

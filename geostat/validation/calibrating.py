@@ -226,5 +226,5 @@ def _judged(errors: HiddenErrors, kriger: Kriger, monitor: Monitor) -> tuple[flo
     gain = float(1 - new_crps / crps)
     # A right mean and intervals that hold everywhere are worth a little of the score. The least gain rules out luck.
     worth = gain + 0.25 * (bias - new_bias) + 0.1 * (shortfall - new_shortfall)
-    keeps_error = new_square <= (1.05 if kriger.prepared[0].scores.vertical else 1.0) * square
+    keeps_error = new_square <= (1.05 + max(gain, 0) if kriger.prepared[0].scores.vertical else 1.0) * square
     return gain, bool(worth > 0.04 / math.sqrt(holes) and keeps_error)

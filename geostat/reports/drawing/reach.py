@@ -19,6 +19,8 @@ _NEIGHBOURS = 16
 _CELLS_AT_ONCE = 50_000
 # With this much information, a gap among the holes does not fade, however wide it is.
 _WELL_KNOWN = 0.5
+# With less information than this, ground among the holes pales too. With none it fades by the second number.
+_LITTLE_KNOWN, _PALE = 0.3, 0.45
 _ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
 _DIRECTIONS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
 
@@ -29,6 +31,7 @@ class Reach:
     Information alone cannot tell. It is low between distant holes, though they show the site's profile there, and a
     structure of long range keeps it high under a hole's toe. So ground fades at levels that the nearest holes did not
     sample, outside the outline of all the holes, and in unusually wide gaps among them where the information is low.
+    Among the holes it also pales, but stays readable, where the samples add little to the site's profile.
     Levels are compared along the layers, as ``layering`` has them.
     """
 
@@ -75,6 +78,8 @@ class Reach:
         for start in range(0, len(rows), _CELLS_AT_ONCE):
             batch = rows[start : start + _CELLS_AT_ONCE]
             fading[batch] = self._fading_at(points[batch], known[batch])
+        if information is not None:
+            fading = np.maximum(fading, _PALE * (1 - _rising(known, 0, _LITTLE_KNOWN)))
         return fading.reshape(cells.shape[:-1])
 
     def _fading_at(self, points: np.ndarray, information: np.ndarray) -> np.ndarray:

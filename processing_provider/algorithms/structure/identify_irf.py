@@ -9,7 +9,7 @@ from ....geostat.exploration import chosen_transform
 from ....geostat.kriging.search import Neighbourhood
 from ....geostat.models import model_text
 from ....geostat.reports.pages.applications import identification_report
-from ....geostat.validation import cross_validate, identify_irf, verdict
+from ....geostat.validation import cross_validate, identify_irf, log_verdict
 from ....language import tr, translatable
 from ...framework import DRAWING_SECONDS, FITTING_SECONDS, Run
 from ...framework import declarations as declare
@@ -88,7 +88,7 @@ class IdentifyIrf(Algorithm):
         result = cross_validate(
             site.samples, model, neighbourhood=sectors, faults=faults, exclusion_radius=radius, monitor=monitor
         )
-        run.monitor.note(verdict(result))
+        log_verdict(result, run.monitor)
         outputs.results.update(DRIFT_ORDER=record["order"], RMSE=result.rmse, MSSE=result.msse)
         outputs.text("OUTPUT", lambda: model_text(model))
         outputs.text("REPORT", lambda: identification_report(model, result, run.monitor))

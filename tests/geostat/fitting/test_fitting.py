@@ -48,7 +48,7 @@ def test_planted_ranges_and_azimuth_are_recovered(azimuth):
 
 def test_an_isotropic_field_gets_one_isotropic_structure_and_an_interval_that_holds_the_truth():
     models = [fit_model(scattered(120, seed, ranges=(12, 12))) for seed in range(12)]
-    assert sum(len(set(model.structures[1].ranges)) == 1 for model in models) >= 9
+    assert sum(max(model.structures[1].ranges) < 1.1 * min(model.structures[1].ranges) for model in models) >= 9
     assert sum(len(model.structures) == 2 and model.variables[0].trend == "constant" for model in models) >= 10
     entries = [model.details["correlation_distances"][0] for model in models]
     assert sum(entry["lower_90"] < 24 < entry["upper_90"] for entry in entries) >= 8

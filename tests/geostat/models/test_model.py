@@ -87,7 +87,7 @@ def test_a_typed_file_opens_and_every_feature_survives_saving(tmp_path):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (["version"], 2, "'version' is 2, newer"),
+        (["version"], 3, "'version' is 3, newer"),
         (["format"], "other", "'format'"),
         (["variables", 0, "trend"], "cubic", r"variables\[0\]: 'trend'"),
         (["structures", 1, "azimut"], 30, "'azimut' is not a known key. Use: azimuth"),
