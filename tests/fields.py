@@ -1,6 +1,7 @@
 """Synthetic truth for tests and benchmarks, written without the engine so that it is independent of it."""
 
 import numpy as np
+import pandas as pd
 from scipy.spatial.distance import cdist
 
 CORRELATIONS = {
@@ -62,3 +63,21 @@ def survey_lines(random, lines=6, step=2.0):
     """North-south lines over a 100 m square."""
     x, y = np.meshgrid(np.linspace(0, 100, lines), np.arange(0, 100, step))
     return np.column_stack([x.ravel(), y.ravel()]) + random.normal(0, step / 100, (x.size, 2))
+
+
+def dike(seed=0, holes=24):
+    """A table of synthetic soundings on uneven ground, through layers that lie level.
+
+    Above an elevation of -6 m is a uniform clay of about 0.5. Below it the ground is either soft (1) or hard (12).
+    """
+    random = np.random.default_rng(seed)
+    points = soundings(random, holes, np.arange(0.25, 14, 0.5), (400, 400))
+    ground = 3 * np.sin(points[:, 0] / 45) + 2 * np.cos(points[:, 1] / 60)
+    elevation = ground - points[:, 2]
+    level = np.column_stack([points[:, :2], elevation])
+    is_hard = exponential_waves(random, (30, 30, 1.5))(level) > 0
+    scatter = exponential_waves(random, (60, 60, 1))(level)
+    qc = np.where(elevation > -6, 0.5 * np.exp(0.1 * scatter), np.where(is_hard, 12, 1) * np.exp(0.25 * scatter))
+    ids = np.repeat([f"H{hole:02}" for hole in range(holes)], len(points) // holes)
+    columns = {"x": points[:, 0], "y": points[:, 1], "depth": points[:, 2], "elevation": elevation}
+    return pd.DataFrame({"hole_id": ids, **columns, "ground_elevation": ground, "qc": qc})

@@ -65,7 +65,7 @@ def changes_with_depth(samples: Samples) -> bool:
     slope = z @ values / (z @ z)
     by_hole = np.bincount(samples.hole_index, z * (values - slope * z))
     error = math.sqrt(by_hole @ by_hole * holes / (holes - 1)) / (z @ z)
-    return bool(abs(slope) > stdtrit(holes - 1, 0.99) * error and abs(slope) * z.std() > _LEAST_SLOPE * values.std())
+    return bool(abs(slope) > stdtrit(holes - 1, 0.975) * error and abs(slope) * z.std() > _LEAST_SLOPE * values.std())
 
 
 def with_shared_slope(options: list[list[str]], scores: Sequence[Samples]) -> list[list[str]]:

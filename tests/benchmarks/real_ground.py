@@ -1,14 +1,14 @@
 """Scores of the defaults at hidden holes of the real sites. Name some sites to run only those."""
 
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from headless import PROJECT
 
 from sitekrige import geostat
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+DATA = PROJECT.parent / "shared" / "data"
 SITES = {
     "tholen_dike_cpt": "qc_mpa",
     "kowloon_bay_cptu": "qc_mpa",

@@ -23,7 +23,7 @@ NOT_PROSE = re.compile(
     |T\ =\ .*|qc\ \(0\)|ln\ |0\ \(0\ km\)  # names and units
     |File(List)?|Crs|Extent(Crs)?|(Vector|Raster)Layer|Choice|Double|Boolean|Enum|Strings?|Fields|Source  # QGIS's
     |Close|PyCapsule_\w+|Build\ Dependencies  # GDAL's, Python's and numpy's
-    |LineString|Memory|CancelWithoutPrompt|Silent|DESCRIPTION=.*|tuple\[.*
+    |LineString|Memory|CancelWithoutPrompt|Silent|DESCRIPTION=.*|(tuple|dict)\[.*|<Boreholes:.*
     |(SELECT|PRAGMA)\ .*|is\ locked|(Point|LineString|Polygon)\ \(+0\ 0.*|Qgs\w+  # SQLite's, WKT, classes
     |RdBu(_r)?|YlOrRd|Glyph.*|offset\ points|axes\ fraction|(upper|lower)\ (left|right|center)  # matplotlib's
     |(draw|export|layout)\ (0|data)|at\ (least|most)|not\ positive\ definite|\^msgid.*  # keys

@@ -1,6 +1,6 @@
 """Surface-wave dispersion and the migration of reflection times."""
 
-from .checkerboard_test import Checkerboard, all_pairs, checkerboard
+from .resolution import Checkerboard, all_pairs, checkerboard
 from .dispersion import (
     MOST_PERIODS,
     SHAPES,

@@ -11,18 +11,30 @@ def site_layer(folder, file, column, crs, log=True):
     table = pd.read_csv(folder / file).merge(pd.read_csv(folder / "collars.csv"), on="hole_id")
     if column == "w":
         table["w"] = table["w_oed_pct"].fillna(table["w_pct"])
-    table = table[table[column] > 0] if log else table
+    table = table[table[column] > 0] if log else table.dropna(subset=[column])
     columns = {name: table[name] for name in ("hole_id", "depth", "ground_elevation")}
     return layer_of(
         table[["x", "y"]].to_numpy(), crs, **columns, **{column: np.log(table[column]) if log else table[column]}
     )
 
 
-def test_kowloon_is_validated_within_its_targets(real_data):
-    layer = site_layer(real_data / "kowloon_bay_cptu", "samples.csv", "qc_mpa", "EPSG:2326")
-    results = run("cross_validate", INPUT=layer, FIELD="qc_mpa", **THREE_D)
-    assert results["RMSE"] <= 0.98
-    assert 0.85 <= results["COVERAGE_90"] <= 0.95
+@pytest.mark.parametrize(
+    ("site", "crs", "column", "limits"),
+    [
+        ("tholen_dike_cpt", "EPSG:28992", "qc_mpa", {"RMSE_TRANSFORMED": 0.78, "CRPS": 0.38}),
+        ("kowloon_bay_cptu", "EPSG:2326", "qc_mpa", {"RMSE_TRANSFORMED": 0.98, "CRPS": 0.545}),
+        ("tiller_cpt", "EPSG:25832", "qc_mpa", {"CRPS": 0.07}),
+        ("silvertown_boreholes", "EPSG:27700", "spt_n", {}),
+        ("kowloon_bay_boreholes", "EPSG:2326", "spt_n", {}),
+        ("portadown_boreholes", "EPSG:29903", "spt_n", {}),
+    ],
+)
+def test_the_defaults_tell_the_truth_at_hidden_holes(real_data, site, crs, column, limits):
+    layer = site_layer(real_data / site, "samples.csv", column, crs, log=False)
+    results = run("cross_validate", INPUT=layer, FIELD=column, **THREE_D, GROUND_FIELD="ground_elevation", TRANSFORM=1)
+    assert {name: results[name] for name, limit in limits.items() if results[name] > limit} == {}
+    assert 0.86 <= results["COVERAGE_90"] <= 0.93 and results["WORST_COVERAGE"] >= 0.8
+    assert results["MEAN_RATIO"] == pytest.approx(1, abs=0.06)
 
 
 def test_kowloon_gives_a_plate_and_a_volume(real_data, tmp_path):

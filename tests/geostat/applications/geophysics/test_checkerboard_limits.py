@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sitekrige.geostat import CancelledError, Grid, InputError, Monitor
-from sitekrige.geostat.applications.geophysics.checkerboard_test import checkerboard, ray_shares, tomography
+from sitekrige.geostat.applications.geophysics.resolution import checkerboard, ray_shares, tomography
 from sitekrige.geostat.applications.geophysics.dispersion import Settings
 
 
