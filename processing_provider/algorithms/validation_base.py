@@ -42,7 +42,7 @@ def validation_parameters() -> Iterable[Any]:
         tr("Hide the secondary of the hidden hole too"),
         tr("Off, the test is of a hole where only the cheap variable was measured. On, of a place with no hole."),
     )
-    yield declare.flag(
+    refit = declare.flag(
         "REFIT",
         tr("Refit the model in folds"),
         tr(
@@ -51,7 +51,7 @@ def validation_parameters() -> Iterable[Any]:
         ),
     )
     yield from model_parameters(secondary=True)
-    yield from declare.advanced([exclusion_parameter(tr("By default none."))])
+    yield from declare.advanced([refit, exclusion_parameter(tr("By default none."))])
     yield from domain_parameters()
     yield from kriging_parameters()
 
