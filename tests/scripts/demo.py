@@ -28,7 +28,8 @@ def run_chain(folder):
         return {"INPUT": layer(name), "FIELD": field, **columns}
 
     def rasters(name):
-        return {"OUTPUT": folder / f"{name}.tif", "OUTPUT_STD": folder / f"{name}_std.tif"}
+        endings = {"OUTPUT": "", "OUTPUT_STD": "_std", "OUTPUT_MEDIAN": "_median", "OUTPUT_FADING": "_fading"}
+        return {output: folder / f"{name}{ending}.tif" for output, ending in endings.items()}
 
     def report(name):
         return {"REPORT": folder / f"{name}.html"}
@@ -90,7 +91,8 @@ def run_chain(folder):
     )
     run("cokrige_volume", scarce, secondary, joint, rasters("Vs_volume"), PIXEL_SIZE=25, Z_STEP=0.5)
     periods = {"OUTPUT_PERIOD": folder / "site_period.tif", "OUTPUT_VS30": folder / "vs30.tif"}
-    run("site_period", periods, report("site_period"), VOLUME=folder / "Vs_volume.tif", DEPTH=44)
+    volume = {"VOLUME": folder / "Vs_volume.tif", "VOLUME_STD": folder / "Vs_volume_std.tif"}
+    run("site_period", volume, periods, report("site_period"), DEPTH=44)
 
 
 def write_project(folder):
@@ -119,11 +121,13 @@ def write_project(folder):
         node.setExpanded(visible)
         return layer
 
-    def add_pair(group, name, title, visible=False):
-        add(
-            group, f"{name}_std.tif", f"{title}, standard deviation", styles.raster_style(spread=True, logarithmic=True)
-        )
-        return add(group, f"{name}.tif", title, styles.raster_style(logarithmic=True), visible)
+    def add_kriged(group, name, title, visible=False):
+        values, spread = styles.raster_style(logarithmic=True), styles.raster_style(spread=True, logarithmic=True)
+        add(group, f"{name}_fading.tif", f"{title}, veil", styles.Veil(), visible)
+        median = add(group, f"{name}_median.tif", f"{title}, median", values, visible)
+        add(group, f"{name}.tif", f"{title}, mean", values)
+        add(group, f"{name}_std.tif", f"{title}, standard deviation", spread)
+        return median
 
     add("Synthetic site", "site.gpkg|layername=collars", "Collars", styles.collar_style, True)
     add("Synthetic site", "site.gpkg|layername=section_lines", "Section lines", styles.section_line_style, True)
@@ -135,10 +139,10 @@ def write_project(folder):
     add("Site model", "site_period.tif", "Site period (s)", styles.raster_style(band=1))
     add("Site model", "strata.tif", "Strata tops", styles.raster_style(band=6))
     add("Site model", "strata_3d.gpkg", "Strata in 3D (× 10)", styles.stack_style(UNITS, 2175))
-    plan = add_pair("Maps and volume", "qc_map", "qc at 10 m (kPa)", True)
-    add_pair("Maps and volume", "qc_volume", "qc volume (kPa)")
+    plan = add_kriged("Maps and volume", "qc_map", "qc at 10 m (kPa)", True)
+    add_kriged("Maps and volume", "qc_volume", "qc volume (kPa)")
     for name in ("qc_section", "Cc_kriging", "Cc_cokriging", "Vs_kriging", "Vs_cokriging"):
-        add_pair("Sections (use Zoom to Layer)", name, name.replace("_", " "))
+        add_kriged("Sections (use Zoom to Layer)", name, name.replace("_", " "))
     project.setCrs(plan.crs())
     project.viewSettings().setDefaultViewExtent(QgsReferencedRectangle(plan.extent().buffered(30), plan.crs()))
     if not project.write(str(folder / "demo.qgz")):
