@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...language import tr
-from ..data import Samples, is_constant, members
+from ..data import Z_90, Samples, is_constant, members
+from ..models import TrendBasis, detrended
 from ..monitor import Monitor
 from ..rounding import readable
 
@@ -39,6 +40,9 @@ def chosen_transform(samples: Samples, transform: str, monitor: Monitor) -> str:
     if transform != "auto":
         return transform
     chosen = suited_transform(samples) if len(samples) else "none"
+    if chosen == "none" and _would_go_negative(samples):
+        monitor.note(tr("'{0}' is never negative, so its normal scores are modelled, which keeps it so.", samples.name))
+        return "normal_score"
     reasons = {
         "none": tr("'{0}' is not clearly skewed, so it is not transformed.", samples.name),
         "log": tr("'{0}' is positive and skewed, so its log is modelled.", samples.name),
@@ -46,6 +50,15 @@ def chosen_transform(samples: Samples, transform: str, monitor: Monitor) -> str:
     }
     monitor.note(reasons[chosen])
     return chosen
+
+
+def _would_go_negative(samples: Samples) -> bool:
+    """Say whether no sample is negative, but a Gaussian 90 % interval about the lower ones would be."""
+    if len(samples) < 10 or samples.values.min() < 0:
+        return False
+    # Scatter that a plane or a slope with depth explains does not widen the interval.
+    columns = TrendBasis(samples, "linear", Monitor().quiet()).columns(samples.coordinates)
+    return bool(np.quantile(samples.values, 0.1) < Z_90 * detrended(columns, samples.values).std() - 1e-9)
 
 
 def suggest_transform(samples: Samples) -> str | None:

@@ -80,7 +80,8 @@ def warn_beyond_levels(samples: Samples, count: int, monitor: Monitor) -> None:
         monitor.warn(
             tr(
                 "{0} below or above all the samples of '{1}' ({2} {3:.4g} to {4:.4g} m). No hole has met that "
-                "ground: the result there is little more than the trend, and its interval does not cover a change of soil.",
+                "ground: the result there is little more than the trend, and its interval does not cover a change "
+                "of soil.",
                 counted(count, "target"),
                 samples.name,
                 tr(samples.vertical or ""),

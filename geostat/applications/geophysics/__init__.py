@@ -1,6 +1,5 @@
 """Surface-wave dispersion and the migration of reflection times."""
 
-from .resolution import Checkerboard, all_pairs, checkerboard
 from .dispersion import (
     MOST_PERIODS,
     SHAPES,
@@ -16,4 +15,5 @@ from .dispersion import (
 from .inversion import FEWEST_PERIODS, Inversion, invert_dispersion, layer_thickness
 from .migration import Migration, migrate, seconds_in_unit
 from .rayleigh import Layers
+from .resolution import Checkerboard, all_pairs, checkerboard
 from .synthetic_surveys import SIDE, dispersion_survey, reflection_survey

@@ -180,3 +180,20 @@ def test_anisotropy_grows_gradually_with_the_evidence():
         ranges = fit_model(samples, trend="constant", shape="exponential", structures=1).structures[1].ranges
         ratios.append(ranges[0] / ranges[1])
     assert min(ratios) < 1.1 and max(ratios) > 3 and any(1.01 < ratio < 1.6 for ratio in ratios)
+
+
+@pytest.mark.parametrize(
+    ("values_from", "expected"),
+    [
+        (lambda normals: 50 + 5 * normals, "none"),
+        (lambda normals: normals, "none"),
+        (np.exp, "log"),
+        (lambda normals: np.maximum(np.exp(normals) - 0.5, 0), "normal_score"),
+        (lambda normals: np.clip(20 + 10 * normals, 1, 39), "normal_score"),
+    ],
+)
+def test_the_automatic_transform_suits_the_values(values_from, expected):
+    random = np.random.default_rng(9)
+    samples = Samples(random.random((50, 2)) * 100, values_from(random.normal(size=50)))
+    model = fit_model(samples, transform="auto", trend="constant", shape="exponential", structures=1)
+    assert model.variables[0].transform == expected

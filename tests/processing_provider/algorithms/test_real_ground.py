@@ -1,6 +1,7 @@
 """The automatic transform, the layering and the calibration, through the algorithms."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -31,8 +32,7 @@ def kriged(parameters, targets, **more):
 
 def test_the_model_file_gives_what_fitting_in_the_run_gives(site):
     parameters, new = site
-    with open(parameters["MODEL"], encoding="utf-8") as file:
-        document = json.load(file)
+    document = json.loads(Path(parameters["MODEL"]).read_text(encoding="utf-8"))
     assert (document["version"], document["follows"], document["variables"][0]["transform"]) == (2, "level", "log")
     from_file, fitted = kriged(parameters, new), kriged({**parameters, "MODEL": None}, new, TRANSFORM=3)
     columns = ["estimate", "lower_90", "information"]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from sitekrige.geostat import CancelledError, Grid, InputError, Monitor
-from sitekrige.geostat.applications.geophysics.resolution import checkerboard, ray_shares, tomography
 from sitekrige.geostat.applications.geophysics.dispersion import Settings
+from sitekrige.geostat.applications.geophysics.resolution import checkerboard, ray_shares, tomography
 
 
 def test_long_paths_over_a_row_of_small_squares_are_refused(monitor):

@@ -8,8 +8,8 @@ from qgis.core import QgsProcessingException
 from waves import hidden_ratio, mapped, paths_layer
 
 from sitekrige.geostat import Grid
-from sitekrige.geostat.applications.geophysics.resolution import ray_shares
 from sitekrige.geostat.applications.geophysics.rayleigh import dispersion_curve
+from sitekrige.geostat.applications.geophysics.resolution import ray_shares
 from sitekrige.geostat.applications.geophysics.synthetic_surveys import LAKE_BED, points_along, station_paths
 from sitekrige.geostat.reports.pages.applications.dispersion import lowess
 
