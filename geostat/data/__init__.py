@@ -33,7 +33,7 @@ from .projection import ToDegrees, choose_metric_crs, pyproj_crs, to_metres
 from .samples import Samples, as_coordinates, group_means, location_keys, members
 from .spacing import evenly, lies_on_lines, plan_extent, plan_spacing, principal_axes, vertical_spacing
 from .staged_files import StagedFiles, file_family, is_locked, require_replaceable, require_writable, staged_file
-from .surfaces import PatchedSurface, RasterSurface, SpotHeights, Stack, Surface
+from .surfaces import PatchedSurface, RasterSurface, Stack, Surface, TiedSurface
 from .text_files import read_text
 from .transforms import (
     TRANSFORMS,

@@ -6,8 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-
-from .samples import location_keys
+from scipy.spatial import cKDTree
 
 # Takes rows of easting, northing; gives one value a row, NaN where it is unknown.
 Surface = Callable[[np.ndarray], np.ndarray]
@@ -40,17 +39,21 @@ class PatchedSurface:
         return values
 
 
-class SpotHeights:
-    """A surface that is known only at some ``positions`` (rows of x, y), where it has the ``values``."""
+class TiedSurface:
+    """A ``surface`` that is raised or lowered around some ``spots`` (rows of x, y), to have their ``heights`` there.
 
-    def __init__(self, positions: np.ndarray, values: np.ndarray) -> None:
-        self._keys, first = np.unique(location_keys(positions), return_index=True)
-        self._values = values[first]
+    It is left as it is wherever one of the ``fixed`` positions is as near as any spot.
+    """
+
+    def __init__(self, surface: Surface, spots: np.ndarray, heights: np.ndarray, fixed: np.ndarray) -> None:
+        self._surface, self._heights, self._at_spots = surface, heights, surface(spots)
+        self._spots, self._fixed = cKDTree(spots), cKDTree(fixed)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
-        keys = location_keys(points)
-        nearest = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
-        return np.where(self._keys[nearest] == keys, self._values[nearest], np.nan)
+        values = self._surface(points)
+        distances, nearest = self._spots.query(points)
+        tied = self._heights[nearest] + np.nan_to_num(values - self._at_spots[nearest])
+        return np.where(distances < self._fixed.query(points)[0] - 1e-6, tied, values)
 
 
 @dataclass(frozen=True, eq=False)

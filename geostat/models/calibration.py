@@ -40,7 +40,8 @@ class Calibration:
     the first of ``far_deviations`` to the second.
 
     The four ``limits`` are transformed values. Predictions start to bend at the inner two, and pass the outer two,
-    which are the least and greatest sample, by no more than the ``margin``.
+    which are the least and greatest sample, by no more than the two ``margins``. A secondary variable or a drift can
+    show ground beyond that range, so with one the calibration ``gives_way`` there, to the Gaussian.
 
     ``positions`` are the x, y of some of the holes, and ``centre`` and ``spread`` the mean and standard deviation of
     their transformed samples. By those the calibration knows its own site.
@@ -53,7 +54,8 @@ class Calibration:
     far_errors: np.ndarray
     far_deviations: np.ndarray
     limits: np.ndarray
-    margin: float
+    margins: np.ndarray
+    gives_way: bool
     positions: np.ndarray
     centre: float
     spread: float
@@ -66,12 +68,14 @@ class Calibration:
             arrays["far_errors"] = arrays["far_errors"].reshape(*map(len, axes[:2]), len(SLICE_SHARES))
             axes.append(arrays["far_deviations"].reshape(2))
             arrays["positions"] = arrays["positions"].reshape(-1, 2)
-            numbers = {name: float(arrays[name]) for name in ("margin", "centre", "spread")}
+            numbers = {name: float(arrays[name]) for name in ("centre", "spread")}
             is_valid = (
                 all(np.isfinite(array).all() and array.size for array in arrays.values())
                 and all(axis.ndim == 1 and (np.diff(axis) > 0).all() for axis in axes)
                 and all((np.diff(arrays[name]) >= 0).all() for name in ("errors", "far_errors"))
-                and min(numbers["margin"], numbers["spread"]) > 0
+                and isinstance(self.gives_way, bool)
+                and arrays["margins"].shape == (2,)
+                and min(*arrays["margins"], numbers["spread"]) > 0
                 and arrays["limits"].shape == (4,)
                 and (np.diff(arrays["limits"]) >= 0).all()
             )
@@ -81,7 +85,7 @@ class Calibration:
             raise _damaged()
         for array in arrays.values():
             array.flags.writeable = False
-        self.__dict__.update(arrays, **numbers)
+        self.__dict__.update(arrays, **numbers, gives_way=self.gives_way)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Calibration) and self.as_entry() == other.as_entry()
@@ -118,7 +122,7 @@ class Calibration:
     def rescaled(self, factor: float, shift: float) -> Calibration:
         """Make the same calibration for transformed values that are multiplied by ``factor`` and then shifted."""
         moved = {name: getattr(self, name) * factor + shift for name in ("means", "limits", "centre")}
-        stretched = {name: getattr(self, name) * factor for name in ("far_deviations", "margin", "spread")}
+        stretched = {name: getattr(self, name) * factor for name in ("far_deviations", "margins", "spread")}
         return replace(self, **moved, **stretched)
 
     def slices(self, levels: np.ndarray, grounds: np.ndarray, mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:
@@ -132,17 +136,26 @@ class Calibration:
         if len(far):
             far_errors = _interpolated(self.far_errors, (self.levels, self.grounds), (levels[far], grounds[far]))
             errors[far] += np.interp(deviation[far], self.far_deviations, [0, 1])[:, None] * (far_errors - errors[far])
-        return self._limited(errors, mean[:, None], deviation[:, None])
+        mean, deviation = mean[:, None], deviation[:, None]
+        values = self._limited(errors, mean, deviation)
+        if self.gives_way:
+            values += self._gaussian_shares(mean, deviation) * (mean + deviation * GAUSSIAN_SLICES - values)
+        return values
+
+    def _gaussian_shares(self, mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:
+        """Give 1 where nearby samples put the mean beyond the bends, and 0 within them or where only a trend does."""
+        excess = np.maximum(self.limits[1] - mean, mean - self.limits[2]) / np.maximum(deviation, 1e-100)
+        return np.clip(excess, 0, 1) * np.clip(4 * (1 - deviation / self.far_deviations[1]), 0, 1)
 
     def _limited(self, errors: np.ndarray, mean: np.ndarray, deviation: np.ndarray) -> np.ndarray:
         """Add the errors to the mean, and bend the results toward the limits."""
         lowest, low_bend, high_bend, highest = self.limits
         mean = np.clip(mean, lowest, highest)
         values = mean + deviation * errors
-        for sign, bend, limit in ((1, high_bend, highest), (-1, low_bend, lowest)):
+        for sign, bend, limit, margin in zip((-1, 1), (low_bend, high_bend), (lowest, highest), self.margins):
             # A confident prediction beyond the bend moves it, so that samples are still honoured.
             start = np.maximum(sign * bend, sign * mean - 2 * deviation)
-            room = np.maximum(sign * limit - start, 0) + self.margin
+            room = np.maximum(sign * limit - start, 0) + margin
             rows, columns = np.nonzero(sign * values > start)
             excess = sign * values[rows, columns] - start[rows, 0]
             values[rows, columns] = sign * (start[rows, 0] + room[rows, 0] * np.tanh(excess / room[rows, 0]))

@@ -78,13 +78,12 @@ def calibrated(model: Model, variables: Sequence[Samples], options: KrigingOptio
     if not helps:
         monitor.note(tr("The errors at hidden holes are close enough to Gaussian, so the model is not calibrated."))
         return model
-    monitor.note(
-        tr(
-            "The predicted distribution was calibrated on hidden holes, which changes their score (CRPS) by {0:+.1%}. "
-            "Estimates, bounds and probabilities all come from it.",
-            -gain,
-        )
+    reason = (
+        tr("That lowers their error score (CRPS) by {0:.0%}.", gain)
+        if gain >= 0.01
+        else tr("That brings the mean and the intervals closer to theirs.")
     )
+    monitor.note(tr("Estimates, bounds and probabilities were calibrated on hidden holes. {0}", reason))
     return replace(model, calibration=calibration_from(errors, kriger))
 
 
@@ -146,11 +145,34 @@ def calibration_from(errors: HiddenErrors, kriger: Kriger) -> Calibration:
     scores = kriger.prepared[0].scores
     limits = np.quantile(errors.measured, [0, _BEND, 1 - _BEND, 1])
     plan = scores.collars if scores.vertical else scores.coordinates[:, :2]
-    margin = max(float(np.ptp(limits)), 1e-9) * max(0.03, 5 / count, 0.3 * (1 - trust))
-    site = plan[evenly(len(plan), _MOST_POSITIONS)].round(2), scores.values.mean(), scores.values.std()
-    calibration = Calibration(levels, grounds, means, table, far_table.round(3), far_deviations, limits, margin, *site)
+    positions = plan[evenly(len(plan), _MOST_POSITIONS)].round(2)
+    calibration = Calibration(
+        levels,
+        grounds,
+        means,
+        table,
+        far_table.round(3),
+        far_deviations,
+        limits,
+        margins=_margins(limits, max(0.03, 5 / count, 0.3 * (1 - trust)), kriger.model.variables[0].transform),
+        gives_way=len(kriger.prepared) > 1 or kriger.options.drift is not None,
+        positions=positions,
+        centre=scores.values.mean(),
+        spread=scores.values.std(),
+    )
     shift = _unbiasing_shift(calibration, errors, kriger.prepared[0].transform)
     return replace(calibration, errors=(calibration.errors + trust * shift).round(3))
+
+
+def _margins(limits: np.ndarray, share: float, transform: str) -> np.ndarray:
+    """Say how far predictions may pass the least and the greatest sample: by a ``share`` of their range, as a rule."""
+    lowest, low_bend, high_bend, highest = limits
+    span = max(highest - lowest, 1e-9)
+    # Samples that pile up at one end, as refusals do, mark a limit. So does zero, if no sample is below it.
+    margins = np.where([lowest == low_bend, highest == high_bend], 0, share * span)
+    if transform == "none" and lowest >= 0:
+        margins[0] = min(margins[0], lowest)
+    return np.maximum(margins, 1e-12 * span)
 
 
 def _kernel_weights(errors: HiddenErrors, bandwidth: float) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:

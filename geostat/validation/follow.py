@@ -38,6 +38,14 @@ def chosen_layering(
                 "elevations or a DEM, or let the layers follow whichever predicts better."
             )
         )
+    if follow == "auto" and ground is not None and not layering.turned:
+        monitor.warn(
+            tr(
+                "The ground is not known at every hole, so the holes can be compared only at equal {0}. If the layers "
+                "may lie otherwise, give the ground elevations or a larger DEM.",
+                tr(variables[0].vertical),
+            )
+        )
     if follow != "auto" or not layering.turned:
         return given if follow == "auto" else follow
     densest = int(np.argmax([len(samples) for samples in variables]))

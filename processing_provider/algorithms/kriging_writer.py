@@ -37,12 +37,6 @@ _RASTERS = {
 _MAP_CELLS_ACROSS = 800
 
 
-def with_fading(columns: Mapping[str, np.ndarray], fading: np.ndarray) -> dict[str, np.ndarray]:
-    """Add the field of fading to the columns of a result table, which still end with x and y."""
-    results = {name: column for name, column in columns.items() if name not in ("x", "y")}
-    return {**results, "fading": fading, "x": columns["x"], "y": columns["y"]}
-
-
 class ReportMaps:
     """Some ``levels`` of a grid or volume, thinned to the size of a figure and kept as their windows pass by.
 

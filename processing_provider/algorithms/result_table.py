@@ -25,7 +25,11 @@ class ResultTable:
 
 
 def result_table(
-    targets: Section | Profile, estimates: Estimates, unit: str | None, positions: np.ndarray | None = None
+    targets: Section | Profile,
+    estimates: Estimates,
+    fading: np.ndarray,
+    unit: str | None,
+    positions: np.ndarray | None = None,
 ) -> ResultTable:
     """List every level of virtual boreholes, or the cells of a section that have an estimate, position by position.
 
@@ -48,5 +52,5 @@ def result_table(
         z = targets.levels[level]
     levels, heights = level_columns(z, vertical, None if targets.ground is None else targets.ground[position])
     x, y = (targets.positions if positions is None else positions)[position].T
-    columns.update(**levels, **estimate_columns(estimates, cells, unit), x=x, y=y)
+    columns.update(**levels, **estimate_columns(estimates, cells, unit), fading=fading[cells], x=x, y=y)
     return ResultTable(columns, np.column_stack([x, y, heights]), position)

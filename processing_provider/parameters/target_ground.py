@@ -10,8 +10,8 @@ from ...geostat.applications.ground import below_ground_above
 from ...geostat.data import (
     PatchedSurface,
     Samples,
-    SpotHeights,
     Surface,
+    TiedSurface,
     are_holes,
     hole_labels,
     location_keys,
@@ -83,10 +83,13 @@ def stated_ground(run: Run, site: Site, plan: np.ndarray) -> np.ndarray:
 def with_stated_ground(site: Site, plan: np.ndarray, stated: np.ndarray) -> Site:
     """Give the site's ground the elevations that targets at ``plan`` state for themselves, but not at its own holes."""
     known = np.isfinite(stated) & np.isfinite(plan).all(axis=1)
-    known[known] = ~np.isin(location_keys(plan[known]), location_keys(site.coordinates[:, :2]))
-    if site.ground is None or not known.any():
+    if site.ground is None or site.domain is None or not known.any():
         return site
-    return replace(site, ground=PatchedSurface(SpotHeights(plan[known], stated[known]), site.ground))
+    spots, first = np.unique(plan[known], axis=0, return_index=True)
+    holes = site.coordinates[np.unique(location_keys(site.coordinates[:, :2]), return_index=True)[1], :2]
+    ground = TiedSurface(site.ground, spots, stated[known][first], holes)
+    domain = site.domain if site.domain.ground is None else replace(site.domain, ground=ground)
+    return replace(site, ground=ground, domain=domain)
 
 
 def grounded_points(run: Run, site: Site, points: np.ndarray) -> tuple[Points, Site]:

@@ -19,13 +19,13 @@ NOT_READ_BY_PEOPLE = (
 NOT_PROSE = re.compile(
     r"""
     (?s:.*(<[/!a-zS]|class=|\(\*\.(png\);;PDF\ \(|gpkg)|background:).*)  # markup, filters that are names, styles
-    |SiteKrige\w*|Kriging|Cokriging|Cc|Vs|Nkh(\ =\ 0)?|Vp\ ÷\ Vs|Vs(30)?\ \(m/s\)|Mg/m3
+    |SiteKrige\w*|Kriging|Cokriging|Cc|Vs|Nkh(\ =\ 0)?|Vp\ ÷\ Vs|Vs30|Vs(30)?\ \(m/s\)|Mg/m3
     |T\ =\ .*|qc\ \(0\)|ln\ |0\ \(0\ km\)  # names and units
     |File(List)?|Crs|Extent(Crs)?|(Vector|Raster)Layer|Choice|Double|Boolean|Enum|Strings?|Fields|Source  # QGIS's
     |Close|PyCapsule_\w+|Build\ Dependencies  # GDAL's, Python's and numpy's
     |LineString|Memory|CancelWithoutPrompt|Silent|DESCRIPTION=.*|(tuple|dict)\[.*|<Boreholes:.*
-    |(SELECT|PRAGMA)\ .*|is\ locked|(Point|LineString|Polygon)\ \(+0\ 0.*|Qgs\w+  # SQLite's, WKT, classes
-    |RdBu(_r)?|YlOrRd|Glyph.*|offset\ points|axes\ fraction|(upper|lower)\ (left|right|center)  # matplotlib's
+    |(SELECT|PRAGMA)\ .*|is\ locked|(Point|LineString|Polygon)\ \(+0\ 0.*|Qgs\w+|scale_linear.*  # code
+    |RdBu(_r)?|YlOrRd|Blues|Glyph.*|offset\ points|axes\ fraction|(upper|lower)\ (left|right|center)  # matplotlib's
     |(draw|export|layout)\ (0|data)|at\ (least|most)|not\ positive\ definite|\^msgid.*  # keys
     |(period|realization|quantile)\ 0.*|x\ chainage.*|\(depth\|.*|normal\ score\ of\ |degrees\ clockwise.*  # stored
     """,

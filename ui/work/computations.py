@@ -71,6 +71,7 @@ class Result:
     title: str
     targets: Any
     estimates: Estimates
+    fading: np.ndarray
     unit: str | None
     preview: Callable[[Any], Any]
     sheet: Callable[[Any], Any]
@@ -84,7 +85,7 @@ class Result:
 
     def table(self) -> pd.DataFrame:
         """List the cells that have an estimate, with the fields of the algorithms' layers, but x and y first."""
-        columns = result_table(self.targets, self.estimates, self.unit).columns
+        columns = result_table(self.targets, self.estimates, self.fading, self.unit).columns
         return pd.DataFrame({"x": columns["x"], "y": columns["y"], **columns}).dropna(subset=["estimate"])
 
 
@@ -136,7 +137,10 @@ def section(data: Data, model: Model, threshold: float | None, points: np.ndarra
     estimates = job.in_memory(targets)
     plate = job.plate(targets, estimates, earlier=data.messages)
     drawings = partial(previews.draw_section, plate=plate), partial(draw_plate, plate=plate)
-    return Result(plate.title, targets, estimates, site.samples.unit, *drawings, (WIDTH, HEIGHT), run.monitor.messages)
+    fading = job.reach.fading_of(targets, estimates.information)
+    return Result(
+        plate.title, targets, estimates, fading, site.samples.unit, *drawings, (WIDTH, HEIGHT), run.monitor.messages
+    )
 
 
 def borehole(data: Data, model: Model, threshold: float | None, points: np.ndarray, crs: Any, feedback: Any) -> Result:
@@ -146,18 +150,18 @@ def borehole(data: Data, model: Model, threshold: float | None, points: np.ndarr
     profile, step = profile_of(run, site, position, stated=np.array([np.nan]), count=150)
     job = KrigingJob(run, site, position, (0, step), model)
     estimates = job.in_memory(profile)
-    name = site.samples.label
+    name, fading = site.samples.label, job.reach.fading_of(profile, estimates.information)
     draw = partial(
         previews.draw_borehole,
         profile=profile,
         estimates=estimates,
         name=name,
         logarithmic=job.logarithmic,
-        fading=job.reach.fading_of(profile, estimates.information),
+        fading=fading,
         cautions=job.cautions(data.messages),
     )
     title = tr("Virtual borehole: {0}", name)
-    return Result(title, profile, estimates, site.samples.unit, draw, draw, (3.5, 7.0), run.monitor.messages)
+    return Result(title, profile, estimates, fading, site.samples.unit, draw, draw, (3.5, 7.0), run.monitor.messages)
 
 
 def _in_working_crs(run: Run, site: Site, points: np.ndarray, crs: Any) -> np.ndarray:

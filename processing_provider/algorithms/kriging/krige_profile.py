@@ -18,7 +18,7 @@ from ...readers import read_points
 from ...writers import LayerContent, Outputs, repeated_layer
 from ..kriging_base import KrigingAlgorithm
 from ..kriging_job import KrigingJob
-from ..kriging_writer import KrigingWriter, with_fading
+from ..kriging_writer import KrigingWriter
 from ..result_table import result_table
 
 
@@ -56,8 +56,8 @@ class KrigeProfile(KrigingAlgorithm):
         fading = job.reach.fading_of(profile, estimates.information)
 
         def content() -> LayerContent:
-            rows = result_table(profile, estimates, site.samples.unit, table.coordinates[placed, :2])
-            columns = with_fading(rows.columns, fading.ravel())
+            rows = result_table(profile, estimates, fading, site.samples.unit, table.coordinates[placed, :2])
+            columns = dict(rows.columns)
             for axis in ("x", "y"):
                 if field := run.field_called("TARGETS", axis):
                     del columns[axis]

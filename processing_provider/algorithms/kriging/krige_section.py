@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from ....geostat.errors import InputError
 from ....geostat.reports.pages import add_plate
 from ....language import tr, translatable
@@ -26,7 +24,7 @@ from ...readers import log_fields, read_logs
 from ...writers import LayerContent, Outputs, placement_of, point_layer
 from ..kriging_base import KrigingAlgorithm, contour_parameters, raster_outputs
 from ..kriging_job import KrigingJob
-from ..kriging_writer import KrigingWriter, with_fading
+from ..kriging_writer import KrigingWriter
 from ..result_table import result_table
 
 
@@ -78,9 +76,8 @@ class KrigeSection(KrigingAlgorithm):
         writer.write_rasters([whole], (1, *section.shape), placement, None, [f"{site.samples.name} ({axes})"])
 
         def content() -> LayerContent:
-            rows = result_table(section, estimates, site.samples.unit)
-            columns = with_fading(rows.columns, fading.T[np.isfinite(estimates.estimate.T)])
-            return point_layer(rows.points, site.frame.crs, columns)
+            rows = result_table(section, estimates, fading, site.samples.unit)
+            return point_layer(rows.points, site.frame.crs, rows.columns)
 
         writer.write_points("OUTPUT_POINTS", tr("section points"), content, estimates)
         write_plate(run, outputs, plate)

@@ -30,10 +30,10 @@ def fading_at(reach, points, information):
     return reach.fading(np.array(points, dtype=float), np.full(len(points), information)).tolist()
 
 
-@pytest.mark.parametrize("information", [0.0, 0.95])
-def test_ground_fades_below_and_beyond_the_holes_and_not_between_them_whatever_the_information(information):
+@pytest.mark.parametrize(("information", "between"), [(0.0, 0.45), (0.3, 0), (0.95, 0)])
+def test_ground_fades_below_and_beyond_the_holes_and_at_most_pales_between_them(information, between):
     reach = drawing.Reach([SITE])
-    assert fading_at(reach, [[25, 25, 5], [75, 0, 9], [100, 25, 29], [0, 0, 10]], information) == [0] * 4
+    assert fading_at(reach, [[25, 25, 5], [75, 0, 9], [100, 25, 29], [0, 0, 10]], information) == [between] * 4
     assert fading_at(reach, [[25, 25, 13], [50, 0, 13], [100, 0, 33], [200, 0, 5]], information) == [1] * 4
 
 
@@ -59,9 +59,9 @@ def test_a_wide_gap_between_survey_lines_fades_only_if_it_is_unknown():
 def test_a_raking_hole_and_a_secondary_speak_for_the_ground_along_them():
     steps = np.arange(1.0, 61)
     raking = Samples(np.column_stack([3 * steps, 0 * steps, steps]), steps, holes=["A"] * 60)
-    assert fading_at(drawing.Reach([raking]), [[177, 0, 59], [177, 200, 59]], 0.0) == [0, 1]
+    assert fading_at(drawing.Reach([raking]), [[177, 0, 59], [177, 200, 59]], 0.3) == [0, 1]
     primary = holes({(0, 0): 10, (0, 10): 10})
-    assert [fading_at(drawing.Reach(both), [[100, 50, 5]], 0.0) for both in ([primary], [primary, SITE])] == [[1], [0]]
+    assert [fading_at(drawing.Reach(both), [[100, 50, 5]], 0.3) for both in ([primary], [primary, SITE])] == [[1], [0]]
 
 
 def scripted_plate(monkeypatch, tmp_path, model=MODEL, threshold=None, warnings=()):

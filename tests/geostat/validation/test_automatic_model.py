@@ -115,7 +115,7 @@ def test_a_model_file_keeps_everything_and_follows_a_change_of_unit(site, tmp_pa
     np.testing.assert_allclose(in_kpa.upper, 1000 * krige(samples, model, targets).upper, rtol=1e-6)
 
 
-@pytest.mark.parametrize("fault", [{"errors": [1, 2]}, {"margin": "wide"}, {"levels": None}, {"extra": 1}])
+@pytest.mark.parametrize("fault", [{"errors": [1, 2]}, {"margins": "wide"}, {"levels": None}, {"extra": 1}])
 def test_a_damaged_calibration_is_refused(site, tmp_path, fault):
     path = tmp_path / "model.json"
     geostat.save_model(site[1], path)
@@ -197,3 +197,25 @@ def test_the_automatic_transform_suits_the_values(values_from, expected):
     samples = Samples(random.random((50, 2)) * 100, values_from(random.normal(size=50)))
     model = fit_model(samples, transform="auto", trend="constant", shape="exponential", structures=1)
     assert model.variables[0].transform == expected
+
+
+def test_a_calibration_keeps_soft_ground_that_only_the_secondary_has_met():
+    random = np.random.default_rng(1)
+    points = soundings(random, 20, np.arange(0.75, 15, 1.5), (200, 200))
+    is_lens = (points[:, 2] > 7) & (points[:, 2] < 10)
+    secondary = np.exp(np.where(is_lens, 0, 2) + random.normal(0, 0.4, len(points)))
+    truth = 20 * secondary * np.exp(random.normal(size=len(points)) * np.where(points[:, 2] < 7, 0.3, 0.04))
+    primary, others = Samples(points[~is_lens], truth[~is_lens]), [Samples(points, secondary, name="qc")]
+    model = fit_model(primary, others, transform="log", structures=1, shape="exponential")
+    result = krige(primary, model, Points(points[is_lens]), others)
+    assert model.calibration is not None and np.mean(result.lower < truth[is_lens]) > 0.85
+
+
+def test_no_prediction_passes_zero_or_a_pile_of_refusals():
+    table = dike()
+    table["qc"] = np.clip(np.round(table["qc"] * table["depth"] / 2), 0, 50)
+    samples = samples_of(table)
+    model = fit_model(samples, structures=1, shape="exponential")
+    result = krige(samples, model, Section([(0, 200), (400, 200)], step=10, depths=(0, 20, 0.5)), threshold=50)
+    assert np.nanmin(result.lower) > -1e-6 and np.nanmax(result.upper) < 50 + 1e-6
+    assert np.nanmax(result.probability) < 0.002

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from fields import dike
-from layers import THREE_D, extent_of, layer_of, on_site, raster_of, run, table_of
+from layers import EAST, NORTH, THREE_D, extent_of, layer_of, on_site, raster_file, raster_of, run, table_of
 from qgis.core import QgsProcessingException
 
 FIELDS = {"FIELD": "qc", **THREE_D, "GROUND_FIELD": "ground_elevation"}
@@ -69,3 +69,16 @@ def test_the_user_can_say_what_the_layers_follow(qgis, tmp_path):
         assert json.loads(parameters["OUTPUT"].read_text(encoding="utf-8"))["follows"] == follows
     with pytest.raises(QgsProcessingException, match="ground elevations or a DEM"):
         run("fit_model", **{**parameters, "GROUND_FIELD": None}, FOLLOW=2)
+
+
+def test_a_tiny_block_has_the_ground_and_the_estimate_of_its_point(site):
+    parameters, new = site
+    points, blocks = kriged(parameters, new[::7]), kriged(parameters, new[::7], BLOCK_SIZE=0.01, BLOCK_HEIGHT=0.01)
+    np.testing.assert_allclose(blocks["estimate"], points["estimate"], rtol=0.02)
+
+
+def test_a_dem_that_misses_a_hole_is_warned_of(qgis, tmp_path):
+    dem = raster_file(tmp_path / "dem.tif", np.zeros((10, 5)), EAST, NORTH + 400, 40)
+    parameters = {"INPUT": layer(dike(holes=6)), **FIELDS, "GROUND_FIELD": None, "DEM": dem}
+    results = run("krige_grid", **parameters, TRANSFORM=1, Z_LEVEL=5, OUTPUT=tmp_path / "qc.tif")
+    assert "not known at every hole" in results.warnings

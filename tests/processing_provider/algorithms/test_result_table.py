@@ -11,6 +11,7 @@ from sitekrige.ui.work import computations
 from sitekrige.ui.work.inputs import PanelInputs
 
 RELEASED = ["depth", "elevation", "estimate", "variance", "std", "median", "lower_90", "upper_90"]
+FIELDS = [*RELEASED, "information", "fading"]
 GEOMETRY = ["_x", "_y", "_z"]
 
 
@@ -30,7 +31,7 @@ def assert_on_the_plane(table):
 
 def test_a_profile_ends_with_x_and_y_in_the_crs_of_its_layer(plane):
     table = table_of(run("krige_profile", **plane, TARGETS=layer_of(on_site([[30, 40], [70, 10]])))["OUTPUT"])
-    assert list(table) == [*RELEASED, "x", "y", *GEOMETRY] and set(table["y"] - NORTH) == {40, 10}
+    assert list(table) == [*FIELDS, "x", "y", *GEOMETRY] and set(table["y"] - NORTH) == {40, 10}
     assert_on_the_plane(table)
     table = table_of(run("krige_profile", **plane, TARGETS=layer_of([[-98.9995, 19.445]], "EPSG:4326"))["OUTPUT"])
     assert (set(table["x"]), set(table["y"])) == ({-98.9995}, {19.445})
@@ -39,7 +40,7 @@ def test_a_profile_ends_with_x_and_y_in_the_crs_of_its_layer(plane):
 def test_a_targets_x_and_y_keep_their_names_and_values(plane):
     results = run("krige_profile", **plane, TARGETS=layer_of(on_site([[30, 40]]), X=["east"], y=[7.0]))
     table = table_of(results["OUTPUT"])
-    assert list(table) == ["X", "y", *RELEASED, *GEOMETRY] and (set(table["X"]), set(table["y"])) == ({"east"}, {7})
+    assert list(table) == ["X", "y", *FIELDS, *GEOMETRY] and (set(table["X"]), set(table["y"])) == ({"east"}, {7})
     assert "field 'X' is kept" in results.log
 
 
@@ -48,7 +49,7 @@ def test_the_panel_exports_what_the_algorithm_writes(plane, tmp_path):
     steps = {"STEP": 10, "Z_STEP": 1}
     results = run("krige_section", **plane, **steps, LINE=line_of(*line), OUTPUT_POINTS="memory:")
     written = table_of(results["OUTPUT_POINTS"])
-    assert list(written) == ["chainage", *RELEASED, "x", "y", *GEOMETRY]
+    assert list(written) == ["chainage", *FIELDS, "x", "y", *GEOMETRY]
     assert_on_the_plane(written)
 
     path = plane.pop("MODEL")
@@ -57,12 +58,12 @@ def test_the_panel_exports_what_the_algorithm_writes(plane, tmp_path):
     QgsProject.instance().takeMapLayer(layer)
     data = computations.read_data(inputs, Log())
     model = computations.fit(data, path, Log()).model
-    section = computations.section(data, model, on_site(line), layer.crs(), Log())
+    section = computations.section(data, model, None, on_site(line), layer.crs(), Log())
     exported = pd.read_csv(computations.export(section, tmp_path / "section.csv", Log()))
-    assert list(exported) == ["x", "y", "chainage", *RELEASED]
+    assert list(exported) == ["x", "y", "chainage", *FIELDS]
     np.testing.assert_allclose(exported, written[list(exported)], rtol=1e-8)
 
-    borehole = computations.borehole(data, model, on_site([[30, 40]]), layer.crs(), Log()).table()
-    assert list(borehole) == ["x", "y", *RELEASED] and len(borehole) == 9
+    borehole = computations.borehole(data, model, None, on_site([[30, 40]]), layer.crs(), Log()).table()
+    assert list(borehole) == ["x", "y", *FIELDS] and len(borehole) == 9
     assert_on_the_plane(borehole)
     assert computations.score(data, model, Log())[1] == pytest.approx(0, abs=1e-6)
