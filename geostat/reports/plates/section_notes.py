@@ -43,7 +43,7 @@ def model_notes(kriger: Kriger, is_flattened: bool = False) -> list[str]:
 def view_notes(as_median: bool, shows_information: bool) -> list[str]:
     """Explain the median and the information, for a figure that shows them."""
     median = tr(
-        "The true value is as likely above the median as below. The mean is in OUTPUT, and in the field 'estimate'."
+        "The true value is as likely above the median as below. The data files give the mean too, as the estimate."
     )
     information = tr("How well known: 1 at a sample, and 0 where the samples say nothing beyond the site's trend.")
     return [note for note, applies in ((median, as_median), (information, shows_information)) if applies]
