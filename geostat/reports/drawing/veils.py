@@ -21,7 +21,9 @@ def fading_key(fading: np.ndarray | None) -> list[str]:
     """Give the sentence that explains the fading, if there is any to explain."""
     if fading is None or not (fading > _HATCHED_FROM / 2).any():
         return []
-    return [tr("Pale or hatched ground lies beyond the holes, or at levels that the nearby ones did not sample.")]
+    return [
+        tr("Pale or hatched ground is little known: it is far from the holes, or at levels that they did not sample.")
+    ]
 
 
 def draw_veil(axes: Any, fading: np.ndarray | None, extent: Sequence[float]) -> None:
