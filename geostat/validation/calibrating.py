@@ -21,6 +21,8 @@ from .scores import coverage_by_fifth, is_covered, ranked_probability_scores
 
 # The errors of this many holes or fewer are not used. Those of the second number replace the Gaussian altogether.
 _FEW_HOLES, _ENOUGH_HOLES = 8, 18
+# With few holes the errors stay Gaussian, but under a log their upper tail is bent if the mean is this much too high.
+_FEWEST_HOLES_FOR_TAIL, _INFLATED = 3, 1.25
 _FEWEST_SAMPLES, MOST_SAMPLES, _MOST_POSITIONS = 60, 4000, 60
 _MOST_LEVELS, _MOST_GROUNDS, _MOST_MEANS = 16, 5, 10
 _FOLDS, _RANKS = 10, 120
@@ -61,10 +63,10 @@ class HiddenErrors:
 def calibrated(model: Model, variables: Sequence[Samples], options: KrigingOptions, monitor: Monitor) -> Model:
     """Give a model the calibration that its errors at hidden holes call for, or none if the Gaussian does as well."""
     model = replace(model, calibration=None)
-    if len(variables[0]) < _FEWEST_SAMPLES or variables[0].hole_count <= _FEW_HOLES:
-        monitor.note(
-            tr("The holes or samples are too few to show the shape of the errors, so it is taken as Gaussian.")
-        )
+    too_few = tr("The holes or samples are too few to show the shape of the errors, so it is taken as Gaussian.")
+    fewest_holes = _FEWEST_HOLES_FOR_TAIL if model.variables[0].transform == "log" else _FEW_HOLES + 1
+    if len(variables[0]) < _FEWEST_SAMPLES or variables[0].hole_count < fewest_holes:
+        monitor.note(too_few)
         return model
     try:
         kriger = Kriger(variables, model, monitor.quiet(), options)
@@ -72,7 +74,13 @@ def calibrated(model: Model, variables: Sequence[Samples], options: KrigingOptio
     except InputError:
         # The run's own kriging meets the same fault, and reports it in its place.
         return model
-    if len(errors.measured) < _FEWEST_SAMPLES or len(np.unique(errors.groups)) <= _FEW_HOLES:
+    holes = len(np.unique(errors.groups))
+    if (
+        len(errors.measured) < _FEWEST_SAMPLES
+        or holes < fewest_holes
+        or (holes <= _FEW_HOLES and not _is_inflated(errors))
+    ):
+        monitor.note(too_few)
         return model
     gain, helps = _judged(errors, kriger, monitor)
     if not helps:
@@ -85,6 +93,11 @@ def calibrated(model: Model, variables: Sequence[Samples], options: KrigingOptio
     )
     monitor.note(tr("Estimates, bounds and probabilities were calibrated on hidden holes. {0}", reason))
     return replace(model, calibration=calibration_from(errors, kriger))
+
+
+def _is_inflated(errors: HiddenErrors) -> bool:
+    """Say whether the lognormal mean is far above the measurements, because of an upper tail that no hole has shown."""
+    return bool(np.exp(errors.mean + errors.deviation**2 / 2).mean() > _INFLATED * np.exp(errors.measured).mean())
 
 
 def hidden_errors(kriger: Kriger, monitor: Monitor) -> HiddenErrors:
@@ -154,7 +167,7 @@ def calibration_from(errors: HiddenErrors, kriger: Kriger) -> Calibration:
         far_table.round(3),
         far_deviations,
         limits,
-        margins=_margins(limits, max(0.03, 5 / count, 0.3 * (1 - trust)), kriger.model.variables[0].transform),
+        margins=_margins(limits, count, trust, kriger.model.variables[0].transform),
         gives_way=len(kriger.prepared) > 1 or kriger.options.drift is not None,
         positions=positions,
         centre=scores.values.mean(),
@@ -164,12 +177,14 @@ def calibration_from(errors: HiddenErrors, kriger: Kriger) -> Calibration:
     return replace(calibration, errors=(calibration.errors + trust * shift).round(3))
 
 
-def _margins(limits: np.ndarray, share: float, transform: str) -> np.ndarray:
-    """Say how far predictions may pass the least and the greatest sample: by a ``share`` of their range, as a rule."""
+def _margins(limits: np.ndarray, count: int, trust: float, transform: str) -> np.ndarray:
+    """Say how far predictions may pass the least and the greatest sample: the farther, the fewer the data."""
+    # Under a log a long upper tail would carry the mean with it.
+    shares = np.maximum(max(0.03, 5 / count), (1 - trust) * np.array([0.3, 0.05 if transform == "log" else 0.3]))
     lowest, low_bend, high_bend, highest = limits
     span = max(highest - lowest, 1e-9)
     # Samples that pile up at one end, as refusals do, mark a limit. So does zero, if no sample is below it.
-    margins = np.where([lowest == low_bend, highest == high_bend], 0, share * span)
+    margins = np.where([lowest == low_bend, highest == high_bend], 0, shares * span)
     if transform == "none" and lowest >= 0:
         margins[0] = min(margins[0], lowest)
     return np.maximum(margins, 1e-12 * span)

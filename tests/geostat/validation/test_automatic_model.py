@@ -140,8 +140,21 @@ def test_another_site_gets_the_gaussian_and_a_warning(site, monitor):
     assert result.upper == krige(other, replace(site[1], calibration=None), targets).upper
 
 
-def test_few_holes_and_gaussian_ground_stay_gaussian():
-    assert fit_model(samples_of(dike(holes=6)), transform="log").calibration is None
+def test_few_holes_keep_gaussian_errors_but_not_an_inflated_mean():
+    table = dike(holes=66)
+    table["qc"] **= 1.5
+    samples, new = samples_of(table[table["hole_id"] < "H06"]), table[table["hole_id"] >= "H06"]
+    model, targets = fit_model(samples, transform="log"), Points(new[["x", "y", "depth"]])
+    result, gaussian = (
+        krige(samples, one, targets, options=OPTIONS) for one in (model, replace(model, calibration=None))
+    )
+    assert np.median(result.lower / gaussian.lower) == pytest.approx(1, abs=0.01)
+    misses = [abs(np.log(one.estimate.mean() / new["qc"].mean())) for one in (result, gaussian)]
+    assert misses[0] < misses[1] and np.mean(new["qc"] > result.upper) < 0.1
+
+
+def test_two_holes_and_gaussian_ground_stay_gaussian():
+    assert fit_model(samples_of(dike(holes=2)), transform="log").calibration is None
     random = np.random.default_rng(3)
     points = soundings(random, 25, np.arange(12.0), (300, 300))
     assert fit_model(Samples(points, gaussian_field(random, points, (60, 60, 1.5))), structures=1).calibration is None
