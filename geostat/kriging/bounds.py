@@ -66,7 +66,8 @@ def bounded_kriger(samples: Samples, bounds: Bounds, model: Model, monitor: Moni
     telling = np.argsort(slack, kind="stable")[: np.count_nonzero(slack < 6)]
     if not len(telling):
         return kriger
-    positions, values, errors = samples.coordinates[:, :2], samples.values, np.zeros(len(samples))
+    positions, values = samples.coordinates[:, :2], samples.values
+    errors: np.ndarray = np.zeros(len(samples))
     for rows in np.array_split(telling, -(-len(telling) // _MOST_BOUNDS)):
         group = bounds.take(rows)
         mean, covariance = joint_posterior(kriger, as_coordinates(group.positions), monitor)

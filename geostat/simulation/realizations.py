@@ -82,7 +82,7 @@ def simulate(
     for window in targets.windows():
         monitor.check()
         cells[window] = targets.coordinates_in(window)
-    wanted = np.isfinite(cells).all(axis=-1)
+    wanted = np.asarray(np.isfinite(cells).all(axis=-1))
     if not wanted.any():
         raise InputError(tr("The output would be empty: every cell is masked or above the ground. Check the extent."))
     kriger = None
@@ -93,7 +93,7 @@ def simulate(
         kriger = Kriger([samples], model, monitor if conditional else monitor.quiet(), options)
         for window in targets.windows() if kriger.layering.turned else ():
             cells[window] = kriger.layering.mapped(cells[window].reshape(-1, 3)).reshape(cells[window].shape)
-        wanted = np.isfinite(cells).all(axis=-1)
+        wanted = np.asarray(np.isfinite(cells).all(axis=-1))
     source = FieldSource(kriger.model if kriger else model, cells, wanted, kriger if conditional else None, seed)
     require_room_at_data(source.data_count, realizations)
     fields = np.zeros((realizations, *targets.shape), dtype=np.float32)

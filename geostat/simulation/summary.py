@@ -18,7 +18,7 @@ def summarise_realizations(fields: np.ndarray, quantiles: Sequence[float], monit
         monitor.warn(
             tr("{0:,} realizations are too few for the outer quantiles, which come out too narrow. Draw more.", count)
         )
-    result = np.empty((2 + len(quantiles), by_cell.shape[1]))
+    result: np.ndarray = np.empty((2 + len(quantiles), by_cell.shape[1]))
     for batch in slices(by_cell.shape[1], VALUES_AT_ONCE // max(count, len(result))):
         monitor.progress(batch.start / by_cell.shape[1])
         ordered = np.sort(by_cell[:, batch], axis=0).astype(float)

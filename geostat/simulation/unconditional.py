@@ -57,7 +57,8 @@ class FieldSource:
         without_noise = by_cell[self._cells_at_data] if self._kriger else None
         for batch in self._batches():
             by_cell[batch] += np.sqrt(nugget) * generator.normal(size=len(batch))
-        at_data, terms = np.zeros(0), np.zeros(0)
+        at_data: np.ndarray = np.zeros(0)
+        terms: np.ndarray = np.zeros(0)
         if self._kriger is not None:
             pool, error = self._kriger.search.pool, self._model.variables[0].measurement_error
             noise, errors = generator.normal(size=(2, len(pool))) * [[np.sqrt(nugget)], [error]]

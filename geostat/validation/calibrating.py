@@ -179,12 +179,14 @@ def calibration_from(errors: HiddenErrors, kriger: Kriger) -> Calibration:
 
 def _margins(limits: np.ndarray, count: int, trust: float, transform: str) -> np.ndarray:
     """Say how far predictions may pass the least and the greatest sample: the farther, the fewer the data."""
-    # Under a log a long upper tail would carry the mean with it.
-    shares = np.maximum(max(0.03, 5 / count), (1 - trust) * np.array([0.3, 0.05 if transform == "log" else 0.3]))
     lowest, low_bend, high_bend, highest = limits
     span = max(highest - lowest, 1e-9)
-    # Samples that pile up at one end, as refusals do, mark a limit. So does zero, if no sample is below it.
-    margins = np.where([lowest == low_bend, highest == high_bend], 0, shares * span)
+    # Samples that pile up at one end, as refusals do, mark a limit.
+    shares = np.where([lowest == low_bend, highest == high_bend], 0, max(0.03, 5 / count))
+    # Few holes may have missed softer ground. Under a log, though, a long upper tail would carry the mean with it.
+    for_few_holes = np.array([3.0, 0.05] if transform == "log" else [0.3, 0.3])
+    margins = np.maximum(shares, (1 - trust) * for_few_holes * [1, highest > high_bend]) * span
+    # Zero is a limit too, if no sample is below it.
     if transform == "none" and lowest >= 0:
         margins[0] = min(margins[0], lowest)
     return np.maximum(margins, 1e-12 * span)

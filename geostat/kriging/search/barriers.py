@@ -39,6 +39,7 @@ class Barriers:
         crossed = np.zeros(rays.shape[1], dtype=bool)
         halves = (rays[2:] - rays[:2]) / 2
         spans = np.vstack([rays[:2] + halves, halves])
+        pending: list[tuple[int, np.ndarray, np.ndarray]]
         pending = [(0, np.arange(len(crossed)), np.zeros(len(crossed), dtype=int))]
         while pending:
             level, ray, node = pending.pop()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from fields import dike, gaussian_field, soundings
+from fields import dike, exponential_waves, gaussian_field, soundings
 from shapely.geometry import box
 
 from sitekrige import geostat
@@ -142,7 +142,8 @@ def test_another_site_gets_the_gaussian_and_a_warning(site, monitor):
 
 def test_few_holes_keep_gaussian_errors_but_not_an_inflated_mean():
     table = dike(holes=66)
-    table["qc"] **= 1.5
+    field = exponential_waves(np.random.default_rng(2), (30, 30, 1))(table[["x", "y", "depth"]].to_numpy())
+    table["qc"] = np.where(field > 0, 20, 0.5) * np.exp(0.2 * field)
     samples, new = samples_of(table[table["hole_id"] < "H06"]), table[table["hole_id"] >= "H06"]
     model, targets = fit_model(samples, transform="log"), Points(new[["x", "y", "depth"]])
     result, gaussian = (
@@ -150,7 +151,7 @@ def test_few_holes_keep_gaussian_errors_but_not_an_inflated_mean():
     )
     assert np.median(result.lower / gaussian.lower) == pytest.approx(1, abs=0.01)
     misses = [abs(np.log(one.estimate.mean() / new["qc"].mean())) for one in (result, gaussian)]
-    assert misses[0] < misses[1] and np.mean(new["qc"] > result.upper) < 0.1
+    assert misses[0] < misses[1] / 2 and np.mean(new["qc"] > result.upper) < 0.1
 
 
 def test_two_holes_and_gaussian_ground_stay_gaussian():
