@@ -21,7 +21,7 @@ def stages(workload, folder):
     return {
         "reading (describe)": ("describe", samples),
         "correlograms": ("correlogram", samples),
-        "fitting": ("fit_model", samples),
+        "fitting": ("fit_model", {**samples, "CALIBRATION": 1}),
         "validation": ("cross_validate", {**samples, "MODEL": str(folder / "model.json")}),
         "kriging": workload.kriging(folder),
     }
